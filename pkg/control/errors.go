@@ -1,0 +1,63 @@
+package control
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+)
+
+// The limits on input. Debian 12 has 63,440 packages in 50 MB, and its longest
+// field has 76 kB.
+const (
+	maxFieldSize  = 16 << 20
+	maxStanzaSize = 32 << 20
+	maxFields     = 1000    // in one stanza
+	maxFileSize   = 1 << 30 // after decompression
+	maxPackages   = 2_000_000
+	maxErrors     = 20 // reported at a time
+)
+
+// ErrNoStatus is the cause of a [SyntaxError] for a stanza of a status file
+// that has no Status field.
+var ErrNoStatus = errors.New("no Status field, so this is not a status file")
+
+// A SyntaxError says where input could not be understood, and why. A read
+// returns several at a time, joined by [errors.Join].
+type SyntaxError struct {
+	File string
+	Line int // from 1; 0 if the fault is in no one line
+	Err  error
+}
+
+func (e *SyntaxError) Error() string {
+	if e.Line == 0 {
+		return fmt.Sprintf("%s: %v", e.File, e.Err)
+	}
+	return fmt.Sprintf("%s:%d: %v", e.File, e.Line, e.Err)
+}
+
+func (e *SyntaxError) Unwrap() error { return e.Err }
+
+// fileError words a failure to open or read a file as "file: cause".
+func fileError(file string, err error) error {
+	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
+		file, err = pathErr.Path, pathErr.Err
+	}
+	return fmt.Errorf("%s: %w", file, err)
+}
+
+// joinErrors joins the first maxErrors of errs that are not nil.
+func joinErrors(errs []error) error {
+	var first []error
+	for _, err := range errs {
+		if err == nil {
+			continue
+		}
+		if len(first) == maxErrors {
+			first = append(first, fmt.Errorf("more errors follow; mend these %d first", maxErrors))
+			break
+		}
+		first = append(first, err)
+	}
+	return errors.Join(first...)
+}

@@ -1,0 +1,85 @@
+package control
+
+import (
+	"iter"
+	"slices"
+	"strings"
+)
+
+// List is a set of packages that can grow and shrink. The zero value is empty
+// and ready to use, and a nil *List can be read.
+type List struct {
+	packages []*Package
+	recorded map[string][]int // where the packages that have a Status are, by name
+}
+
+// Add puts packages in the list. Several versions of a package can stand side
+// by side, as in an index, but a package that has a Status overrides the
+// earlier record of that package, as in dpkg's database.
+func (l *List) Add(packages ...*Package) {
+	l.packages = slices.Grow(l.packages, len(packages))
+	for _, p := range packages {
+		if p.Status.State == NoState || !l.override(p) {
+			l.packages = append(l.packages, p)
+		}
+	}
+}
+
+// override puts p in place of its earlier record. If there is none, it notes
+// that p will come at the end.
+func (l *List) override(p *Package) bool {
+	places := l.recorded[p.Name]
+	at := slices.IndexFunc(places, func(i int) bool { return l.packages[i].Architecture == p.Architecture })
+	if at < 0 {
+		at = slices.IndexFunc(places, func(i int) bool { return changesArch(l.packages[i], p) })
+	}
+	if at >= 0 {
+		l.packages[places[at]] = p
+		return true
+	}
+	if l.recorded == nil {
+		l.recorded = make(map[string][]int)
+	}
+	l.recorded[p.Name] = append(places, len(l.packages))
+	return false
+}
+
+// changesArch reports whether later is the same package as earlier, moved to
+// another architecture: only "Multi-Arch: same" can be installed twice.
+func changesArch(earlier, later *Package) bool {
+	return earlier.Status.State.Present() && later.Status.State.Present() &&
+		(earlier.MultiArch != MultiArchSame || later.MultiArch != MultiArchSame)
+}
+
+// Merge adds every package of other.
+func (l *List) Merge(other *List) { l.Add(other.slice()...) }
+
+// Remove takes out every package that has the given name, or "name:arch", and
+// returns them.
+func (l *List) Remove(name string) []*Package {
+	name, arch := cutByte(strings.ToLower(name), ':')
+	var kept, removed []*Package
+	for _, p := range l.packages {
+		if p.Name == name && (arch == "" || p.Architecture == Arch(arch)) {
+			removed = append(removed, p)
+		} else {
+			kept = append(kept, p)
+		}
+	}
+	*l = List{}
+	l.Add(kept...)
+	return removed
+}
+
+// Len returns the number of packages.
+func (l *List) Len() int { return len(l.slice()) }
+
+// All yields the packages in the order in which they were added.
+func (l *List) All() iter.Seq[*Package] { return slices.Values(l.slice()) }
+
+func (l *List) slice() []*Package {
+	if l == nil {
+		return nil
+	}
+	return l.packages
+}

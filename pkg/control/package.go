@@ -1,0 +1,178 @@
+package control
+
+import (
+	"cmp"
+	"iter"
+	"strings"
+
+	"pkg-order/internal/prose"
+)
+
+// Package is one binary package, new or installed. Make one with a [Reader] or
+// with [ParsePackage].
+type Package struct {
+	Name         string
+	Version      Version
+	Architecture Arch
+	Filename     string // as the index writes it; relative to Dir
+	SHA256       string
+	Size         int64
+	Status       Status // zero for a package from an index
+	MultiArch    MultiArch
+	Priority     Priority
+	Essential    bool
+	Protected    bool // also set by the field's older name, Important
+
+	relations string            // every relation field, in Kind order
+	ends      [kindCount]uint32 // where each field ends in relations
+	details   *details
+}
+
+// details holds what few packages have, so that a whole index can share one.
+type details struct {
+	dir           string
+	configVersion Version
+	fields        []field
+}
+
+type field struct{ name, value string }
+
+func (p *Package) detail() details {
+	if p.details == nil {
+		return details{}
+	}
+	return *p.details
+}
+
+// Dir returns the directory in which the package was found: the one that was
+// searched for .deb files, or the one that holds its file or its index.
+func (p *Package) Dir() string { return cmp.Or(p.detail().dir, ".") }
+
+// ConfigVersion returns the version that dpkg configured last, if there is one.
+func (p *Package) ConfigVersion() Version {
+	if p.Status.State.Configured() {
+		return p.Version
+	}
+	return p.detail().configVersion
+}
+
+// Fields yields the stanza's fields in the order written. The lines of a folded
+// value are joined by newlines. A lean [Reader] keeps no fields.
+func (p *Package) Fields() iter.Seq2[string, string] {
+	return func(yield func(name, value string) bool) {
+		for _, f := range p.detail().fields {
+			if !yield(f.name, f.value) {
+				return
+			}
+		}
+	}
+}
+
+// Field returns the value of the named field, or "" if there is none.
+func (p *Package) Field(name string) string {
+	for have, value := range p.Fields() {
+		if strings.EqualFold(have, name) {
+			return value
+		}
+	}
+	return ""
+}
+
+// Relations yields the relations in one field, in the order written.
+func (p *Package) Relations(kind Kind) iter.Seq[Relation] {
+	return func(yield func(Relation) bool) {
+		start := uint32(0)
+		if kind > 0 {
+			start = p.ends[kind-1]
+		}
+		for rest := p.relations[start:p.ends[kind]]; rest != ""; {
+			end := strings.IndexByte(rest, relationEnd)
+			if !yield(Relation(rest[:end])) {
+				return
+			}
+			rest = rest[end+1:]
+		}
+	}
+}
+
+// NameOn returns the package's name on a system of the given architecture:
+// "name", or "name:arch" if the package is foreign there.
+func (p *Package) NameOn(native Arch) string {
+	if p.Architecture.On(native) == native {
+		return p.Name
+	}
+	return p.Name + ":" + string(p.Architecture)
+}
+
+// Compare puts packages in an order that depends only on their contents: by
+// name, then architecture. Versions are ordered as plain text.
+func Compare(a, b *Package) int {
+	if a.Name != b.Name {
+		return strings.Compare(a.Name, b.Name)
+	}
+	return cmp.Or(
+		cmp.Compare(a.Architecture, b.Architecture),
+		cmp.Compare(a.Version, b.Version),
+		cmp.Compare(a.Filename, b.Filename),
+		cmp.Compare(a.SHA256, b.SHA256),
+		cmp.Compare(a.relations, b.relations),
+		cmp.Compare(a.Dir(), b.Dir()),
+	)
+}
+
+// Arch is the name of an architecture, such as "amd64".
+type Arch string
+
+// Two names stand for no single architecture.
+const (
+	ArchAll Arch = "all" // a package that runs anywhere
+	ArchAny Arch = "any" // a relation that takes any architecture
+)
+
+// On returns the architecture that a counts as on a system: to dpkg, "all" and
+// a missing architecture are the native one.
+func (a Arch) On(native Arch) Arch {
+	if a == ArchAll || a == "" {
+		return native
+	}
+	return a
+}
+
+// MultiArch is the value of the Multi-Arch field.
+type MultiArch uint8
+
+// The values of the Multi-Arch field.
+const (
+	MultiArchNo MultiArch = iota
+	MultiArchSame
+	MultiArchForeign
+	MultiArchAllowed
+)
+
+var multiArchNames = []string{"no", "same", "foreign", "allowed"}
+
+func (m MultiArch) String() string { return prose.Name(multiArchNames, m) }
+
+// Priority is the value of the Priority field. Higher values matter more.
+type Priority int8
+
+// The priorities. A missing or unknown one counts as PriorityOptional.
+const (
+	PriorityExtra Priority = iota - 1
+	PriorityOptional
+	PriorityStandard
+	PriorityImportant
+	PriorityRequired
+)
+
+var priorityNames = []string{"extra", "optional", "standard", "important", "required"}
+
+func (p Priority) String() string { return prose.Name(priorityNames, uint8(p-PriorityExtra)) }
+
+func parsePriority(text []byte) Priority {
+	var fromExtra uint8
+	if prose.Parse(priorityNames, text, &fromExtra) != nil {
+		return PriorityOptional
+	}
+	return PriorityExtra + Priority(fromExtra)
+}

@@ -1,0 +1,301 @@
+package control
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"strconv"
+	"strings"
+
+	"pkg-order/internal/prose"
+)
+
+// A parser turns blocks of stanzas into packages. It is reused from block to
+// block, and packs what it keeps into a few large allocations.
+type parser struct {
+	lean       bool
+	needStatus bool
+	shared     *details // for packages that have nothing of their own
+
+	scanner   scanner
+	relations relationParser
+	result    parsed
+	slab      []Package
+	arena     strings.Builder
+	scratch   []byte
+	arch      Arch // the last one seen that was not "all"
+}
+
+// parsed is what came of one block. Lines count from the block's start.
+type parsed struct {
+	packages []*Package
+	errors   []SyntaxError
+	warnings []SyntaxError
+	lines    int
+}
+
+func (p *parser) parse(text []byte) parsed {
+	p.result = parsed{}
+	p.scanner = scanner{text: text, fault: p.fail, stanza: p.scanner.stanza}
+	for len(p.result.errors) <= maxErrors && p.scanner.scan() {
+		if !p.scanner.stanza.broken {
+			p.build(&p.scanner.stanza)
+		}
+	}
+	p.result.lines = p.scanner.line
+	return p.result
+}
+
+func (p *parser) fail(line int, err error) {
+	p.result.errors = append(p.result.errors, SyntaxError{Line: line, Err: err})
+}
+
+func (p *parser) warn(line int, format string, text []byte) {
+	if len(p.result.warnings) < maxErrors {
+		p.result.warnings = append(p.result.warnings, SyntaxError{Line: line, Err: fmt.Errorf(format, prose.Excerpt(text))})
+	}
+}
+
+// A draft is a package whose stanza is still being read.
+type draft struct {
+	*Package
+	own            details
+	relationFields [kindCount]*rawField
+	isSource       bool
+}
+
+func (p *parser) build(s *stanza) {
+	d := draft{Package: p.newPackage()}
+	faults := len(p.result.errors)
+	for i := range s.fields {
+		f := &s.fields[i]
+		if err := p.setField(&d, f); err != nil {
+			p.fail(f.line, fmt.Errorf("%s: %w", f.name, err))
+		}
+		if !p.lean {
+			d.own.fields = append(d.own.fields, field{string(f.name), unfold(f.value)})
+		}
+	}
+	if d.isSource && (s.has("Files") || s.has("Directory") || s.has("Format") || s.has("Checksums-Sha256")) {
+		p.result.errors = p.result.errors[:faults]
+		p.fail(s.line, wrongFile("it describes source packages, as a Sources file does"))
+		return
+	}
+	p.setRelations(&d)
+	if len(p.result.errors) > faults {
+		return
+	}
+	if err := p.validate(d.Package, s); err != nil {
+		p.fail(s.line, err)
+		return
+	}
+	d.details = p.shared
+	if d.own.fields != nil || d.own.configVersion != "" {
+		d.details = &details{p.shared.dir, d.own.configVersion, d.own.fields}
+	}
+	p.result.packages = append(p.result.packages, d.Package)
+}
+
+// setField takes what the job needs from a field.
+func (p *parser) setField(d *draft, f *rawField) (err error) {
+	p.scratch = appendLower(p.scratch[:0], f.name)
+	switch string(p.scratch) {
+	case "pre-depends":
+		d.relationFields[PreDepends] = f
+	case "depends":
+		d.relationFields[Depends] = f
+	case "recommends":
+		d.relationFields[Recommends] = f
+	case "suggests":
+		d.relationFields[Suggests] = f
+	case "conflicts":
+		d.relationFields[Conflicts] = f
+	case "breaks":
+		d.relationFields[Breaks] = f
+	case "replaces":
+		d.relationFields[Replaces] = f
+	case "provides":
+		d.relationFields[Provides] = f
+	case "package":
+		d.Name, err = p.name(f)
+	case "version":
+		d.Version, err = p.version(f)
+	case "config-version":
+		d.own.configVersion, err = p.version(f)
+	case "architecture":
+		d.Architecture, err = p.architecture(f)
+	case "filename":
+		d.Filename, err = p.text(f)
+	case "sha256":
+		if d.Name != "" || bytes.IndexByte(f.value, '\n') < 0 { // a Release file has a table here
+			d.SHA256, err = p.text(f)
+		}
+	case "size":
+		d.Size, err = parseSize(f.trimmed())
+	case "status":
+		d.Status, err = parseStatus(f.trimmed())
+	case "multi-arch":
+		if value := f.trimmed(); len(value) > 0 {
+			err = prose.Parse(multiArchNames, value, &d.MultiArch)
+		}
+	case "priority":
+		d.Priority = parsePriority(f.trimmed())
+	case "essential":
+		err = parseYes(f.trimmed(), &d.Essential)
+	case "protected":
+		err = parseYes(f.trimmed(), &d.Protected)
+	case "important":
+		_ = parseYes(f.trimmed(), &d.Protected) // dpkg gives this field no syntax
+	case "binary", "build-depends", "package-list", "directory":
+		d.isSource = true
+	}
+	return err
+}
+
+func (p *parser) setRelations(d *draft) {
+	p.relations.out = p.relations.out[:0]
+	for kind, f := range d.relationFields {
+		if f != nil {
+			value := withoutComments(f.value)
+			if err := p.relations.parse(value, Kind(kind)); err != nil {
+				line := f.line + bytes.Count(value[:p.relations.at], []byte("\n"))
+				p.fail(line, fmt.Errorf("%s: %w", Kind(kind), err))
+			}
+		}
+		d.ends[kind] = uint32(len(p.relations.out))
+	}
+	d.relations = p.keep(p.relations.out)
+}
+
+func (p *parser) validate(pkg *Package, s *stanza) error {
+	state := pkg.Status.State
+	switch {
+	case pkg.Name == "" && (s.has("Suite") || s.has("Codename") || s.has("Components") || s.has("Archive")):
+		return wrongFile("it is a Release file")
+	case pkg.Name == "" && s.has("Source") && !s.has("Version"):
+		return wrongFile("it describes a source package")
+	case pkg.Name == "":
+		return errors.New("the stanza has no Package field")
+	case p.needStatus && state == NoState:
+		return fmt.Errorf("%s has %w", pkg.Name, ErrNoStatus)
+	case pkg.Version == "" && state != NotInstalled && state != HalfInstalled:
+		return fmt.Errorf("%s has no Version field", pkg.Name)
+	case pkg.MultiArch == MultiArchSame && pkg.Architecture == ArchAll:
+		return fmt.Errorf(`%s cannot be both "Multi-Arch: same" and "Architecture: all"`, pkg.Name)
+	}
+	if state == NoState { // what is installed already is beyond dpkg's refusal
+		p.warnOfIllegal(pkg, s.line)
+	}
+	return nil
+}
+
+func (p *parser) warnOfIllegal(pkg *Package, line int) {
+	if name := []byte(pkg.Name); span(name, isAlphanumeric) == 0 || span(name, isNameByte) < len(name) {
+		p.warn(line, "dpkg will refuse the package name %s", []byte(pkg.Name))
+	}
+	_, upstream := cutByte(string(pkg.Version), ':')
+	if upstream == "" {
+		upstream = string(pkg.Version)
+	}
+	version := []byte(upstream)
+	if version[0] < '0' || version[0] > '9' || span(version, isLegalVersionByte) < len(version) || version[len(version)-1] == '-' {
+		p.warn(line, "dpkg will refuse the version %s", []byte(pkg.Version))
+	}
+}
+
+// A wrongFile error says that the input is something other than a list of
+// binary packages. Nothing after it is worth reporting.
+type wrongFile string
+
+func (w wrongFile) Error() string {
+	return "this is not a Packages index or a status file: " + string(w)
+}
+
+func (f *rawField) trimmed() []byte { return trimSpace(withoutComments(f.value)) }
+
+func (f *rawField) oneLine() ([]byte, error) {
+	value := f.trimmed()
+	if bytes.IndexByte(value, '\n') >= 0 {
+		return nil, errors.New("the value runs over several lines")
+	}
+	if bytes.IndexByte(value, 0) >= 0 {
+		return nil, errors.New("the value holds a NUL byte")
+	}
+	return value, nil
+}
+
+func (p *parser) text(f *rawField) (string, error) {
+	value, err := f.oneLine()
+	return p.keep(value), err
+}
+
+func (p *parser) name(f *rawField) (string, error) {
+	value, err := f.oneLine()
+	p.scratch = appendLower(p.scratch[:0], value)
+	return p.keep(p.scratch), err
+}
+
+func (p *parser) version(f *rawField) (Version, error) {
+	value, err := f.oneLine()
+	if err == nil {
+		err = checkVersion(value)
+	}
+	return Version(p.keep(value)), err
+}
+
+func (p *parser) architecture(f *rawField) (Arch, error) {
+	value, err := f.oneLine()
+	if string(value) == string(ArchAll) {
+		return ArchAll, nil
+	}
+	if string(value) != string(p.arch) {
+		p.arch = Arch(value)
+	}
+	return p.arch, err
+}
+
+func parseSize(text []byte) (int64, error) {
+	size, err := strconv.ParseUint(string(text), 10, 42) // any number of these can be added up
+	if err != nil && len(text) > 0 {
+		return 0, fmt.Errorf("%s is not a number of bytes", prose.Excerpt(text))
+	}
+	return int64(size), nil
+}
+
+// parseYes sets flag if text is "yes".
+func parseYes(text []byte, flag *bool) error {
+	var yes uint8
+	if len(text) == 0 {
+		return nil
+	}
+	err := prose.Parse([]string{"no", "yes"}, text, &yes)
+	*flag = *flag || yes == 1
+	return err
+}
+
+// newPackage allocates in slabs, which are small when little input is left.
+func (p *parser) newPackage() *Package {
+	const typicalStanza, largestSlab = 200, 200
+	if len(p.slab) == 0 {
+		p.slab = make([]Package, min(largestSlab, 1+max(0, len(p.scanner.text)-p.scanner.at)/typicalStanza))
+	}
+	pkg := &p.slab[0]
+	p.slab = p.slab[1:]
+	return pkg
+}
+
+// keep copies text out of the input. A strings.Builder never changes what it
+// has written, so many strings can share one buffer.
+func (p *parser) keep(text []byte) string {
+	const arenaSize = 32 << 10
+	if len(text) > arenaSize/8 {
+		return string(text)
+	}
+	if p.arena.Cap()-p.arena.Len() < len(text) {
+		p.arena = strings.Builder{}
+		p.arena.Grow(max(len(text), min(arenaSize, len(p.scanner.text)/2)))
+	}
+	start := p.arena.Len()
+	p.arena.Write(text)
+	return p.arena.String()[start:]
+}

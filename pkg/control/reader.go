@@ -1,0 +1,157 @@
+package control
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/sirupsen/logrus"
+
+	"pkg-order/internal/logging"
+)
+
+// A Reader reads packages. The zero value keeps every field and is silent.
+type Reader struct {
+	// Lean drops the fields for which Package has no place of its own, so
+	// that [Package.Field] finds nothing. It is several times faster.
+	Lean bool
+	// Logger is warned of input that can be read but that dpkg will refuse.
+	Logger logrus.FieldLogger
+	// Progress, if set, is called after each .deb file, one call at a time.
+	Progress func(done, total int)
+}
+
+// ReadFile reads new packages from an index, a .deb file or a directory of
+// .deb files, with the zero [Reader].
+func ReadFile(path string) (*List, error) { return Reader{}.ReadFiles(path) }
+
+// ReadStatusFile reads installed packages with the zero [Reader].
+func ReadStatusFile(path string) (*List, error) { return Reader{}.ReadStatusFile(path) }
+
+// Read reads an index, which may be compressed. Errors call it name.
+func (r Reader) Read(src io.Reader, name string) (*List, error) {
+	return r.read(src, name, &parser{shared: &details{}})
+}
+
+// ReadStatus is like Read, but every stanza must have a Status field.
+func (r Reader) ReadStatus(src io.Reader, name string) (*List, error) {
+	return r.read(src, name, &parser{shared: &details{}, needStatus: true})
+}
+
+// ReadFiles reads new packages from indexes, .deb files and directories, which
+// are searched for .deb files to any depth.
+func (r Reader) ReadFiles(paths ...string) (*List, error) {
+	list := &List{}
+	var debs []debFile
+	var errs []error
+	for _, path := range paths {
+		if IsDebOrDir(path) {
+			found, err := findDebs(path)
+			debs, errs = append(debs, found...), append(errs, err)
+			continue
+		}
+		index, err := r.readPath(path, &parser{shared: &details{dir: filepath.Dir(path)}})
+		list.Merge(index)
+		errs = append(errs, err)
+		if list.Len() > maxPackages {
+			return nil, &SyntaxError{File: path, Err: errTooManyPackages}
+		}
+	}
+	packages, debErrs := r.readDebs(debs)
+	if err := joinErrors(append(errs, debErrs...)); err != nil {
+		return nil, err
+	}
+	list.Add(packages...)
+	return list, nil
+}
+
+func (r Reader) readPath(path string, p *parser) (*List, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, fileError(path, err)
+	}
+	defer file.Close()
+	return r.read(file, path, p)
+}
+
+func (r Reader) read(src io.Reader, name string, template *parser) (*List, error) {
+	plain, err := decompress(src)
+	if err != nil {
+		return nil, fileError(name, err)
+	}
+	defer plain.Close()
+	text, err := decodeText(plain)
+	if err != nil {
+		return nil, &SyntaxError{File: name, Line: 1, Err: err}
+	}
+	template.lean = r.Lean
+	blocks := splitter{src: text}
+	blocks.parseAll(template)
+	result := blocks.merge()
+	if err := r.report(name, result); err != nil {
+		return nil, err
+	}
+	list := &List{}
+	list.Add(result.packages...)
+	if repeats := len(result.packages) - list.Len(); repeats > 0 {
+		logging.OrSilent(r.Logger).Warnf("%s: %d of its stanzas repeat a package; as in dpkg, the last one counts", name, repeats)
+	}
+	return list, nil
+}
+
+// report logs the warnings of a parse, and returns its errors.
+func (r Reader) report(name string, result parsed) error {
+	for _, warning := range result.warnings[:min(len(result.warnings), maxErrors)] {
+		warning.File = name
+		logging.OrSilent(r.Logger).Warn(warning.Error())
+	}
+	var errs []error
+	for _, err := range result.errors {
+		err.File = name
+		errs = append(errs, &err)
+		if _, wrong := errors.AsType[wrongFile](err.Err); wrong || errors.Is(err.Err, ErrNoStatus) && len(result.packages) == 0 {
+			break
+		}
+	}
+	return joinErrors(errs)
+}
+
+// ParsePackage reads one package from a stanza, or from what "dpkg --info" or
+// "dpkg --status" prints.
+func ParsePackage(text string) (*Package, error) {
+	return Reader{}.parseOne([]byte(withoutInfoHeader(text)), "package text", "")
+}
+
+func (r Reader) parseOne(text []byte, name, dir string) (*Package, error) {
+	p := parser{lean: r.Lean, shared: &details{dir: dir}}
+	result := p.parse(text)
+	if err := r.report(name, result); err != nil {
+		return nil, err
+	}
+	if len(result.packages) != 1 {
+		return nil, &SyntaxError{File: name, Err: fmt.Errorf("expected one package, found %d", len(result.packages))}
+	}
+	return result.packages[0], nil
+}
+
+// withoutInfoHeader undoes the layout of "dpkg --info": a header, in the user's
+// language, and then the stanza indented by one space.
+func withoutInfoHeader(text string) string {
+	if lower := "\n" + strings.ToLower(text); strings.Contains(lower, "\npackage:") || !strings.Contains(lower, "\n package:") {
+		return text
+	}
+	var stanza strings.Builder
+	inHeader := true
+	for line := range strings.Lines(text) {
+		line = strings.TrimPrefix(line, " ")
+		colon := span([]byte(line), isFieldNameByte)
+		if inHeader = inHeader && (colon == 0 || !strings.HasPrefix(line[colon:], ":")); inHeader {
+			line = "\n" // keeps the line numbers of errors true
+		}
+		stanza.WriteString(line)
+	}
+	return stanza.String()
+}
