@@ -33,7 +33,7 @@ func (s *splitter) parseAll(template *parser) {
 	var workers sync.WaitGroup
 	for range min(runtime.GOMAXPROCS(0), 8) {
 		workers.Go(func() {
-			p := parser{lean: template.lean, needStatus: template.needStatus, shared: template.shared}
+			p := parser{lean: template.lean, form: template.form, shared: template.shared}
 			var block []byte
 			for place := 0; ; {
 				if block, place = s.next(block); place < 0 {
@@ -120,7 +120,7 @@ func lastBoundary(text []byte) int {
 }
 
 // merge joins the results into one, with lines counted from the stream's start.
-func (s *splitter) merge() parsed {
+func (s *splitter) merge(form form) parsed {
 	whole := parsed{packages: make([]*Package, 0, min(s.packages, maxPackages))}
 	shifted := func(to, from []SyntaxError) []SyntaxError {
 		for _, e := range from {
@@ -144,7 +144,7 @@ func (s *splitter) merge() parsed {
 	}
 	if s.err != nil {
 		whole.errors = append(whole.errors, SyntaxError{Line: whole.lines + 1, Err: s.err})
-	} else if s.looksCutOff(whole) {
+	} else if form != statesForm && s.looksCutOff(whole) {
 		whole.errors = append(whole.errors, SyntaxError{Line: whole.lines, Err: errCutOff})
 	}
 	return whole

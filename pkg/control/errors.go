@@ -21,6 +21,8 @@ const (
 // that has no Status field.
 var ErrNoStatus = errors.New("no Status field, so this is not a status file")
 
+var errNoPackage = errors.New("the stanza has no Package field")
+
 // A SyntaxError says where input could not be understood, and why. A read
 // returns several at a time, joined by [errors.Join].
 type SyntaxError struct {

@@ -11,6 +11,8 @@ import (
 type List struct {
 	packages []*Package
 	recorded map[string][]int // where the packages that have a Status are, by name
+
+	architectures []Arch
 }
 
 // Add puts packages in the list. Several versions of a package can stand side
@@ -51,8 +53,29 @@ func changesArch(earlier, later *Package) bool {
 		(earlier.MultiArch != MultiArchSame || later.MultiArch != MultiArchSame)
 }
 
-// Merge adds every package of other.
-func (l *List) Merge(other *List) { l.Add(other.slice()...) }
+// Merge adds every package of other, and its registered architectures.
+func (l *List) Merge(other *List) {
+	l.Add(other.slice()...)
+	if l.architectures == nil {
+		l.architectures = other.Architectures()
+		return
+	}
+	for _, arch := range other.Architectures() {
+		if !slices.Contains(l.architectures, arch) {
+			l.architectures = append(l.architectures, arch)
+		}
+	}
+}
+
+// Architectures returns those that dpkg has registered, the native one among
+// them, as [Reader.ReadStatusFile] found them in the arch file beside the status
+// file. It returns nil if there was no such file.
+func (l *List) Architectures() []Arch {
+	if l == nil {
+		return nil
+	}
+	return slices.Clone(l.architectures)
+}
 
 // Remove takes out every package that has the given name, or "name:arch", and
 // returns them.
@@ -66,7 +89,7 @@ func (l *List) Remove(name string) []*Package {
 			kept = append(kept, p)
 		}
 	}
-	*l = List{}
+	l.packages, l.recorded = nil, nil
 	l.Add(kept...)
 	return removed
 }

@@ -10,12 +10,21 @@ import (
 	"pkg-order/internal/prose"
 )
 
+// A form is a kind of file that is made of stanzas.
+type form uint8
+
+const (
+	indexForm  form = iota
+	statusForm      // every stanza has a Status
+	statesForm      // apt's extended_states
+)
+
 // A parser turns blocks of stanzas into packages. It is reused from block to
 // block, and packs what it keeps into a few large allocations.
 type parser struct {
-	lean       bool
-	needStatus bool
-	shared     *details // for packages that have nothing of their own
+	lean   bool
+	form   form
+	shared *details // for packages that have nothing of their own
 
 	scanner   scanner
 	relations relationParser
@@ -38,8 +47,12 @@ func (p *parser) parse(text []byte) parsed {
 	p.result = parsed{}
 	p.scanner = scanner{text: text, fault: p.fail, stanza: p.scanner.stanza}
 	for len(p.result.errors) <= maxErrors && p.scanner.scan() {
-		if !p.scanner.stanza.broken {
-			p.build(&p.scanner.stanza)
+		switch s := &p.scanner.stanza; {
+		case s.broken:
+		case p.form == statesForm:
+			p.buildState(s)
+		default:
+			p.build(s)
 		}
 	}
 	p.result.lines = p.scanner.line
@@ -175,8 +188,8 @@ func (p *parser) validate(pkg *Package, s *stanza) error {
 	case pkg.Name == "" && s.has("Source") && !s.has("Version"):
 		return wrongFile("it describes a source package")
 	case pkg.Name == "":
-		return errors.New("the stanza has no Package field")
-	case p.needStatus && state == NoState:
+		return errNoPackage
+	case p.form == statusForm && state == NoState:
 		return fmt.Errorf("%s has %w", pkg.Name, ErrNoStatus)
 	case pkg.Version == "" && state != NotInstalled && state != HalfInstalled:
 		return fmt.Errorf("%s has no Version field", pkg.Name)
@@ -203,12 +216,12 @@ func (p *parser) warnOfIllegal(pkg *Package, line int) {
 	}
 }
 
-// A wrongFile error says that the input is something other than a list of
-// binary packages. Nothing after it is worth reporting.
+// A wrongFile error says that the input is another kind of file than the one
+// asked for. Nothing after it is worth reporting.
 type wrongFile string
 
 func (w wrongFile) Error() string {
-	return "this is not a Packages index or a status file: " + string(w)
+	return "this is the wrong kind of file: " + string(w)
 }
 
 func (f *rawField) trimmed() []byte { return trimSpace(withoutComments(f.value)) }

@@ -38,7 +38,7 @@ func (r Reader) Read(src io.Reader, name string) (*List, error) {
 
 // ReadStatus is like Read, but every stanza must have a Status field.
 func (r Reader) ReadStatus(src io.Reader, name string) (*List, error) {
-	return r.read(src, name, &parser{shared: &details{}, needStatus: true})
+	return r.read(src, name, &parser{shared: &details{}, form: statusForm})
 }
 
 // ReadFiles reads new packages from indexes, .deb files and directories, which
@@ -90,7 +90,7 @@ func (r Reader) read(src io.Reader, name string, template *parser) (*List, error
 	template.lean = r.Lean
 	blocks := splitter{src: text}
 	blocks.parseAll(template)
-	result := blocks.merge()
+	result := blocks.merge(template.form)
 	if err := r.report(name, result); err != nil {
 		return nil, err
 	}
