@@ -42,7 +42,7 @@ func Map[T any](items []T, text func(T) string) []string {
 func Bytes(n int64) string {
 	size, unit := float64(n), ""
 	for _, larger := range []string{"kB", "MB", "GB", "TB"} {
-		if size < 1000 {
+		if size < 999.95 { // more would round to "1000.0"
 			break
 		}
 		size, unit = size/1000, larger

@@ -9,8 +9,6 @@ import (
 	"strings"
 
 	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/runes"
-	"golang.org/x/text/transform"
 )
 
 const (
@@ -30,15 +28,24 @@ func Decode(src io.Reader) (text io.Reader, head []byte) {
 		_, _ = io.CopyN(io.Discard, text, int64(len(mark))) // these bytes are in memory
 		head = head[len(mark):]
 	}
-	if bytes.Count(head, []byte("\r")) > 1 && !bytes.Contains(head, []byte("\n")) {
-		text = transform.NewReader(text, runes.Map(func(r rune) rune {
-			if r == '\r' {
-				return '\n'
-			}
-			return r
-		}))
+	// A return that is the last byte of head may be half of a CRLF.
+	if cr := bytes.IndexByte(head, '\r'); cr >= 0 && cr < len(head)-1 && !bytes.Contains(head, []byte("\n")) {
+		text = returnsAsNewlines{text}
 	}
 	return text, head
+}
+
+// returnsAsNewlines works on bytes, not runes, so that Latin-1 text survives.
+type returnsAsNewlines struct{ src io.Reader }
+
+func (r returnsAsNewlines) Read(buf []byte) (int, error) {
+	n, err := r.src.Read(buf)
+	for i, c := range buf[:n] {
+		if c == '\r' {
+			buf[i] = '\n'
+		}
+	}
+	return n, err
 }
 
 // peek returns the first bytes of src, and a reader that still gives them.

@@ -135,6 +135,9 @@ func (s *splitter) merge(form form) parsed {
 		if len(whole.errors) > maxErrors {
 			return whole // the parser gave up inside this block
 		}
+		if part.lastStanza > 0 {
+			whole.lastStanza = whole.lines + part.lastStanza
+		}
 		whole.lines += part.lines
 		if len(whole.packages)+len(part.packages) > maxPackages {
 			whole.errors = append(whole.errors, SyntaxError{Line: whole.lines, Err: errTooManyPackages})
@@ -162,7 +165,8 @@ func (s *splitter) looksCutOff(whole parsed) bool {
 		return false
 	}
 	if n := len(whole.errors); n > 0 {
-		return whole.errors[n-1].Line == whole.lines
+		line := whole.errors[n-1].Line // a missing field is reported at the stanza's start
+		return line == whole.lines || line == whole.lastStanza
 	}
 	last, others := whole.packages[len(whole.packages)-1], whole.packages[:len(whole.packages)-1]
 	aloneLacks := func(has func(*Package) bool) bool {

@@ -71,7 +71,7 @@ func readArchFile(path string) ([]Arch, error) {
 func isJournalEntry(name string) bool { return strings.Trim(name, "0123456789") == "" }
 
 func (r Reader) readStatusDir(dir string) (*List, error) {
-	if _, err := os.Stat(filepath.Join(dir, "info")); err == nil { // dpkg's own directory
+	if _, err := os.Stat(filepath.Join(dir, "status")); err == nil { // dpkg's own directory
 		return r.ReadStatusFile(filepath.Join(dir, "status"))
 	}
 	packages, err := r.readEach(dir, func(name string) bool {

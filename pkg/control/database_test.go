@@ -30,7 +30,7 @@ func TestReadStatusFile(t *testing.T) {
 			want: []string{"a:amd64=1 installed"},
 		},
 		"dpkg's own directory": {
-			path: ".", files: map[string]string{"status": a, "available": b, "info/format": "1\n"},
+			path: ".", files: map[string]string{"status": a, "available": b},
 			want: []string{"a:amd64=1 installed"},
 		},
 		"status.d": {
@@ -41,6 +41,7 @@ func TestReadStatusFile(t *testing.T) {
 			},
 			want: []string{"a:=1 installed", "b:all=1 unpacked"},
 		},
+		"a package named info": {path: ".", files: map[string]string{"info": a}, want: []string{"a:amd64=1 installed"}},
 		"faults in status.d": {
 			path: ".", files: map[string]string{"a": "Package: a\n", "b": b + "?\n"},
 			errs: []string{"a:1: a has no Version", "b:6: expected"},

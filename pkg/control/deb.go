@@ -65,7 +65,7 @@ func findDebs(root string) ([]debFile, error) {
 		return nil
 	})
 	if len(found) == 0 && len(errs) == 0 {
-		return nil, fmt.Errorf("%s: the directory holds no .deb file", root)
+		return nil, fileError(root, errors.New("the directory holds no .deb file"))
 	}
 	return found, joinErrors(errs)
 }
@@ -100,7 +100,7 @@ func (r Reader) readDeb(f debFile) (*Package, error) {
 		return nil, fileError(name, err)
 	}
 	if !info.Mode().IsRegular() {
-		return nil, fmt.Errorf("%s: a .deb must be a regular file", name)
+		return nil, fileError(name, errors.New("a .deb must be a regular file"))
 	}
 	file, err := os.Open(name)
 	if err != nil {
@@ -122,13 +122,14 @@ func (r Reader) readDeb(f debFile) (*Package, error) {
 // controlFile returns the control file of a .deb. Of the data member it reads
 // only the header, which shows whether the file is whole.
 func controlFile(file io.ReaderAt, size int64) ([]byte, error) {
+	errNoDeb := errors.New("this is not a .deb file; fetch or copy it again")
 	archive, err := deb.LoadAr(file)
 	if err != nil {
-		return nil, errors.New("this is not a .deb file; fetch or copy it again")
+		return nil, errNoDeb
 	}
 	errCut := errors.New("the .deb file is cut off; fetch or copy it again")
 	var text []byte
-	for {
+	for first := true; ; first = false {
 		member, err := archive.Next()
 		if err == io.EOF {
 			return nil, errCut
@@ -140,6 +141,8 @@ func controlFile(file io.ReaderAt, size int64) ([]byte, error) {
 			return nil, errCut
 		}
 		switch {
+		case first && member.Name != "debian-binary":
+			return nil, errNoDeb
 		case strings.HasPrefix(member.Name, "control.tar"):
 			if text, err = extractControl(member.Data); err != nil {
 				return nil, fmt.Errorf("cannot read its member %q: %w", member.Name, err)
@@ -158,7 +161,8 @@ func extractControl(member io.Reader) ([]byte, error) {
 		return nil, err
 	}
 	defer plain.Close()
-	archive := tar.NewReader(io.LimitReader(plain, maxFileSize))
+	limited := io.LimitReader(plain, maxFileSize)
+	archive := tar.NewReader(limited)
 	for {
 		header, err := archive.Next()
 		if err == io.EOF {
@@ -173,6 +177,10 @@ func extractControl(member io.Reader) ([]byte, error) {
 		if header.Size > maxStanzaSize {
 			return nil, fmt.Errorf("the control file is larger than the limit of %d MiB", maxStanzaSize>>20)
 		}
-		return io.ReadAll(archive)
+		text, err := io.ReadAll(archive)
+		if err == nil {
+			_, err = io.Copy(io.Discard, limited) // the checksum comes at the end
+		}
+		return text, err
 	}
 }

@@ -9,13 +9,15 @@ import (
 
 	"github.com/klauspost/compress/zstd"
 	"github.com/pierrec/lz4/v4"
+	"github.com/ulikunitz/xz/lzma"
 	"pault.ag/go/debian/deb"
 
 	"pkg-order/internal/textfile"
 )
 
-// maxZstdWindow is what the zstd command itself allows unless told otherwise.
-const maxZstdWindow = 128 << 20
+// maxWindow bounds the memory that a compressed file can ask for in its header.
+// It is what the zstd command itself allows unless told otherwise.
+const maxWindow = 128 << 20
 
 var compressions = []struct {
 	magic string
@@ -24,7 +26,7 @@ var compressions = []struct {
 	{"\x1f\x8b", deb.DecompressorFor(".gz")},
 	{"\xfd7zXZ\x00", deb.DecompressorFor(".xz")},
 	{"BZh", deb.DecompressorFor(".bz2")},
-	{"\x5d\x00\x00", deb.DecompressorFor(".lzma")},
+	{"\x5d\x00\x00", openLZMA},
 	{"\x28\xb5\x2f\xfd", openZstd},
 	{"\x50\x2a\x4d\x18", openZstd}, // pzstd begins with a frame to be skipped
 	{"\x04\x22\x4d\x18", openLZ4},
@@ -32,11 +34,16 @@ var compressions = []struct {
 }
 
 func openZstd(src io.Reader) (io.ReadCloser, error) {
-	decoder, err := zstd.NewReader(src, zstd.WithDecoderMaxWindow(maxZstdWindow), zstd.WithDecoderConcurrency(1))
+	decoder, err := zstd.NewReader(src, zstd.WithDecoderMaxWindow(maxWindow), zstd.WithDecoderConcurrency(1))
 	if err != nil {
 		return nil, err
 	}
 	return decoder.IOReadCloser(), nil
+}
+
+func openLZMA(src io.Reader) (io.ReadCloser, error) {
+	plain, err := lzma.ReaderConfig{DictCap: maxWindow}.NewReader(src)
+	return io.NopCloser(plain), err
 }
 
 func openLZ4(src io.Reader) (io.ReadCloser, error) { return io.NopCloser(lz4.NewReader(src)), nil }

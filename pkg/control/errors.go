@@ -4,6 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+
+	"pkg-order/internal/prose"
 )
 
 // The limits on input. Debian 12 has 63,440 packages in 50 MB, and its longest
@@ -33,9 +35,9 @@ type SyntaxError struct {
 
 func (e *SyntaxError) Error() string {
 	if e.Line == 0 {
-		return fmt.Sprintf("%s: %v", e.File, e.Err)
+		return fmt.Sprintf("%s: %v", prose.Printable(e.File), e.Err)
 	}
-	return fmt.Sprintf("%s:%d: %v", e.File, e.Line, e.Err)
+	return fmt.Sprintf("%s:%d: %v", prose.Printable(e.File), e.Line, e.Err)
 }
 
 func (e *SyntaxError) Unwrap() error { return e.Err }
@@ -45,7 +47,7 @@ func fileError(file string, err error) error {
 	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
 		file, err = pathErr.Path, pathErr.Err
 	}
-	return fmt.Errorf("%s: %w", file, err)
+	return fmt.Errorf("%s: %w", prose.Printable(file), err)
 }
 
 // joinErrors joins the first maxErrors of errs that are not nil.

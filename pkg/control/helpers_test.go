@@ -68,3 +68,48 @@ func brief(list *List) (lines []string) {
 	}
 	return lines
 }
+
+func readText(text string) (*List, error) { return Reader{}.Read(strings.NewReader(text), "f") }
+
+// describe lists all that a lean reader keeps, a line for each package.
+func describe(list *List) (lines []string) {
+	for p := range list.All() {
+		lean := *p
+		lean.details = nil
+		lines = append(lines, fmt.Sprintf("%+v %s", lean, p.ConfigVersion()))
+	}
+	return lines
+}
+
+func relationsOf(p *Package, kind Kind) []Relation { return slices.Collect(p.Relations(kind)) }
+
+// generateIndex writes n stanzas of about the size and shape of Debian's.
+func generateIndex(n int) string {
+	var out strings.Builder
+	for i := range n {
+		fmt.Fprintf(&out, `Package: pkg%[1]d
+Source: src%[2]d
+Version: %[3]d:1.%[1]d~rc1-2+b1
+Installed-Size: %[1]d
+Maintainer: Example Maintainers <maintainers@example.org>
+Architecture: amd64
+Provides: virtual%[2]d (= 1.%[3]d)
+Depends: libc6 (>= 2.34), pkg%[2]d (= 1.%[2]d-1) | virtual%[3]d, python3:any, libexample%[3]d (<< 3~)
+Breaks: old%[1]d (<= 0.9)
+Description: package number %[1]d of a generated index
+Multi-Arch: foreign
+Homepage: https://example.org/projects/pkg%[1]d
+Description-md5: %032[1]x
+Tag: devel::library, implemented-in::c, interface::commandline,
+ role::program, scope::utility, works-with::text
+Section: misc
+Priority: optional
+Filename: pool/main/p/pkg%[1]d/pkg%[1]d_1.%[1]d_amd64.deb
+Size: 1%[1]d
+MD5sum: %032[1]x
+SHA256: %064[1]x
+
+`, i, i/2, i%7)
+	}
+	return out.String()
+}

@@ -37,16 +37,18 @@ type parser struct {
 
 // parsed is what came of one block. Lines count from the block's start.
 type parsed struct {
-	packages []*Package
-	errors   []SyntaxError
-	warnings []SyntaxError
-	lines    int
+	packages   []*Package
+	errors     []SyntaxError
+	warnings   []SyntaxError
+	lines      int
+	lastStanza int // its first line
 }
 
 func (p *parser) parse(text []byte) parsed {
 	p.result = parsed{}
 	p.scanner = scanner{text: text, fault: p.fail, stanza: p.scanner.stanza}
 	for len(p.result.errors) <= maxErrors && p.scanner.scan() {
+		p.result.lastStanza = p.scanner.stanza.line
 		switch s := &p.scanner.stanza; {
 		case s.broken:
 		case p.form == statesForm:
@@ -190,11 +192,11 @@ func (p *parser) validate(pkg *Package, s *stanza) error {
 	case pkg.Name == "":
 		return errNoPackage
 	case p.form == statusForm && state == NoState:
-		return fmt.Errorf("%s has %w", pkg.Name, ErrNoStatus)
+		return fmt.Errorf("%s has %w", prose.Printable(pkg.Name), ErrNoStatus)
 	case pkg.Version == "" && state != NotInstalled && state != HalfInstalled:
-		return fmt.Errorf("%s has no Version field", pkg.Name)
+		return fmt.Errorf("%s has no Version field", prose.Printable(pkg.Name))
 	case pkg.MultiArch == MultiArchSame && pkg.Architecture == ArchAll:
-		return fmt.Errorf(`%s cannot be both "Multi-Arch: same" and "Architecture: all"`, pkg.Name)
+		return fmt.Errorf(`%s cannot be both "Multi-Arch: same" and "Architecture: all"`, prose.Printable(pkg.Name))
 	}
 	if state == NoState { // what is installed already is beyond dpkg's refusal
 		p.warnOfIllegal(pkg, s.line)

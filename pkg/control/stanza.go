@@ -54,19 +54,19 @@ func (s *scanner) scan() bool {
 		start := s.at
 		line := s.nextLine()
 		begun := len(s.stanza.fields) > 0 || s.stanza.broken
-		colon := span(line, isFieldNameByte)
+		name, colon := fieldName(line)
 		switch {
 		case isEmptyLine(line):
 			if begun {
 				return true
 			}
 		case line[0] == '#':
-		case colon > 0 && colon < len(line) && line[colon] == ':':
-			if afterGap && begun && s.opensStanza(line[:colon]) {
+		case len(name) > 0:
+			if afterGap && begun && s.opensStanza(name) {
 				s.at, s.line = start, s.line-1
 				return true
 			}
-			s.addField(line[:colon], line[colon+1:])
+			s.addField(name, line[colon+1:])
 			valueStart, afterGap = start+colon+1, false
 		case span(line, isSpace) == len(line):
 			afterGap = true
@@ -90,6 +90,17 @@ func (s *scanner) nextLine() []byte {
 	s.at += len(line) + 1
 	s.line++
 	return line
+}
+
+// fieldName returns the name of the field that line begins, if any, and where
+// its colon is. As in dpkg, white space may come between them.
+func fieldName(line []byte) (name []byte, colon int) {
+	end := span(line, isFieldNameByte)
+	colon = end + span(line[end:], isSpace)
+	if colon == len(line) || line[colon] != ':' {
+		return nil, 0
+	}
+	return line[:end], colon
 }
 
 func isEmptyLine(line []byte) bool { return len(line) == 0 || len(line) == 1 && line[0] == '\r' }
@@ -151,13 +162,14 @@ func withoutComments(value []byte) []byte {
 	if bytes.IndexByte(value, '#') < 0 {
 		return value
 	}
-	lines := bytes.Split(value, []byte("\n"))
-	for i, line := range lines {
-		if i > 0 && bytes.HasPrefix(line, []byte("#")) {
-			lines[i] = nil
+	out := make([]byte, 0, len(value))
+	for line := range bytes.Lines(value) {
+		if len(out) > 0 && line[0] == '#' {
+			line = []byte("\n")
 		}
+		out = append(out, line...)
 	}
-	return bytes.Join(lines, []byte("\n"))
+	return out
 }
 
 // unfold returns a value as text: each line trimmed of the space that folds it.

@@ -9,6 +9,7 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
+	"pkg-order/internal/prose"
 	"pkg-order/internal/textfile"
 	"pkg-order/pkg/control"
 )
@@ -38,41 +39,50 @@ func ReadNames(src io.Reader, name string) (*Names, error) {
 	if err != nil {
 		return nil, &control.SyntaxError{File: name, Err: err}
 	}
+	var entries []listed
+	for i, line := range lines {
+		if line = textfile.Uncomment(line); line != "" {
+			entries = append(entries, listed{line, i + 1})
+		}
+	}
 	if slices.ContainsFunc(lines, func(line string) bool { return strings.HasPrefix(line, "virtualPackages:") }) {
-		if lines, err = namesInYAML(lines); err != nil {
+		if entries, err = namesInYAML(lines); err != nil {
 			return nil, &control.SyntaxError{File: name, Err: err}
 		}
 	}
 	names := &Names{known: make(map[string]bool)}
-	for i, line := range lines {
-		if line = textfile.Uncomment(line); line == "" {
-			continue
-		}
-		relation, err := control.ParseRelation(line)
+	for _, entry := range entries {
+		relation, err := control.ParseRelation(entry.name)
 		if err != nil || soleAlternative(relation).Name != string(relation) {
-			return nil, &control.SyntaxError{File: name, Line: i + 1, Err: fmt.Errorf("%q is not a package name", line)}
+			return nil, &control.SyntaxError{File: name, Line: entry.line, Err: fmt.Errorf("%s is not a package name", prose.Excerpt([]byte(entry.name)))}
 		}
 		names.known[string(relation)] = true
 	}
 	return names, nil
 }
 
+// listed is a name as the file has it, not yet checked.
+type listed struct {
+	name string
+	line int
+}
+
 // namesInYAML returns the names in the YAML form of the list.
-func namesInYAML(lines []string) ([]string, error) {
+func namesInYAML(lines []string) ([]listed, error) {
 	var list struct {
 		Entries []struct {
-			Name string `yaml:"name"`
+			Name yaml.Node `yaml:"name"`
 		} `yaml:"virtualPackages"`
 	}
 	if err := yaml.Unmarshal([]byte(strings.Join(lines, "\n")), &list); err != nil {
 		return nil, err
 	}
-	names := make([]string, len(list.Entries))
+	names := make([]listed, len(list.Entries))
 	for i, entry := range list.Entries {
-		if entry.Name == "" {
+		if entry.Name.Value == "" {
 			return nil, fmt.Errorf("entry %d of virtualPackages has no name", i+1)
 		}
-		names[i] = entry.Name
+		names[i] = listed{entry.Name.Value, entry.Name.Line}
 	}
 	return names, nil
 }

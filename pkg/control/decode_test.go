@@ -1,0 +1,137 @@
+package control
+
+import (
+	"bytes"
+	"compress/gzip"
+	"encoding/base64"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/klauspost/compress/zstd"
+	"github.com/pierrec/lz4/v4"
+	"github.com/ulikunitz/xz"
+	"github.com/ulikunitz/xz/lzma"
+)
+
+const (
+	tiny = "Package: a\nVersion: 1\nArchitecture: all\n\nPackage: b\nVersion: 2\nArchitecture: all\n"
+	// Go has no bzip2 writer, so this is tiny through "bzip2 | base64".
+	tinyBzip2 = "QlpoOTFBWSZTWTAisTYAAAvfgAAQQAAwECAAQQA67Z4AIABAVUmKeRM1HlNP1QUAGI000aZpWdOPN0rtMFkqctJy7cLM0bQy8NIdpsqoQh+YYVbun8XckU4UJAwIrE2A"
+)
+
+// compress packs text in the format that has the given suffix.
+func compress(t *testing.T, suffix, text string) string {
+	t.Helper()
+	var out bytes.Buffer
+	var w io.WriteCloser
+	var err error
+	switch suffix {
+	case "":
+		return text
+	case ".gz":
+		w = gzip.NewWriter(&out)
+	case ".xz":
+		w, err = xz.WriterConfig{DictCap: 1 << 16}.NewWriter(&out)
+	case ".lzma":
+		w, err = lzma.WriterConfig{DictCap: 1 << 16}.NewWriter(&out)
+	case ".zst":
+		w, err = zstd.NewWriter(&out)
+	case ".lz4":
+		w = lz4.NewWriter(&out)
+	}
+	must(t, err)
+	_, err = io.WriteString(w, text)
+	must(t, err)
+	must(t, w.Close())
+	return out.String()
+}
+
+func packedForms(t *testing.T) map[string]string {
+	bzip2, err := base64.StdEncoding.DecodeString(tinyBzip2)
+	must(t, err)
+	forms := map[string]string{".bz2": string(bzip2)}
+	for _, suffix := range []string{".gz", ".xz", ".lzma", ".zst", ".lz4"} {
+		forms[suffix] = compress(t, suffix, tiny)
+	}
+	return forms
+}
+
+func TestCompressionIsKnownByContent(t *testing.T) {
+	forms := packedForms(t)
+	forms["plain"] = tiny
+	forms["UTF-16 inside"] = compress(t, ".gz", utf16Text("\ufeff"+tiny, true))
+	for _, suffix := range []string{".gz", ".xz", ".zst", ".lz4"} {
+		forms["two streams"+suffix] = compress(t, suffix, tiny[:41]) + compress(t, suffix, tiny[41:])
+	}
+	for name, packed := range forms {
+		t.Run(name, func(t *testing.T) {
+			list, err := ReadFile(filepath.Join(writeTree(t, map[string]string{"Packages.gz": packed}), "Packages.gz"))
+			must(t, err)
+			wantEqual(t, brief(list), "a:all=1", "b:all=2")
+		})
+	}
+}
+
+func TestEveryCutOfACompressedFileIsRefused(t *testing.T) {
+	for suffix, packed := range packedForms(t) {
+		for size := 1; size < len(packed); size++ {
+			if list, err := readText(packed[:size]); err == nil {
+				t.Errorf("%s: %d of %d bytes read as %v", suffix, size, len(packed), brief(list))
+			} else if size >= len(arMagic) && !strings.Contains(err.Error(), "cut off or damaged") {
+				t.Errorf("%s: %d of %d bytes: %v", suffix, size, len(packed), err)
+			}
+		}
+	}
+}
+
+func TestPipes(t *testing.T) {
+	for name, read := range map[string]func(string) (*List, error){"new": ReadFile, "status": ReadStatusFile} {
+		t.Run(name, func(t *testing.T) {
+			out, in, err := os.Pipe()
+			must(t, err)
+			defer out.Close()
+			_, err = in.WriteString(compress(t, ".gz", record("a", "1", "all", Installed)))
+			must(t, err)
+			must(t, in.Close())
+			list, err := read(fmt.Sprintf("/dev/fd/%d", out.Fd()))
+			must(t, err)
+			wantEqual(t, brief(list), "a:all=1 installed")
+		})
+	}
+}
+
+// endless repeats a text for ever.
+type endless struct{ text, rest string }
+
+func (e *endless) Read(buf []byte) (int, error) {
+	if e.rest == "" {
+		e.rest = e.text
+	}
+	n := copy(buf, e.rest)
+	e.rest = e.rest[n:]
+	return n, nil
+}
+
+func TestLimits(t *testing.T) {
+	line := strings.Repeat("x", 1<<16) + "\n"
+	var fields strings.Builder
+	for i := range maxFields - 1 {
+		fmt.Fprintf(&fields, "X%d: x\n", i)
+	}
+	for want, src := range map[string]io.Reader{
+		"f:3: the field is larger than the limit of 16 MiB":         strings.NewReader(stub + "X:" + strings.Repeat("x", maxFieldSize+1) + "\n"),
+		"f:259: the field is larger than the limit of 16 MiB":       strings.NewReader(stub + "X:\n" + strings.Repeat(" "+line, 256)),
+		"f:1001: the stanza has more than the limit of 1000 fields": strings.NewReader(stub + fields.String()),
+		"f:4: the stanza is larger than the limit of 32 MiB":        io.MultiReader(strings.NewReader(stub+"\n"), &endless{text: line[:1<<16]}),
+		"the file holds more than the limit of 1 GiB":               &endless{text: "#" + line + "\n"},
+		"there are more than the limit of 2000000 packages":         &endless{text: strings.Repeat(stub+"\n", 1000)},
+		"f: ...dictionary size":                                     strings.NewReader("\x5d\x00\x00\x00\x40" + strings.Repeat("\xff", 8) + "\x00\x00\x00\x00\x00"),
+	} {
+		_, err := Reader{Lean: true}.Read(src, "f")
+		wantErrors(t, err, want)
+	}
+}

@@ -1,0 +1,101 @@
+package control
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"testing"
+)
+
+func FuzzReader(f *testing.F) {
+	f.Add(sample)
+	f.Add(generateIndex(2))
+	f.Add(utf16Text(tiny, true))
+	f.Add("Package: a\nVersion: 1\n \npackage:b\r\n#\nVersion:\n 2\n\n\ufeffPackage: c\nVersion: 3")
+	for _, test := range refused {
+		f.Add(test.text)
+	}
+	f.Fuzz(func(t *testing.T, text string) {
+		full, err := readText(text)
+		lean, leanErr := Reader{Lean: true}.Read(strings.NewReader(text), "f")
+		wantEqual(t, describe(lean), describe(full)...)
+		if fmt.Sprint(err) != fmt.Sprint(leanErr) {
+			t.Errorf("the full reader says %v, the lean one %v", err, leanErr)
+		}
+		if err != nil && (!strings.HasPrefix(err.Error(), "f:") || strings.ContainsAny(err.Error(), "\x00\x1b\r")) {
+			t.Errorf("the error %q names no file, or can steer a terminal", err)
+		}
+		for p := range full.All() {
+			for kind := range kindCount {
+				for relation := range p.Relations(kind) {
+					checkSpelling(t, relation)
+				}
+			}
+		}
+		checkSplit(t, []byte(text))
+	})
+}
+
+// checkSplit checks that text means the same in one block as in two.
+func checkSplit(t *testing.T, text []byte) {
+	parse := func(blocks ...[]byte) []string {
+		var s splitter
+		for _, block := range blocks {
+			s.results = append(s.results, (&parser{shared: &details{}}).parse(block))
+		}
+		whole := s.merge(indexForm)
+		var errs []error
+		for _, e := range whole.errors {
+			errs = append(errs, &e)
+		}
+		if errs != nil {
+			return []string{errors.Join(errs[:min(len(errs), maxErrors)]...).Error()}
+		}
+		return describe(&List{packages: whole.packages})
+	}
+	at := lastBoundary(text)
+	wantEqual(t, parse(text[:at], text[at:]), parse(text)...)
+}
+
+func FuzzRelation(f *testing.F) {
+	for written := range spellings {
+		f.Add(written)
+	}
+	for written := range brokenRelations {
+		f.Add(written)
+	}
+	f.Fuzz(func(t *testing.T, text string) {
+		relation, err := ParseRelation(text)
+		if err != nil {
+			return
+		}
+		checkSpelling(t, relation)
+		// Only spacing, case, commas and operators may be respelt.
+		rest := func(s string) []byte {
+			return slices.DeleteFunc(appendLower(nil, []byte(s)), func(c byte) bool {
+				return c == ',' || classOf[c]&isSpace != 0 || strings.IndexByte("<=>", c) >= 0
+			})
+		}
+		wantEqual(t, rest(string(relation)), rest(text)...)
+	})
+}
+
+// checkSpelling checks that a relation survives being read again, and being
+// taken apart and put together.
+func checkSpelling(t *testing.T, relation Relation) {
+	var parts []string
+	for alt := range relation.Alternatives() {
+		part := alt.Name
+		if alt.Arch != "" {
+			part += ":" + string(alt.Arch)
+		}
+		if alt.Operator != AnyVersion {
+			part += fmt.Sprintf(" (%s %s)", alt.Operator, alt.Version)
+		}
+		parts = append(parts, part)
+	}
+	again, err := ParseRelation(string(relation))
+	must(t, err)
+	wantEqual(t, []Relation{again, Relation(strings.Join(parts, " | "))}, relation, relation)
+}
