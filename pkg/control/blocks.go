@@ -25,6 +25,7 @@ type splitter struct {
 	lastLine []byte // if no newline ends it
 	results  []parsed
 	packages int
+	kept     int
 	faults   int
 }
 
@@ -51,7 +52,7 @@ func (s *splitter) parseAll(template *parser) {
 func (s *splitter) next(buf []byte) ([]byte, int) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if s.done || s.faults > maxErrors || s.packages > maxPackages {
+	if s.done || s.faults > maxErrors || s.packages > maxPackages || s.kept > maxKept {
 		return nil, -1
 	}
 	buf = append(buf[:0], s.carry...)
@@ -100,6 +101,7 @@ func (s *splitter) store(place int, result parsed) {
 	defer s.mu.Unlock()
 	s.results[place] = result
 	s.packages += len(result.packages)
+	s.kept += result.kept
 	s.faults += len(result.errors)
 }
 
@@ -143,6 +145,10 @@ func (s *splitter) merge(form form) parsed {
 			whole.errors = append(whole.errors, SyntaxError{Line: whole.lines, Err: errTooManyPackages})
 			return whole
 		}
+		if whole.kept += part.kept; whole.kept > maxKept {
+			whole.errors = append(whole.errors, SyntaxError{Line: whole.lines, Err: errTooMuchKept})
+			return whole
+		}
 		whole.packages = append(whole.packages, part.packages...)
 	}
 	if s.err != nil {
@@ -155,6 +161,7 @@ func (s *splitter) merge(form form) parsed {
 
 var (
 	errTooManyPackages = fmt.Errorf("there are more than the limit of %d packages", maxPackages)
+	errTooMuchKept     = fmt.Errorf("the names and relations take more than the limit of %d MiB", maxKept>>20)
 	errCutOff          = errors.New("the file ends in the middle of a stanza; fetch or copy it again")
 )
 

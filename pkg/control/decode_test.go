@@ -129,6 +129,7 @@ func TestLimits(t *testing.T) {
 		"f:4: the stanza is larger than the limit of 32 MiB":        io.MultiReader(strings.NewReader(stub+"\n"), &endless{text: line[:1<<16]}),
 		"the file holds more than the limit of 1 GiB":               &endless{text: "#" + line + "\n"},
 		"there are more than the limit of 2000000 packages":         &endless{text: strings.Repeat(stub+"\n", 1000)},
+		"relations take more than the limit of 512 MiB":             &endless{text: stub + "Depends: " + line + "\n"},
 		"f: ...dictionary size":                                     strings.NewReader("\x5d\x00\x00\x00\x40" + strings.Repeat("\xff", 8) + "\x00\x00\x00\x00\x00"),
 	} {
 		_, err := Reader{Lean: true}.Read(src, "f")

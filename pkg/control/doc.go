@@ -11,8 +11,9 @@
 //	alternative = name [ ":" architecture ] [ "(" [ operator ] version ")" ]
 //	operator    = "<<" | "<=" | "=" | ">=" | ">>" | "<" | ">"
 //
-// As in dpkg, field names ignore case, package names are lower-cased, "<" and
-// ">" mean "<=" and ">=", and a version without an operator means "=".
+// As in dpkg, field names ignore case and may have white space before the colon,
+// package names are lower-cased, "<" and ">" mean "<=" and ">=", and a version
+// without an operator means "=".
 //
 // The reader takes more than dpkg does: compressed files, UTF-16, a byte-order
 // mark, CRLF, Latin-1, "#" comment lines, spare commas, a value that starts on

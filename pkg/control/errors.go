@@ -13,8 +13,9 @@ import (
 const (
 	maxFieldSize  = 16 << 20
 	maxStanzaSize = 32 << 20
-	maxFields     = 1000    // in one stanza
-	maxFileSize   = 1 << 30 // after decompression
+	maxFields     = 1000      // in one stanza
+	maxFileSize   = 1 << 30   // after decompression
+	maxKept       = 512 << 20 // of names, relations and the like; Debian 12 has 20 MB
 	maxPackages   = 2_000_000
 	maxErrors     = 20 // reported at a time
 )

@@ -40,6 +40,7 @@ type parsed struct {
 	packages   []*Package
 	errors     []SyntaxError
 	warnings   []SyntaxError
+	kept       int // bytes of text that the packages hold
 	lines      int
 	lastStanza int // its first line
 }
@@ -303,6 +304,7 @@ func (p *parser) newPackage() *Package {
 // has written, so many strings can share one buffer.
 func (p *parser) keep(text []byte) string {
 	const arenaSize = 32 << 10
+	p.result.kept += len(text)
 	if len(text) > arenaSize/8 {
 		return string(text)
 	}
