@@ -1,0 +1,211 @@
+package main
+
+import (
+	_ "embed"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"slices"
+	"strings"
+
+	"github.com/sirupsen/logrus"
+	"github.com/spf13/pflag"
+
+	"pkg-order/internal/prose"
+	"pkg-order/internal/textfile"
+	"pkg-order/pkg/check"
+	"pkg-order/pkg/control"
+	"pkg-order/pkg/order"
+	"pkg-order/pkg/report"
+)
+
+//go:embed usage.txt
+var usage string
+
+// config is what the command line says.
+type config struct {
+	sources  order.Sources
+	options  order.Options
+	format   report.Format
+	logLevel logrus.Level
+
+	commands, virtualFile             string
+	checkOnly, orderOnly, installable bool
+	autoremove, dpkgVersions          bool
+	help, version, quiet              bool
+	verbosity                         int
+}
+
+// flags declares every flag. usage.txt describes them.
+func (c *config) flags() *pflag.FlagSet {
+	f := pflag.NewFlagSet("pkg-order", pflag.ContinueOnError)
+	f.SetOutput(io.Discard)
+	o := &c.options
+
+	f.Func("status", "", appendTo(&c.sources.Status))
+	f.Func("installed", "", appendTo(&c.sources.Installed))
+	f.StringVar(&c.sources.ExtendedStates, "extended-states", "", "")
+	f.StringVar(&c.virtualFile, "virtual-packages", "", "")
+	f.StringVar((*string)(&o.Arch), "arch", "", "")
+	f.BoolVar(&c.dpkgVersions, "dpkg-versions", false, "")
+
+	for _, pass := range check.Passes() {
+		f.Func(pass.String(), "", func(text string) error {
+			var policy check.Policy
+			err := policy.UnmarshalText([]byte(text))
+			o.Policies[pass] = policy
+			return err
+		})
+	}
+	f.BoolVarP(&c.checkOnly, "check-only", "c", false, "")
+	f.BoolVar(&c.orderOnly, "order-only", false, "")
+	f.BoolVar(&c.installable, "installable", false, "")
+	f.StringVar(&c.commands, "commands", "", "")
+	f.Func("order-by", "", c.addOrderBy)
+
+	f.Func("exclude", "", appendTo(&o.Exclude))
+	f.Func("remove", "", appendTo(&o.Remove))
+	f.Func("install", "", appendTo(&o.Request.Install))
+	f.BoolVar(&o.Request.Upgrade, "upgrade", false, "")
+	f.BoolVar(&o.Request.WithRecommends, "with-recommends", false, "")
+	f.BoolVar(&o.AllowRemovals, "allow-removals", false, "")
+	f.BoolVar(&c.autoremove, "autoremove", false, "")
+	f.BoolVar(&o.Reinstall, "reinstall", false, "")
+	f.BoolVar(&o.AllowDowngrade, "allow-downgrade", false, "")
+	f.BoolVar(&o.IgnoreHold, "ignore-hold", false, "")
+
+	f.FuncP("format", "f", "", func(text string) error { return c.format.UnmarshalText([]byte(text)) })
+	f.BoolVarP(&c.quiet, "quiet", "q", false, "")
+	f.CountVarP(&c.verbosity, "verbose", "v", "")
+	f.Func("log-level", "", func(text string) error {
+		if c.logLevel.UnmarshalText([]byte(text)) != nil {
+			return errors.New("use error, warning, info or debug")
+		}
+		return nil
+	})
+	f.BoolVar(&c.version, "version", false, "")
+	f.BoolVarP(&c.help, "help", "h", false, "")
+	return f
+}
+
+func parseArguments(args []string) (*config, error) {
+	c := &config{options: order.Options{Policies: make(check.Policies)}}
+	c.sources.Reader.Lean = true
+	f := c.flags()
+	if err := f.Parse(args); err != nil {
+		return nil, err
+	}
+	c.sources.Operands = f.Args()
+	if c.help || c.version {
+		return c, nil
+	}
+	switch {
+	case c.checkOnly && !c.installable:
+		c.options.Mode = order.CheckOnly
+	case c.orderOnly:
+		c.options.Mode = order.OrderOnly
+	case c.installable:
+		c.options.Mode = order.Installable
+	}
+	if f.Changed("install") && c.options.Request.Install == nil {
+		c.options.Request.Install = []string{} // an empty request, which is not the lack of one
+	}
+	if c.dpkgVersions {
+		c.options.Versions = &control.DpkgComparer{}
+	}
+	if !f.Changed("log-level") {
+		c.logLevel = logrus.WarnLevel + logrus.Level(min(c.verbosity, 2))
+		if c.quiet {
+			c.logLevel = logrus.ErrorLevel
+		}
+	}
+	return c, c.validate(f)
+}
+
+// validate refuses a command line that does not say one thing.
+func (c *config) validate(f *pflag.FlagSet) error {
+	for _, rule := range []struct{ flag, excludes, needs string }{
+		{flag: "commands", excludes: "install upgrade remove installable check-only order-only status installed format"},
+		{flag: "order-only", excludes: "check-only installable"},
+		{flag: "installable", excludes: "install upgrade remove autoremove allow-removals"},
+		{flag: "quiet", excludes: "verbose"},
+		{flag: "with-recommends", needs: "install upgrade"},
+		{flag: "autoremove", needs: "remove allow-removals"},
+	} {
+		excluded, needed := strings.Fields(rule.excludes), strings.Fields(rule.needs)
+		if !f.Changed(rule.flag) {
+			continue
+		}
+		if at := slices.IndexFunc(excluded, f.Changed); at >= 0 {
+			return fmt.Errorf("--%s cannot be used with --%s", rule.flag, excluded[at])
+		}
+		if len(needed) > 0 && !slices.ContainsFunc(needed, f.Changed) {
+			return fmt.Errorf("--%s needs --%s", rule.flag, strings.Join(needed, " or --"))
+		}
+	}
+	switch operands := len(c.sources.Operands); {
+	case c.commands != "" && operands > 0:
+		return errors.New("--commands takes no operands")
+	case (c.checkOnly || c.installable) && (c.format == report.Shell || c.format == report.Dot):
+		return fmt.Errorf("--format=%s shows a plan, and a check makes none; use text or json", c.format)
+	case c.commands == "" && operands == 0 && (!f.Changed("remove") || f.Changed("install") || f.Changed("upgrade")):
+		return errors.New("name the new packages: an index, .deb files or a directory of them")
+	}
+	return nil
+}
+
+func (c *config) detail() report.Detail {
+	if c.quiet {
+		return report.Quiet
+	}
+	return report.Detail(min(c.verbosity, int(report.Verbose)))
+}
+
+func (c *config) addOrderBy(text string) error {
+	var names []string
+	if err := appendTo(&names)(text); err != nil {
+		return err
+	}
+	for _, name := range names {
+		var kind control.Kind
+		if kind.UnmarshalText([]byte(name)) != nil || !kind.IsDependency() {
+			return fmt.Errorf("%s is not one of pre-depends, depends, recommends, suggests", prose.Excerpt([]byte(name)))
+		}
+		c.options.OrderBy = append(c.options.OrderBy, kind)
+	}
+	return nil
+}
+
+// appendTo returns the handler of a list flag. Items are parted by commas, and
+// "@FILE" stands for the items in a file.
+func appendTo(list *[]string) func(string) error {
+	return func(text string) error {
+		for item := range strings.SplitSeq(text, ",") {
+			if path, isFile := strings.CutPrefix(item, "@"); isFile {
+				items, err := readItems(path)
+				if err != nil {
+					return err
+				}
+				*list = append(*list, items...)
+			} else if item = strings.TrimSpace(item); item != "" {
+				*list = append(*list, item)
+			}
+		}
+		return nil
+	}
+}
+
+// readItems reads items parted by commas or white space, with "#" comments.
+func readItems(path string) (items []string, err error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	lines, err := textfile.ReadLines(file)
+	for _, line := range lines {
+		items = append(items, strings.Fields(strings.ReplaceAll(textfile.Uncomment(line), ",", " "))...)
+	}
+	return items, err
+}

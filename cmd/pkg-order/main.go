@@ -1,0 +1,137 @@
+// Command pkg-order checks new Debian packages against the installed ones, and
+// prints an order in which dpkg can install them. It changes nothing.
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"strings"
+	"syscall"
+
+	"pkg-order/internal/prose"
+	"pkg-order/pkg/commands"
+	"pkg-order/pkg/order"
+	"pkg-order/pkg/report"
+	"pkg-order/pkg/virtual"
+)
+
+type exitStatus int
+
+const (
+	exitOK exitStatus = iota
+	exitStopped
+	exitTrouble // wrong usage, unreadable input or a failed write
+	exitPartial
+)
+
+type streams struct {
+	in       io.Reader
+	out, err io.Writer
+}
+
+func main() {
+	setUpProcess()
+	os.Exit(int(run(os.Args[1:], streams{os.Stdin, os.Stdout, os.Stderr})))
+}
+
+func run(args []string, s streams) exitStatus {
+	config, err := parseArguments(args)
+	if err != nil {
+		complain(s.err, err)
+		fmt.Fprintln(s.err, "Try 'pkg-order --help'.")
+		return exitTrouble
+	}
+	status, err := config.run(s)
+	// A reader that has seen enough is no fault.
+	if err != nil && !errors.Is(err, syscall.EPIPE) {
+		complain(s.err, err)
+		return exitTrouble
+	}
+	return status
+}
+
+func complain(w io.Writer, err error) {
+	for line := range strings.SplitSeq(err.Error(), "\n") {
+		fmt.Fprintln(w, "pkg-order: "+prose.Printable(line))
+	}
+}
+
+func (c *config) run(s streams) (exitStatus, error) {
+	switch {
+	case c.help:
+		_, err := io.WriteString(s.out, usage)
+		return exitOK, err
+	case c.version:
+		_, err := fmt.Fprintln(s.out, "pkg-order", buildVersion())
+		return exitOK, err
+	case c.commands != "":
+		return exitOK, withFile(c.commands, s.in, func(src io.Reader, name string) error { return commands.Run(s.out, src, name) })
+	}
+	result, err := c.order(s)
+	if err != nil {
+		return exitTrouble, err
+	}
+	status := map[order.Outcome]exitStatus{order.OK: exitOK, order.Partial: exitPartial, order.Stopped: exitStopped}[result.Outcome]
+	return status, c.print(result, s)
+}
+
+func (c *config) order(s streams) (result *order.Result, err error) {
+	logger := newLogger(s.err, c.logLevel)
+	c.options.Logger, c.sources.Reader.Logger, c.sources.Stdin = logger, logger, s.in
+	if isTerminal(s.err) && c.detail() > report.Quiet {
+		c.sources.Reader.Progress = newProgress(s.err)
+	}
+	if c.virtualFile != "" {
+		err = withFile(c.virtualFile, s.in, func(src io.Reader, name string) (err error) {
+			c.options.Virtual, err = virtual.ReadNames(src, name)
+			return err
+		})
+	}
+	if err == nil && c.autoremove {
+		c.options.Autoremove, err = c.sources.ReadImplicit(c.options.Mode)
+	}
+	if err != nil {
+		return nil, err
+	}
+	incoming, installed, err := c.sources.Read(c.options.Mode)
+	if err != nil {
+		return nil, err
+	}
+	logger.Infof("read %d new and %d installed packages", incoming.Len(), installed.Len())
+	return order.Run(incoming, installed, c.options)
+}
+
+// print writes the plan first, so that on a terminal the messages stay in sight.
+func (c *config) print(result *order.Result, s streams) error {
+	if err := report.Write(s.out, result, c.format); err != nil {
+		return err
+	}
+	style := func(w io.Writer) report.Style { return report.Style{Detail: c.detail(), Colour: wantsColour(w)} }
+	findings := s.err
+	if (result.Mode == order.CheckOnly || result.Mode == order.Installable) && c.format != report.JSON {
+		findings = s.out
+	}
+	err := report.WriteFindings(findings, result, style(findings))
+	if err == nil {
+		err = report.WriteNotes(s.err, result, style(s.err))
+	}
+	if err == nil && c.detail() > report.Quiet {
+		_, err = fmt.Fprintln(s.err, "pkg-order:", report.Summary(result))
+	}
+	return err
+}
+
+// withFile opens a file, or takes standard input for "-".
+func withFile(path string, stdin io.Reader, use func(src io.Reader, name string) error) error {
+	if path == "-" {
+		return use(stdin, "standard input")
+	}
+	file, err := os.Open(path)
+	if err != nil {
+		return err
+	}
+	defer file.Close()
+	return use(file, path)
+}

@@ -1,0 +1,123 @@
+// Package depgraph works out what the dependencies of an end state imply: the
+// earliest installment of each package, which package meets each relation, and
+// the loops.
+//
+// The graph has two kinds of node. A package needs all of its relations, and a
+// relation needs any one of its candidates. Only what the plan has to
+// configure is in it.
+package depgraph
+
+import (
+	"slices"
+
+	"pkg-order/internal/endstate"
+	"pkg-order/internal/graph"
+	"pkg-order/internal/universe"
+)
+
+type (
+	id  = universe.ID
+	rel = universe.Rel
+)
+
+// A node is a package's ID, or the number of packages plus a relation's number.
+type node int32
+
+// Graph is the dependency graph of an end state, which must not change while
+// the graph is in use.
+type Graph struct {
+	*endstate.State
+	// Impossible holds a shortest loop from each knot of packages that no dpkg
+	// sequence can install. Everything else treats the Pre-Depends inside such
+	// a knot as Depends.
+	Impossible [][]Edge
+
+	nodes    []node
+	edges    graph.Lists[node, node]
+	splitter *graph.Splitter[node]
+	levels   []int32
+	relaxed  []bool // by relation: a Pre-Depends that needs no break
+	waived   []bool // by relation: a Pre-Depends inside an impossible knot
+	chosen   []node // by relation: the satisfier; nil until it is asked for
+	groups   *graph.Lists[int32, id]
+}
+
+// An Edge is a dependency, with the package that meets it.
+type Edge struct {
+	From id
+	Rel  rel
+	To   id
+}
+
+// New builds the graph and finds the levels.
+func New(state *endstate.State) *Graph {
+	size := node(state.Len()) + node(state.Rels())
+	g := &Graph{
+		State:    state,
+		nodes:    make([]node, 0, size),
+		splitter: graph.NewSplitter(size),
+		levels:   make([]int32, size),
+		relaxed:  make([]bool, state.Rels()),
+		waived:   make([]bool, state.Rels()),
+	}
+	g.edges = graph.Group(size, g.eachEdge)
+	for n := range size {
+		if len(g.edges.At(n)) > 0 || g.isPackage(n) && g.Active(id(n)) {
+			g.nodes = append(g.nodes, n)
+		}
+	}
+	g.findLevels()
+	return g
+}
+
+func (g *Graph) eachEdge(add func(from, to node)) {
+	for p := range g.Len() {
+		if g.Active(p) {
+			for _, r := range g.Needs(p) {
+				add(node(p), g.nodeOf(r))
+			}
+		}
+	}
+	for r := range g.Rels() {
+		if !g.IsNeed(r) || g.Holders(r) == 0 || slices.ContainsFunc(g.Candidates(r), g.stays) {
+			continue
+		}
+		for _, c := range g.Candidates(r) {
+			if g.Active(c) {
+				add(g.nodeOf(r), node(c))
+			}
+		}
+	}
+}
+
+// stays reports whether a package is configured from first to last.
+func (g *Graph) stays(p id) bool { return g.In(p) && !g.Active(p) }
+
+func (g *Graph) nodeOf(r rel) node     { return node(g.Len()) + node(r) }
+func (g *Graph) relOf(n node) rel      { return rel(n - node(g.Len())) }
+func (g *Graph) isPackage(n node) bool { return n < node(g.Len()) }
+
+// Level returns the first installment, from 1, in which the dependencies let an
+// active package be configured.
+func (g *Graph) Level(p id) int32 { return g.levels[p] }
+
+// Waived reports whether a plan must act as if a dependency were met, because
+// nothing can meet it.
+func (g *Graph) Waived(r rel) bool { return g.waived[r] || !g.Matched(r) }
+
+// each calls visit on the components of nodes, dependencies first.
+func (g *Graph) each(nodes []node, successors func(node) []node, visit func(component []node)) {
+	components := g.splitter.Split(nodes, successors)
+	for i := range components.Len() {
+		visit(components.At(i))
+	}
+}
+
+// A Sealed graph can pass through a public API without showing its methods.
+type Sealed struct{ graph *Graph }
+
+// Seal hides a graph.
+func Seal(g *Graph) Sealed { return Sealed{g} }
+
+// Open undoes Seal.
+func Open(s Sealed) *Graph { return s.graph }

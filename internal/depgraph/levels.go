@@ -1,0 +1,198 @@
+package depgraph
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"pkg-order/internal/graph"
+	"pkg-order/internal/universe"
+	"pkg-order/pkg/control"
+)
+
+// unknown is the level of a node that has none yet. There is room to add to it.
+const unknown = math.MaxInt32 / 2
+
+// findLevels gives each node its level. That of a relation is the lowest among
+// its candidates, and 0 if an installed package meets it today. That of a
+// package is the highest among its relations, a Pre-Depends counting one more.
+func (g *Graph) findLevels() {
+	open := make([]node, 0, len(g.nodes))
+	for _, n := range g.nodes {
+		if g.isPackage(n) || !g.metAtStart(g.relOf(n)) {
+			g.levels[n] = unknown
+			open = append(open, n)
+		}
+	}
+	g.level(open)
+}
+
+// metAtStart reports whether a configured package matches a relation. It also
+// notes whether an unfinished one is enough for unpacking.
+func (g *Graph) metAtStart(r rel) bool {
+	for _, c := range g.Candidates(r) {
+		switch p := g.Package(c); {
+		case g.IsNew(c):
+			// A half-installed package is as good as unpacked once it is unpacked again.
+			if old := g.Partner(c); old != universe.None && g.Active(c) && g.ByRealName(c, r, g.Package(old).ConfigVersion()) {
+				g.relaxed[r] = true
+			}
+		case p.Status.State.Configured():
+			return true
+		case p.Status.State != control.HalfInstalled && g.ByRealName(c, r, p.ConfigVersion()):
+			g.relaxed[r] = true
+		}
+	}
+	return false
+}
+
+// needsBreak reports whether what meets a relation of p must be configured
+// before p is unpacked.
+func (g *Graph) needsBreak(p id, r rel) bool {
+	return g.Kind(r) == control.PreDepends && g.IsNew(p) && !g.relaxed[r] && !g.waived[r] && !g.Matches(p, r)
+}
+
+func (g *Graph) level(nodes []node) {
+	work := [][]node{} // a stack of components: knots come apart into smaller ones
+	push := func(nodes []node) {
+		start := len(work)
+		g.each(nodes, g.edges.At, func(component []node) { work = append(work, component) })
+		slices.Reverse(work[start:])
+	}
+	g.each(nodes, g.edges.At, func(component []node) {
+		for work = append(work, component); len(work) > 0; {
+			component, work = work[len(work)-1], work[:len(work)-1]
+			if len(component) == 1 {
+				g.levels[component[0]] = g.bound(component[0])
+			} else {
+				push(g.levelKnot(component))
+			}
+		}
+	})
+}
+
+// bound returns what the nodes that already have a level say about this one.
+// For a package, a Pre-Depends inside its knot must be met from outside.
+func (g *Graph) bound(n node) int32 {
+	if !g.isPackage(n) {
+		level := int32(unknown)
+		for _, c := range g.edges.At(n) {
+			level = min(level, g.levels[c])
+		}
+		return level
+	}
+	level := int32(1)
+	for _, next := range g.edges.At(n) {
+		known := g.levels[next] != unknown
+		switch breaks := g.needsBreak(id(n), g.relOf(next)); {
+		case breaks && known:
+			level = max(level, g.levels[next]+1)
+		case breaks:
+			level = max(level, min(g.bound(next)+1, unknown))
+		case known:
+			level = max(level, g.levels[next])
+		}
+	}
+	return level
+}
+
+// levelKnot gives a level to some of a strongly connected component, and
+// returns the rest.
+func (g *Graph) levelKnot(knot []node) (rest []node) {
+	levels := g.levelsFromOutside(knot)
+	lowest := slices.Min(levels)
+	inner := g.innerPreDepends(knot)
+	if lowest == unknown {
+		g.Impossible = append(g.Impossible, g.shortestLoop(inner))
+		for _, edge := range inner {
+			g.waived[edge.Rel] = true
+		}
+		return knot
+	}
+	// With a Pre-Depends inside, the first members may offer the others a
+	// faster way. Without one, every level is final.
+	for i, n := range knot {
+		if len(inner) > 0 && levels[i] > lowest {
+			rest = append(rest, n)
+		} else {
+			g.levels[n] = levels[i]
+		}
+	}
+	return rest
+}
+
+// levelsFromOutside returns the level of each member of a knot, if no member
+// could meet another's Pre-Depends. It lowers a ceiling step by step, and notes
+// when each member can no longer stand below it.
+func (g *Graph) levelsFromOutside(knot []node) []int32 {
+	place := make(map[node]int32, len(knot))
+	bounds, order := make([]int32, len(knot)), make([]int32, len(knot))
+	for i, n := range knot {
+		place[n], bounds[i], order[i] = int32(i), g.bound(n), int32(i)
+	}
+	slices.SortFunc(order, func(a, b int32) int { return cmp.Compare(bounds[b], bounds[a]) })
+	users := graph.Group(int32(len(knot)), func(add func(used, user int32)) {
+		for i, n := range knot {
+			for _, next := range g.edges.At(n) {
+				if at, inside := place[next]; inside {
+					add(at, int32(i))
+				}
+			}
+		}
+	})
+	// A package falls with any one of its props, and a relation with the last.
+	props := make([]int32, len(knot))
+	for i := range users.Len() {
+		props[i]++
+		for _, user := range users.At(i) {
+			if !g.isPackage(knot[user]) {
+				props[user]++
+			}
+		}
+	}
+	levels := make([]int32, len(knot))
+	for _, first := range order {
+		for work := []int32{first}; len(work) > 0; work = work[1:] {
+			if props[work[0]]--; props[work[0]] == 0 {
+				levels[work[0]] = bounds[first]
+				work = append(work, users.At(work[0])...)
+			}
+		}
+	}
+	return levels
+}
+
+// innerPreDepends returns the Pre-Depends that lead from a knot into itself.
+func (g *Graph) innerPreDepends(knot []node) (edges []Edge) {
+	for _, n := range knot {
+		for _, next := range g.edges.At(n) {
+			if g.isPackage(n) && g.levels[next] == unknown && g.needsBreak(id(n), g.relOf(next)) {
+				edges = append(edges, Edge{From: id(n), Rel: g.relOf(next)})
+			}
+		}
+	}
+	return edges
+}
+
+// shortestLoop returns the shortest loop that begins with one of the first few
+// of starts. Trying all would take quadratic time.
+func (g *Graph) shortestLoop(starts []Edge) []Edge {
+	const mostTries = 8
+	slices.SortFunc(starts, func(a, b Edge) int { return cmp.Or(cmp.Compare(a.From, b.From), cmp.Compare(a.Rel, b.Rel)) })
+	var best []Edge
+	for _, start := range starts[:min(len(starts), mostTries)] {
+		path := graph.ShortestPath(g.nodeOf(start.Rel), node(start.From), func(n node) []node {
+			if g.levels[n] != unknown {
+				return nil
+			}
+			return g.edges.At(n)
+		})
+		if best == nil || len(path)/2 < len(best) {
+			best = best[:0]
+			for from, i := start.From, 0; i < len(path); from, i = id(path[i+1]), i+2 {
+				best = append(best, Edge{from, g.relOf(path[i]), id(path[i+1])})
+			}
+		}
+	}
+	return best
+}

@@ -1,0 +1,92 @@
+package depgraph
+
+import (
+	"cmp"
+	"iter"
+	"slices"
+
+	"pkg-order/internal/graph"
+	"pkg-order/internal/universe"
+	"pkg-order/pkg/control"
+)
+
+// Arrows returns, for each active package, the active packages that meet its
+// relations of the given kinds. One that comes in a later installment is left
+// out: until then, an installed package does its job.
+func (g *Graph) Arrows(kinds ...control.Kind) graph.Lists[id, id] {
+	arrows := graph.NewLists[id, id](int(g.Len()), g.edges.Size())
+	point := func(from, to id) {
+		if to != universe.None && g.Active(to) && g.levels[to] <= g.levels[from] {
+			arrows.Add(to)
+		}
+	}
+	for p := range g.Len() {
+		for _, kind := range kinds {
+			switch {
+			case !g.Active(p):
+			case kind <= control.Depends:
+				for _, r := range g.Relations(p, kind) {
+					point(p, g.Satisfier(r))
+				}
+			default:
+				for text := range g.Package(p).Relations(kind) {
+					point(p, g.firstIn(g.Lookup(p, kind, text)))
+				}
+			}
+		}
+		arrows.Close()
+	}
+	return arrows
+}
+
+func (g *Graph) firstIn(packages iter.Seq[id]) id {
+	for p := range packages {
+		if g.In(p) {
+			return p
+		}
+	}
+	return universe.None
+}
+
+// Roots returns the active packages in the order in which they are wanted when
+// nothing else decides: Essential ones, then upgrades, then by name.
+func (g *Graph) Roots() []id {
+	var groups [3][]id
+	for p := range g.Len() {
+		switch {
+		case !g.Active(p):
+		case g.Package(p).Essential:
+			groups[0] = append(groups[0], p)
+		case !g.IsNew(p) || g.Partner(p) != universe.None:
+			groups[1] = append(groups[1], p)
+		default:
+			groups[2] = append(groups[2], p)
+		}
+	}
+	return slices.Concat(groups[:]...)
+}
+
+// Groups returns the active packages, dependencies first. A group is one
+// package, or the members of one loop.
+func (g *Graph) Groups() graph.Lists[int32, id] {
+	if g.groups == nil {
+		arrows := g.Arrows(control.PreDepends, control.Depends)
+		groups := graph.NewSplitter(g.Len()).Split(g.Roots(), arrows.At)
+		g.groups = &groups
+	}
+	return *g.groups
+}
+
+// Loops returns the sets of packages that depend on each other in a circle,
+// each in order of name.
+func (g *Graph) Loops() [][]id {
+	var loops [][]id
+	groups := g.Groups()
+	for i := range groups.Len() {
+		if group := groups.At(i); len(group) > 1 {
+			loops = append(loops, slices.Sorted(slices.Values(group)))
+		}
+	}
+	slices.SortFunc(loops, func(a, b []id) int { return cmp.Compare(a[0], b[0]) })
+	return loops
+}

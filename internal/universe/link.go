@@ -1,0 +1,145 @@
+package universe
+
+import (
+	"slices"
+	"sync"
+
+	"pkg-order/internal/graph"
+	"pkg-order/pkg/control"
+	"pkg-order/pkg/virtual"
+)
+
+// kinds is the number of relation fields that get numbers: all but Provides.
+const kinds = int32(control.Provides)
+
+type relation struct {
+	text  control.Relation
+	owner ID // the first; all have its architecture
+	kind  control.Kind
+}
+
+// sortPackages sorts by contents, one half on each of two processors.
+func sortPackages(packages []*control.Package) {
+	left, right := slices.Clone(packages[:len(packages)/2]), packages[len(packages)/2:]
+	both(func() { slices.SortFunc(left, control.Compare) }, func() { slices.SortFunc(right, control.Compare) })
+	for at := 0; len(left) > 0; at++ {
+		if len(right) > 0 && control.Compare(right[0], left[0]) < 0 {
+			packages[at], right = right[0], right[1:]
+		} else {
+			packages[at], left = left[0], left[1:]
+		}
+	}
+}
+
+func both(first, second func()) {
+	var group sync.WaitGroup
+	group.Go(first)
+	second()
+	group.Wait()
+}
+
+// link numbers the relations and fills in who owns and matches each.
+func (u *Universe) link(soft []control.Kind) {
+	both(u.indexNames, func() { u.numberRelations(soft) })
+	both(u.findOwners, u.findCandidates)
+}
+
+func (u *Universe) indexNames() {
+	u.Index = virtual.NewIndex(u.packages)
+	u.shared = make([]bool, u.Len())
+	for id := range u.Len() {
+		switch name := u.packages[id].Name; {
+		case !u.IsNew(id):
+			for other := range u.Bearers(name) {
+				u.shared[other] = u.shared[other] || other != id
+				u.shared[id] = u.shared[id] || other != id
+			}
+		case id > 0 && u.packages[id-1].Name == name:
+			u.shared[id-1], u.shared[id] = true, true
+		}
+	}
+}
+
+func (u *Universe) numberRelations(soft []control.Kind) {
+	const typicalRelations = 5 // of one package
+	numbers := make(map[control.Arch]*[kinds]map[control.Relation]Rel)
+	u.owned = graph.NewLists[int32, Rel](len(u.packages)*int(kinds), len(u.packages)*typicalRelations)
+	u.relations = make([]relation, 0, len(u.packages)*5/4)
+	for id, p := range u.packages {
+		arch := p.Architecture.On(u.Native)
+		known := numbers[arch]
+		if known == nil {
+			known = new([kinds]map[control.Relation]Rel)
+			for kind := range known {
+				known[kind] = make(map[control.Relation]Rel)
+			}
+			if arch == u.Native {
+				known[control.Depends] = make(map[control.Relation]Rel, len(u.packages))
+			}
+			numbers[arch] = known
+		}
+		for kind := range control.Kind(kinds) {
+			if kind != control.Recommends && kind != control.Suggests || slices.Contains(soft, kind) {
+				for text := range p.Relations(kind) {
+					u.owned.Add(u.number(known[kind], relation{text, ID(id), kind}))
+				}
+			}
+			u.owned.Close()
+		}
+	}
+}
+
+func (u *Universe) number(known map[control.Relation]Rel, rel relation) Rel {
+	r, ok := known[rel.text]
+	if !ok {
+		r = u.Rels()
+		known[rel.text] = r
+		u.relations = append(u.relations, rel)
+	}
+	return r
+}
+
+func (u *Universe) findOwners() {
+	u.owners = graph.Group(u.Rels(), func(add func(Rel, ID)) {
+		for id := range u.Len() {
+			for _, r := range u.span(id, control.PreDepends, control.Replaces) {
+				add(r, id)
+			}
+		}
+	})
+}
+
+func (u *Universe) findCandidates() {
+	type mention struct {
+		id ID
+		in Rel
+	}
+	var mentions []mention
+	u.candidates = graph.NewLists[Rel, ID](len(u.relations), len(u.relations)*3/2)
+	for r, rel := range u.relations {
+		for alt := range rel.text.Alternatives() {
+			for answer := range u.Index.Answers(alt.Name) {
+				id := ID(answer.Position)
+				if !u.IsNew(id) && u.IsNeed(Rel(r)) {
+					mentions = append(mentions, mention{id, Rel(r)})
+				}
+				if u.Judge(u.packages[rel.owner], rel.kind, alt, answer) == virtual.Match {
+					u.candidates.Add(id)
+				}
+			}
+		}
+		u.candidates.Close()
+	}
+	u.matchedBy = graph.Group(u.Len(), func(add func(ID, Rel)) {
+		for r := range u.Rels() {
+			for _, id := range u.Candidates(r) {
+				add(id, r)
+			}
+		}
+	})
+	u.namedBy = graph.Group(u.firstNew, func(add func(ID, Rel)) {
+		for _, m := range mentions {
+			add(m.id, m.in)
+		}
+	})
+}

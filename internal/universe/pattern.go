@@ -1,0 +1,58 @@
+package universe
+
+import (
+	"strings"
+
+	"pkg-order/pkg/control"
+)
+
+// A Pattern names packages as a user does: name[:arch][=version].
+type Pattern struct {
+	Name    string
+	Arch    control.Arch
+	Version control.Version
+}
+
+// ParsePattern takes a pattern apart.
+func ParsePattern(text string) Pattern {
+	name, version, _ := strings.Cut(text, "=")
+	name, arch, _ := strings.Cut(strings.ToLower(name), ":")
+	return Pattern{name, control.Arch(arch), control.Version(version)}
+}
+
+// Fits reports whether a package is one that the pattern names.
+func (pattern Pattern) Fits(p *control.Package, native control.Arch) bool {
+	return p.Name == pattern.Name &&
+		(pattern.Arch == "" || pattern.Arch.On(native) == p.Architecture.On(native)) &&
+		(pattern.Version == "" || p.Version.Compare(pattern.Version) == 0)
+}
+
+// Find returns the packages, installed and new, that fit a pattern.
+func (u *Universe) Find(pattern Pattern) []ID {
+	var found []ID
+	for id := range u.Bearers(pattern.Name) {
+		if pattern.Fits(u.packages[id], u.Native) {
+			found = append(found, id)
+		}
+	}
+	return found
+}
+
+// FindInstalled returns the installed packages that a user means by a pattern.
+// As in apt, a bare name means the native package if there is one.
+func (u *Universe) FindInstalled(pattern Pattern) []ID {
+	var found []ID
+	for _, id := range u.Find(pattern) {
+		switch {
+		case u.IsNew(id):
+		case u.IsNative(id):
+			return []ID{id}
+		default:
+			found = append(found, id)
+		}
+	}
+	return found
+}
+
+// IsNative reports whether a package has the system's architecture, or "all".
+func (u *Universe) IsNative(id ID) bool { return u.packages[id].Architecture.On(u.Native) == u.Native }

@@ -1,0 +1,245 @@
+// Package universe numbers the packages of one job and their relations, and
+// works out once who matches what.
+//
+// Packages are numbered in an order that depends only on their contents, so
+// nothing built on these numbers depends on the order of the input. Packages
+// that write the same relation share its number: thousands of packages that
+// provide and conflict with one name cost one list, not millions of pairs.
+package universe
+
+import (
+	"iter"
+	"maps"
+	"slices"
+
+	"pkg-order/internal/graph"
+	"pkg-order/pkg/control"
+	"pkg-order/pkg/virtual"
+)
+
+// ID is the number of a package. Installed packages come before new ones.
+type ID int32
+
+// None is the ID of no package.
+const None ID = -1
+
+// Rel is the number of a relation.
+type Rel int32
+
+// NoRel is the Rel of no relation.
+const NoRel Rel = -1
+
+// A Universe is the installed and the new packages. It does not change.
+type Universe struct {
+	virtual.Rules
+	Index *virtual.Index
+
+	packages []*control.Package
+	firstNew ID
+	shared   []bool                        // by ID: another package has this name
+	residue  map[string][]*control.Package // only configuration files remain
+
+	relations  []relation
+	owned      graph.Lists[int32, Rel] // by package and kind
+	candidates graph.Lists[Rel, ID]
+	owners     graph.Lists[Rel, ID]
+	matchedBy  graph.Lists[ID, Rel]
+	namedBy    graph.Lists[ID, Rel]
+}
+
+// Options says what a Universe covers.
+type Options struct {
+	Rules virtual.Rules // Native is worked out if it is empty
+	// Soft lists which of Recommends and Suggests are wanted.
+	Soft []control.Kind
+}
+
+// New builds the universe of two lists.
+func New(incoming, installed *control.List, options Options) *Universe {
+	u := &Universe{Rules: options.Rules, residue: make(map[string][]*control.Package)}
+	if u.Native == "" {
+		u.Native = virtual.NativeArch(incoming, installed)
+	}
+	u.packages = make([]*control.Package, 0, installed.Len()+incoming.Len())
+	u.addInstalled(installed)
+	u.firstNew = u.Len()
+	u.packages = slices.AppendSeq(u.packages, incoming.All())
+	sortPackages(u.packages[u.firstNew:])
+	u.link(options.Soft)
+	return u
+}
+
+// addInstalled takes one record for each name and architecture: the one from
+// dpkg's database, or else the highest version.
+func (u *Universe) addInstalled(installed *control.List) {
+	records := slices.SortedFunc(installed.All(), control.Compare)
+	for start, end := 0, 0; start < len(records); start = end {
+		for end < len(records) && records[end].Name == records[start].Name {
+			end++
+		}
+		first := len(u.packages)
+		for _, p := range records[start:end] {
+			if p.Status.State == control.ConfigFiles {
+				u.residue[p.Name] = append(u.residue[p.Name], p)
+			}
+			if !p.Status.State.Present() {
+				continue
+			}
+			at := slices.IndexFunc(u.packages[first:], func(q *control.Package) bool { return u.sameArch(p, q) })
+			if at < 0 {
+				u.packages = append(u.packages, p)
+			} else if u.overrides(p, u.packages[first+at]) {
+				u.packages[first+at] = p
+			}
+		}
+	}
+}
+
+func (u *Universe) overrides(p, q *control.Package) bool {
+	if recorded := p.Status.State != control.NoState; recorded != (q.Status.State != control.NoState) {
+		return recorded
+	}
+	return u.Compare(p.Version, q.Version) > 0
+}
+
+// Len returns the number of packages.
+func (u *Universe) Len() ID { return ID(len(u.packages)) }
+
+// FirstNew returns the lowest ID of a new package: the number of installed ones.
+func (u *Universe) FirstNew() ID { return u.firstNew }
+
+// IsNew reports whether a package comes from the new list.
+func (u *Universe) IsNew(id ID) bool { return id >= u.firstNew }
+
+// Package returns the package that has an ID.
+func (u *Universe) Package(id ID) *control.Package { return u.packages[id] }
+
+// Packages returns the packages that have the given IDs.
+func (u *Universe) Packages(ids []ID) []*control.Package {
+	packages := make([]*control.Package, len(ids))
+	for i, id := range ids {
+		packages[i] = u.packages[id]
+	}
+	return packages
+}
+
+// IDs returns the ID of every package.
+func (u *Universe) IDs() map[*control.Package]ID {
+	ids := make(map[*control.Package]ID, len(u.packages))
+	for id, p := range u.packages {
+		ids[p] = ID(id)
+	}
+	return ids
+}
+
+// ResidueNames returns the names that have a Residue, in order.
+func (u *Universe) ResidueNames() []string { return slices.Sorted(maps.Keys(u.residue)) }
+
+// Residue returns the removed packages of a name whose configuration files remain.
+func (u *Universe) Residue(name string) []*control.Package { return u.residue[name] }
+
+// Name returns a package's name, with its architecture if that is foreign.
+func (u *Universe) Name(id ID) string { return u.packages[id].NameOn(u.Native) }
+
+// Label returns a package's name and version.
+func (u *Universe) Label(id ID) string { return u.Name(id) + " " + string(u.packages[id].Version) }
+
+// Bearers yields the packages, installed and new, whose real name this is.
+func (u *Universe) Bearers(name string) iter.Seq[ID] {
+	return func(yield func(ID) bool) {
+		for answer := range u.Index.Answers(name) {
+			if answer.IsVirtual() || !yield(ID(answer.Position)) {
+				return
+			}
+		}
+	}
+}
+
+// Namesakes yields the other packages that have this one's name.
+func (u *Universe) Namesakes(id ID) iter.Seq[ID] {
+	return func(yield func(ID) bool) {
+		if !u.shared[id] {
+			return
+		}
+		for other := range u.Bearers(u.packages[id].Name) {
+			if other != id && !yield(other) {
+				return
+			}
+		}
+	}
+}
+
+// SameArch reports whether two packages have one architecture on this system.
+func (u *Universe) SameArch(a, b ID) bool { return u.sameArch(u.packages[a], u.packages[b]) }
+
+func (u *Universe) sameArch(p, q *control.Package) bool {
+	return p.Architecture.On(u.Native) == q.Architecture.On(u.Native)
+}
+
+// Siblings reports whether two namesakes can be on disk side by side: they are
+// "Multi-Arch: same", for different architectures.
+func (u *Universe) Siblings(a, b ID) bool {
+	return u.packages[a].MultiArch == control.MultiArchSame && u.packages[b].MultiArch == control.MultiArchSame && !u.SameArch(a, b)
+}
+
+// SameVersion reports whether dpkg finds two packages' versions equal.
+func (u *Universe) SameVersion(a, b ID) bool {
+	return u.Compare(u.packages[a].Version, u.packages[b].Version) == 0
+}
+
+// Coinstallable reports whether two namesakes can both be configured.
+func (u *Universe) Coinstallable(a, b ID) bool { return u.Siblings(a, b) && u.SameVersion(a, b) }
+
+// Guard says why an installed package must never be removed, or returns "".
+func (u *Universe) Guard(id ID) string {
+	switch p := u.packages[id]; {
+	case p.Essential:
+		return "Essential"
+	case p.Protected:
+		return "Protected"
+	case p.Status.Held:
+		return "held"
+	case p.Status.Reinstall:
+		return "in need of reinstalling"
+	}
+	return ""
+}
+
+// Closure returns, by ID, the seeds and all that they need, directly or not.
+// It follows every alternative, since nobody knows which one is in use, but
+// only through packages that are in play.
+func (u *Universe) Closure(seeds []ID, inPlay func(ID) bool) []bool {
+	reached, followed := make([]bool, u.Len()), make([]bool, u.Rels())
+	for work := slices.Clone(seeds); len(work) > 0; {
+		id := work[len(work)-1]
+		work = work[:len(work)-1]
+		if reached[id] || !inPlay(id) {
+			continue
+		}
+		reached[id] = true
+		for _, r := range u.Needs(id) {
+			if !followed[r] {
+				followed[r] = true
+				work = append(work, u.Candidates(r)...)
+			}
+		}
+	}
+	return reached
+}
+
+// Vital returns, by ID, the packages without which the machine may stop
+// working: the Essential and Protected ones, and all that they need, either
+// today or among the packages that are there at the end.
+func (u *Universe) Vital(atEnd func(ID) bool) []bool {
+	var seeds []ID
+	for id, p := range u.packages {
+		if p.Essential || p.Protected {
+			seeds = append(seeds, ID(id))
+		}
+	}
+	vital := u.Closure(seeds, atEnd)
+	for id, today := range u.Closure(seeds, func(id ID) bool { return !u.IsNew(id) }) {
+		vital[id] = vital[id] || today
+	}
+	return vital
+}

@@ -1,0 +1,222 @@
+package verify
+
+import (
+	"fmt"
+	"slices"
+
+	"pkg-order/internal/universe"
+	"pkg-order/pkg/control"
+)
+
+// Unpack is "dpkg --auto-deconfigure --unpack". It returns the packages that
+// dpkg deconfigured on the way.
+func (m *Machine) Unpack(packages []id) (deconfigured []id, err error) {
+	var stranded []id // vital packages that cannot run until more is unpacked
+	for _, p := range packages {
+		if len(stranded) > 0 && m.loopOf[p] != m.loopOf[stranded[0]] {
+			break
+		}
+		u := unpacking{Machine: m, p: p, old: universe.None}
+		if err := u.run(); err != nil {
+			return nil, fmt.Errorf("%s cannot be unpacked: %w", m.Label(p), err)
+		}
+		deconfigured = append(deconfigured, u.deconfigured...)
+		if m.vital[p] {
+			stranded = append(stranded, p)
+		}
+		for len(stranded) > 0 && m.missing(stranded[len(stranded)-1]) == universe.NoRel {
+			stranded = stranded[:len(stranded)-1]
+		}
+	}
+	if len(stranded) > 0 {
+		p := stranded[len(stranded)-1]
+		return nil, fmt.Errorf("the machine may stop working: %s is unpacked too early, since it %s", m.Label(p), m.Phrase(m.missing(p)))
+	}
+	return deconfigured, nil
+}
+
+// missing returns a dependency of p that nothing on disk matches, or NoRel.
+func (m *Machine) missing(p id) rel {
+	for _, r := range m.Needs(p) {
+		if !m.met(r, m.whole) {
+			return r
+		}
+	}
+	return universe.NoRel
+}
+
+// An unpacking is dpkg's work on one .deb file.
+type unpacking struct {
+	*Machine
+	p, old       id
+	deconfigured []id
+	// blind is set once dpkg has deconfigured p's own old version. From then
+	// on it takes p for a package that is going, and ignores its relations.
+	blind bool
+}
+
+// run takes dpkg's checks in the order of the fields in a .deb file.
+func (u *unpacking) run() error {
+	if err := u.takeSlot(); err != nil {
+		return err
+	}
+	for _, r := range u.Relations(u.p, control.PreDepends) {
+		if !u.met(r, func(c id) bool { return c == u.p || u.meetsPreDepends(c, r) }) {
+			return fmt.Errorf("it %s", u.Phrase(r))
+		}
+	}
+	for _, r := range u.Clashes(u.p) {
+		if err := u.ownClash(r); err != nil {
+			return err
+		}
+	}
+	if err := u.othersConflicts(); err != nil {
+		return err
+	}
+	u.states[u.p] = control.Unpacked
+	return nil
+}
+
+// takeSlot clears away the package that p overwrites, and deconfigures siblings.
+func (u *unpacking) takeSlot() error {
+	var instances []id
+	for other := range u.Bearers(u.Package(u.p).Name) {
+		if u.Present(other) {
+			instances = append(instances, other)
+		}
+	}
+	for _, other := range instances {
+		switch {
+		case len(instances) > 1 && u.Package(u.p).MultiArch != control.MultiArchSame:
+			return fmt.Errorf(`it is not "Multi-Arch: same", and %s is installed for several architectures`, u.Package(other).Name)
+		case !u.Siblings(u.p, other):
+			u.old = other
+			u.deconfigure(other)
+			u.configVersion[u.p] = u.configVersion[other]
+			u.states[other] = control.NotInstalled
+		case !u.SameVersion(u.p, other) && u.Configured(other):
+			u.deconfigure(other)
+			u.deconfigured = append(u.deconfigured, other)
+		}
+	}
+	return nil
+}
+
+func (u *unpacking) deconfigure(p id) {
+	if u.Configured(p) {
+		u.configVersion[p], u.states[p] = u.Package(p).Version, control.HalfConfigured
+	}
+}
+
+func (u *unpacking) meetsPreDepends(c id, r rel) bool {
+	return u.Configured(c) || u.whole(c) && u.ByRealName(c, r, u.configVersion[c])
+}
+
+func (u *unpacking) ownClash(r rel) error {
+	breaks := u.Kind(r) == control.Breaks
+	var hits []id
+	for _, c := range u.Candidates(r) {
+		if (u.Configured(c) || u.Present(c) && !breaks) && !u.Exempt(u.p, r, c) {
+			hits = append(hits, c)
+		}
+	}
+	switch {
+	case len(hits) == 0 || u.blind:
+		return nil
+	case len(hits) > 1:
+		return fmt.Errorf("it %s, which both %s and %s match", u.Phrase(r), u.Label(hits[0]), u.Label(hits[1]))
+	case breaks:
+		u.deconfigure(hits[0])
+		u.deconfigured = append(u.deconfigured, hits[0])
+		return nil
+	}
+	return u.drop(hits[0])
+}
+
+// othersConflicts looks at the Conflicts that p matches. dpkg drops their owner
+// only if p matches by its real name and in no other way.
+func (u *unpacking) othersConflicts() error {
+	var droppable []id
+	matches := u.MatchedBy(u.p)
+	for i, r := range matches {
+		if u.Kind(r) != control.Conflicts || u.blind {
+			continue
+		}
+		for _, owner := range u.Owners(r) {
+			if !u.Present(owner) || u.Exempt(owner, r, u.p) {
+				continue
+			}
+			if !u.ByRealName(u.p, r, u.Package(u.p).Version) || i > 0 && matches[i-1] == r {
+				return fmt.Errorf("%s %s, which it provides", u.Label(owner), u.Phrase(r))
+			}
+			droppable = append(droppable, owner)
+		}
+	}
+	slices.Sort(droppable)
+	droppable = slices.Compact(droppable)
+	for _, owner := range droppable {
+		before := len(u.deconfigured)
+		if err := u.drop(owner); err != nil {
+			return err
+		}
+		if len(droppable) > 1 && (u.blind || len(u.deconfigured) > before) {
+			return fmt.Errorf("it is uncertain what dpkg does on dropping %s among others", u.Label(owner))
+		}
+	}
+	return nil
+}
+
+// drop removes a conflicting package in favour of p.
+func (u *unpacking) drop(victim id) error {
+	if !u.deselected[victim] && !u.ReplacesByName(u.p, victim) {
+		return fmt.Errorf("it is in conflict with %s", u.Label(victim))
+	}
+	if err := u.mayGo(victim); err != nil {
+		return err
+	}
+	configured := u.Configured(victim)
+	u.states[victim] = control.NotInstalled
+	if !configured {
+		return nil
+	}
+	dependents := u.bereft(victim)
+	for d, r := range dependents {
+		pkg := u.Package(d)
+		if pkg.Essential || pkg.Protected || u.vital[d] && d != u.old && !u.met(r, u.whole) {
+			return fmt.Errorf("%s would go, but %s %s", u.Label(victim), u.Label(d), u.Phrase(r))
+		}
+	}
+	for d := range dependents {
+		if d == u.old {
+			u.blind = true
+			continue
+		}
+		u.deconfigure(d)
+		u.deconfigured = append(u.deconfigured, d)
+	}
+	for d := range u.bereft(victim) {
+		if _, known := dependents[d]; !known {
+			return fmt.Errorf("it is uncertain whether dpkg deconfigures %s on dropping %s", u.Label(d), u.Label(victim))
+		}
+	}
+	return nil
+}
+
+// bereft returns the packages that dpkg would deconfigure for want of victim,
+// each with a relation that is no longer met.
+func (u *unpacking) bereft(victim id) map[id]rel {
+	dependents := make(map[id]rel)
+	for _, r := range u.mentions(victim) {
+		if u.met(r, func(c id) bool { return u.Configured(c) || c == u.p && !u.blind }) {
+			continue
+		}
+		for _, d := range u.Owners(r) {
+			if d == u.old || u.Configured(d) || u.Present(d) && u.Kind(r) == control.PreDepends {
+				if _, known := dependents[d]; !known || !u.met(r, u.whole) {
+					dependents[d] = r
+				}
+			}
+		}
+	}
+	return dependents
+}

@@ -1,0 +1,187 @@
+package check
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"pkg-order/internal/endstate"
+	"pkg-order/internal/universe"
+)
+
+// A gap is a dependency that nothing in the end state meets.
+type gap struct {
+	rel  rel
+	root id     // the mark that took a candidate away, or none
+	lost id     // an installed candidate that is upgraded or removed, or none
+	why  string // worked out when first needed
+}
+
+// A lack is a gap in one package's dependencies.
+type lack struct {
+	owner id
+	*gap
+}
+
+func (r *run) isGap(dependency rel) bool {
+	return !r.Matched(dependency) && r.Holders(dependency) > 0 && r.Kind(dependency).IsDependency()
+}
+
+func (r *run) gaps() []rel {
+	var gaps []rel
+	for dependency := range r.Rels() {
+		if r.isGap(dependency) {
+			gaps = append(gaps, dependency)
+		}
+	}
+	return gaps
+}
+
+func (r *run) inquire(dependency rel) *gap {
+	g := &gap{rel: dependency, root: none, lost: none}
+	for _, c := range r.Candidates(dependency) {
+		if root, marked := r.roots[c]; marked && g.root == none {
+			g.root = root
+		}
+		if fate := r.Fate(c); (fate == endstate.Superseded || fate == endstate.Removed) && (g.lost == none || r.isDerived(c)) {
+			g.lost = c
+		}
+	}
+	return g
+}
+
+func (r *run) markUnmet() { r.judgeUnmet(r.gaps()) }
+
+// judgeUnmet deals with those of the relations that are gaps. It finds all the
+// owners before it marks one, so that a package's own faults are not put down
+// to another's mark.
+func (r *run) judgeUnmet(relations []rel) {
+	var lacks []lack
+	for _, dependency := range relations {
+		if !r.isGap(dependency) {
+			continue
+		}
+		g := r.inquire(dependency)
+		for _, owner := range r.Owners(dependency) {
+			if r.In(owner) {
+				lacks = append(lacks, lack{owner, g})
+			}
+		}
+	}
+	// Marking an upgrade brings back an old version, which may fill other gaps.
+	slices.SortStableFunc(lacks, func(a, b lack) int { return cmp.Compare(r.Partner(b.owner), r.Partner(a.owner)) })
+	for _, l := range slices.Compact(lacks) {
+		if !r.Matched(l.rel) {
+			r.judgeLack(l)
+		}
+	}
+}
+
+func (r *run) judgeLack(l lack) {
+	pass, need := passOf(r.Kind(l.rel)), r.IsNeed(l.rel)
+	knockOn := l.root != none && (need || r.policies[pass] == Stop)
+	switch {
+	case !need && !r.IsNew(l.owner):
+	case need && l.lost != none && r.isDerived(l.lost): // deriveRemovals will put it back
+	case !r.IsNew(l.owner) && l.lost != none:
+		r.judgeLoss(l)
+	case !r.IsNew(l.owner) && r.Package(l.owner).Status.State.Configured(): // broken already
+	case l.lost != none && !r.final:
+	case !r.Wanted(l.owner):
+		r.abandon(l.owner, "it "+r.Phrase(l.rel)+": "+r.why(l.gap))
+	case knockOn || r.policies[pass] == Mark:
+		r.mark(entry{pass: pass, subject: l.owner, rel: l.rel, root: l.root, message: r.describeLack(l)})
+	}
+}
+
+// judgeLoss deals with an installed package that would lose a dependency. The
+// fault lies with the upgrade or the removal that takes it away.
+func (r *run) judgeLoss(l lack) {
+	root := l.root
+	if root == none {
+		root = r.rootOf(l.owner)
+	}
+	if !r.In(l.owner) || r.mayCascade(l.owner) || root == none && r.policies[Depends] != Mark {
+		return
+	}
+	e := entry{pass: Depends, policy: Mark, subject: r.Partner(l.lost), rel: l.rel, root: root, message: r.describeLoss(l)}
+	if e.subject != none {
+		r.mark(e)
+		return
+	}
+	e.subject = l.lost
+	r.entries = append(r.entries, e)
+	r.refuseRemoval(l.lost)
+}
+
+// reportUnmet reports the gaps that were not cause for a mark.
+func (r *run) reportUnmet() {
+	for dependency := range r.Rels() {
+		kind := r.Kind(dependency)
+		if r.Matched(dependency) || !kind.IsDependency() || !r.reports(passOf(kind)) && !r.reports(Depends) {
+			continue
+		}
+		pass, g := passOf(kind), r.inquire(dependency)
+		for _, owner := range slices.Compact(slices.Clone(r.Owners(dependency))) {
+			switch l := (lack{owner, g}); {
+			case !r.IsNew(owner) && g.lost != none:
+				if r.In(owner) && r.IsNeed(dependency) && r.reports(Depends) {
+					r.note(Depends, owner, dependency, r.describeLoss(l))
+				}
+			case !r.reports(pass):
+			case r.Active(owner) && (r.IsNew(owner) || r.IsNeed(dependency)) || r.stopsThoughMarked(l):
+				r.note(pass, owner, dependency, r.describeLack(l))
+			}
+		}
+	}
+}
+
+// stopsThoughMarked reports whether a marked package still stops the run with a
+// fault of its own. Another package's mark does not excuse it, and a missing
+// Pre-Depends comes before all else.
+func (r *run) stopsThoughMarked(l lack) bool {
+	root, marked := r.roots[l.owner]
+	pass := passOf(r.Kind(l.rel))
+	return marked && l.root == none && r.policies[pass] == Stop && (root != l.owner || pass == PreDepends)
+}
+
+func (r *run) why(g *gap) string {
+	if g.why == "" {
+		g.why = universe.Explainer{Universe: r.Universe, Virtual: r.options.Virtual, Absence: r.absence}.Unmet(g.rel)
+	}
+	return g.why
+}
+
+func (r *run) describeLack(l lack) string {
+	return fmt.Sprintf("%s %s: %s", r.Title(l.owner), r.Phrase(l.rel), r.why(l.gap))
+}
+
+func (r *run) describeLoss(l lack) string {
+	owner := r.Name(l.owner)
+	remedy := fmt.Sprintf("offer a newer %s, or add --remove=%[1]s or --allow-removals", owner)
+	change := "the removal of " + r.Label(l.lost)
+	if upgrade := r.Partner(l.lost); upgrade != none {
+		change = fmt.Sprintf("the change of %s to %s", r.Label(l.lost), r.Package(upgrade).Version)
+	} else {
+		remedy = fmt.Sprintf("add --remove=%s or --allow-removals", owner)
+	}
+	if reason := r.mustStay(l.owner); reason != "" {
+		remedy = reason
+	}
+	return fmt.Sprintf("%s %s, and would lose it by %s; %s", r.Title(l.owner), r.Phrase(l.rel), change, remedy)
+}
+
+// absence says why a package is not in the end state.
+func (r *run) absence(p id) string {
+	switch r.Fate(p) {
+	case endstate.Skipped:
+		return "is skipped as " + r.Skips[p]
+	case endstate.Abandoned:
+		return fmt.Sprintf("is %s and cannot be configured", r.Package(p).Status.State)
+	case endstate.Superseded:
+		return "is to be replaced by " + r.Label(r.Partner(p))
+	case endstate.Removed:
+		return "is to be removed"
+	}
+	return "is left out"
+}

@@ -1,0 +1,230 @@
+package check
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+
+	"pkg-order/internal/endstate"
+	"pkg-order/internal/universe"
+	"pkg-order/pkg/control"
+)
+
+// removals is the part of a run that knows why installed packages go or stay.
+type removals struct {
+	// derived holds the removals that follow from the new packages. They are
+	// worked out afresh after marks.
+	derived map[id]removal
+	// spared holds every package that was ever among them, with its remover.
+	spared map[id]id
+	// needed holds those that would go, each with a package that needs it.
+	needed map[id]id
+}
+
+// A removal is the reason why an installed package goes unasked.
+type removal struct {
+	remover id // the new package that it comes down to, or none
+	rel     rel
+	message string
+	was     endstate.Fate
+}
+
+func (r *run) isDerived(p id) bool {
+	_, derived := r.derived[p]
+	return derived
+}
+
+// remover returns the new package that would have taken p away, or none.
+func (r *run) remover(p id) id {
+	if remover, ok := r.spared[p]; ok {
+		return remover
+	}
+	return none
+}
+
+// removeAsked removes what the user names. No policy lets a guarded package go.
+func (r *run) removeAsked() {
+	r.derived, r.spared = make(map[id]removal), make(map[id]id)
+	refused := make(map[id]bool)
+	for _, name := range slices.Sorted(slices.Values(r.options.Remove)) {
+		for _, old := range r.FindInstalled(universe.ParsePattern(name)) {
+			if guard := r.Guard(old); guard == "" {
+				r.Set(old, endstate.Removed)
+			} else if !refused[old] {
+				refused[old] = true
+				r.entries = append(r.entries, entry{Replaces, Stop, old, universe.NoRel, none,
+					fmt.Sprintf("%s is %s, and is never removed; take it out of --remove", r.Title(old), guard)})
+			}
+		}
+	}
+}
+
+// refuseRemoval lets a package stay that the user wanted removed.
+func (r *run) refuseRemoval(old id) {
+	r.Keep(old)
+	r.roots[old] = old
+	r.changes++
+}
+
+// deriveRemovals works out which installed packages go unasked. A package that
+// proves to be needed stays, and then so may those that went because of it.
+func (r *run) deriveRemovals() {
+	r.needed = make(map[id]id)
+	for again := true; again; again = r.keepNeeded() {
+		for old, why := range r.derived {
+			r.Set(old, why.was)
+		}
+		clear(r.derived)
+		for old := range r.FirstNew() {
+			if r.Present(old) && r.mayGo(old) {
+				r.removeIfInTheWay(old)
+			}
+		}
+		if r.options.AllowRemovals {
+			r.cascade()
+		}
+	}
+	for old, why := range r.derived {
+		r.spared[old] = why.remover
+	}
+}
+
+// mayGo reports whether an installed package can be removed unasked. One whose
+// upgrade or removal was refused cannot.
+func (r *run) mayGo(old id) bool {
+	_, needed := r.needed[old]
+	_, refused := r.roots[old]
+	return !needed && !refused && r.Partner(old) == none && r.Guard(old) == ""
+}
+
+func (r *run) mayCascade(old id) bool { return r.options.AllowRemovals && r.mayGo(old) }
+
+func (r *run) remove(old id, why removal) {
+	why.was = r.Fate(old)
+	r.derived[old] = why
+	r.Set(old, endstate.Removed)
+}
+
+func (r *run) removeIfInTheWay(old id) {
+	for c := range r.ClashesOf(old) {
+		p := c.Other(old)
+		switch {
+		case !r.IsNew(p):
+		case c.Rel != universe.NoRel && r.Kind(c.Rel) == control.Conflicts && r.Replaces(p, old):
+			r.remove(old, removal{remover: p, rel: c.Rel, message: fmt.Sprintf("%s conflicts with and replaces %s, which will be removed", r.Label(p), r.Title(old))})
+			return
+		case r.options.AllowRemovals:
+			r.remove(old, removal{remover: p, rel: c.Rel, message: fmt.Sprintf("%s will be removed: %s", r.Title(old), r.Describe(c))})
+			return
+		}
+	}
+}
+
+// cascade removes the installed packages that would lose a dependency. It also
+// takes those that are broken and deselected, as an interrupted plan leaves them.
+func (r *run) cascade() {
+	for work := r.gaps(); len(work) > 0; work = work[1:] {
+		if !r.IsNeed(work[0]) || !r.isGap(work[0]) {
+			continue
+		}
+		g := r.inquire(work[0])
+		for _, owner := range r.Owners(g.rel) {
+			if r.IsNew(owner) || !r.In(owner) || !r.mayGo(owner) || g.lost == none && !r.Package(owner).Status.Deselected {
+				continue
+			}
+			why := removal{remover: none, rel: g.rel, message: fmt.Sprintf("%s will be removed, since it %s: %s", r.Title(owner), r.Phrase(g.rel), r.why(g))}
+			if cause, derived := r.derived[g.lost]; derived {
+				why.remover = cause.remover
+			} else if g.lost != none {
+				why.remover = r.Partner(g.lost)
+			}
+			r.remove(owner, why)
+			work = append(work, r.MatchedBy(owner)...)
+		}
+	}
+}
+
+// keepNeeded puts back the derived removals that the end state still needs, and
+// reports whether there were any.
+func (r *run) keepNeeded() (found bool) {
+	var work []rel
+	for _, old := range slices.Sorted(maps.Keys(r.derived)) {
+		work = append(work, r.MatchedBy(old)...)
+	}
+	for ; len(work) > 0; work = work[1:] {
+		dependency := work[0]
+		if !r.IsNeed(dependency) || !r.isGap(dependency) {
+			continue
+		}
+		if old := r.inquire(dependency).lost; r.isDerived(old) {
+			owners := r.Owners(dependency)
+			r.needed[old], found = owners[slices.IndexFunc(owners, r.In)], true
+			r.Set(old, r.derived[old].was)
+			delete(r.derived, old)
+			work = append(work, r.Needs(old)...)
+		}
+	}
+	return found
+}
+
+// mustStay says why --allow-removals would not take a package, or returns "".
+func (r *run) mustStay(p id) string {
+	user, needed := r.needed[p]
+	switch guard := r.Guard(p); {
+	case r.IsNew(p):
+	case guard != "":
+		return fmt.Sprintf("%s is %s and is never removed, so offer a version of it that fits", r.Name(p), guard)
+	case r.Partner(p) != none:
+		return fmt.Sprintf("%s stays because %s is left out", r.Name(p), r.Label(r.Partner(p)))
+	case needed && !r.IsNew(user) && !r.options.AllowRemovals && r.Guard(user) == "":
+		return fmt.Sprintf("%s cannot go while %s needs it; add --remove=%s or --allow-removals", r.Name(p), r.Title(user), r.Name(user))
+	case needed:
+		return fmt.Sprintf("%s cannot go, since %s needs it", r.Name(p), r.Title(user))
+	}
+	return ""
+}
+
+// eachSurprise finds the installed packages that go without being named: by a
+// derived removal, or by a change of architecture.
+func (r *run) eachSurprise(found func(old id, why removal)) {
+	for old := range r.FirstNew() {
+		if why, derived := r.derived[old]; derived {
+			found(old, why)
+		} else if p := r.Partner(old); r.Fate(old) == endstate.Superseded && !r.SameArch(old, p) {
+			found(old, removal{remover: p, rel: universe.NoRel, message: fmt.Sprintf("%s %s for %s takes the place of the installed one for %s",
+				r.Package(p).Name, r.Package(p).Version, r.Package(p).Architecture, r.Package(old).Architecture)})
+		}
+	}
+}
+
+func (r *run) markRemovers() {
+	if r.policies[Replaces] != Mark {
+		return
+	}
+	r.eachSurprise(func(old id, why removal) {
+		if why.remover != none && r.In(why.remover) {
+			r.mark(entry{pass: Replaces, subject: why.remover, rel: why.rel, root: none,
+				message: fmt.Sprintf("%s would take %s away; add --remove=%s to allow that", r.Label(why.remover), r.Title(old), r.Name(old))})
+		}
+	})
+}
+
+func (r *run) reportRemovals() {
+	policy := r.policies[Replaces]
+	if policy == Ignore {
+		return
+	}
+	if policy == Mark {
+		policy = Warn // what is left follows from --remove, so there is nothing to mark
+	}
+	r.eachSurprise(func(old id, why removal) {
+		e := entry{Replaces, policy, why.remover, why.rel, none, why.message}
+		if why.remover == none || why.rel != universe.NoRel && !slices.Contains(r.Owners(why.rel), why.remover) {
+			e.subject = old
+		}
+		if policy == Stop {
+			e.message += "; add --remove=" + r.Name(old) + " to allow that"
+		}
+		r.entries = append(r.entries, e)
+	})
+}

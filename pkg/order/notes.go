@@ -1,0 +1,68 @@
+package order
+
+import (
+	"fmt"
+	"slices"
+
+	"pkg-order/internal/universe"
+	"pkg-order/pkg/control"
+)
+
+// repositorySize is more packages than any desktop installs at once.
+const repositorySize = 4000
+
+func (j *job) note(format string, args ...any) {
+	j.result.Notes = append(j.result.Notes, fmt.Sprintf(format, args...))
+}
+
+func (j *job) addNotes(offered *control.List) {
+	j.noteAbsent(j.Remove, j.installed, "%s is not installed, so there is nothing to remove")
+	j.noteAbsent(j.Exclude, offered, "%s is not among the new packages, so there is nothing to exclude")
+	if offered != nil && offered.Len() == 0 && j.Remove == nil {
+		j.note("there are no new packages in the input")
+	}
+	j.noteUnregistered()
+	if caveat := j.result.Plan.Caveat; caveat != nil {
+		j.note("the order is only a best effort, as a failure was let through: %v", caveat)
+	}
+	if j.result.Outcome != OK && offered.Len() >= repositorySize && !j.chooses() && j.Mode != Installable {
+		j.note("the new packages look like a whole repository; --install=NAMES or --upgrade chooses from it, and --installable checks each package on its own")
+	}
+}
+
+// noteAbsent notes the names that fit no package of a list.
+func (j *job) noteAbsent(names []string, list *control.List, format string) {
+	if len(names) == 0 {
+		return
+	}
+	byName := make(map[string][]*control.Package)
+	for p := range list.All() {
+		if p.Status.State.Present() {
+			byName[p.Name] = append(byName[p.Name], p)
+		}
+	}
+	for _, name := range slices.Compact(slices.Sorted(slices.Values(names))) {
+		pattern := universe.ParsePattern(name)
+		if !slices.ContainsFunc(byName[pattern.Name], func(p *control.Package) bool { return pattern.Fits(p, j.Arch) }) {
+			j.note(format, name)
+		}
+	}
+}
+
+// noteUnregistered notes the foreign architectures that dpkg does not know. If
+// its own list is not at hand, the installed packages show which it knows.
+func (j *job) noteUnregistered() {
+	known := append([]control.Arch{j.Arch}, j.installed.Architectures()...)
+	for p := range j.installed.All() {
+		if arch := p.Architecture.On(j.Arch); j.installed.Architectures() == nil && !slices.Contains(known, arch) {
+			known = append(known, arch)
+		}
+	}
+	for _, p := range j.result.Packages {
+		if arch := p.Architecture.On(j.Arch); !slices.Contains(known, arch) {
+			known = append(known, arch)
+			j.result.Unregistered = append(j.result.Unregistered, arch)
+			j.note(`%s is for the foreign architecture %s, which the system does not seem to have registered; run "dpkg --add-architecture %[2]s" first`, p.Name, arch)
+		}
+	}
+}

@@ -1,0 +1,91 @@
+package order
+
+import (
+	"iter"
+	"slices"
+
+	"pkg-order/internal/prose"
+	"pkg-order/pkg/check"
+	"pkg-order/pkg/control"
+	"pkg-order/pkg/tsort"
+)
+
+// Outcome is the verdict on a whole run.
+type Outcome uint8
+
+// The outcomes.
+const (
+	OK      Outcome = iota // all is well, though there may be warnings
+	Partial                // some packages were marked, and the rest checked or ordered
+	Stopped                // a pass stopped, or no order exists
+)
+
+var outcomeNames = []string{"ok", "partial", "stopped"}
+
+func (o Outcome) String() string { return prose.Name(outcomeNames, o) }
+
+// Result is all that a run found out.
+type Result struct {
+	Outcome Outcome
+	Mode    Mode
+	Arch    control.Arch // the native architecture
+	Offered int          // how many new packages there were to begin with
+
+	// Plan is never nil. It has no steps if the run stopped or only checked.
+	Plan     *tsort.Plan
+	Findings []check.Finding
+	// Notes are remarks that are no findings, each a sentence for the user.
+	Notes []string
+
+	// These describe the end state, as the methods of [check.Survivors] do.
+	// Packages and Removed are empty if the run stopped.
+	Packages, Marked, Removed []*control.Package
+	Skipped                   []check.Skip
+	Loops                     [][]*control.Package
+
+	// Why says why each package was chosen. It is nil if there was no request.
+	Why map[*control.Package]string
+	// Unregistered lists the foreign architectures that dpkg must be told of
+	// before the plan can run.
+	Unregistered []control.Arch
+
+	survivors check.Survivors
+}
+
+// Links is like [check.Survivors.Links].
+func (r *Result) Links() iter.Seq[check.Link] {
+	if r.survivors == (check.Survivors{}) {
+		return func(func(check.Link) bool) {}
+	}
+	return r.survivors.Links()
+}
+
+// Size returns the size in bytes of the .deb files of Packages.
+func (r *Result) Size() (size int64) {
+	for _, p := range r.Packages {
+		size += p.Size
+	}
+	return size
+}
+
+func stops(f check.Finding) bool { return f.Policy == check.Stop }
+
+func (r *Result) stopped() bool { return slices.ContainsFunc(r.Findings, stops) }
+
+func (r *Result) takeSurvivors() {
+	s := r.survivors
+	r.Packages, r.Marked, r.Removed, r.Loops = s.Packages(), s.Marked(), s.Removed(), s.Loops()
+	r.Skipped = append(r.Skipped, s.Skipped()...)
+}
+
+func (r *Result) conclude() {
+	switch {
+	case r.stopped():
+		r.Outcome, r.Plan, r.Packages, r.Removed = Stopped, &tsort.Plan{}, nil, nil
+	case slices.ContainsFunc(r.Findings, func(f check.Finding) bool { return f.Policy == check.Mark }):
+		r.Outcome = Partial
+	}
+	if r.Mode == CheckOnly {
+		r.Plan = &tsort.Plan{}
+	}
+}

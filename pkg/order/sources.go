@@ -1,0 +1,193 @@
+package order
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+	"sync"
+
+	"pkg-order/pkg/control"
+	"pkg-order/pkg/resolve"
+)
+
+const (
+	systemStatus = "/var/lib/dpkg/status"
+	systemStates = "/var/lib/apt/extended_states"
+	stdinPath    = "-"
+	stdinName    = "standard input"
+)
+
+// Sources names the files of a job, as the command line does.
+type Sources struct {
+	// Operands begin with the new packages: an index, a .deb file, a directory
+	// of them, or "-". A later one is new too if it is a .deb file or a
+	// directory, or if its name ends in "Packages", before any compression
+	// suffix. Any other is a status file.
+	Operands []string
+	// Status names more status files or status.d directories. Later ones
+	// override earlier ones, and all override those among the operands.
+	Status []string
+	// Installed names indexes whose packages all count as installed.
+	Installed []string
+	// ExtendedStates names apt's record of implicit packages.
+	ExtendedStates string
+
+	Reader control.Reader
+	Stdin  io.Reader // read for "-"; nil stands for os.Stdin
+}
+
+// split sorts the operands into new packages and status files.
+func (s Sources) split() (incoming, status []string) {
+	for i, path := range s.Operands {
+		name := path
+		if suffix := filepath.Ext(path); slices.Contains([]string{".gz", ".xz", ".bz2", ".zst", ".zstd", ".lz4", ".lzma"}, suffix) {
+			name = strings.TrimSuffix(path, suffix)
+		}
+		if i == 0 || strings.HasSuffix(name, "Packages") || control.IsDebOrDir(path) {
+			incoming = append(incoming, path)
+		} else {
+			status = append(status, path)
+		}
+	}
+	return incoming, append(status, s.Status...)
+}
+
+// statusFiles returns the status files to read. If no installed list is named,
+// that is the system's, unless the mode needs none.
+func (s Sources) statusFiles(mode Mode) []string {
+	_, status := s.split()
+	if len(status)+len(s.Installed) == 0 && mode != OrderOnly && mode != Installable {
+		return []string{systemStatus}
+	}
+	return status
+}
+
+// Read reads the new and the installed packages for a job in the given mode.
+func (s Sources) Read(mode Mode) (incoming, installed *control.List, err error) {
+	paths, _ := s.split()
+	status := s.statusFiles(mode)
+	all := slices.Concat(paths, status, s.Installed)
+	if at := slices.Index(all, stdinPath); at >= 0 && slices.Contains(all[at+1:], stdinPath) {
+		return nil, nil, errors.New(`standard input ("-") can be read only once`)
+	}
+	var newErr, installedErr error
+	var group sync.WaitGroup
+	group.Go(func() { incoming, newErr = s.readIndexes(paths) })
+	installed, installedErr = s.readInstalled(status)
+	group.Wait()
+	if newErr == nil && len(s.Operands) > 1 && (errors.Is(installedErr, control.ErrNoStatus) || len(paths) > 1) && s.firstIsStatus(incoming) {
+		return nil, nil, fmt.Errorf("the operands look swapped: %s is a status file, but the new packages must come first", s.Operands[0])
+	}
+	if errors.Is(installedErr, control.ErrNoStatus) {
+		installedErr = fmt.Errorf("%w\nif that file is an index, name it in --installed, or end its name in \"Packages\" to have it count as new", installedErr)
+	}
+	if err := errors.Join(newErr, installedErr); err != nil {
+		return nil, nil, err
+	}
+	return incoming, installed, nil
+}
+
+// firstIsStatus reports whether the first operand, whose packages come first in
+// the list unless it is a .deb, had Status fields.
+func (s Sources) firstIsStatus(incoming *control.List) bool {
+	for p := range incoming.All() {
+		return p.Status.State != control.NoState && !control.IsDebOrDir(s.Operands[0])
+	}
+	return false
+}
+
+func (s Sources) stdin() io.Reader {
+	if s.Stdin == nil {
+		return os.Stdin
+	}
+	return s.Stdin
+}
+
+func (s Sources) readIndexes(paths []string) (*control.List, error) {
+	files := slices.DeleteFunc(slices.Clone(paths), func(path string) bool { return path == stdinPath })
+	list, err := s.Reader.ReadFiles(files...)
+	if len(files) == len(paths) {
+		return list, err
+	}
+	piped, pipeErr := s.Reader.Read(s.stdin(), stdinName)
+	if err := errors.Join(pipeErr, err); err != nil {
+		return nil, err
+	}
+	piped.Merge(list)
+	return piped, nil
+}
+
+func (s Sources) readInstalled(status []string) (*control.List, error) {
+	installed, err := s.readIndexes(s.Installed)
+	errs := []error{err}
+	if err != nil {
+		installed = &control.List{}
+	}
+	for _, path := range status {
+		var list *control.List
+		if path == stdinPath {
+			list, err = s.Reader.ReadStatus(s.stdin(), stdinName)
+		} else {
+			list, err = s.Reader.ReadStatusFile(path)
+		}
+		installed.Merge(list)
+		errs = append(errs, err)
+	}
+	return installed, errors.Join(errs...)
+}
+
+// ReadImplicit reads apt's record of implicit packages. If the system's status
+// is read, that record is by default the system's, and the names that the
+// system's apt never removes are added.
+func (s Sources) ReadImplicit(mode Mode) (*resolve.Implicit, error) {
+	isSystem := slices.ContainsFunc(s.statusFiles(mode), func(path string) bool {
+		named, err := os.Stat(path)
+		system, systemErr := os.Stat(systemStatus)
+		return err == nil && systemErr == nil && os.SameFile(named, system)
+	})
+	path := s.ExtendedStates
+	if path == "" && !isSystem {
+		return nil, errors.New("--autoremove on another system's status needs that system's " + systemStates + "; name it in --extended-states")
+	}
+	if path == "" {
+		path = systemStates
+	}
+	names, err := control.ReadExtendedStates(path)
+	if err != nil && (s.ExtendedStates != "" || !errors.Is(err, fs.ErrNotExist)) {
+		return nil, err
+	}
+	implicit := &resolve.Implicit{Names: names}
+	if isSystem {
+		implicit.Except, err = neverAutoRemove()
+		return implicit, err
+	}
+	return implicit, nil
+}
+
+// neverAutoRemove asks the system's apt, if there is one, for its exceptions.
+func neverAutoRemove() ([]*regexp.Regexp, error) {
+	output, err := exec.Command("apt-config", "dump", "--no-empty", "--format", "%v%n", "APT::NeverAutoRemove").Output()
+	if errors.Is(err, exec.ErrNotFound) {
+		return nil, nil
+	}
+	if err != nil {
+		return nil, fmt.Errorf("asking apt-config for APT::NeverAutoRemove: %w", err)
+	}
+	var patterns []*regexp.Regexp
+	for line := range bytes.FieldsSeq(output) {
+		pattern, err := regexp.Compile(string(line))
+		if err != nil {
+			return nil, fmt.Errorf("apt's setting APT::NeverAutoRemove: %w", err)
+		}
+		patterns = append(patterns, pattern)
+	}
+	return patterns, nil
+}

@@ -1,0 +1,60 @@
+// Package report writes a result: its plan as text, JSON, a shell script or a
+// graph, and its findings as messages.
+//
+// Text from the input stays text in every format. It can start no line, steer no
+// terminal, and become no option or command.
+package report
+
+import (
+	"bufio"
+	"io"
+
+	"pkg-order/internal/prose"
+	"pkg-order/pkg/order"
+)
+
+// Format is a way to write a result.
+type Format uint8
+
+// The formats.
+const (
+	Text  Format = iota // one name a line; every other line begins with "#"
+	JSON                // the whole result
+	Shell               // a POSIX script that runs the plan
+	Dot                 // a graph for Graphviz
+)
+
+var formatNames = []string{"text", "json", "sh", "dot"}
+
+func (f Format) String() string { return prose.Name(formatNames, f) }
+
+// UnmarshalText reads a format's name.
+func (f *Format) UnmarshalText(text []byte) error { return prose.Parse(formatNames, text, f) }
+
+// Write writes a result. If the run stopped or made no plan, only JSON has
+// anything to say.
+func Write(w io.Writer, result *order.Result, format Format) error {
+	// A bufio.Writer keeps its first error, so only Flush is checked.
+	out := bufio.NewWriterSize(w, 64<<10)
+	switch {
+	case format == JSON:
+		writeJSON(out, result)
+	case result.Outcome == order.Stopped || result.Mode == order.CheckOnly || result.Mode == order.Installable:
+	case format == Shell:
+		writeShell(out, result)
+	case format == Dot:
+		writeDot(out, result)
+	default:
+		writeText(out, result)
+	}
+	return out.Flush()
+}
+
+// comment writes one line that begins with "#".
+func comment(out *bufio.Writer, text string) {
+	out.WriteString("# " + prose.Printable(text) + "\n")
+}
+
+func bestEffort(result *order.Result) string {
+	return "best effort, which dpkg may refuse: " + result.Plan.Caveat.Error()
+}

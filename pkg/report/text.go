@@ -1,0 +1,61 @@
+package report
+
+import (
+	"bufio"
+	"strings"
+
+	"pkg-order/internal/prose"
+	"pkg-order/pkg/control"
+	"pkg-order/pkg/order"
+	"pkg-order/pkg/tsort"
+)
+
+func writeText(out *bufio.Writer, result *order.Result) {
+	name := func(p *control.Package) string { return p.NameOn(result.Arch) }
+	if result.Plan.Caveat != nil {
+		comment(out, bestEffort(result))
+	}
+	if dropped := droppedByDpkg(result); len(dropped) > 0 {
+		comment(out, "removed by dpkg on the way: "+strings.Join(prose.Map(dropped, name), " "))
+	}
+	installment := 1
+	for _, step := range result.Plan.Steps {
+		if step.Installment > installment {
+			installment = step.Installment
+			comment(out, "break: "+step.Reason)
+		}
+		if !step.Action.Unpacks() {
+			comment(out, step.Action.String()+": "+strings.Join(prose.Map(step.Packages, name), " "))
+			continue
+		}
+		if step.Action == tsort.Unpack {
+			comment(out, "unpack, but do not configure yet:")
+		}
+		for _, p := range step.Packages {
+			line := prose.Printable(name(p))
+			if strings.HasPrefix(line, "#") {
+				line = `\x23` + line[1:]
+			}
+			out.WriteString(line)
+			out.WriteByte('\n')
+		}
+	}
+}
+
+// droppedByDpkg returns the removed packages that have no remove step.
+func droppedByDpkg(result *order.Result) (dropped []*control.Package) {
+	hasStep := make(map[*control.Package]bool)
+	for _, step := range result.Plan.Steps {
+		if step.Action == tsort.Remove {
+			for _, p := range step.Packages {
+				hasStep[p] = true
+			}
+		}
+	}
+	for _, p := range result.Removed {
+		if !hasStep[p] {
+			dropped = append(dropped, p)
+		}
+	}
+	return dropped
+}

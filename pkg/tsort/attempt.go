@@ -1,0 +1,146 @@
+package tsort
+
+import (
+	"cmp"
+	"slices"
+
+	"pkg-order/internal/endstate"
+)
+
+// An attempt plays dpkg from the first call to the last, by one strategy.
+type attempt struct {
+	*problem
+	strategy
+	disk
+	queue queue
+
+	round        int32
+	notYetDue    []id // by the round in which they are due
+	toUnpack     int
+	unconfigured []id // may hold some that have moved on
+	obstacles    map[id]*obstacle
+	forced       map[id]bool // in a best effort, packages for which no rule counts
+
+	calls        []call
+	configuredIn []int32   // by ID: the round
+	takenAway    map[id]id // old versions that went before their new one came, and for whom
+	deselect     []id
+	deconfigured int
+	lessons      map[lesson]bool
+	deadlock     *Deadlock
+}
+
+// A call is a step that still has numbers in place of packages.
+type call struct {
+	action   Action
+	packages []id
+	// disturbed holds what dpkg deconfigures in the course of an unpack.
+	disturbed []id
+}
+
+func (pr *problem) try(s strategy) *attempt {
+	a := &attempt{
+		problem: pr, strategy: s.clone(), disk: newDisk(pr.Universe), queue: newQueue(pr), round: 1,
+		obstacles: make(map[id]*obstacle), forced: make(map[id]bool), takenAway: make(map[id]id),
+		lessons: make(map[lesson]bool), configuredIn: make([]int32, pr.Len()),
+	}
+	for _, p := range pr.order {
+		if pr.IsNew(p) {
+			a.notYetDue = append(a.notYetDue, p)
+		} else {
+			a.unconfigured = append(a.unconfigured, p)
+		}
+	}
+	a.toUnpack = len(a.notYetDue)
+	slices.SortFunc(a.notYetDue, func(p, q id) int { return cmp.Or(cmp.Compare(a.due(p), a.due(q)), cmp.Compare(a.rank[p], a.rank[q])) })
+	a.play()
+	a.deselectFirst()
+	return a
+}
+
+func (a *attempt) play() {
+	a.remove(a.removable(slices.DeleteFunc(slices.Clone(a.doomed), a.isReplacedByName)))
+	for !a.done() {
+		a.admit()
+		for a.unpackAll(); a.removeAwaited(); {
+			a.unpackAll()
+		}
+		configured := a.configure()
+		removed := a.remove(a.removable(a.doomed))
+		switch {
+		case configured:
+			a.round++
+		case removed || a.done():
+		case len(a.notYetDue) > 0:
+			a.round = a.due(a.notYetDue[0])
+		case !a.concede():
+			return
+		}
+	}
+}
+
+func (a *attempt) done() bool {
+	return a.toUnpack == 0 && !slices.ContainsFunc(a.unconfigured, a.owesConfiguring) && !slices.ContainsFunc(a.doomed, a.onDisk)
+}
+
+// owesConfiguring reports whether the plan cannot end with p as it is.
+func (a *attempt) owesConfiguring(p id) bool { return a.phases[p] == unpacked && a.In(p) }
+
+// goes reports whether an installed package may be removed or dropped.
+func (a *attempt) goes(p id) bool { return a.Fate(p) == endstate.Removed || a.isSacrificed(p) }
+
+// admit gives a turn to the packages that are due in this round.
+func (a *attempt) admit() {
+	for ; len(a.notYetDue) > 0 && a.due(a.notYetDue[0]) <= a.round; a.notYetDue = a.notYetDue[1:] {
+		p := a.notYetDue[0]
+		a.queue.push(p, quietly)
+		if old := a.Partner(p); old != none && a.gentle {
+			a.queue.wake(old)
+		}
+	}
+}
+
+// commit makes the changes in the journal final.
+func (a *attempt) commit() {
+	for _, c := range a.journal {
+		a.queue.wake(c.p)
+		if a.phases[c.p] == unpacked && c.from != unpacked {
+			a.unconfigured = append(a.unconfigured, c.p)
+		}
+	}
+	a.journal = a.journal[:0]
+}
+
+func (a *attempt) lastCall(action Action) *call {
+	if n := len(a.calls); n > 0 && a.calls[n-1].action == action {
+		return &a.calls[n-1]
+	}
+	return nil
+}
+
+// extend returns the last call if it has this action, or else a new one.
+func (a *attempt) extend(action Action) *call {
+	if a.lastCall(action) == nil {
+		a.calls = append(a.calls, call{action: action})
+	}
+	return a.lastCall(action)
+}
+
+// deselectFirst puts one call in front, after any that removes at once. It lets
+// dpkg drop packages on the way. It also leaves a record of the removals still
+// to come, from which an interrupted plan can be finished.
+func (a *attempt) deselectFirst() {
+	at := 0
+	if len(a.calls) > 0 && a.calls[0].action == Remove {
+		at = 1
+	}
+	for _, c := range a.calls[at:] {
+		if c.action == Remove {
+			a.deselect = append(a.deselect, c.packages...)
+		}
+	}
+	if len(a.deselect) > 0 {
+		slices.Sort(a.deselect)
+		a.calls = slices.Insert(a.calls, at, call{action: Deselect, packages: slices.Compact(a.deselect)})
+	}
+}

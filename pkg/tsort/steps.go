@@ -1,0 +1,107 @@
+package tsort
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+
+	"pkg-order/internal/verify"
+	"pkg-order/pkg/control"
+)
+
+// plan words the attempt's calls as steps.
+func (a *attempt) plan() *Plan {
+	plan := &Plan{}
+	installment, closed, lastRound := 1, false, int32(0)
+	for i, c := range a.calls {
+		step := Step{Action: c.action, Packages: a.Packages(c.packages), Reason: stepReasons[c.action]}
+		if closed && c.action != Remove {
+			installment, closed = installment+1, false
+			step.Reason = a.breakReason(a.calls[i], lastRound)
+		}
+		if c.action == Install || c.action == Configure {
+			closed, lastRound = true, a.configuredIn[c.packages[0]]
+		}
+		step.Installment = installment
+		plan.Steps = append(plan.Steps, step)
+	}
+	if len(plan.Steps) == 0 {
+		plan.Steps = a.pendingTriggers()
+	}
+	for _, old := range slices.Sorted(maps.Keys(a.takenAway)) {
+		plan.Temporary = append(plan.Temporary, TemporaryRemoval{a.Package(old), a.Package(a.takenAway[old]),
+			fmt.Sprintf("%s is removed for a while, since %s cannot get past it; %s is installed later",
+				a.Title(old), a.Title(a.takenAway[old]), a.Label(a.Partner(old)))})
+	}
+	return plan
+}
+
+var stepReasons = [...]string{
+	Install:   "their pre-dependencies are met",
+	Unpack:    "unpacking and configuring must be separate here",
+	Configure: "their dependencies are met",
+	Deselect:  "so that dpkg may drop them when they are in the way",
+	Remove:    "nothing needs them any more",
+}
+
+// breakReason says why a call could not be part of the installment before it,
+// which was configured in the given round.
+func (a *attempt) breakReason(c call, round int32) string {
+	for _, p := range c.packages {
+		for _, r := range a.Relations(p, control.PreDepends) {
+			if s := a.Satisfier(r); c.action.Unpacks() && s != none && a.configuredIn[s] == round && a.Level(s) < a.Level(p) {
+				return a.describe(p, hard(unconfiguredNeed, r, none))
+			}
+		}
+	}
+	for _, p := range c.packages {
+		if o := a.obstacles[p]; o != nil && o.tier == never {
+			return a.describe(p, o)
+		}
+	}
+	return a.Name(c.packages[0]) + " cannot be configured any earlier"
+}
+
+// pendingTriggers returns a step that runs the triggers which an interrupted
+// dpkg left. Any other dpkg call would have run them in passing.
+func (a *attempt) pendingTriggers() []Step {
+	var pending []*control.Package
+	for p := range a.FirstNew() {
+		if a.Package(p).Status.State == control.TriggersPending && !slices.ContainsFunc(a.Needs(p), a.Waived) {
+			pending = append(pending, a.Package(p))
+		}
+	}
+	if pending == nil {
+		return nil
+	}
+	return []Step{{Action: Configure, Packages: pending, Installment: 1, Reason: "they have triggers pending"}}
+}
+
+// verify has the calls checked by code that knows nothing of how they were found.
+func (a *attempt) verify() error {
+	m := verify.New(a.Universe, a.Present)
+	for i, c := range a.calls {
+		var err error
+		switch c.action {
+		case Install:
+			err = m.Install(c.packages)
+		case Unpack:
+			_, err = m.Unpack(c.packages)
+		case Configure:
+			err = m.Configure(c.packages)
+		case Deselect:
+			err = m.Deselect(c.packages)
+		case Remove:
+			err = m.Remove(c.packages)
+		}
+		if err != nil {
+			return fmt.Errorf("in step %d, %w", i+1, err)
+		}
+	}
+	for p := range a.Len() {
+		if m.Configured(p) != a.In(p) || m.Present(p) != a.Present(p) {
+			return fmt.Errorf("%s does not end in the state that was planned", a.Title(p))
+		}
+	}
+	return m.Intact()
+}

@@ -1,0 +1,184 @@
+package tsort
+
+import (
+	"maps"
+	"slices"
+
+	"pkg-order/internal/endstate"
+)
+
+// A strategy is the set of choices that tells one attempt from another.
+type strategy struct {
+	// notBefore gives, by ID, the first round in which a package is tried. If
+	// it is nil, everything is unpacked as early as dpkg allows.
+	notBefore []int32
+	// gentle waits for an upgrade that is due later, rather than deconfigure
+	// the old version now.
+	gentle bool
+
+	holds      map[id][]lesson // by old version
+	careless   map[id]bool     // careful packages that had to go ahead of their dependencies
+	sacrificed map[id]id       // old versions that may be removed for a while, and for whom
+}
+
+// A lesson says that an old version must stay until its user reaches a phase.
+type lesson struct {
+	old, user id
+	until     phase
+}
+
+func (s strategy) clone() strategy {
+	holds, careless, sacrificed := make(map[id][]lesson), make(map[id]bool), make(map[id]id)
+	maps.Copy(holds, s.holds)
+	maps.Copy(careless, s.careless)
+	maps.Copy(sacrificed, s.sacrificed)
+	return strategy{s.notBefore, s.gentle, holds, careless, sacrificed}
+}
+
+func (s *strategy) due(p id) int32 {
+	if s.notBefore == nil {
+		return 1
+	}
+	return s.notBefore[p]
+}
+
+func (s *strategy) isSacrificed(p id) bool {
+	_, sacrificed := s.sacrificed[p]
+	return sacrificed
+}
+
+// holder returns a package for whose sake an old version must stay, or none.
+func (a *attempt) holder(old id) id {
+	for _, l := range a.holds[old] {
+		if a.phases[l.user] < l.until {
+			return l.user
+		}
+	}
+	return none
+}
+
+// learn notes the old versions that would have met a relation of p, had they stayed.
+func (a *attempt) learn(p id, r rel, until phase) {
+	for _, old := range a.Candidates(r) {
+		if a.leaving(old) && a.Package(old).Status.State.Configured() && old != a.Partner(p) {
+			a.lessons[lesson{old, p, until}] = true
+		}
+	}
+}
+
+// Bounds on the search. Each attempt takes time in proportion to the problem.
+const (
+	mostTries       = 3  // of one strategy, once it has led to a plan
+	mostTriesStuck  = 12 // and while it has not
+	mostEagerLevels = 64 // unpacking early means looking at every package in every round
+)
+
+// solve returns the best of several attempts. The first is the best possible
+// whenever nothing installed is in the way.
+func (pr *problem) solve() *attempt {
+	levels := make([]int32, pr.Len())
+	for _, p := range pr.order {
+		levels[p] = pr.Level(p)
+	}
+	strategies := []strategy{{notBefore: levels, gentle: true}, {notBefore: levels}}
+	if pr.maxLevel <= mostEagerLevels {
+		strategies = append(strategies, strategy{})
+	}
+	var best *attempt
+	try := func(s strategy) *attempt {
+		a := pr.try(s)
+		pr.options.Logger.Debugf("an attempt at a plan costs %+v", a.cost())
+		if best == nil || a.cost().less(best.cost()) {
+			best = a
+		}
+		return a
+	}
+	for _, s := range strategies {
+		for tries, more := 0, true; more && tries < mostTriesStuck; tries++ {
+			a := try(s)
+			if best.isPerfect() {
+				return best
+			}
+			s, more = a.nextStrategy(s)
+			more = more && (a.deadlock != nil || tries+1 < mostTries)
+		}
+	}
+	if found := best; found.deadlock == nil && found.cost().splitInstallments > 0 {
+		try(found.delayed(func(id) bool { return true }))
+		try(found.delayed(func(p id) bool { return !pr.clearsWay(p) }))
+	}
+	return best
+}
+
+// nextStrategy returns s with what the attempt learnt, and whether that is new.
+// What it had to concede late, the next attempt can do at the right time.
+func (a *attempt) nextStrategy(s strategy) (next strategy, grown bool) {
+	next = s.clone()
+	if a.deadlock == nil {
+		grown = len(a.careless) > len(s.careless) || len(a.sacrificed) > len(s.sacrificed)
+		next.careless, next.sacrificed = a.careless, a.sacrificed
+	}
+	for _, l := range slices.SortedFunc(maps.Keys(a.lessons), compareLessons) {
+		if !slices.Contains(next.holds[l.old], l) {
+			next.holds[l.old], grown = append(slices.Clip(next.holds[l.old]), l), true
+		}
+	}
+	return next, grown
+}
+
+func compareLessons(a, b lesson) int {
+	return slices.Compare([]id{a.old, a.user, id(a.until)}, []id{b.old, b.user, id(b.until)})
+}
+
+// delayed returns a strategy that unpacks the chosen packages only in the round
+// in which this attempt configured them. That can make plain installs.
+func (a *attempt) delayed(chosen func(id) bool) strategy {
+	s := a.strategy
+	s.notBefore = make([]int32, a.Len())
+	for _, p := range a.order {
+		if s.notBefore[p] = a.due(p); chosen(p) {
+			s.notBefore[p] = a.configuredIn[p]
+		}
+	}
+	return s
+}
+
+// clearsWay reports whether unpacking p takes a clashing old version away.
+func (pr *problem) clearsWay(p id) bool {
+	old := pr.Partner(p)
+	return old != none && pr.Fate(old) == endstate.Superseded && len(pr.clashes[old]) > 0
+}
+
+// A cost ranks attempts. Its fields are in order of weight.
+type cost struct {
+	deadlocks, temporaryRemovals, installments, careless, splitInstallments, deconfigured int
+}
+
+func (a *attempt) cost() cost {
+	c := cost{temporaryRemovals: len(a.takenAway), careless: len(a.careless), deconfigured: a.deconfigured}
+	if a.deadlock != nil {
+		c.deadlocks = 1
+	}
+	for _, call := range a.calls {
+		switch call.action {
+		case Configure:
+			c.splitInstallments++
+			fallthrough
+		case Install:
+			c.installments++
+		}
+	}
+	return c
+}
+
+func (c cost) less(d cost) bool {
+	weights := func(c cost) []int {
+		return []int{c.deadlocks, c.temporaryRemovals, c.installments, c.careless, c.splitInstallments, c.deconfigured}
+	}
+	return slices.Compare(weights(c), weights(d)) < 0
+}
+
+func (a *attempt) isPerfect() bool {
+	c := a.cost()
+	return c == cost{installments: min(c.installments, int(a.maxLevel)), deconfigured: c.deconfigured}
+}
