@@ -28,6 +28,7 @@ type attempt struct {
 	deconfigured int
 	lessons      map[lesson]bool
 	deadlock     *Deadlock
+	deadlocked   []id // the packages that had yet to move then
 }
 
 // A call is a step that still has numbers in place of packages.
@@ -60,6 +61,9 @@ func (pr *problem) try(s strategy) *attempt {
 
 func (a *attempt) play() {
 	a.remove(a.removable(slices.DeleteFunc(slices.Clone(a.doomed), a.isReplacedByName)))
+	if a.sacrificeFirst {
+		a.remove(a.removable(a.goers()))
+	}
 	for !a.done() {
 		a.admit()
 		for a.unpackAll(); a.removeAwaited(); {

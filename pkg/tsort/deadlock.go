@@ -81,7 +81,8 @@ func (a *attempt) concedeIn(stuck []id) bool {
 	for _, p := range stuck {
 		switch o := a.obstacles[p]; {
 		case o.kind == awaits:
-			return a.release(o.other)
+			a.release(o.other)
+			return true
 		case o.kind == unpackedNeed && !a.vital[p] && !a.careless[p]:
 			a.careless[p] = true
 			return true
@@ -89,7 +90,7 @@ func (a *attempt) concedeIn(stuck []id) bool {
 	}
 	for _, p := range stuck {
 		o := a.obstacles[p]
-		if old := cmp.Or(o.inner, o).other; old != none && a.maySacrifice(old) {
+		if old := cmp.Or(o.inner, o).other; old != none && a.isExpendable(old) && a.onDisk(old) && !a.isSacrificed(old) {
 			victims, users = append(victims, old), append(users, p)
 		}
 	}
@@ -108,24 +109,24 @@ func (a *attempt) concedeIn(stuck []id) bool {
 }
 
 // release forgets the lessons that hold old versions for a user.
-func (a *attempt) release(user id) bool {
+func (a *attempt) release(user id) {
 	for old, lessons := range a.holds {
 		a.holds[old] = slices.DeleteFunc(slices.Clone(lessons), func(l lesson) bool { return l.user == user })
 	}
-	return true
 }
 
-func (a *attempt) maySacrifice(old id) bool {
-	return a.Fate(old) == endstate.Superseded && a.onDisk(old) && !a.isSacrificed(old) && !a.vital[old] && a.Guard(old) == ""
+// isExpendable reports whether an old version may be removed for a while.
+func (pr *problem) isExpendable(old id) bool {
+	return pr.Fate(old) == endstate.Superseded && !pr.vital[old] && pr.Guard(old) == ""
 }
 
 // giveUp records the deadlock. In a best effort it then forces a way through
 // each knot, and reports that it did.
 func (a *attempt) giveUp(stuck []id, knots [][]id) (forced bool) {
 	if a.deadlock == nil {
-		a.deadlock = a.explain(slices.MinFunc(knots, func(k, l []id) int { return cmp.Compare(len(k), len(l)) }))
+		a.deadlocked, a.deadlock = stuck, a.explain(slices.MinFunc(knots, func(k, l []id) int { return cmp.Compare(len(k), len(l)) }))
 		for _, p := range stuck {
-			if o := a.obstacles[p]; o.kind == unconfiguredNeed && a.onDisk(p) {
+			if o := a.obstacles[p]; o.kind == unconfiguredNeed && a.onDisk(p) || o.kind == unpackedNeed {
 				a.learn(p, o.rel, configured)
 			}
 		}

@@ -73,16 +73,16 @@ func (pr *problem) findClashes() {
 			}
 		}
 		for _, r := range pr.MatchedBy(old) {
-			for _, owner := range pr.Owners(r) {
-				if !pr.IsClash(r) {
-					break
-				}
+			if !pr.IsClash(r) {
+				continue
+			}
+			for _, owner := range distinct(pr.Owners(r)) {
 				if !pr.Exempt(owner, r, old) {
 					add(clash{Owner: owner, Target: old, Rel: r})
 				}
 			}
 		}
-		for _, r := range pr.Clashes(old) {
+		for _, r := range distinct(pr.Clashes(old)) {
 			for _, target := range pr.Candidates(r) {
 				if !pr.leaving(target) && !pr.Exempt(old, r, target) {
 					add(clash{Owner: old, Target: target, Rel: r})
@@ -178,6 +178,12 @@ func (pr *problem) withClashes(needs graph.Lists[id, id]) graph.Lists[id, id] {
 		waits.Close()
 	}
 	return waits
+}
+
+// distinct drops the repeats that come from an entry written twice. They must
+// not pass for two hits of one entry.
+func distinct[N graph.Node](items []N) []N {
+	return slices.Compact(slices.Sorted(slices.Values(items)))
 }
 
 func flatten(groups graph.Lists[int32, id]) []id {

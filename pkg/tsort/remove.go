@@ -73,12 +73,17 @@ func (a *attempt) remove(packages []id) bool {
 // removeAwaited removes what can go, in the middle of an installment, if that
 // lets a package be unpacked or configured. It reports whether it did.
 func (a *attempt) removeAwaited() bool {
-	wanted := append(slices.Clone(a.doomed), slices.Sorted(maps.Keys(a.sacrificed))...)
+	wanted := a.goers()
 	if !slices.ContainsFunc(wanted, a.isAwaited) {
 		return false
 	}
 	going := a.removable(wanted)
 	return slices.ContainsFunc(going, a.isAwaited) && a.remove(going)
+}
+
+// goers returns the packages that may be removed, for good or for a while.
+func (a *attempt) goers() []id {
+	return append(slices.Clone(a.doomed), slices.Sorted(maps.Keys(a.sacrificed))...)
 }
 
 func (a *attempt) isAwaited(p id) bool {

@@ -15,6 +15,9 @@ type strategy struct {
 	// gentle waits for an upgrade that is due later, rather than deconfigure
 	// the old version now.
 	gentle bool
+	// sacrificeFirst removes the sacrificed packages before anything else, and
+	// not only once they are in the way.
+	sacrificeFirst bool
 
 	holds      map[id][]lesson // by old version
 	careless   map[id]bool     // careful packages that had to go ahead of their dependencies
@@ -32,7 +35,7 @@ func (s strategy) clone() strategy {
 	maps.Copy(holds, s.holds)
 	maps.Copy(careless, s.careless)
 	maps.Copy(sacrificed, s.sacrificed)
-	return strategy{s.notBefore, s.gentle, holds, careless, sacrificed}
+	return strategy{s.notBefore, s.gentle, s.sacrificeFirst, holds, careless, sacrificed}
 }
 
 func (s *strategy) due(p id) int32 {
@@ -64,50 +67,6 @@ func (a *attempt) learn(p id, r rel, until phase) {
 			a.lessons[lesson{old, p, until}] = true
 		}
 	}
-}
-
-// Bounds on the search. Each attempt takes time in proportion to the problem.
-const (
-	mostTries       = 3  // of one strategy, once it has led to a plan
-	mostTriesStuck  = 12 // and while it has not
-	mostEagerLevels = 64 // unpacking early means looking at every package in every round
-)
-
-// solve returns the best of several attempts. The first is the best possible
-// whenever nothing installed is in the way.
-func (pr *problem) solve() *attempt {
-	levels := make([]int32, pr.Len())
-	for _, p := range pr.order {
-		levels[p] = pr.Level(p)
-	}
-	strategies := []strategy{{notBefore: levels, gentle: true}, {notBefore: levels}}
-	if pr.maxLevel <= mostEagerLevels {
-		strategies = append(strategies, strategy{})
-	}
-	var best *attempt
-	try := func(s strategy) *attempt {
-		a := pr.try(s)
-		pr.options.Logger.Debugf("an attempt at a plan costs %+v", a.cost())
-		if best == nil || a.cost().less(best.cost()) {
-			best = a
-		}
-		return a
-	}
-	for _, s := range strategies {
-		for tries, more := 0, true; more && tries < mostTriesStuck; tries++ {
-			a := try(s)
-			if best.isPerfect() {
-				return best
-			}
-			s, more = a.nextStrategy(s)
-			more = more && (a.deadlock != nil || tries+1 < mostTries)
-		}
-	}
-	if found := best; found.deadlock == nil && found.cost().splitInstallments > 0 {
-		try(found.delayed(func(id) bool { return true }))
-		try(found.delayed(func(p id) bool { return !pr.clearsWay(p) }))
-	}
-	return best
 }
 
 // nextStrategy returns s with what the attempt learnt, and whether that is new.
@@ -147,38 +106,4 @@ func (a *attempt) delayed(chosen func(id) bool) strategy {
 func (pr *problem) clearsWay(p id) bool {
 	old := pr.Partner(p)
 	return old != none && pr.Fate(old) == endstate.Superseded && len(pr.clashes[old]) > 0
-}
-
-// A cost ranks attempts. Its fields are in order of weight.
-type cost struct {
-	deadlocks, temporaryRemovals, installments, careless, splitInstallments, deconfigured int
-}
-
-func (a *attempt) cost() cost {
-	c := cost{temporaryRemovals: len(a.takenAway), careless: len(a.careless), deconfigured: a.deconfigured}
-	if a.deadlock != nil {
-		c.deadlocks = 1
-	}
-	for _, call := range a.calls {
-		switch call.action {
-		case Configure:
-			c.splitInstallments++
-			fallthrough
-		case Install:
-			c.installments++
-		}
-	}
-	return c
-}
-
-func (c cost) less(d cost) bool {
-	weights := func(c cost) []int {
-		return []int{c.deadlocks, c.temporaryRemovals, c.installments, c.careless, c.splitInstallments, c.deconfigured}
-	}
-	return slices.Compare(weights(c), weights(d)) < 0
-}
-
-func (a *attempt) isPerfect() bool {
-	c := a.cost()
-	return c == cost{installments: min(c.installments, int(a.maxLevel)), deconfigured: c.deconfigured}
 }

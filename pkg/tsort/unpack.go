@@ -111,11 +111,13 @@ func (m *move) unpackWithLoop(p id) *obstacle {
 
 func (a *attempt) needsCare(p id) bool { return a.vital[p] || a.careful[p] && !a.careless[p] }
 
-// neededBack reports whether another package of the move could not run without p.
+// neededBack reports whether another package of the move could not have gone
+// before p: it could not run without p, or it clashes with p's old version.
 func (m *move) neededBack(p id) bool {
 	old := m.Partner(p)
 	return slices.ContainsFunc(m.unpacked[1:], func(member id) bool {
-		return slices.ContainsFunc(m.Needs(member), func(r rel) bool {
+		clashesWithOld := slices.ContainsFunc(m.clashes[member], func(c clash) bool { return c.Other(member) == old })
+		return clashesWithOld || slices.ContainsFunc(m.Needs(member), func(r rel) bool {
 			return m.Satisfier(r) == p && (old == none || m.wasTakenAway(old) || !m.Matches(old, r))
 		})
 	})
