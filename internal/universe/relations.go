@@ -59,6 +59,19 @@ func (u *Universe) Lookup(owner ID, kind control.Kind, text control.Relation) it
 	}
 }
 
+// ProvidedAnyhow reports whether one of some packages provides a relation, on
+// whatever architecture. That is all that dpkg asks before it drops a package.
+func (u *Universe) ProvidedAnyhow(r Rel, among func(ID) bool) bool {
+	for alt := range u.Text(r).Alternatives() {
+		for answer := range u.Index.Answers(alt.Name) {
+			if answer.IsVirtual() && among(ID(answer.Position)) && u.Judge(answer.Package, control.Conflicts, alt, answer) == virtual.Match {
+				return true
+			}
+		}
+	}
+	return false
+}
+
 // Owners returns the packages that have a relation, in order of ID.
 func (u *Universe) Owners(r Rel) []ID { return u.owners.At(r) }
 

@@ -86,13 +86,15 @@ func (m *Machine) Install(packages []id) error {
 	if err != nil {
 		return err
 	}
-	queue := slices.Clone(packages)
-	for _, p := range deconfigured {
-		replaced := false
-		for other := range m.Namesakes(p) {
-			replaced = replaced || !m.Present(p) && m.Present(other) && !m.Siblings(p, other)
-		}
-		if !replaced {
+	return m.ConfigureAfter(packages, deconfigured)
+}
+
+// ConfigureAfter is the second half of Install. It configures what the first
+// half unpacked or deconfigured, unless another version has taken its place.
+func (m *Machine) ConfigureAfter(unpacked, deconfigured []id) error {
+	var queue []id
+	for _, p := range slices.Concat(unpacked, deconfigured) {
+		if m.Present(p) || !slices.ContainsFunc(slices.Collect(m.Namesakes(p)), func(other id) bool { return m.Present(other) && !m.Siblings(p, other) }) {
 			queue = append(queue, p)
 		}
 	}

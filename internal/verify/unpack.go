@@ -179,22 +179,20 @@ func (u *unpacking) drop(victim id) error {
 	if !configured {
 		return nil
 	}
-	dependents := u.bereft(victim)
-	for d, r := range dependents {
+	for d, r := range u.bereft(victim, func(rel) bool { return false }) {
 		pkg := u.Package(d)
 		if pkg.Essential || pkg.Protected || u.vital[d] && d != u.old && !u.met(r, u.whole) {
-			return fmt.Errorf("%s would go, but %s %s", u.Label(victim), u.Label(d), u.Phrase(r))
+			return fmt.Errorf("the machine may stop working: %s would go, but %s %s", u.Label(victim), u.Label(d), u.Phrase(r))
 		}
 	}
+	unnoticed := func(r rel) bool { return u.ProvidedAnyhow(r, u.satisfies) }
+	dependents := u.bereft(victim, unnoticed)
 	for d := range dependents {
-		if d == u.old {
-			u.blind = true
-			continue
-		}
+		u.blind = u.blind || d == u.old
 		u.deconfigure(d)
 		u.deconfigured = append(u.deconfigured, d)
 	}
-	for d := range u.bereft(victim) {
+	for d := range u.bereft(victim, unnoticed) {
 		if _, known := dependents[d]; !known {
 			return fmt.Errorf("it is uncertain whether dpkg deconfigures %s on dropping %s", u.Label(d), u.Label(victim))
 		}
@@ -202,12 +200,14 @@ func (u *unpacking) drop(victim id) error {
 	return nil
 }
 
-// bereft returns the packages that dpkg would deconfigure for want of victim,
-// each with a relation that is no longer met.
-func (u *unpacking) bereft(victim id) map[id]rel {
+func (u *unpacking) satisfies(c id) bool { return u.Configured(c) || c == u.p && !u.blind }
+
+// bereft returns the packages that lose a dependency with victim, each with a
+// relation that is no longer met and is not passed over.
+func (u *unpacking) bereft(victim id, passOver func(rel) bool) map[id]rel {
 	dependents := make(map[id]rel)
 	for _, r := range u.mentions(victim) {
-		if u.met(r, func(c id) bool { return u.Configured(c) || c == u.p && !u.blind }) {
+		if u.met(r, u.satisfies) || passOver(r) {
 			continue
 		}
 		for _, d := range u.Owners(r) {

@@ -95,12 +95,14 @@ func (cl *clearing) drop(victim id) *obstacle {
 		return nil
 	}
 	dependents := cl.stranded(victim)
-	known := make(map[id]bool)
 	for _, o := range dependents {
-		d := cl.Package(o.other)
-		switch {
-		case d.Essential || d.Protected || o.other != cl.old && cl.vital[o.other] && cl.counts[o.rel].unpacked == 0:
+		if d := cl.Package(o.other); d.Essential || d.Protected || o.other != cl.old && cl.vital[o.other] && cl.counts[o.rel].unpacked == 0 {
 			return o
+		}
+	}
+	known := make(map[id]bool)
+	for _, o := range slices.DeleteFunc(dependents, cl.unnoticed) {
+		switch {
 		case known[o.other]:
 		case o.other == cl.old:
 			cl.blind = true
@@ -111,11 +113,16 @@ func (cl *clearing) drop(victim id) *obstacle {
 	}
 	// If that strands more, the outcome depends on the order of dpkg's lists.
 	for _, o := range cl.stranded(victim) {
-		if !known[o.other] {
+		if !known[o.other] && !cl.unnoticed(o) {
 			return o
 		}
 	}
 	return nil
+}
+
+// unnoticed reports whether dpkg takes a stranded dependency for met.
+func (cl *clearing) unnoticed(o *obstacle) bool {
+	return cl.ProvidedAnyhow(o.rel, func(c id) bool { return cl.isConfigured(c) || c == cl.p && !cl.blind })
 }
 
 // stranded returns an obstacle for each dependency that victim's going leaves unmet.

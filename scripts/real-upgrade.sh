@@ -1,0 +1,53 @@
+#!/bin/sh
+# Usage: real-upgrade.sh PKG-ORDER DIRECTORY [EXTRA-PACKAGE...]
+#
+# Builds a Debian 12 system in DIRECTORY, downloads what apt would upgrade for
+# Debian 13, and has pkg-order's script do the upgrade. It needs root.
+set -eu
+
+if [ -z "${IN_NAMESPACE:-}" ]; then
+	# In its own namespaces, no mount or daemon can outlive this script.
+	IN_NAMESPACE=1 exec unshare --mount --pid --fork "$0" "$@"
+fi
+pkg_order=$1 root=$(realpath -m "$2")
+shift 2
+if [ -e "$root" ]; then
+	echo "$root exists; remove it, or name another directory" >&2
+	exit 2
+fi
+
+# shellcheck disable=SC2016 # apt expands this
+mirror=$(apt-get indextargets --no-release-info --format '$(REPO_URI)' 'Created-By: Packages' 'Component: main' | grep -m1 '/debian/$')
+export DEBIAN_FRONTEND=noninteractive LC_ALL=C.UTF-8
+inside() { chroot "$root" env -i PATH=/usr/sbin:/usr/bin:/sbin:/bin DEBIAN_FRONTEND="$DEBIAN_FRONTEND" LC_ALL="$LC_ALL" "$@" </dev/null; }
+use_release() {
+	echo "deb $mirror $1 main" >"$root/etc/apt/sources.list"
+	inside apt-get -qq update
+}
+
+mkdir -p "$root"
+debootstrap --variant=minbase bookworm "$root" "$mirror" >"$root.log"
+printf '#!/bin/sh\nexit 101\n' >"$root/usr/sbin/policy-rc.d"
+chmod +x "$root/usr/sbin/policy-rc.d"
+echo force-unsafe-io >"$root/etc/dpkg/dpkg.cfg.d/scratch"
+apt-config dump Acquire | grep -i proxy >"$root/etc/apt/apt.conf.d/proxy" || true
+mount -t proc proc "$root/proc"
+use_release bookworm
+inside apt-get -qq install --no-install-recommends systemd-sysv openssh-server cron sudo python3 "$@" >>"$root.log" 2>&1
+
+use_release trixie
+inside apt-get clean
+inside apt-get -qq --download-only --no-install-recommends dist-upgrade
+inside apt-get -s --no-install-recommends dist-upgrade | awk '$1 == "Remv" { print $2 }' >"$root/remove"
+
+"$pkg_order" "$root/var/cache/apt/archives" "$root/var/lib/dpkg/status" --remove="@$root/remove" --format=sh >"$root/upgrade.sh"
+# Changed conffiles are kept, since nobody is there to answer.
+inside env DEB_DIR=/var/cache/apt/archives DPKG='dpkg --force-confold' sh /upgrade.sh >>"$root.log" 2>&1 || {
+	tail -n 30 "$root.log"
+	exit 1
+}
+
+[ -z "$(inside dpkg --audit)" ]
+inside apt-get -qq check
+inside apt-get -s --no-install-recommends dist-upgrade | grep '^0 upgraded, 0 newly installed, 0 to remove'
+echo "Debian $(cat "$root/etc/debian_version") in $(grep -c '^dpkg_[a-z]* ' "$root/upgrade.sh") dpkg calls; dpkg --audit and apt-get check are clean"
