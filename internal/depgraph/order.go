@@ -1,7 +1,6 @@
 package depgraph
 
 import (
-	"cmp"
 	"iter"
 	"slices"
 
@@ -81,12 +80,13 @@ func (g *Graph) Groups() graph.Lists[int32, id] {
 // each in order of name.
 func (g *Graph) Loops() [][]id {
 	var loops [][]id
+	byName := func(p, q id) int { return control.Compare(g.Package(p), g.Package(q)) }
 	groups := g.Groups()
 	for i := range groups.Len() {
 		if group := groups.At(i); len(group) > 1 {
-			loops = append(loops, slices.Sorted(slices.Values(group)))
+			loops = append(loops, slices.SortedFunc(slices.Values(group), byName))
 		}
 	}
-	slices.SortFunc(loops, func(a, b []id) int { return cmp.Compare(a[0], b[0]) })
+	slices.SortFunc(loops, func(a, b []id) int { return byName(a[0], b[0]) })
 	return loops
 }

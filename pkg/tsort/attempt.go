@@ -14,21 +14,23 @@ type attempt struct {
 	disk
 	queue queue
 
-	round        int32
-	notYetDue    []id // by the round in which they are due
-	toUnpack     int
-	unconfigured []id // may hold some that have moved on
-	obstacles    map[id]*obstacle
-	forced       map[id]bool // in a best effort, packages for which no rule counts
+	round            int32
+	interludesPlayed int32 // up to this round
+	notYetDue        []id  // by the round in which they are due
+	toUnpack         int
+	unconfigured     []id // may hold some that have moved on
+	obstacles        map[id]*obstacle
+	forced           map[id]bool // in a best effort, packages for which no rule counts
 
-	calls        []call
-	configuredIn []int32   // by ID: the round
-	takenAway    map[id]id // old versions that went before their new one came, and for whom
-	deselect     []id
-	deconfigured int
-	lessons      map[lesson]bool
-	deadlock     *Deadlock
-	deadlocked   []id // the packages that had yet to move then
+	calls                    []call
+	unpackedIn, configuredIn []int32   // by ID: the round
+	takenAway                map[id]id // old versions that went before their new one came, and for whom
+	deselect                 []id
+	deconfigured             int
+	exposed                  int
+	lessons                  map[lesson]bool
+	deadlock                 *Deadlock
+	deadlocked               []id // the packages that had yet to move then
 }
 
 // A call is a step that still has numbers in place of packages.
@@ -37,13 +39,15 @@ type call struct {
 	packages []id
 	// disturbed holds what dpkg deconfigures in the course of an unpack.
 	disturbed []id
+	reason    string // if the relations do not show it
 }
 
 func (pr *problem) try(s strategy) *attempt {
 	a := &attempt{
 		problem: pr, strategy: s.clone(), disk: newDisk(pr.Universe), queue: newQueue(pr), round: 1,
 		obstacles: make(map[id]*obstacle), forced: make(map[id]bool), takenAway: make(map[id]id),
-		lessons: make(map[lesson]bool), configuredIn: make([]int32, pr.Len()),
+		lessons:    make(map[lesson]bool),
+		unpackedIn: make([]int32, pr.Len()), configuredIn: make([]int32, pr.Len()),
 	}
 	for _, p := range pr.order {
 		if pr.IsNew(p) {
@@ -65,6 +69,7 @@ func (a *attempt) play() {
 		a.remove(a.removable(a.goers()))
 	}
 	for !a.done() {
+		a.playInterludes()
 		a.admit()
 		for a.unpackAll(); a.removeAwaited(); {
 			a.unpackAll()

@@ -42,6 +42,7 @@ func (a *attempt) configure() bool {
 		a.queue.wake(p)
 	}
 	if len(done) > 0 {
+		a.countExposed(done)
 		a.recordConfiguring(done)
 	}
 	return len(done) > 0

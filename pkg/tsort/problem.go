@@ -34,6 +34,7 @@ type problem struct {
 	doomed []id
 	// vital packages must be able to run at all times. careful ones should.
 	vital, careful []bool
+	disablings     []disabling
 
 	order    []id    // the active packages, in the order wished for
 	rank     []int32 // by ID: the place in order
@@ -47,6 +48,7 @@ func newProblem(g *depgraph.Graph, options Options) *problem {
 	pr.findClashes()
 	pr.findDoomed()
 	pr.findCareful()
+	pr.findDisablings()
 	pr.findOrder()
 	for _, p := range pr.order {
 		pr.maxLevel = max(pr.maxLevel, g.Level(p))
@@ -146,9 +148,15 @@ func (pr *problem) findOrder() {
 		all = append([]control.Kind{control.PreDepends, control.Depends}, all...)
 	}
 	hard := slices.DeleteFunc(slices.Clone(all), func(kind control.Kind) bool { return kind > control.Depends })
-	if len(all) != 2 || len(hard) != 2 || len(pr.clashes) > 0 {
+	if len(all) != 2 || len(hard) != 2 || len(pr.clashes)+len(pr.disablings) > 0 {
 		splitter, needs := graph.NewSplitter(pr.Len()), pr.Arrows(hard...)
-		pr.order = pr.Roots()
+		pr.order = nil
+		for _, d := range pr.disablings { // so that the damage is mended at once
+			if mend := pr.Partner(d.victim); pr.Level(mend) > pr.Level(d.upgrade) {
+				pr.order = append(pr.order, mend)
+			}
+		}
+		pr.order = append(pr.order, pr.Roots()...)
 		if len(all) > len(hard) {
 			wishes := pr.Arrows(all...)
 			pr.order = flatten(splitter.Split(pr.order, wishes.At))

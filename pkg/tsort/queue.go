@@ -1,6 +1,10 @@
 package tsort
 
-import "container/heap"
+import (
+	"container/heap"
+	"maps"
+	"slices"
+)
 
 // A turn is a package that is to be tried at a tier.
 type turn struct {
@@ -78,6 +82,17 @@ func (q *queue) park(p id, o *obstacle) {
 	if o.other != none {
 		q.onPackage[o.other] = append(q.onPackage[o.other], p)
 	}
+}
+
+// wakeAll gives a turn to every parked package.
+func (q *queue) wakeAll() {
+	for _, parked := range slices.Concat(slices.Collect(maps.Values(q.onRel)), slices.Collect(maps.Values(q.onPackage))) {
+		for _, p := range parked {
+			q.push(p, quietly)
+		}
+	}
+	clear(q.onRel)
+	clear(q.onPackage)
 }
 
 // wake gives a turn to the packages for which a change of p may matter.

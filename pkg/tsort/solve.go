@@ -17,6 +17,9 @@ const (
 type contest struct {
 	*problem
 	best *attempt
+	// protective is set once interludes are tried. Until then, exposure does
+	// not count: it is for them to mend.
+	protective bool
 }
 
 // solve returns the best attempt that it finds. The first is the best possible
@@ -28,17 +31,18 @@ func (pr *problem) solve() *attempt {
 	}
 	strategies := []strategy{{notBefore: levels, gentle: true}, {notBefore: levels}}
 	if pr.maxLevel <= mostEagerLevels {
-		strategies = append(strategies, strategy{})
+		strategies = append(strategies, strategy{notBefore: slices.Repeat([]int32{1}, len(levels))})
 	}
 	c := contest{problem: pr}
 	for _, s := range strategies {
 		if c.pursue(s); c.best.isPerfect() {
-			return c.best
+			break
 		}
 	}
 	if c.best.deadlock != nil {
 		c.clearTheWay(levels)
 	}
+	c.addInterludes()
 	if found := c.best; found.deadlock == nil && found.cost().splitInstallments > 0 {
 		c.enter(found.delayed(func(id) bool { return true }))
 		c.enter(found.delayed(func(p id) bool { return !pr.clearsWay(p) }))
@@ -49,10 +53,18 @@ func (pr *problem) solve() *attempt {
 func (c *contest) enter(s strategy) *attempt {
 	a := c.try(s)
 	c.options.Logger.Debugf("an attempt at a plan costs %+v", a.cost())
-	if c.best == nil || a.cost().less(c.best.cost()) {
+	if c.best == nil || c.costOf(a).less(c.costOf(c.best)) {
 		c.best = a
 	}
 	return a
+}
+
+func (c *contest) costOf(a *attempt) cost {
+	total := a.cost()
+	if !c.protective {
+		total.exposed = 0
+	}
+	return total
 }
 
 // pursue tries a strategy, and again for as long as it learns something.
@@ -61,6 +73,21 @@ func (c *contest) pursue(s strategy) {
 		a := c.enter(s)
 		s, more = a.nextStrategy(s)
 		more = more && !c.best.isPerfect() && (tries < mostTries || a.deadlock != nil && tries < mostTriesStuck)
+	}
+}
+
+// addInterludes tries to run no maintainer script while an important package is
+// disabled. Putting one upgrade off can bring another such case to light.
+func (c *contest) addInterludes() {
+	c.protective = true
+	for a, tries := c.best, 0; a.deadlock == nil && a.exposed > 0 && tries < mostTries; tries++ {
+		s := a.withInterludes()
+		if len(s.interludes) == 0 {
+			return
+		}
+		if a = c.enter(s); a.exposed == 0 {
+			c.enter(s.interludesFirst())
+		}
 	}
 }
 
@@ -109,14 +136,14 @@ func (c *contest) clearTheWay(levels []int32) {
 
 // A cost ranks attempts. Its fields are in order of weight.
 type cost struct {
-	deadlocks, temporaryRemovals, installments, careless, splitInstallments, deconfigured int
+	deadlocks, temporaryRemovals, exposed, installments, careless, splitInstallments, deconfigured int
 }
 
 func (a *attempt) cost() cost {
 	if a.deadlock != nil {
 		return cost{deadlocks: 1}
 	}
-	c := cost{temporaryRemovals: len(a.takenAway), careless: len(a.careless), deconfigured: a.deconfigured}
+	c := cost{temporaryRemovals: len(a.takenAway), exposed: a.exposed, careless: len(a.careless), deconfigured: a.deconfigured}
 	for _, call := range a.calls {
 		if call.action == Configure {
 			c.splitInstallments++
@@ -130,12 +157,13 @@ func (a *attempt) cost() cost {
 
 func (c cost) less(d cost) bool {
 	weights := func(c cost) []int {
-		return []int{c.deadlocks, c.temporaryRemovals, c.installments, c.careless, c.splitInstallments, c.deconfigured}
+		return []int{c.deadlocks, c.temporaryRemovals, c.exposed, c.installments, c.careless, c.splitInstallments, c.deconfigured}
 	}
 	return slices.Compare(weights(c), weights(d)) < 0
 }
 
+// isPerfect reports whether no other strategy could do better, interludes aside.
 func (a *attempt) isPerfect() bool {
 	c := a.cost()
-	return c == cost{installments: min(c.installments, int(a.maxLevel)), deconfigured: c.deconfigured}
+	return c == cost{installments: min(c.installments, int(a.maxLevel)), exposed: c.exposed, deconfigured: c.deconfigured}
 }

@@ -47,6 +47,9 @@ var stepReasons = [...]string{
 // breakReason says why a call could not be part of the installment before it,
 // which was configured in the given round.
 func (a *attempt) breakReason(c call, round int32) string {
+	if c.reason != "" {
+		return c.reason
+	}
 	for _, p := range c.packages {
 		for _, r := range a.Relations(p, control.PreDepends) {
 			if s := a.Satisfier(r); c.action.Unpacks() && s != none && a.configuredIn[s] == round && a.Level(s) < a.Level(p) {

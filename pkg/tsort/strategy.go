@@ -9,9 +9,10 @@ import (
 
 // A strategy is the set of choices that tells one attempt from another.
 type strategy struct {
-	// notBefore gives, by ID, the first round in which a package is tried. If
-	// it is nil, everything is unpacked as early as dpkg allows.
+	// notBefore gives, by ID, the first round in which a package is tried.
 	notBefore []int32
+	// interludes is by the round that follows each.
+	interludes map[int32]interlude
 	// gentle waits for an upgrade that is due later, rather than deconfigure
 	// the old version now.
 	gentle bool
@@ -35,15 +36,11 @@ func (s strategy) clone() strategy {
 	maps.Copy(holds, s.holds)
 	maps.Copy(careless, s.careless)
 	maps.Copy(sacrificed, s.sacrificed)
-	return strategy{s.notBefore, s.gentle, s.sacrificeFirst, holds, careless, sacrificed}
+	s.holds, s.careless, s.sacrificed = holds, careless, sacrificed
+	return s
 }
 
-func (s *strategy) due(p id) int32 {
-	if s.notBefore == nil {
-		return 1
-	}
-	return s.notBefore[p]
-}
+func (s *strategy) due(p id) int32 { return s.notBefore[p] }
 
 func (s *strategy) isSacrificed(p id) bool {
 	_, sacrificed := s.sacrificed[p]
@@ -96,7 +93,7 @@ func (a *attempt) delayed(chosen func(id) bool) strategy {
 	s.notBefore = make([]int32, a.Len())
 	for _, p := range a.order {
 		if s.notBefore[p] = a.due(p); chosen(p) {
-			s.notBefore[p] = a.configuredIn[p]
+			s.notBefore[p] = max(a.due(p), a.configuredIn[p])
 		}
 	}
 	return s

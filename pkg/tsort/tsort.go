@@ -15,6 +15,8 @@
 // These are wishes, the strongest first:
 //
 //   - No package is removed for a while.
+//   - While an upgrade keeps an important package from running, as few
+//     maintainer scripts run as possible.
 //   - There are as few installments as possible.
 //   - The targets of Pre-Depends get the same care as Essential packages.
 //   - Each installment is one plain "dpkg --install".

@@ -60,6 +60,9 @@ type drop struct{ victim, by id }
 func (m *move) record() {
 	c := m.extend(Unpack)
 	c.packages, c.disturbed = append(c.packages, m.unpacked...), append(c.disturbed, m.disturbed...)
+	for _, p := range m.unpacked {
+		m.unpackedIn[p] = m.round
+	}
 	m.toUnpack -= len(m.unpacked)
 	m.deconfigured += len(m.disturbed)
 	for _, d := range m.drops {
