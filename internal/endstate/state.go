@@ -74,6 +74,9 @@ func (s *State) Partner(p id) id { return s.partner[p] }
 // Matched reports whether a package of the end state matches a relation.
 func (s *State) Matched(r rel) bool { return s.support[r] > 0 }
 
+// MatchedOnce reports whether a relation has exactly one match in the end state.
+func (s *State) MatchedOnce(r rel) bool { return s.support[r] == 1 }
+
 // Holders returns how many packages of the end state have a relation.
 func (s *State) Holders(r rel) int { return int(s.holders[r]) }
 

@@ -16,7 +16,13 @@ type Pattern struct {
 // ParsePattern takes a pattern apart.
 func ParsePattern(text string) Pattern {
 	name, version, _ := strings.Cut(text, "=")
-	name, arch, _ := strings.Cut(strings.ToLower(name), ":")
+	lower := []byte(name) // as dpkg does it: ASCII only
+	for i, c := range lower {
+		if 'A' <= c && c <= 'Z' {
+			lower[i] += 'a' - 'A'
+		}
+	}
+	name, arch, _ := strings.Cut(string(lower), ":")
 	return Pattern{name, control.Arch(arch), control.Version(version)}
 }
 

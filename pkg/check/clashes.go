@@ -115,12 +115,13 @@ func (r *run) contenders(strikes map[id]int) []id {
 		return nil
 	}
 	var contenders []id
-	standing := make(map[id][5]int)
+	standing := make(map[id][6]int)
 	for p := r.FirstNew(); p < r.Len(); p++ {
 		if r.In(p) && r.Contested(p) {
 			pkg := r.Package(p)
 			contenders = append(contenders, p)
-			standing[p] = [...]int{-strikes[p], oneIf(pkg.Essential || pkg.Protected), oneIf(r.Partner(p) != none), int(pkg.Priority), r.dependents(p)}
+			reliant, all := r.dependents(p)
+			standing[p] = [...]int{-strikes[p], oneIf(pkg.Essential || pkg.Protected), oneIf(r.Partner(p) != none), int(pkg.Priority), reliant, all}
 		}
 	}
 	slices.SortFunc(contenders, func(a, b id) int {
@@ -137,13 +138,15 @@ func oneIf(condition bool) int {
 	return 0
 }
 
-func (r *run) dependents(p id) (count int) {
+// dependents counts the dependencies that only p meets, and all that it meets.
+func (r *run) dependents(p id) (reliant, all int) {
 	for _, dependency := range r.MatchedBy(p) {
 		if r.IsNeed(dependency) {
-			count += r.Holders(dependency)
+			all += r.Holders(dependency)
+			reliant += r.Holders(dependency) * oneIf(r.MatchedOnce(dependency))
 		}
 	}
-	return count
+	return reliant, all
 }
 
 // yieldsTo reports whether a new package gives way to its declared successor,

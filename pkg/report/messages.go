@@ -7,7 +7,6 @@ import (
 	"io"
 	"math"
 	"slices"
-	"strings"
 
 	"pkg-order/internal/prose"
 	"pkg-order/pkg/check"
@@ -34,7 +33,8 @@ type Style struct {
 // How many items a list shows unless the style is verbose.
 const (
 	mostFindings = 10 // of one pass under one policy
-	mostSkips    = 5
+	mostAsides   = 3  // the same, if others stop the run
+	mostSkips    = 5  // reasons
 	mostNames    = 5
 )
 
@@ -98,12 +98,18 @@ func WriteFindings(w io.Writer, result *order.Result, style Style) error {
 func (m messenger) writeGroup(findings []check.Finding, effects map[*control.Package][]check.Finding) {
 	pass, policy := findings[0].Pass, findings[0].Policy
 	if policy == check.Summary {
-		m.say(faint, pass.String(), fmt.Sprintf("%s (--%s=warn lists them)", prose.Count(len(findings), "finding"), pass))
+		noun := "finding"
+		if pass == check.Loops {
+			noun = "harmless dependency loop"
+		}
+		m.say(faint, pass.String(), fmt.Sprintf("%s (--%s=warn for details)", prose.Count(len(findings), noun), pass))
 		return
 	}
 	most := m.limit(mostFindings)
 	if m.Mode == order.Installable {
 		most = len(findings) // they are the answer
+	} else if m.Outcome == order.Stopped && policy != check.Stop {
+		most = m.limit(mostAsides)
 	}
 	for _, f := range findings[:min(len(findings), most)] {
 		switch policy {
@@ -173,71 +179,34 @@ func (m messenger) writeReasons() {
 	}
 }
 
-// writeSkips gives one line to the packages that share a reason, if they are many.
+// writeSkips gives a line to each reason, or if verbose to each package.
 func (m messenger) writeSkips() {
 	var reasons []string
-	packages := make(map[string][]string)
+	labels := make(map[string][]string)
 	for _, skip := range m.Skipped {
-		if packages[skip.Reason] == nil {
+		label := m.name(skip.Package) + " " + string(skip.Package.Version)
+		if m.Detail >= Verbose {
+			m.say(faint, "skipped "+label, skip.Reason)
+		} else if labels[skip.Reason] = append(labels[skip.Reason], label); len(labels[skip.Reason]) == 1 {
 			reasons = append(reasons, skip.Reason)
 		}
-		packages[skip.Reason] = append(packages[skip.Reason], m.name(skip.Package)+" "+string(skip.Package.Version))
 	}
-	untold := len(m.Skipped)
-	for _, reason := range reasons[:min(len(reasons), m.limit(mostSkips))] {
-		untold -= len(packages[reason])
-		if len(packages[reason]) > m.limit(mostSkips) {
-			m.say(faint, "skipped "+prose.Join(packages[reason], 2), "for each, "+reason)
-			continue
-		}
-		for _, label := range packages[reason] {
-			m.say(faint, "skipped "+label, reason)
+	if len(reasons) > mostSkips && m.Outcome == order.Stopped {
+		m.say(faint, "skipped", prose.Count(len(m.Skipped), "package")+" (-v says why)")
+		return
+	}
+	untold := 0
+	for i, reason := range reasons {
+		switch {
+		case i >= mostSkips:
+			untold += len(labels[reason])
+		case len(labels[reason]) == 1:
+			m.say(faint, "skipped "+labels[reason][0], reason)
+		default:
+			m.say(faint, "skipped "+prose.Join(labels[reason], mostAsides), "for each, "+reason)
 		}
 	}
 	if untold > 0 {
 		m.say(faint, "  skipped", fmt.Sprintf("%d more (-v lists them)", untold))
 	}
-}
-
-// Summary says in one line how a run came out.
-func Summary(result *order.Result) string {
-	errors := 0
-	for _, f := range result.Findings {
-		if f.Policy == check.Stop {
-			errors++
-		}
-	}
-	switch {
-	case result.Mode == order.Installable && errors == 0:
-		return prose.Count(result.Offered, "package") + " judged; all can be installed"
-	case result.Mode == order.Installable:
-		return fmt.Sprintf("%s judged; %d cannot be installed", prose.Count(result.Offered, "package"), errors)
-	case result.Outcome == order.Stopped:
-		return "stopped by " + prose.Count(errors, "error")
-	}
-	var parts []string
-	if len(result.Packages) > 0 {
-		part := prose.Count(len(result.Packages), "package") + " to install"
-		if result.Mode != order.CheckOnly {
-			part += " in " + prose.Count(result.Plan.Installments(), "installment")
-		}
-		if result.Why != nil {
-			part += ", " + prose.Bytes(result.Size()) + " to download"
-		}
-		parts = append(parts, part)
-	} else if result.Plan.Installments() > 0 {
-		parts = append(parts, "unfinished packages to configure")
-	}
-	for _, count := range []struct {
-		n    int
-		what string
-	}{{len(result.Removed), "to remove"}, {len(result.Marked), "left out"}, {len(result.Skipped), "skipped"}} {
-		if count.n > 0 {
-			parts = append(parts, fmt.Sprintf("%d %s", count.n, count.what))
-		}
-	}
-	if len(result.Packages)+len(result.Removed)+len(result.Plan.Steps) == 0 {
-		parts = slices.Insert(parts, 0, "nothing to do")
-	}
-	return strings.Join(parts, ", ")
 }

@@ -1,0 +1,126 @@
+package report_test
+
+import (
+	"bytes"
+	"encoding/json"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+	"unicode"
+
+	"pkg-order/pkg/control"
+	"pkg-order/pkg/order"
+	"pkg-order/pkg/report"
+)
+
+var hostile = []string{
+	`it's`, `say "no"`, "two words", "$(touch pwned)", "`touch pwned`", "a;touch pwned", "--force-all", "-r", "#hash", "*",
+	`back\slash`, `ends\`, "esc\x1b[31m", "bell\a", "del\x7f", "csi\u009b", "line\nbreak", "ends\n", "\u202eoverride", "caf\xe9", "%s", "~", "<b>&amp;", "ends ",
+}
+
+// hostileResult returns a plan in which every name, version and file name is hostile.
+func hostileResult(t *testing.T) *order.Result {
+	var incoming, installed control.List
+	var options order.Options
+	for _, text := range hostile {
+		incoming.Add(&control.Package{Name: text, Version: control.Version(text), Architecture: "amd64", Filename: text})
+		installed.Add(&control.Package{Name: "-old" + text, Version: "1", Architecture: "amd64"})
+		options.Remove = append(options.Remove, "-old"+text)
+	}
+	options.Remove = append(options.Remove, "absent\x1b[2J")
+	result, err := order.Run(&incoming, &installed, options)
+	if err != nil || len(result.Packages) != len(hostile) || len(result.Removed) != len(hostile) {
+		t.Fatalf("got %+v, %v", result, err)
+	}
+	return result
+}
+
+func write(t *testing.T, result *order.Result, format report.Format) string {
+	var out bytes.Buffer
+	if err := report.Write(&out, result, format); err != nil {
+		t.Fatal(err)
+	}
+	return out.String()
+}
+
+func TestNoOutputCanSteerATerminal(t *testing.T) {
+	result := hostileResult(t)
+	var messages bytes.Buffer
+	if err := report.WriteNotes(&messages, result, report.Style{Detail: report.Verbose}); err != nil || messages.Len() == 0 {
+		t.Fatal("no notes:", err)
+	}
+	all := messages.String()
+	for _, format := range []report.Format{report.Text, report.JSON, report.Shell, report.Dot} {
+		all += write(t, result, format)
+	}
+	if at := strings.IndexFunc(all, func(r rune) bool { return !unicode.IsPrint(r) && r != '\n' && r != '\t' || r == unicode.ReplacementChar }); at >= 0 {
+		t.Errorf("the output has %q", all[max(0, at-20):at+3])
+	}
+}
+
+func TestTextHasOneLineForEachPackage(t *testing.T) {
+	lines := slices.DeleteFunc(slices.Collect(strings.Lines(write(t, hostileResult(t), report.Text))), func(line string) bool { return line[0] == '#' })
+	if len(lines) != len(hostile) {
+		t.Errorf("got %q", lines)
+	}
+}
+
+func TestJSONKeepsText(t *testing.T) {
+	var parsed struct {
+		Steps []struct{ Packages []struct{ Name string } }
+	}
+	if err := json.Unmarshal([]byte(write(t, hostileResult(t), report.JSON)), &parsed); err != nil {
+		t.Fatal(err)
+	}
+	for _, p := range parsed.Steps[1].Packages {
+		if !slices.Contains(hostile, p.Name) && p.Name != "café" {
+			t.Errorf("got the name %q", p.Name)
+		}
+	}
+}
+
+func TestDotHasOneNodeForEachPackage(t *testing.T) {
+	if _, err := exec.LookPath("dot"); err != nil {
+		t.Skip(err)
+	}
+	command := exec.Command("dot", "-Tsvg")
+	command.Stdin = strings.NewReader(write(t, hostileResult(t), report.Dot))
+	if svg, err := command.CombinedOutput(); err != nil || bytes.Count(svg, []byte(`class="node"`)) != 2*len(hostile) {
+		t.Errorf("%v\n%s", err, svg)
+	}
+}
+
+func TestShellPassesTextOnAsArguments(t *testing.T) {
+	dir, result := t.TempDir(), hostileResult(t)
+	files := map[string]string{"script": write(t, result, report.Shell), "dpkg": `printf '%s\0' "$@"`}
+	want := []string{"--remove", "--"}
+	for _, p := range result.Plan.Steps[0].Packages {
+		want = append(want, p.Name)
+	}
+	want = append(want, "--auto-deconfigure", "--install")
+	for _, p := range result.Plan.Steps[1].Packages {
+		files[p.Filename], want = "", append(want, "././"+p.Filename)
+	}
+	for name, text := range files {
+		if err := os.WriteFile(filepath.Join(dir, name), []byte(text), 0o644); err != nil {
+			t.Fatal(err)
+		}
+	}
+	command := exec.Command("sh", "script")
+	command.Dir, command.Env = dir, append(os.Environ(), "DPKG=sh dpkg", "DEB_DIR=.")
+	output, err := command.CombinedOutput()
+	if got := strings.Split(strings.TrimSuffix(string(output), "\x00"), "\x00"); err != nil || !slices.Equal(got, want) {
+		t.Errorf("%v\ngot  %q\nwant %q", err, got, want)
+	}
+	if _, err := os.Stat(filepath.Join(dir, "pwned")); err == nil {
+		t.Error("the script ran a command from its input")
+	}
+	if _, err := exec.LookPath("shellcheck"); err == nil {
+		if output, err := exec.Command("shellcheck", filepath.Join(dir, "script")).CombinedOutput(); err != nil {
+			t.Errorf("shellcheck: %s", output)
+		}
+	}
+}

@@ -1,0 +1,54 @@
+package report
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"pkg-order/internal/prose"
+	"pkg-order/pkg/check"
+	"pkg-order/pkg/order"
+)
+
+// Summary says in one line how a run came out.
+func Summary(result *order.Result) string {
+	errors := 0
+	for _, f := range result.Findings {
+		if f.Policy == check.Stop {
+			errors++
+		}
+	}
+	switch {
+	case result.Mode == order.Installable && errors == 0:
+		return prose.Count(result.Offered, "package") + " judged; all can be installed"
+	case result.Mode == order.Installable:
+		return fmt.Sprintf("%s judged; %d cannot be installed", prose.Count(result.Offered, "package"), errors)
+	case result.Outcome == order.Stopped:
+		return "stopped by " + prose.Count(errors, "error")
+	}
+	var parts []string
+	if len(result.Packages) > 0 {
+		part := prose.Count(len(result.Packages), "package") + " to install"
+		if result.Mode != order.CheckOnly {
+			part += " in " + prose.Count(result.Plan.Installments(), "installment")
+		}
+		if result.Why != nil {
+			part += ", " + prose.Bytes(result.Size()) + " to download"
+		}
+		parts = append(parts, part)
+	} else if result.Plan.Installments() > 0 {
+		parts = append(parts, "unfinished packages to configure")
+	}
+	for _, count := range []struct {
+		n    int
+		what string
+	}{{len(result.Removed), "to remove"}, {len(result.Marked), "left out"}, {len(result.Skipped), "skipped"}} {
+		if count.n > 0 {
+			parts = append(parts, fmt.Sprintf("%d %s", count.n, count.what))
+		}
+	}
+	if len(result.Packages)+len(result.Removed)+len(result.Plan.Steps) == 0 {
+		parts = slices.Insert(parts, 0, "nothing to do")
+	}
+	return strings.Join(parts, ", ")
+}
