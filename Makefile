@@ -1,0 +1,77 @@
+GO ?= go
+PREFIX ?= /usr/local
+ARCH ?= $(shell dpkg --print-architecture)
+SCENARIOS ?= testdata/scenarios
+PLANS ?= 2000
+SEED ?= 0
+FUZZTIME ?= 3m
+STATICCHECK = honnef.co/go/tools/cmd/staticcheck@v0.8.2
+SCRIPTS = .ci/run scripts/*.sh debian/tests/example completions/pkg-order.bash
+ACCEPTANCE = $(GO) test ./internal/acceptance -count=1 -timeout=0
+
+.PHONY: build test lint race fuzz scenarios campaign real-upgrade against-apt bench install deb clean
+
+# The binary is static, so that it can be copied to any host, and reproducible.
+build:
+	CGO_ENABLED=0 $(GO) build -trimpath -ldflags='-s -w -buildid=' -o build/pkg-order ./cmd/pkg-order
+
+test:
+	$(GO) test ./...
+
+lint:
+	scripts/need.sh shellcheck
+	test -z "$$(gofmt -l cmd internal pkg | tee /dev/stderr)"
+	$(GO) vet ./...
+	$(GO) run $(STATICCHECK) ./...
+	shellcheck $(SCRIPTS)
+
+race:
+	$(GO) test -race -short ./... -timeout=0
+
+fuzz:
+	$(GO) test ./pkg/control -run='^$$' -fuzz=FuzzReader -fuzztime=$(FUZZTIME)
+	$(GO) test ./pkg/control -run='^$$' -fuzz=FuzzRelation -fuzztime=$(FUZZTIME)
+
+# Every package set in a folder, through the real dpkg.
+scenarios:
+	$(ACCEPTANCE) -v -run=TestScenarios -scenarios=$(abspath $(SCENARIOS))
+
+# Random plans through the real dpkg, and many more through the verifier.
+campaign:
+	$(ACCEPTANCE) -run='TestRandom|TestFresh|TestUpgrade' -seed=$(SEED) -plans=$(PLANS) -systems=100000
+
+# Debian 12 to 13 in a chroot. EXTRA names more packages to have on board.
+real-upgrade: build
+	scripts/need.sh debootstrap
+	rm -rf --one-file-system build/upgrade
+	scripts/real-upgrade.sh build/pkg-order build/upgrade $(EXTRA)
+
+# What --install and --autoremove choose, beside what this machine's apt does.
+against-apt:
+	$(ACCEPTANCE) -v -run=TestAgainstApt -apt
+
+bench: build
+	scripts/need.sh hyperfine libsolv-tools dose-distcheck time xz-utils
+	scripts/bench.sh build/pkg-order build/bench $(SCENARIO)
+	PKG_ORDER_INDEX=$(abspath build/bench/Packages) $(GO) test ./pkg/control ./internal/acceptance -run='^$$' -bench=. -benchmem
+
+install: build
+	install -D -m 755 build/pkg-order "$(DESTDIR)$(PREFIX)/bin/pkg-order"
+	install -D -m 644 man/pkg-order.1 "$(DESTDIR)$(PREFIX)/share/man/man1/pkg-order.1"
+	install -D -m 644 completions/pkg-order.bash "$(DESTDIR)$(PREFIX)/share/bash-completion/completions/pkg-order"
+	install -D -m 644 completions/pkg-order.zsh "$(DESTDIR)$(PREFIX)/share/zsh/$(if $(filter /usr,$(PREFIX)),vendor-completions,site-functions)/_pkg-order"
+	install -D -m 644 completions/pkg-order.fish "$(DESTDIR)$(PREFIX)/share/fish/vendor_completions.d/pkg-order.fish"
+	install -D -m 644 -t "$(DESTDIR)$(PREFIX)/share/doc/pkg-order/examples" testdata/example/*
+
+# The package is built from a copy, since dpkg-buildpackage writes beside its source.
+deb:
+	scripts/need.sh build-essential debhelper fakeroot lintian
+	rm -rf build/deb
+	mkdir -p build/deb/source
+	cp -R LICENSE Makefile README.md go.mod go.sum cmd completions debian docs internal man pkg testdata build/deb/source
+	cd build/deb/source && dpkg-buildpackage --build=binary --no-sign --host-arch=$(ARCH) --build-profiles=pkg.pkg-order.path-go
+	lintian --fail-on error,warning build/deb/*.changes
+	cp build/deb/*.deb build/
+
+clean:
+	rm -rf --one-file-system build

@@ -1,0 +1,73 @@
+#!/bin/sh
+# Usage: bench.sh PKG-ORDER DIRECTORY [SCENARIO]
+#
+# Times whole processes beside their peers, and prints the ratios. The index is
+# the largest that apt has fetched. SCENARIO holds Packages.xz, status.xz and remove.
+set -eu
+
+pkg_order=$(realpath "$1")
+scenario=$(realpath "${3:-testdata/scenarios/server-11-to-12}")
+arch=$(dpkg --print-architecture)
+mkdir -p "$2"
+cd "$2"
+
+largest_index() {
+	# shellcheck disable=SC2016 # apt expands this
+	apt-get indextargets --format '$(FILENAME)' 'Created-By: Packages' "Architecture: $arch" | xargs -r ls -S | head -n 1
+}
+[ -n "$(largest_index)" ] || apt-get -qq update
+/usr/lib/apt/apt-helper cat-file "$(largest_index)" >Packages
+
+# measure RUNS COMMAND prints the median seconds and the peak MiB.
+measure() {
+	hyperfine --shell=none --ignore-failure --warmup=1 --runs="$1" --export-csv=times.csv --command-name=run "$2" >/dev/null 2>&1
+	# shellcheck disable=SC2086 # the command is split into words
+	/usr/bin/time --quiet --format=%M --output=memory $2 >/dev/null 2>&1 || true
+	awk -F, -v kib="$(cat memory)" 'NR == 2 { print $4, kib / 1024 }' times.csv
+}
+
+# row TITLE OURS PEER prints two measurements and their ratios.
+row() {
+	echo "$2 $3" | awk -v title="$1" '{ printf "%-44s %7.3f s %5.0f MiB | %7.3f s %5.0f MiB | %6.3f %6.2f\n", title, $1, $2, $3, $4, $1 / $3, $2 / $4 }'
+}
+
+mark="/dev/null --pre-depends=mark --depends=mark"
+printf '%-44s %19s | %19s | %6s %6s\n' "$(grep -c '^Package:' Packages) packages" pkg-order peer time memory
+archive=$(measure 20 "$pkg_order Packages $mark")
+installable=$(measure 20 "$pkg_order --installable Packages")
+installcheck=$(measure 5 "installcheck $arch Packages")
+row "check and order; installcheck" "$archive" "$installcheck"
+row "--installable; installcheck" "$installable" "$installcheck"
+row "--installable; dose-debcheck" "$installable" "$(measure 2 "dose-debcheck --deb-native-arch=$arch --failures Packages")"
+
+mkdir -p upgrade/empty
+xz -dc "$scenario/Packages.xz" >upgrade/Packages
+xz -dc "$scenario/status.xz" >upgrade/status
+apt="apt-get -s -o Dir::State::status=$PWD/upgrade/status -o Dir::State::lists=$PWD/upgrade/empty -o Dir::State::extended_states=/dev/null"
+apt="$apt -o Dir::Etc::sourcelist=/dev/null -o Dir::Etc::sourceparts=$PWD/upgrade/empty -o Dir::Cache::pkgcache= -o Dir::Cache::srcpkgcache="
+row "$(basename "$scenario"); apt-get -s" "$(measure 50 "$pkg_order upgrade/Packages upgrade/status --remove=@$scenario/remove")" \
+	"$(measure 5 "$apt --with-source upgrade/Packages dist-upgrade")"
+
+# Ten copies of the archive, each under names of its own.
+for copy in 0 1 2 3 4 5 6 7 8 9; do
+	sed -E "/^(Package|Pre-Depends|Depends|Recommends|Suggests|Conflicts|Breaks|Replaces|Provides):/ s/([:,|] )/\\1$copy/g" Packages
+	echo
+done >tenfold
+row "ten times the archive; once" "$(measure 5 "$pkg_order tenfold $mark")" "$archive"
+
+# shape NAME COUNT writes an index of that shape.
+shape() {
+	awk -v shape="$1" -v n="$2" 'BEGIN {
+		for (i = 0; i < n; i++) {
+			printf "Package: p%d\nVersion: 1\nArchitecture: all\n", i
+			if (shape == "chain" && i > 0) printf "Pre-Depends: p%d\n", i - 1
+			if (shape == "loop") printf "Depends: p%d\n", (i + 1) % n
+			if (shape == "providers") printf "Provides: v\nConflicts: v\n"
+			print ""
+		}
+	}' >"$1-$2"
+	measure 20 "$pkg_order $1-$2 $mark"
+}
+row "a Pre-Depends chain of 50,000; of 5,000" "$(shape chain 50000)" "$(shape chain 5000)"
+row "a loop of 50,000; of 5,000" "$(shape loop 50000)" "$(shape loop 5000)"
+row "5,000 conflicting providers; 500" "$(shape providers 5000)" "$(shape providers 500)"
