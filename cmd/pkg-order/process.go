@@ -37,8 +37,9 @@ func setUpProcess() {
 	// A closed pipe then shows as an error on writing, and the exit status
 	// can still tell the outcome.
 	signal.Ignore(syscall.SIGPIPE)
+	preferHugePages()
 	// Nearly all that is allocated stays in use, so collecting often frees little.
 	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(400)
+		debug.SetGCPercent(200)
 	}
 }

@@ -110,26 +110,15 @@ func (u *Universe) findOwners() {
 }
 
 func (u *Universe) findCandidates() {
-	type mention struct {
-		id ID
-		in Rel
-	}
-	var mentions []mention
-	u.candidates = graph.NewLists[Rel, ID](len(u.relations), len(u.relations)*3/2)
-	for r, rel := range u.relations {
-		for alt := range rel.text.Alternatives() {
-			for answer := range u.Index.Answers(alt.Name) {
-				id := ID(answer.Position)
-				if !u.IsNew(id) && u.IsNeed(Rel(r)) {
-					mentions = append(mentions, mention{id, Rel(r)})
-				}
-				if u.Judge(u.packages[rel.owner], rel.kind, alt, answer) == virtual.Match {
-					u.candidates.Add(id)
-				}
-			}
-		}
+	var mentions, moreMentions []mention
+	var rest graph.Lists[Rel, ID]
+	half := u.Rels() / 2
+	both(func() { u.candidates, mentions = u.match(0, half) }, func() { rest, moreMentions = u.match(half, u.Rels()) })
+	for r := range rest.Len() {
+		u.candidates.Add(rest.At(r)...)
 		u.candidates.Close()
 	}
+	mentions = append(mentions, moreMentions...)
 	u.matchedBy = graph.Group(u.Len(), func(add func(ID, Rel)) {
 		for r := range u.Rels() {
 			for _, id := range u.Candidates(r) {
@@ -142,4 +131,31 @@ func (u *Universe) findCandidates() {
 			add(m.id, m.in)
 		}
 	})
+}
+
+// A mention is an installed package's name in a need.
+type mention struct {
+	id ID
+	in Rel
+}
+
+// match finds the candidates of the relations from first up to end.
+func (u *Universe) match(first, end Rel) (candidates graph.Lists[Rel, ID], mentions []mention) {
+	candidates = graph.NewLists[Rel, ID](len(u.relations), len(u.relations)*3/2)
+	for r := first; r < end; r++ {
+		rel := u.relations[r]
+		for alt := range rel.text.Alternatives() {
+			for answer := range u.Index.Answers(alt.Name) {
+				id := ID(answer.Position)
+				if !u.IsNew(id) && u.IsNeed(r) {
+					mentions = append(mentions, mention{id, r})
+				}
+				if u.Judge(u.packages[rel.owner], rel.kind, alt, answer) == virtual.Match {
+					candidates.Add(id)
+				}
+			}
+		}
+		candidates.Close()
+	}
+	return candidates, mentions
 }

@@ -80,7 +80,10 @@ func (u *unpacking) run() error {
 // takeSlot clears away the package that p overwrites, and deconfigures siblings.
 func (u *unpacking) takeSlot() error {
 	var instances []id
-	for other := range u.Bearers(u.Package(u.p).Name) {
+	if u.Present(u.p) {
+		instances = append(instances, u.p)
+	}
+	for other := range u.Namesakes(u.p) {
 		if u.Present(other) {
 			instances = append(instances, other)
 		}

@@ -56,7 +56,9 @@ func TestNoOutputCanSteerATerminal(t *testing.T) {
 	for _, format := range []report.Format{report.Text, report.JSON, report.Shell, report.Dot} {
 		all += write(t, result, format)
 	}
-	if at := strings.IndexFunc(all, func(r rune) bool { return !unicode.IsPrint(r) && r != '\n' && r != '\t' || r == unicode.ReplacementChar }); at >= 0 {
+	if at := strings.IndexFunc(all, func(r rune) bool {
+		return !unicode.IsPrint(r) && r != '\n' && r != '\t' || r == unicode.ReplacementChar
+	}); at >= 0 {
 		t.Errorf("the output has %q", all[max(0, at-20):at+3])
 	}
 }

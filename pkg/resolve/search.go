@@ -18,8 +18,8 @@ type search struct {
 	needs func(p id)
 
 	agenda  [urgencies][]goal
-	next    [urgencies]int // in agenda: the goals before it are met
-	steps   []step         // one for each selected package
+	next    [urgencies]int32 // in agenda: the goals before it are met
+	steps   []step           // one for each selected package
 	nogoods map[id][]*nogood
 	// hot holds the goals that have been dead ends. They are looked at before
 	// each choice, so that one with a last candidate gets it at once.
@@ -68,7 +68,7 @@ const (
 // A step is what is needed to take a selection back.
 type step struct {
 	goal       goal
-	size, next [urgencies]int
+	size, next [urgencies]int32
 }
 
 // A nogood is a set of packages that no solution has all of.
@@ -85,7 +85,7 @@ type blocker struct {
 }
 
 func newSearch(sel *selection) *search {
-	return &search{selection: sel, nogoods: make(map[id][]*nogood), isHot: make(map[goalKey]bool)}
+	return &search{selection: sel, steps: make([]step, 0, sel.Len()), nogoods: make(map[id][]*nogood), isHot: make(map[goalKey]bool)}
 }
 
 func (s *search) add(u urgency, g goal) {
@@ -132,7 +132,7 @@ func (s *search) solve(floor int) (*nogood, error) {
 // urgent returns the most urgent class that has goals left, or urgencies.
 func (s *search) urgent() urgency {
 	for u := range urgencies {
-		for ; s.next[u] < len(s.agenda[u]); s.next[u]++ {
+		for ; int(s.next[u]) < len(s.agenda[u]); s.next[u]++ {
 			if !s.isMet(&s.agenda[u][s.next[u]]) {
 				return u
 			}
@@ -233,7 +233,7 @@ func (s *search) take(p id, g goal) {
 func (s *search) checkpoint(g goal) step {
 	at := step{goal: g, next: s.next}
 	for u, goals := range s.agenda {
-		at.size[u] = len(goals)
+		at.size[u] = int32(len(goals))
 	}
 	return at
 }

@@ -1,10 +1,10 @@
 package tsort
 
 import (
-	"cmp"
 	"slices"
 
 	"pkg-order/internal/endstate"
+	"pkg-order/internal/graph"
 )
 
 // An attempt plays dpkg from the first call to the last, by one strategy.
@@ -49,15 +49,20 @@ func (pr *problem) try(s strategy) *attempt {
 		lessons:    make(map[lesson]bool),
 		unpackedIn: make([]int32, pr.Len()), configuredIn: make([]int32, pr.Len()),
 	}
+	last := int32(0)
 	for _, p := range pr.order {
-		if pr.IsNew(p) {
-			a.notYetDue = append(a.notYetDue, p)
-		} else {
+		if last = max(last, a.due(p)); !pr.IsNew(p) {
 			a.unconfigured = append(a.unconfigured, p)
 		}
 	}
+	a.notYetDue = flatten(graph.Group(last+1, func(add func(int32, id)) {
+		for _, p := range pr.order {
+			if pr.IsNew(p) {
+				add(a.due(p), p)
+			}
+		}
+	}))
 	a.toUnpack = len(a.notYetDue)
-	slices.SortFunc(a.notYetDue, func(p, q id) int { return cmp.Or(cmp.Compare(a.due(p), a.due(q)), cmp.Compare(a.rank[p], a.rank[q])) })
 	a.play()
 	a.deselectFirst()
 	return a

@@ -37,12 +37,16 @@ type queue struct {
 	pr        *problem
 	turns     turns
 	tiers     []uint8 // by ID: a bit for each tier at which it has a turn
+	awaited   []bool  // by relation: it may be in onRel
 	onRel     map[rel][]id
 	onPackage map[id][]id
 }
 
 func newQueue(pr *problem) queue {
-	return queue{pr: pr, tiers: make([]uint8, pr.Len()), onRel: make(map[rel][]id), onPackage: make(map[id][]id)}
+	return queue{
+		pr: pr, turns: make(turns, 0, len(pr.order)), tiers: make([]uint8, pr.Len()),
+		awaited: make([]bool, pr.Rels()), onRel: make(map[rel][]id), onPackage: make(map[id][]id),
+	}
 }
 
 func (q *queue) push(p id, t tier) {
@@ -77,7 +81,7 @@ func (q *queue) park(p id, o *obstacle) {
 		q.park(p, o.inner)
 	}
 	if o.rel != noRel {
-		q.onRel[o.rel] = append(q.onRel[o.rel], p)
+		q.onRel[o.rel], q.awaited[o.rel] = append(q.onRel[o.rel], p), true
 	}
 	if o.other != none {
 		q.onPackage[o.other] = append(q.onPackage[o.other], p)
@@ -87,9 +91,7 @@ func (q *queue) park(p id, o *obstacle) {
 // wakeAll gives a turn to every parked package.
 func (q *queue) wakeAll() {
 	for _, parked := range slices.Concat(slices.Collect(maps.Values(q.onRel)), slices.Collect(maps.Values(q.onPackage))) {
-		for _, p := range parked {
-			q.push(p, quietly)
-		}
+		q.pushAll(parked)
 	}
 	clear(q.onRel)
 	clear(q.onPackage)
@@ -97,17 +99,19 @@ func (q *queue) wakeAll() {
 
 // wake gives a turn to the packages for which a change of p may matter.
 func (q *queue) wake(p id) {
-	if len(q.onRel) == 0 && len(q.onPackage) == 0 {
-		return
-	}
-	for _, parked := range q.onPackage[p] {
-		q.push(parked, quietly)
-	}
+	q.pushAll(q.onPackage[p])
 	delete(q.onPackage, p)
 	for _, r := range q.pr.MatchedBy(p) {
-		for _, parked := range q.onRel[r] {
-			q.push(parked, quietly)
+		if q.awaited[r] {
+			q.pushAll(q.onRel[r])
+			q.awaited[r] = false
+			delete(q.onRel, r)
 		}
-		delete(q.onRel, r)
+	}
+}
+
+func (q *queue) pushAll(packages []id) {
+	for _, p := range packages {
+		q.push(p, quietly)
 	}
 }
