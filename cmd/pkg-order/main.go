@@ -32,7 +32,7 @@ type streams struct {
 }
 
 func main() {
-	setUpProcess()
+	setUpProcess(os.Args[1:])
 	os.Exit(int(run(os.Args[1:], streams{os.Stdin, os.Stdout, os.Stderr})))
 }
 

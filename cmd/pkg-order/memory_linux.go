@@ -1,15 +1,26 @@
 package main
 
 import (
+	"math"
 	"runtime"
 	"syscall"
 )
 
-// preferHugePages asks for the first part of the heap to be mapped in huge
-// pages. A run is so short that faulting in small ones can take a quarter of it.
-// The memory is not touched, so it costs nothing until the heap grows into it.
-func preferHugePages() {
-	const size = 96 << 20
-	_ = syscall.Madvise(make([]byte, size), syscall.MADV_HUGEPAGE) // only advice
+// preferHugePages asks for a part of the heap to be mapped in huge pages. A run
+// is so short that faulting in small ones can take two fifths of it. The memory
+// is not touched, so it costs nothing until the heap grows into it.
+func preferHugePages(size uint64) {
+	const worthwhile, most = 8 << 20, 1 << 30
+	var system syscall.Sysinfo_t
+	if size < worthwhile || isLimited(syscall.RLIMIT_AS) || isLimited(syscall.RLIMIT_DATA) || syscall.Sysinfo(&system) != nil {
+		return
+	}
+	size = min(size, most, uint64(system.Totalram)*uint64(system.Unit)/4)
+	_ = syscall.Madvise(make([]byte, size), syscall.MADV_HUGEPAGE) // it is only advice
 	runtime.GC()                                                   // hands the range back to the heap
+}
+
+func isLimited(resource int) bool {
+	var limit syscall.Rlimit
+	return syscall.Getrlimit(resource, &limit) != nil || limit.Cur != math.MaxUint64
 }

@@ -4,6 +4,7 @@ import (
 	"os"
 	"os/signal"
 	"runtime/debug"
+	"strings"
 	"syscall"
 )
 
@@ -33,13 +34,25 @@ func buildVersion() string {
 }
 
 // setUpProcess makes the settings that a library must leave to its program.
-func setUpProcess() {
+func setUpProcess(args []string) {
 	// A closed pipe then shows as an error on writing, and the exit status
 	// can still tell the outcome.
 	signal.Ignore(syscall.SIGPIPE)
-	preferHugePages()
+	preferHugePages(expectedHeap(args))
 	// Nearly all that is allocated stays in use, so collecting often frees little.
 	if os.Getenv("GOGC") == "" {
 		debug.SetGCPercent(200)
 	}
+}
+
+// expectedHeap guesses generously how much memory a run takes, from the sizes of
+// the files on its command line.
+func expectedHeap(args []string) (size uint64) {
+	const perByte = 8 // enough for an index of short stanzas, or a compressed one
+	for _, arg := range args {
+		if info, err := os.Stat(arg); err == nil && !strings.HasSuffix(arg, ".deb") {
+			size += perByte * uint64(info.Size())
+		}
+	}
+	return size
 }

@@ -26,7 +26,9 @@ func apt(t *testing.T, status, verb string, args ...string) (names []string) {
 		t.Fatalf("%v\n%s", err, output)
 	}
 	for line := range strings.Lines(string(output)) {
-		if words := strings.Fields(line); len(words) > 1 && words[0] == verb {
+		// The test's status files lack fields, so apt would reinstall some versions.
+		words := strings.Fields(line)
+		if reinstall := len(words) > 3 && "("+strings.Trim(words[2], "[]") == words[3]; len(words) > 1 && words[0] == verb && !reinstall {
 			names = append(names, words[1])
 		}
 	}
@@ -68,8 +70,8 @@ func TestAgainstAptInstall(t *testing.T) {
 			}
 			ours, theirs := len(result.Packages), len(apt(t, status, "Inst", "install", name))
 			t.Logf("%d packages, apt %d; %d removals, apt %d", ours, theirs, len(result.Removed), len(apt(t, status, "Remv", "install", name)))
-			if ours*100 > theirs*105 {
-				t.Error("the plan is more than 5% larger than apt's")
+			if ours*100 > theirs*105 || ours*100 < theirs*95 {
+				t.Error("the size of the plan is not within 5% of apt's")
 			}
 			if err := dpkgtest.Prove(t, installed, result); err != nil {
 				t.Error(err)
