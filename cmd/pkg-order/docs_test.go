@@ -1,0 +1,118 @@
+package main
+
+import (
+	"bytes"
+	"go/build"
+	"os"
+	"os/exec"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/spf13/pflag"
+)
+
+const root = "../../"
+
+func readFile(t *testing.T, path string) string {
+	t.Helper()
+	text, err := os.ReadFile(root + path)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return string(text)
+}
+
+func matches(pattern, text string) (found []string) {
+	for _, match := range regexp.MustCompile(pattern).FindAllStringSubmatch(text, -1) {
+		found = append(found, match[1])
+	}
+	return found
+}
+
+func TestHelpManPageAndCompletionsHaveExactlyTheFlags(t *testing.T) {
+	var want []string
+	new(config).flags().VisitAll(func(f *pflag.Flag) { want = append(want, f.Name) })
+	for path, pattern := range map[string]string{
+		"cmd/pkg-order/usage.txt":    `--([a-z][a-z-]+)`,
+		"man/pkg-order.1":            `\.TP\n.*--([a-z-]+)`,
+		"completions/pkg-order.bash": `(?:'|\t| )--([a-z][a-z-]+)`,
+		"completions/pkg-order.zsh":  `--([a-z][a-z-]+)`,
+		"completions/pkg-order.fish": ` -l ([a-z-]+)`,
+	} {
+		text := strings.NewReplacer(`\-`, "-", "--no-generate", "", "--option=", "").Replace(readFile(t, path))
+		if got := slices.Compact(slices.Sorted(slices.Values(matches(pattern, text)))); !slices.Equal(got, want) {
+			t.Errorf("%s has the flags\n%v, want\n%v", path, got, want)
+		}
+	}
+}
+
+func TestCompletionsRun(t *testing.T) {
+	for shell, script := range map[string]string{
+		"bash": `. completions/pkg-order.bash; COMP_WORDS=(pkg-order --depends = ma) COMP_CWORD=3; _pkg_order; echo "${COMPREPLY[@]}"`,
+		"fish": `source completions/pkg-order.fish; complete -C 'pkg-order --depends=ma'`,
+		"zsh":  `_arguments() { print -l -- "$@" | grep -e --depends=; }; . completions/pkg-order.zsh`,
+	} {
+		if _, err := exec.LookPath(shell); err != nil {
+			continue
+		}
+		command := exec.Command(shell, "-c", script)
+		command.Dir, command.Env = root, append(os.Environ(), "HOME="+t.TempDir())
+		if output, err := command.CombinedOutput(); err != nil || !bytes.Contains(output, []byte("mark")) {
+			t.Errorf("%s: %v\n%s", shell, err, output)
+		}
+	}
+}
+
+func TestReadmeExamples(t *testing.T) {
+	examples := matches("(?s)```console\n\\$ (.*?)```", readFile(t, "README.md"))
+	if len(examples) < 2 {
+		t.Fatal("the README has lost its examples")
+	}
+	for _, example := range examples {
+		line, want, _ := strings.Cut(example, "\n")
+		_, args, _ := strings.Cut(line, "pkg-order ")
+		command := exec.Command("pkg-order", strings.Fields(args)...) // TestMain has put it on PATH
+		command.Dir = root
+		if got, _ := command.CombinedOutput(); string(got) != want {
+			t.Errorf("%s prints\n%s", line, got)
+		}
+	}
+}
+
+func TestCommandLinesInTheDocsAreValid(t *testing.T) {
+	lines := matches(`(?m)^ *pkg-order ([^\s].*? (?:--|/dev).*?)(?: [|>].*)?$`, readFile(t, "README.md")+readFile(t, "docs/recipes.md"))
+	if len(lines) < 8 {
+		t.Fatalf("found only %q", lines)
+	}
+	for _, line := range lines {
+		if _, err := parseArguments(strings.Fields(line)); err != nil {
+			t.Errorf("pkg-order %s: %v", line, err)
+		}
+	}
+}
+
+func TestVersionIsThatOfTheDebianPackage(t *testing.T) {
+	if changelog := readFile(t, "debian/changelog"); !strings.HasPrefix(changelog, "pkg-order ("+release+")") {
+		t.Errorf("debian/changelog does not begin with version %s", release)
+	}
+}
+
+func TestPackagesImportOnlyThoseAboveThem(t *testing.T) {
+	layers := matches("(?m)^\\| `([a-z/-]+)` \\|", readFile(t, "docs/architecture.md"))
+	if len(layers) < 10 {
+		t.Fatalf("the architecture page lists only %v", layers)
+	}
+	for i, layer := range layers {
+		p, err := build.ImportDir(root+layer, 0)
+		if err != nil {
+			t.Fatal(err)
+		}
+		for _, below := range layers[i:] {
+			if slices.Contains(p.Imports, "pkg-order/"+below) {
+				t.Errorf("%s imports %s", layer, below)
+			}
+		}
+	}
+}
