@@ -18,6 +18,7 @@ import (
 	"pkg-order/pkg/control"
 	"pkg-order/pkg/order"
 	"pkg-order/pkg/report"
+	"pkg-order/pkg/resolve"
 )
 
 //go:embed usage.txt
@@ -27,6 +28,7 @@ var usage string
 type config struct {
 	sources  order.Sources
 	options  order.Options
+	request  resolve.Request
 	format   report.Format
 	logLevel logrus.Level
 
@@ -66,9 +68,9 @@ func (c *config) flags() *pflag.FlagSet {
 
 	f.Func("exclude", "", appendTo(&o.Exclude))
 	f.Func("remove", "", appendTo(&o.Remove))
-	f.Func("install", "", appendTo(&o.Request.Install))
-	f.BoolVar(&o.Request.Upgrade, "upgrade", false, "")
-	f.BoolVar(&o.Request.WithRecommends, "with-recommends", false, "")
+	f.Func("install", "", appendTo(&c.request.Install))
+	f.BoolVar(&c.request.Upgrade, "upgrade", false, "")
+	f.BoolVar(&c.request.WithRecommends, "with-recommends", false, "")
 	f.BoolVar(&o.AllowRemovals, "allow-removals", false, "")
 	f.BoolVar(&c.autoremove, "autoremove", false, "")
 	f.BoolVar(&o.Reinstall, "reinstall", false, "")
@@ -108,8 +110,8 @@ func parseArguments(args []string) (*config, error) {
 	case c.installable:
 		c.options.Mode = order.Installable
 	}
-	if f.Changed("install") && c.options.Request.Install == nil {
-		c.options.Request.Install = []string{} // an empty request, which is not the lack of one
+	if f.Changed("install") || c.request.Upgrade {
+		c.options.Request = &c.request
 	}
 	if c.dpkgVersions {
 		c.options.Versions = &control.DpkgComparer{}
@@ -147,6 +149,14 @@ func (c *config) validate(f *pflag.FlagSet) error {
 	switch operands := len(c.sources.Operands); {
 	case c.commands != "" && operands > 0:
 		return errors.New("--commands takes no operands")
+	case f.Changed("status") && c.sources.Status == nil || f.Changed("installed") && c.sources.Installed == nil:
+		return errors.New("--status and --installed need a file; /dev/null is an empty system")
+	case c.virtualFile == "-" && slices.Contains(slices.Concat(c.sources.Operands, c.sources.Status, c.sources.Installed), "-"):
+		return errors.New(`standard input ("-") can be read only once`)
+	case c.options.Arch == control.ArchAll || c.options.Arch == control.ArchAny:
+		return errors.New("--arch needs the architecture of a machine, such as amd64")
+	case c.orderOnly && f.Changed("remove") && operands < 2 && c.sources.Status == nil && c.sources.Installed == nil:
+		return errors.New("--order-only reads no status unless one is named, so --remove needs --status")
 	case (c.checkOnly || c.installable) && (c.format == report.Shell || c.format == report.Dot):
 		return fmt.Errorf("--format=%s shows a plan, and a check makes none; use text or json", c.format)
 	case c.commands == "" && operands == 0 && (!f.Changed("remove") || f.Changed("install") || f.Changed("upgrade")):

@@ -108,7 +108,7 @@ func (c *config) print(result *order.Result, s streams) error {
 	if err := report.Write(s.out, result, c.format); err != nil {
 		return err
 	}
-	style := func(w io.Writer) report.Style { return report.Style{Detail: c.detail(), Colour: wantsColour(w)} }
+	style := func(w io.Writer) report.Style { return report.Style{Detail: c.detail(), Color: wantsColour(w)} }
 	findings := s.err
 	if (result.Mode == order.CheckOnly || result.Mode == order.Installable) && c.format != report.JSON {
 		findings = s.out

@@ -64,7 +64,7 @@ func TestAgainstAptInstall(t *testing.T) {
 				t.Fatal("cannot unpack the status file:", err)
 			}
 			installed := readScenario(t, filepath.Dir(compressed), ".xz").installed
-			result, err := order.Run(repository, installed, order.Options{Request: resolve.Request{Install: []string{name}}, AllowRemovals: true})
+			result, err := order.Run(repository, installed, order.Options{Request: &resolve.Request{Install: []string{name}}, AllowRemovals: true})
 			if err != nil || result.Outcome != order.OK {
 				t.Fatalf("got %+v, %v", result, err)
 			}

@@ -94,13 +94,13 @@ func TestUpgradeDeadlocksAreNearlyAllTrue(t *testing.T) {
 	planned, deadlocks, missed := 0, 0, 0
 	for seed := *firstSeed; seed < *firstSeed+*systems; seed++ {
 		s := fixture.RandomSystem(seed, 5)
-		checker := check.New(fixture.New(s.New), fixture.Installed(s.Installed),
+		checker := check.New(fixture.Debs(s.New), fixture.Installed(s.Installed),
 			check.Options{Arch: "amd64", Remove: s.Remove, AllowRemovals: s.AllowRemovals, Policies: markAll(s).Policies})
 		if _, err := checker.Run(); err != nil {
 			t.Fatal(err)
 		}
 		_, err := tsort.Sort(checker.Survivors(), tsort.Options{})
-		if _, stuck := errors.AsType[*tsort.Deadlock](err); !stuck {
+		if _, stuck := errors.AsType[*tsort.DeadlockError](err); !stuck {
 			planned++
 			continue
 		}

@@ -47,7 +47,7 @@ func TestRandomPlansPassTheVerifier(t *testing.T) {
 	for seed := *firstSeed; seed < *firstSeed+*systems; seed++ {
 		s := fixture.RandomSystem(seed, 8)
 		installed := fixture.Installed(s.Installed)
-		result, err := order.Run(fixture.New(s.New), installed, markAll(s))
+		result, err := order.Run(fixture.Debs(s.New), installed, markAll(s))
 		if err != nil {
 			t.Fatalf("seed %d: %v\n%v", seed, err, s)
 		}
@@ -88,7 +88,7 @@ func TestResultIsTheSameForAnyOrderOfInput(t *testing.T) {
 				random.Shuffle(len(lines), func(i, j int) { lines[i], lines[j] = lines[j], lines[i] })
 				return strings.Join(lines, "\n")
 			}
-			result, err := order.Run(fixture.New(shuffled(s.New)), fixture.Installed(shuffled(s.Installed)), markAll(s))
+			result, err := order.Run(fixture.Debs(shuffled(s.New)), fixture.Installed(shuffled(s.Installed)), markAll(s))
 			if err != nil {
 				t.Fatal(err)
 			}
@@ -107,7 +107,7 @@ func TestRandomPlansPassDpkg(t *testing.T) {
 	for seed, count := *firstSeed, 0; count < *plans; seed++ {
 		s := fixture.RandomSystem(seed, 8)
 		installed := fixture.Installed(s.Installed)
-		result, err := order.Run(fixture.New(s.New), installed, markAll(s))
+		result, err := order.Run(fixture.Debs(s.New), installed, markAll(s))
 		if err != nil {
 			t.Fatal(err)
 		}

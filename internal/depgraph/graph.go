@@ -9,6 +9,7 @@ package depgraph
 
 import (
 	"slices"
+	"sync"
 
 	"pkg-order/internal/endstate"
 	"pkg-order/internal/graph"
@@ -38,8 +39,10 @@ type Graph struct {
 	levels   []int32
 	relaxed  []bool // by relation: a Pre-Depends that needs no break
 	waived   []bool // by relation: a Pre-Depends inside an impossible knot
-	chosen   []node // by relation: the satisfier; nil until it is asked for
-	groups   *graph.Lists[int32, id]
+	chosen   []node // by relation: the satisfier
+	groups   graph.Lists[int32, id]
+
+	choosing, grouping sync.Once // chosen and groups are filled on first use
 }
 
 // An Edge is a dependency, with the package that meets it.

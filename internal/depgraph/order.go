@@ -68,12 +68,11 @@ func (g *Graph) Roots() []id {
 // Groups returns the active packages, dependencies first. A group is one
 // package, or the members of one loop.
 func (g *Graph) Groups() graph.Lists[int32, id] {
-	if g.groups == nil {
+	g.grouping.Do(func() {
 		arrows := g.Arrows(control.PreDepends, control.Depends)
-		groups := graph.NewSplitter(g.Len()).Split(g.Roots(), arrows.At)
-		g.groups = &groups
-	}
-	return *g.groups
+		g.groups = graph.NewSplitter(g.Len()).Split(g.Roots(), arrows.At)
+	})
+	return g.groups
 }
 
 // Loops returns the sets of packages that depend on each other in a circle,

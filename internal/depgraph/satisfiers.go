@@ -6,7 +6,7 @@ import "slices"
 // None. It is one that stays installed if there is any. Otherwise it is the
 // first of those that cost no break and make no loop.
 func (g *Graph) Satisfier(r rel) id {
-	g.choose()
+	g.choosing.Do(g.choose)
 	if chosen := g.chosen[r]; chosen != undecided {
 		return id(chosen)
 	}
@@ -20,9 +20,6 @@ const undecided node = -1
 
 // choose picks a satisfier for every relation in the graph.
 func (g *Graph) choose() {
-	if g.chosen != nil {
-		return
-	}
 	g.chosen = slices.Repeat([]node{undecided}, int(g.Rels()))
 	choices := make(map[node][]node)
 	for _, n := range g.nodes {

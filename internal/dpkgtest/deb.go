@@ -10,7 +10,7 @@ import (
 	"pkg-order/pkg/control"
 )
 
-// stanza writes a package's control fields. The relations are in the order of a
+// stanza writes a package's control fields. The relations are in the order of the
 // real .deb file, since dpkg's verdict can depend on it.
 func stanza(p *control.Package) string {
 	var out strings.Builder
@@ -22,7 +22,7 @@ func stanza(p *control.Package) string {
 	if p.Protected {
 		out.WriteString("Protected: yes\n")
 	}
-	for kind := range control.Provides + 1 {
+	for _, kind := range p.KindOrder() {
 		separator := kind.String() + ": "
 		for relation := range p.Relations(kind) {
 			out.WriteString(separator + string(relation))

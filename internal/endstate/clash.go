@@ -73,6 +73,8 @@ func (s *State) Contested(p id) bool {
 func (s *State) Describe(c Clash) string {
 	owner, target := s.Title(c.Owner), s.Title(c.Target)
 	switch {
+	case c.Rel == universe.NoRel && s.Siblings(c.Owner, c.Target) && s.SameVersion(c.Owner, c.Target):
+		return fmt.Sprintf(`%s and %s are "Multi-Arch: same", and neither can be configured while one is half-installed`, owner, target)
 	case c.Rel == universe.NoRel && s.Siblings(c.Owner, c.Target):
 		return fmt.Sprintf(`%s and %s are "Multi-Arch: same", so their versions must be equal`, owner, target)
 	case c.Rel == universe.NoRel:

@@ -2,6 +2,7 @@ package endstate
 
 import (
 	"fmt"
+	"slices"
 
 	"pkg-order/internal/universe"
 )
@@ -27,20 +28,20 @@ func New(u *universe.Universe, options Options) *State {
 // Installed returns the state in which no new package has been let in.
 func Installed(u *universe.Universe, options Options) *State {
 	s := &State{
-		Universe: u,
-		options:  options,
-		Skips:    make(map[id]string),
-		fates:    make([]Fate, u.Len()),
-		partner:  make([]id, u.Len()),
-		support:  make([]int32, u.Rels()),
-		holders:  make([]int32, u.Rels()),
-		wanted:   make(map[id]bool),
+		Universe:  u,
+		options:   options,
+		Skips:     make(map[id]string),
+		fates:     make([]Fate, u.Len()),
+		partner:   make([]id, u.Len()),
+		support:   make([]int32, u.Rels()),
+		holders:   make([]int32, u.Rels()),
+		reoffered: make(map[id]bool),
 	}
 	for p := range u.Len() {
 		s.partner[p] = universe.None
 	}
 	for p := range u.FirstNew() {
-		if s.Keep(p); s.needsUnpacking(p) {
+		if s.Keep(p); s.NeedsUnpacking(p) {
 			s.Skips[p] = fmt.Sprintf("dpkg left it %s, and it stays so until its .deb file is among the new packages", u.Package(p).Status.State)
 		}
 	}
@@ -48,13 +49,20 @@ func Installed(u *universe.Universe, options Options) *State {
 	return s
 }
 
+// AskedToGo returns the installed packages that Options.Remove names, in order.
+func (s *State) AskedToGo() (asked []id) {
+	for _, name := range s.options.Remove {
+		asked = append(asked, s.FindInstalled(universe.ParsePattern(name))...)
+	}
+	slices.Sort(asked)
+	return slices.Compact(asked)
+}
+
 func (s *State) skipNamed(options Options) {
-	for _, name := range options.Remove {
-		for _, old := range s.FindInstalled(universe.ParsePattern(name)) {
-			for p := range s.Namesakes(old) {
-				if s.IsNew(p) && s.SameArch(p, old) {
-					s.Skips[p] = "it is to be removed"
-				}
+	for _, old := range s.AskedToGo() {
+		for p := range s.Namesakes(old) {
+			if s.IsNew(p) && s.SameArch(p, old) {
+				s.Skips[p] = "it is to be removed"
 			}
 		}
 	}
@@ -117,7 +125,7 @@ func (s *State) admit(p id) {
 		s.Set(p, Incoming)
 	case s.Skips[p] == "":
 		s.Skips[p] = reason
-		s.wanted[old] = s.SameVersion(p, old)
+		s.reoffered[old] = s.SameVersion(p, old)
 	}
 }
 
@@ -141,11 +149,11 @@ func (s *State) Barred(p id) string {
 	installed := s.Package(old)
 	order := s.Compare(s.Package(p).Version, installed.Version)
 	switch {
-	case order == 0 && (options.Reinstall || s.needsUnpacking(old)) && !installed.Status.Held:
+	case order == 0 && (options.Reinstall || s.NeedsUnpacking(old)) && !installed.Status.Held:
 		return ""
 	case order == 0 && s.Active(old):
 		return "it is already unpacked, and only needs configuring"
-	case order == 0 && !options.Reinstall && !s.needsUnpacking(old):
+	case order == 0 && !options.Reinstall && !s.NeedsUnpacking(old):
 		return "it is already installed"
 	case order < 0 && !options.AllowDowngrade:
 		return fmt.Sprintf("it is older than the installed %s (--allow-downgrade takes it)", installed.Version)

@@ -35,12 +35,12 @@ type State struct {
 	// Skips says why each skipped or abandoned package is so.
 	Skips map[id]string
 
-	options Options
-	fates   []Fate
-	partner []id    // the old version of a new package, and the other way round
-	support []int32 // by relation: candidates in the end state
-	holders []int32 // by relation: owners in the end state
-	wanted  map[id]bool
+	options   Options
+	fates     []Fate
+	partner   []id    // the old version of a new package, and the other way round
+	support   []int32 // by relation: candidates in the end state
+	holders   []int32 // by relation: owners in the end state
+	reoffered map[id]bool
 
 	sharesSkips bool
 }
@@ -63,9 +63,9 @@ func (s *State) Active(p id) bool {
 	return s.fates[p] == Incoming || s.fates[p] == Kept && !s.Package(p).Status.State.Configured()
 }
 
-// Wanted reports whether the user asks for a package: it is new, or it is
+// Offered reports whether the user asks for a package: it is new, or it is
 // unfinished and offered again.
-func (s *State) Wanted(p id) bool { return s.IsNew(p) || s.wanted[p] }
+func (s *State) Offered(p id) bool { return s.IsNew(p) || s.reoffered[p] }
 
 // Partner returns the installed package that a new one supersedes, or the new
 // package that supersedes an installed one, or None.
@@ -120,9 +120,9 @@ func (s *State) Mark(p id) {
 	}
 }
 
-// Skip records why an installed package is abandoned. Clones share Skips until
+// NoteAbandoned records why an installed package is abandoned. Clones share Skips until
 // one of them needs to add to it.
-func (s *State) Skip(p id, reason string) {
+func (s *State) NoteAbandoned(p id, reason string) {
 	if s.sharesSkips {
 		s.Skips, s.sharesSkips = maps.Clone(s.Skips), false
 	}
@@ -131,14 +131,16 @@ func (s *State) Skip(p id, reason string) {
 
 // Keep lets an installed package stay.
 func (s *State) Keep(p id) {
-	if s.needsUnpacking(p) {
+	if s.NeedsUnpacking(p) {
 		s.Set(p, Abandoned)
 	} else {
 		s.Set(p, Kept)
 	}
 }
 
-func (s *State) needsUnpacking(p id) bool {
+// NeedsUnpacking reports whether an installed package is of no use until it is
+// unpacked again.
+func (s *State) NeedsUnpacking(p id) bool {
 	status := s.Package(p).Status
 	return status.State == control.HalfInstalled || status.Reinstall && !status.State.Configured()
 }

@@ -24,19 +24,20 @@ type Explainer struct {
 // Unmet says why each candidate of a relation fails.
 func (e Explainer) Unmet(r Rel) string {
 	alternatives := slices.Collect(e.Text(r).Alternatives())
-	return strings.Join(prose.Map(alternatives, func(alt control.Alternative) string {
+	return strings.Join(slices.Compact(prose.Map(alternatives, func(alt control.Alternative) string {
 		return e.unmetAlternative(r, alt, len(alternatives) == 1)
-	}), "; ")
+	})), "; ")
 }
 
 func (e Explainer) unmetAlternative(r Rel, alt control.Alternative, alone bool) string {
 	var reasons []string
 	offered, more := false, 0
 	for answer := range e.Index.Answers(alt.Name) {
-		offered = offered || e.IsNew(ID(answer.Position))
+		id := ID(answer.Position)
+		offered = offered || e.IsNew(id) || e.Matches(id, r) // an absence says it all
 		if len(reasons) == mostReasons {
 			more++
-		} else if reason := e.failure(r, alt, answer, alone); !slices.Contains(reasons, reason) {
+		} else if reason := e.failure(r, alt, answer, alone); !slices.Contains(reasons, reason) && !(e.IsNew(id) && names(reasons, e.Label(id))) {
 			reasons = append(reasons, reason)
 		}
 	}
@@ -57,6 +58,11 @@ func (e Explainer) unmetAlternative(r Rel, alt control.Alternative, alone bool) 
 		reasons[last] = "and " + reasons[last]
 	}
 	return strings.Join(reasons, ", ")
+}
+
+// names reports whether one of the reasons speaks of a package already.
+func names(reasons []string, label string) bool {
+	return slices.ContainsFunc(reasons, func(reason string) bool { return strings.Contains(" "+reason+" ", " "+label+" ") })
 }
 
 // failure says why one answer to an alternative does not do.

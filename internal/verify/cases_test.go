@@ -26,6 +26,7 @@ var lax = map[string]string{
 	"both-essential-no-replaces":                    "dpkg drops an Essential package for another",
 	"protected-vs-essential-no-replaces":            "likewise",
 	"same-run":                                      "--install fails on a dropped package that has conffiles",
+	"breaks-then-conflicts-field":                   "likewise",
 	"two-chain-user-last":                           "likewise",
 	"victim-unpacked-skips-revdeps":                 "likewise",
 	"installed-breaks-provided-real-version-misses": "dpkg also wants the real version to match, against Policy",
@@ -34,7 +35,7 @@ var lax = map[string]string{
 }
 
 // beyond matches the experiments that turn on what the verifier cannot know:
-// files, triggers, syntax, registered architectures and odd orders of fields.
+// files, triggers, syntax and registered architectures.
 var beyond = regexp.MustCompile(`--no-act|--no-triggers|\((arch|file-overwrite|parse)\)`)
 
 func TestVerifierAgreesWithRecordedDpkg(t *testing.T) {
@@ -48,11 +49,11 @@ func TestVerifierAgreesWithRecordedDpkg(t *testing.T) {
 		for files := range slices.Chunk(archive.Files, 3) {
 			name, index, status, expect := path.Dir(files[0].Name), string(files[0].Data), string(files[1].Data), string(files[2].Data)
 			for _, sequence := range strings.Split(expect, "sequence:\n")[1:] {
-				if beyond.MatchString(sequence) || strings.Contains(expect, "field order") && !inDebOrder(index) {
+				if beyond.MatchString(sequence) {
 					tally["beyond"]++
 					continue
 				}
-				verdict, err := replay(t, index, status, sequence)
+				verdict, err := replay(t, index, status, sequence, strings.Contains(expect, "field order"))
 				if verdict == "refuses" && lax[name] != "" {
 					verdict, err = "stricter", nil
 				}
@@ -68,25 +69,8 @@ func TestVerifierAgreesWithRecordedDpkg(t *testing.T) {
 	}
 }
 
-// inDebOrder reports whether every stanza has its relations in a .deb file's order.
-func inDebOrder(index string) bool {
-	for stanza := range strings.SplitSeq(index, "\n\n") {
-		var kinds []control.Kind
-		for line := range strings.Lines(stanza) {
-			var kind control.Kind
-			if name, _, _ := strings.Cut(line, ":"); kind.UnmarshalText([]byte(name)) == nil {
-				kinds = append(kinds, kind)
-			}
-		}
-		if !slices.IsSorted(kinds) {
-			return false
-		}
-	}
-	return true
-}
-
 // replay runs a sequence up to its first failure, and compares each call.
-func replay(t *testing.T, index, status, sequence string) (verdict string, err error) {
+func replay(t *testing.T, index, status, sequence string, keepOrder bool) (verdict string, err error) {
 	read := func(text string) *control.List {
 		list, err := control.Reader{}.Read(strings.NewReader(text), "case")
 		if err != nil {
@@ -97,6 +81,16 @@ func replay(t *testing.T, index, status, sequence string) (verdict string, err e
 	incoming, installed := read(index), read(status)
 	if incoming == nil || installed == nil {
 		return "beyond", nil
+	}
+	if keepOrder {
+		incoming = &control.List{}
+		for stanza := range strings.SplitSeq(index, "\n\n") {
+			p, err := control.ParsePackage(stanza)
+			if err != nil {
+				t.Fatal(err)
+			}
+			incoming.Add(p)
+		}
 	}
 	u := universe.New(incoming, installed, universe.Options{Rules: virtual.Rules{Native: "amd64"}})
 	m := verify.New(u, u.IsNew)

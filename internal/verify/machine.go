@@ -135,8 +135,8 @@ func (m *Machine) mayConfigure(p id) error {
 		}
 	}
 	for other := range m.Namesakes(p) {
-		if m.Present(other) && !m.SameVersion(p, other) {
-			return fmt.Errorf("%s has another version", m.Label(other))
+		if m.Present(other) && (!m.SameVersion(p, other) || !m.whole(other)) {
+			return fmt.Errorf("%s has another version, or is half-installed", m.Label(other))
 		}
 	}
 	return nil

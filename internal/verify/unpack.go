@@ -2,6 +2,7 @@ package verify
 
 import (
 	"fmt"
+	"iter"
 	"slices"
 
 	"pkg-order/internal/universe"
@@ -11,12 +12,16 @@ import (
 // Unpack is "dpkg --auto-deconfigure --unpack". It returns the packages that
 // dpkg deconfigured on the way.
 func (m *Machine) Unpack(packages []id) (deconfigured []id, err error) {
+	dropped := make(map[string]bool)
 	var stranded []id // vital packages that cannot run until more is unpacked
 	for _, p := range packages {
 		if len(stranded) > 0 && m.loopOf[p] != m.loopOf[stranded[0]] {
 			break
 		}
-		u := unpacking{Machine: m, p: p, old: universe.None}
+		if dropped[m.Package(p).Name] {
+			return nil, fmt.Errorf("it is uncertain which relations dpkg gives %s, in the call that dropped its namesake", m.Label(p))
+		}
+		u := unpacking{Machine: m, p: p, old: universe.None, dropped: dropped}
 		if err := u.run(); err != nil {
 			return nil, fmt.Errorf("%s cannot be unpacked: %w", m.Label(p), err)
 		}
@@ -48,25 +53,22 @@ func (m *Machine) missing(p id) rel {
 // An unpacking is dpkg's work on one .deb file.
 type unpacking struct {
 	*Machine
-	p, old       id
-	deconfigured []id
+	p, old         id
+	deconfigured   []id
+	wereConfigured []id            // dpkg changes their state only after all its checks
+	dropped        map[string]bool // by the whole call
 	// blind is set once dpkg has deconfigured p's own old version. From then
 	// on it takes p for a package that is going, and ignores its relations.
 	blind bool
 }
 
-// run takes dpkg's checks in the order of the fields in a .deb file.
+// run takes dpkg's checks in the order of the fields in the .deb file.
 func (u *unpacking) run() error {
 	if err := u.takeSlot(); err != nil {
 		return err
 	}
-	for _, r := range u.Relations(u.p, control.PreDepends) {
-		if !u.met(r, func(c id) bool { return c == u.p || u.meetsPreDepends(c, r) }) {
-			return fmt.Errorf("it %s", u.Phrase(r))
-		}
-	}
-	for _, r := range u.Clashes(u.p) {
-		if err := u.ownClash(r); err != nil {
+	for _, kind := range u.Package(u.p).KindOrder() {
+		if err := u.field(kind); err != nil {
 			return err
 		}
 	}
@@ -74,6 +76,30 @@ func (u *unpacking) run() error {
 		return err
 	}
 	u.states[u.p] = control.Unpacked
+	return nil
+}
+
+func (u *unpacking) field(kind control.Kind) error {
+	switch kind {
+	case control.PreDepends:
+		for _, r := range u.Relations(u.p, kind) {
+			if !u.met(r, func(c id) bool { return c == u.p && !u.blind || u.meetsPreDepends(c, r) }) {
+				return fmt.Errorf("it %s", u.Phrase(r))
+			}
+		}
+	case control.Conflicts, control.Breaks:
+		for _, r := range u.Relations(u.p, kind) {
+			if err := u.ownClash(r); err != nil {
+				return err
+			}
+		}
+	case control.Provides: // dpkg drops nothing for a provided name
+		for owner, r := range u.objectors() {
+			if matches := u.MatchedBy(u.p); !u.ByRealName(u.p, r, u.Package(u.p).Version) || slices.Contains(matches[slices.Index(matches, r)+1:], r) {
+				return fmt.Errorf("%s %s, which it provides", u.Label(owner), u.Phrase(r))
+			}
+		}
+	}
 	return nil
 }
 
@@ -108,6 +134,7 @@ func (u *unpacking) takeSlot() error {
 func (u *unpacking) deconfigure(p id) {
 	if u.Configured(p) {
 		u.configVersion[p], u.states[p] = u.Package(p).Version, control.HalfConfigured
+		u.wereConfigured = append(u.wereConfigured, p)
 	}
 }
 
@@ -136,24 +163,28 @@ func (u *unpacking) ownClash(r rel) error {
 	return u.drop(hits[0])
 }
 
-// othersConflicts looks at the Conflicts that p matches. dpkg drops their owner
-// only if p matches by its real name and in no other way.
-func (u *unpacking) othersConflicts() error {
-	var droppable []id
-	matches := u.MatchedBy(u.p)
-	for i, r := range matches {
-		if u.Kind(r) != control.Conflicts || u.blind {
-			continue
-		}
-		for _, owner := range u.Owners(r) {
-			if !u.Present(owner) || u.Exempt(owner, r, u.p) {
+// objectors yields the packages on disk that conflict with p, but for those that
+// dpkg is about to deconfigure.
+func (u *unpacking) objectors() iter.Seq2[id, rel] {
+	return func(yield func(id, rel) bool) {
+		for _, r := range u.MatchedBy(u.p) {
+			if u.Kind(r) != control.Conflicts || u.blind {
 				continue
 			}
-			if !u.ByRealName(u.p, r, u.Package(u.p).Version) || i > 0 && matches[i-1] == r {
-				return fmt.Errorf("%s %s, which it provides", u.Label(owner), u.Phrase(r))
+			for _, owner := range u.Owners(r) {
+				if u.Present(owner) && !u.Exempt(owner, r, u.p) && !slices.Contains(u.deconfigured, owner) && !yield(owner, r) {
+					return
+				}
 			}
-			droppable = append(droppable, owner)
 		}
+	}
+}
+
+// othersConflicts drops the packages that conflict with p's real name.
+func (u *unpacking) othersConflicts() error {
+	var droppable []id
+	for owner := range u.objectors() {
+		droppable = append(droppable, owner)
 	}
 	slices.Sort(droppable)
 	droppable = slices.Compact(droppable)
@@ -177,8 +208,8 @@ func (u *unpacking) drop(victim id) error {
 	if err := u.mayGo(victim); err != nil {
 		return err
 	}
-	configured := u.Configured(victim)
-	u.states[victim] = control.NotInstalled
+	configured := u.Configured(victim) || slices.Contains(u.wereConfigured, victim)
+	u.states[victim], u.dropped[u.Package(victim).Name] = control.NotInstalled, true
 	if !configured {
 		return nil
 	}

@@ -110,6 +110,9 @@ func TestMarks(t *testing.T) {
 			findings: "mark conflicts c, mark depends a<c", survivors: "b d"},
 		{name: "a mark that closes a loop", new: "a 1; Pre-Depends: b | c\nb 1; Depends: a\nc 1; Conflicts: x", installed: "x 1",
 			findings: "mark pre-depends a<c, mark pre-depends b<c, mark conflicts c"},
+		{name: "two matches make one finding", new: "a 2; Depends: m | v\nm 2; Provides: v; Conflicts: z", installed: "z 1", findings: "mark conflicts m, mark depends a<m"},
+		{name: "a refused removal passes its cause on", new: "a 2; Depends: v\nb 2; Conflicts: c (<< 2)", installed: "a 1; Depends: c\nc 1",
+			options: check.Options{Remove: []string{"c"}, Policies: markDepends}, findings: "mark conflicts b<a, mark depends a, mark depends c<a"},
 		{name: "what is broken already does not count", new: "a 1", installed: "x 1; Depends: gone; Conflicts: y\ny 1", survivors: "a"},
 	})
 }

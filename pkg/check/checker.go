@@ -11,7 +11,8 @@
 package check
 
 import (
-	"errors"
+	"fmt"
+	"maps"
 	"slices"
 
 	"github.com/sirupsen/logrus"
@@ -68,6 +69,8 @@ type Finding struct {
 	// Cause is set if the package fails only because another was marked. It is
 	// the first such package in the chain.
 	Cause *control.Package
+	// Err is set if the failure is not certain, because a search gave up.
+	Err error
 }
 
 // A Checker runs passes, and remembers marks from one run to the next.
@@ -81,7 +84,7 @@ type Checker struct {
 
 // New returns a Checker for the lists as they are now. Either may be nil.
 func New(incoming, installed *control.List, options Options) *Checker {
-	options.Logger = logging.OrSilent(options.Logger)
+	options.Logger, options.Policies = logging.OrSilent(options.Logger), maps.Clone(options.Policies)
 	c := &Checker{options: options, incoming: incoming, marks: make(map[*control.Package]*control.Package)}
 	c.SetInstalled(installed)
 	return c
@@ -107,11 +110,15 @@ func (c *Checker) SetInstalled(installed *control.List) {
 }
 
 // Run runs the given passes, or all if none is given, and returns what they
-// find in order of pass and package. A package that an earlier run marked is
-// not reported again. The only error is a failure of [Options.Versions].
+// find in order of pass and package. A pass whose policy is Ignore does not run,
+// even if it is given. A package that an earlier run marked is not reported
+// again. It is an error if a pass or a policy is unknown, or if
+// [Options.Versions] fails.
 func (c *Checker) Run(passes ...Pass) ([]Finding, error) {
-	if slices.ContainsFunc(passes, func(pass Pass) bool { return pass > Loops }) {
-		return nil, errors.New("a Checker runs only the passes that Passes returns")
+	for _, pass := range slices.Concat(passes, Passes()) {
+		if policy := c.options.Policies.Of(pass); !slices.Contains(Passes(), pass) || policy > Ignore {
+			return nil, fmt.Errorf("a Checker cannot run the pass %v under the policy %v", pass, policy)
+		}
 	}
 	if len(passes) == 0 {
 		passes = Passes()

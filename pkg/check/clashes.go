@@ -37,7 +37,7 @@ func (r *run) judgeInstalled(old id) {
 		loser, root := r.loserTo(old, c), r.rootOf(old)
 		switch pass := r.passOfClash(c); {
 		case loser == none:
-		case !r.Wanted(loser):
+		case !r.Offered(loser):
 			r.abandon(loser, r.Describe(c))
 		case root != none || r.policies[pass] == Mark:
 			r.mark(entry{pass: pass, subject: loser, rel: c.Rel, root: root, message: r.describeClash(c, loser)})
@@ -164,9 +164,9 @@ func (r *run) yieldsTo(p, successor id) bool {
 // one that is itself left out. If the loser has another clash, that becomes its
 // reason. If not, the winner gets a strike, and the result is true.
 func (r *run) strikeFallenWinners(defeats []defeat, strikes map[id]int) (struck bool) {
-	lowest := 0
+	mostStrikes := 0
 	for _, count := range strikes {
-		lowest = max(lowest, count)
+		mostStrikes = max(mostStrikes, count)
 	}
 defeats:
 	for _, d := range defeats {
@@ -179,7 +179,7 @@ defeats:
 				continue defeats
 			}
 		}
-		strikes[d.winner], struck = lowest+1, true
+		strikes[d.winner], struck = mostStrikes+1, true
 	}
 	return struck
 }

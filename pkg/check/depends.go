@@ -43,7 +43,8 @@ func (r *run) inquire(dependency rel) *gap {
 		if root, marked := r.roots[c]; marked && g.root == none {
 			g.root = root
 		}
-		if fate := r.Fate(c); (fate == endstate.Superseded || fate == endstate.Removed) && (g.lost == none || r.isDerived(c)) {
+		goes := r.Fate(c) == endstate.Removed || r.Fate(c) == endstate.Superseded && !r.NeedsUnpacking(c)
+		if goes && (g.lost == none || r.isDerived(c)) {
 			g.lost = c
 		}
 	}
@@ -57,8 +58,8 @@ func (r *run) markUnmet() { r.judgeUnmet(r.gaps()) }
 // to another's mark.
 func (r *run) judgeUnmet(relations []rel) {
 	var lacks []lack
-	for _, dependency := range relations {
-		if !r.isGap(dependency) {
+	for i, dependency := range relations {
+		if !r.isGap(dependency) || i > 0 && relations[i-1] == dependency {
 			continue
 		}
 		g := r.inquire(dependency)
@@ -77,17 +78,18 @@ func (r *run) judgeUnmet(relations []rel) {
 	}
 }
 
+// judgeLack takes the first case that applies.
 func (r *run) judgeLack(l lack) {
 	pass, need := passOf(r.Kind(l.rel)), r.IsNeed(l.rel)
 	knockOn := l.root != none && (need || r.policies[pass] == Stop)
 	switch {
-	case !need && !r.IsNew(l.owner):
+	case !need && !r.IsNew(l.owner): // only new packages are held to their wishes
 	case need && l.lost != none && r.isDerived(l.lost): // deriveRemovals will put it back
 	case !r.IsNew(l.owner) && l.lost != none:
 		r.judgeLoss(l)
 	case !r.IsNew(l.owner) && r.Package(l.owner).Status.State.Configured(): // broken already
-	case l.lost != none && !r.final:
-	case !r.Wanted(l.owner):
+	case l.lost != none && !r.final: // the old version may yet come back
+	case !r.Offered(l.owner):
 		r.abandon(l.owner, "it "+r.Phrase(l.rel)+": "+r.why(l.gap))
 	case knockOn || r.policies[pass] == Mark:
 		r.mark(entry{pass: pass, subject: l.owner, rel: l.rel, root: l.root, message: r.describeLack(l)})
@@ -111,7 +113,7 @@ func (r *run) judgeLoss(l lack) {
 	}
 	e.subject = l.lost
 	r.entries = append(r.entries, e)
-	r.refuseRemoval(l.lost)
+	r.refuseRemoval(l.lost, root)
 }
 
 // reportUnmet reports the gaps that were not cause for a mark.
@@ -168,7 +170,29 @@ func (r *run) describeLoss(l lack) string {
 	if reason := r.mustStay(l.owner); reason != "" {
 		remedy = reason
 	}
+	if user := r.guardedUser(l.lost); user != none {
+		remedy = fmt.Sprintf("take %s out of --remove, since %s needs it and is %s", r.Name(l.lost), r.Name(user), r.Guard(user))
+	}
 	return fmt.Sprintf("%s %s, and would lose it by %s; %s", r.Title(l.owner), r.Phrase(l.rel), change, remedy)
+}
+
+// guardedUser returns a guarded package that would lose a dependency by the
+// removal of p, or none.
+func (r *run) guardedUser(p id) id {
+	user, known := r.guardedUsers[p]
+	if known {
+		return user
+	}
+	user = none
+	for _, dependency := range r.MatchedBy(p) {
+		for _, owner := range r.Owners(dependency) {
+			if user == none && r.Fate(p) == endstate.Removed && r.IsNeed(dependency) && r.isGap(dependency) && !r.IsNew(owner) && r.In(owner) && r.Guard(owner) != "" {
+				user = owner
+			}
+		}
+	}
+	r.guardedUsers[p] = user
+	return user
 }
 
 // absence says why a package is not in the end state.

@@ -2,6 +2,7 @@ package check
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"pkg-order/internal/depgraph"
@@ -52,14 +53,18 @@ func (r *run) rootOfLoop(loop []depgraph.Edge) id {
 }
 
 func (r *run) reportLoops() {
+	impossible := make(map[id]bool)
 	if r.reports(PreDepends) {
 		for _, loop := range r.graph.Impossible {
+			impossible[loop[0].From] = true
 			r.note(PreDepends, loop[0].From, loop[0].Rel, r.describeImpossible(loop))
 		}
 	}
 	if r.reports(Loops) {
 		for _, loop := range r.graph.Loops() {
-			r.note(Loops, loop[0], universe.NoRel, r.describeLoop(loop))
+			if !slices.ContainsFunc(loop, func(p id) bool { return impossible[p] }) {
+				r.note(Loops, loop[0], universe.NoRel, r.describeLoop(loop))
+			}
 		}
 	}
 }

@@ -32,6 +32,7 @@ const (
 	// Installable labels the findings of choosing packages from a repository.
 	// A [Checker] does not run it.
 	Installable
+	passCount
 )
 
 var passNames = []string{"pre-depends", "conflicts", "breaks", "replaces", "depends", "recommends", "suggests", "loops", "installable"}
@@ -42,6 +43,12 @@ func Passes() []Pass {
 }
 
 func (p Pass) String() string { return prose.Name(passNames, p) }
+
+// MarshalText writes the pass's name.
+func (p Pass) MarshalText() ([]byte, error) { return []byte(p.String()), nil }
+
+// UnmarshalText reads a pass's name.
+func (p *Pass) UnmarshalText(text []byte) error { return prose.Parse(passNames, text, p) }
 
 // passOf returns the pass that judges a field.
 func passOf(kind control.Kind) Pass {
@@ -67,6 +74,9 @@ const (
 var policyNames = []string{"", "stop", "mark", "warn", "summary", "ignore"}
 
 func (p Policy) String() string { return prose.Name(policyNames, p) }
+
+// MarshalText writes the policy's name.
+func (p Policy) MarshalText() ([]byte, error) { return []byte(p.String()), nil }
 
 // UnmarshalText reads a policy's name.
 func (p *Policy) UnmarshalText(text []byte) error { return prose.Parse(policyNames, text, p) }

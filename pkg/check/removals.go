@@ -19,6 +19,8 @@ type removals struct {
 	spared map[id]id
 	// needed holds those that would go, each with a package that needs it.
 	needed map[id]id
+	// guardedUsers remembers the answers of guardedUser.
+	guardedUsers map[id]id
 }
 
 // A removal is the reason why an installed package goes unasked.
@@ -45,31 +47,40 @@ func (r *run) remover(p id) id {
 // removeAsked removes what the user names. No policy lets a guarded package go.
 func (r *run) removeAsked() {
 	r.derived, r.spared = make(map[id]removal), make(map[id]id)
-	refused := make(map[id]bool)
-	for _, name := range slices.Sorted(slices.Values(r.options.Remove)) {
-		for _, old := range r.FindInstalled(universe.ParsePattern(name)) {
-			if guard := r.Guard(old); guard == "" {
-				r.Set(old, endstate.Removed)
-			} else if !refused[old] {
-				refused[old] = true
-				r.entries = append(r.entries, entry{Replaces, Stop, old, universe.NoRel, none,
-					fmt.Sprintf("%s is %s, and is never removed; take it out of --remove", r.Title(old), guard)})
-			}
+	for _, old := range r.AskedToGo() {
+		if guard := r.Guard(old); guard == "" {
+			r.Set(old, endstate.Removed)
+		} else {
+			r.entries = append(r.entries, entry{Replaces, Stop, old, universe.NoRel, none,
+				fmt.Sprintf("%s is %s, so it is not removed; %s", r.Title(old), guard, r.howToFree(old))})
 		}
 	}
 }
 
+// howToFree says what the user can do about a guarded package that should go.
+func (r *run) howToFree(p id) string {
+	switch pkg := r.Package(p); {
+	case pkg.Essential || pkg.Protected:
+		return "take it out of --remove"
+	case pkg.Status.Held:
+		return fmt.Sprintf(`release it first, with "echo %s install | dpkg --set-selections"`, r.Name(p))
+	}
+	return "install it again first"
+}
+
 // refuseRemoval lets a package stay that the user wanted removed.
-func (r *run) refuseRemoval(old id) {
+func (r *run) refuseRemoval(old, root id) {
 	r.Keep(old)
-	r.roots[old] = old
+	if r.roots[old] = root; root == none {
+		r.roots[old] = old
+	}
 	r.changes++
 }
 
 // deriveRemovals works out which installed packages go unasked. A package that
 // proves to be needed stays, and then so may those that went because of it.
 func (r *run) deriveRemovals() {
-	r.needed = make(map[id]id)
+	r.needed, r.guardedUsers = make(map[id]id), make(map[id]id)
 	for again := true; again; again = r.keepNeeded() {
 		for old, why := range r.derived {
 			r.Set(old, why.was)
@@ -173,7 +184,7 @@ func (r *run) mustStay(p id) string {
 	switch guard := r.Guard(p); {
 	case r.IsNew(p):
 	case guard != "":
-		return fmt.Sprintf("%s is %s and is never removed, so offer a version of it that fits", r.Name(p), guard)
+		return fmt.Sprintf("%s is %s and cannot go, so offer a version of it that fits", r.Name(p), guard)
 	case r.Partner(p) != none:
 		return fmt.Sprintf("%s stays because %s is left out", r.Name(p), r.Label(r.Partner(p)))
 	case needed && !r.IsNew(user) && !r.options.AllowRemovals && r.Guard(user) == "":

@@ -16,8 +16,8 @@ import (
 type run struct {
 	*endstate.State
 	options  *Options
-	policies [Installable]Policy // Ignore for a pass that was not asked for
-	graph    *depgraph.Graph     // of the settled state
+	policies [passCount]Policy // Ignore for a pass that was not asked for
+	graph    *depgraph.Graph   // of the settled state
 
 	entries []entry
 	roots   map[id]id // for each marked package, the first in its chain of marks
@@ -50,16 +50,16 @@ func (c *Checker) settle(passes []Pass) *run {
 	for retry := 0; ; retry++ {
 		trial := r.clone()
 		defeats := trial.arbitrate(strikes)
-		unjust := func() bool { return trial.strikeFallenWinners(defeats, strikes) && retry < mostRetries }
+		strikeAndRetry := func() bool { return trial.strikeFallenWinners(defeats, strikes) && retry < mostRetries }
 		trial.final = true
 		trial.stabilize()
-		if unjust() {
+		if strikeAndRetry() {
 			continue
 		}
 		for trial.markLoops() {
 			trial.stabilize()
 		}
-		if !unjust() {
+		if !strikeAndRetry() {
 			c.options.Logger.Debugf("%d clashes between new packages were decided in %d tries", len(defeats), retry+1)
 			return trial
 		}
@@ -68,7 +68,7 @@ func (c *Checker) settle(passes []Pass) *run {
 
 func (c *Checker) newRun(passes []Pass) *run {
 	r := &run{State: c.start.Clone(), options: &c.options, roots: make(map[id]id)}
-	for pass := range Installable {
+	for pass := range passCount {
 		r.policies[pass] = Ignore
 		if slices.Contains(passes, pass) {
 			r.policies[pass] = c.options.Policies.Of(pass)
@@ -133,7 +133,7 @@ func (r *run) leaveOut(p id) {
 // abandon gives up on an unfinished package that the user did not ask for.
 func (r *run) abandon(p id, why string) {
 	if r.Active(p) {
-		r.Skip(p, "dpkg left it "+r.Package(p).Status.State.String()+", and it cannot be configured: "+why)
+		r.NoteAbandoned(p, "dpkg left it "+r.Package(p).Status.State.String()+", and it cannot be configured: "+why)
 		r.leaveOut(p)
 	}
 }

@@ -65,7 +65,7 @@ func findDebs(root string) ([]debFile, error) {
 		return nil
 	})
 	if len(found) == 0 && len(errs) == 0 {
-		return nil, fileError(root, errors.New("the directory holds no .deb file"))
+		return nil, fileError(root, errors.New("the directory holds no .deb file; an index or a status file must be named itself"))
 	}
 	return found, joinErrors(errs)
 }
@@ -116,6 +116,7 @@ func (r Reader) readDeb(f debFile) (*Package, error) {
 		return nil, err
 	}
 	pkg.Filename, pkg.Size, pkg.SHA256, pkg.Status = f.name, info.Size(), "", Status{}
+	pkg.details.isDeb = true
 	return pkg, nil
 }
 

@@ -3,6 +3,7 @@ package control
 import (
 	"cmp"
 	"iter"
+	"slices"
 	"strings"
 
 	"pkg-order/internal/prose"
@@ -33,6 +34,8 @@ type details struct {
 	dir           string
 	configVersion Version
 	fields        []field
+	kindOrder     []Kind // only if the stanza is the package's own control file
+	isDeb         bool
 }
 
 type field struct{ name, value string }
@@ -95,6 +98,19 @@ func (p *Package) Relations(kind Kind) iter.Seq[Relation] {
 	}
 }
 
+// KindOrder returns every Kind, in the order in which dpkg will meet the fields
+// of the .deb file. dpkg's verdict can depend on it. An index does not show that
+// order, so for its packages it is taken to be the one that Debian's tools write.
+func (p *Package) KindOrder() []Kind {
+	if order := p.detail().kindOrder; order != nil {
+		return slices.Clone(order)
+	}
+	return []Kind{PreDepends, Depends, Recommends, Suggests, Conflicts, Breaks, Replaces, Provides}
+}
+
+// FromDeb reports whether the package was read from the .deb file itself.
+func (p *Package) FromDeb() bool { return p.detail().isDeb }
+
 // NameOn returns the package's name on a system of the given architecture:
 // "name", or "name:arch" if the package is foreign there.
 func (p *Package) NameOn(native Arch) string {
@@ -116,8 +132,23 @@ func Compare(a, b *Package) int {
 		cmp.Compare(a.Filename, b.Filename),
 		cmp.Compare(a.SHA256, b.SHA256),
 		cmp.Compare(a.relations, b.relations),
+		slices.Compare(a.traits(), b.traits()),
 		cmp.Compare(a.Dir(), b.Dir()),
 	)
+}
+
+// traits returns, as numbers, all else by which two packages can differ.
+func (p *Package) traits() []int64 {
+	traits := []int64{p.Size, int64(p.MultiArch), int64(p.Priority), int64(p.Status.State)}
+	for _, end := range p.ends {
+		traits = append(traits, int64(end))
+	}
+	for i, flag := range []bool{p.Essential, p.Protected, p.Status.Held, p.Status.Deselected, p.Status.Reinstall} {
+		if flag {
+			traits = append(traits, int64(i))
+		}
+	}
+	return traits
 }
 
 // Arch is the name of an architecture, such as "amd64".

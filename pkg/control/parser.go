@@ -2,8 +2,11 @@ package control
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
+	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -24,6 +27,7 @@ const (
 type parser struct {
 	lean   bool
 	form   form
+	single bool     // the text is one package's own control file
 	shared *details // for packages that have nothing of their own
 
 	scanner   scanner
@@ -106,10 +110,25 @@ func (p *parser) build(s *stanza) {
 		return
 	}
 	d.details = p.shared
-	if d.own.fields != nil || d.own.configVersion != "" {
-		d.details = &details{p.shared.dir, d.own.configVersion, d.own.fields}
+	if p.single {
+		d.own.kindOrder = d.kindOrder()
+	}
+	if d.own.fields != nil || d.own.configVersion != "" || p.single {
+		own := d.own
+		own.dir, d.details = p.shared.dir, &own
 	}
 	p.result.packages = append(p.result.packages, d.Package)
+}
+
+// kindOrder returns the relation fields as written, and then those that are absent.
+func (d *draft) kindOrder() []Kind {
+	line := func(kind Kind) int {
+		if f := d.relationFields[kind]; f != nil {
+			return f.line
+		}
+		return math.MaxInt
+	}
+	return slices.SortedStableFunc(slices.Values(d.Package.KindOrder()), func(a, b Kind) int { return cmp.Compare(line(a), line(b)) })
 }
 
 // setField takes what the job needs from a field.

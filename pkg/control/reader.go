@@ -126,7 +126,7 @@ func ParsePackage(text string) (*Package, error) {
 }
 
 func (r Reader) parseOne(text []byte, name, dir string) (*Package, error) {
-	p := parser{lean: r.Lean, shared: &details{dir: dir}}
+	p := parser{lean: r.Lean, single: true, shared: &details{dir: dir}}
 	result := p.parse(text)
 	if err := r.report(name, result); err != nil {
 		return nil, err

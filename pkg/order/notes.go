@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"pkg-order/internal/universe"
+	"pkg-order/pkg/check"
 	"pkg-order/pkg/control"
 )
 
@@ -21,12 +22,36 @@ func (j *job) addNotes(offered *control.List) {
 	if offered != nil && offered.Len() == 0 && j.Remove == nil {
 		j.note("there are no new packages in the input")
 	}
+	j.noteOtherArch(offered)
 	j.noteUnregistered()
 	if caveat := j.result.Plan.Caveat; caveat != nil {
 		j.note("the order is only a best effort, as a failure was let through: %v", caveat)
 	}
-	if j.result.Outcome != OK && offered.Len() >= repositorySize && !j.chooses() && j.Mode != Installable {
+	if j.result.Outcome != OK && offered.Len() >= repositorySize && j.Request == nil && j.Mode != Installable {
 		j.note("the new packages look like a whole repository; --install=NAMES or --upgrade chooses from it, and --installable checks each package on its own")
+	} else if at := slices.IndexFunc(j.result.Findings, j.lacksPackage); at >= 0 {
+		j.note("add what is missing to the new packages, or leave out what needs it with --%s=mark", j.result.Findings[at].Pass)
+	}
+}
+
+// lacksPackage reports whether a new package stops the run with an unmet dependency.
+func (j *job) lacksPackage(f check.Finding) bool {
+	return stops(f) && (f.Pass == check.Depends || f.Pass == check.PreDepends) && f.Package.Status.State == control.NoState
+}
+
+// noteOtherArch points out new packages that were built for another kind of machine.
+func (j *job) noteOtherArch(offered *control.List) {
+	var other control.Arch
+	for p := range offered.All() {
+		if p.Architecture == j.Arch {
+			return
+		}
+		if p.Architecture.On(j.Arch) != j.Arch {
+			other = max(other, p.Architecture)
+		}
+	}
+	if other != "" && (j.result.Outcome != OK || j.Request != nil) {
+		j.note("the system is %s, but the new packages are for %s", j.Arch, other)
 	}
 }
 

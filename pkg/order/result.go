@@ -60,8 +60,8 @@ func (r *Result) Links() iter.Seq[check.Link] {
 	return r.survivors.Links()
 }
 
-// Size returns the size in bytes of the .deb files of Packages.
-func (r *Result) Size() (size int64) {
+// DownloadSize returns the size in bytes of the .deb files of Packages.
+func (r *Result) DownloadSize() (size int64) {
 	for _, p := range r.Packages {
 		size += p.Size
 	}

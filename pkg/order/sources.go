@@ -1,21 +1,17 @@
 package order
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
 	"os"
-	"os/exec"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strings"
 	"sync"
 
 	"pkg-order/pkg/control"
-	"pkg-order/pkg/resolve"
 )
 
 const (
@@ -86,6 +82,12 @@ func (s Sources) Read(mode Mode) (incoming, installed *control.List, err error) 
 	if newErr == nil && len(s.Operands) > 1 && (errors.Is(installedErr, control.ErrNoStatus) || len(paths) > 1) && s.firstIsStatus(incoming) {
 		return nil, nil, fmt.Errorf("the operands look swapped: %s is a status file, but the new packages must come first", s.Operands[0])
 	}
+	if newErr == nil && len(s.Operands) == 1 && len(s.Status) == 0 && len(status) > 0 && s.firstIsStatus(incoming) {
+		return nil, nil, fmt.Errorf("%s is a status file, but the first operand holds the new packages; name it in --status, or name a status file after it", s.Operands[0])
+	}
+	if errors.Is(installedErr, fs.ErrNotExist) && len(s.Operands) > 1 && s.Status == nil && s.Installed == nil {
+		installedErr = fmt.Errorf("%w\nthat operand was taken for a status file; the names in a list option are parted by commas", installedErr)
+	}
 	if errors.Is(installedErr, control.ErrNoStatus) {
 		installedErr = fmt.Errorf("%w\nif that file is an index, name it in --installed, or end its name in \"Packages\" to have it count as new", installedErr)
 	}
@@ -142,52 +144,4 @@ func (s Sources) readInstalled(status []string) (*control.List, error) {
 		errs = append(errs, err)
 	}
 	return installed, errors.Join(errs...)
-}
-
-// ReadImplicit reads apt's record of implicit packages. If the system's status
-// is read, that record is by default the system's, and the names that the
-// system's apt never removes are added.
-func (s Sources) ReadImplicit(mode Mode) (*resolve.Implicit, error) {
-	isSystem := slices.ContainsFunc(s.statusFiles(mode), func(path string) bool {
-		named, err := os.Stat(path)
-		system, systemErr := os.Stat(systemStatus)
-		return err == nil && systemErr == nil && os.SameFile(named, system)
-	})
-	path := s.ExtendedStates
-	if path == "" && !isSystem {
-		return nil, errors.New("--autoremove on another system's status needs that system's " + systemStates + "; name it in --extended-states")
-	}
-	if path == "" {
-		path = systemStates
-	}
-	names, err := control.ReadExtendedStates(path)
-	if err != nil && (s.ExtendedStates != "" || !errors.Is(err, fs.ErrNotExist)) {
-		return nil, err
-	}
-	implicit := &resolve.Implicit{Names: names}
-	if isSystem {
-		implicit.Except, err = neverAutoRemove()
-		return implicit, err
-	}
-	return implicit, nil
-}
-
-// neverAutoRemove asks the system's apt, if there is one, for its exceptions.
-func neverAutoRemove() ([]*regexp.Regexp, error) {
-	output, err := exec.Command("apt-config", "dump", "--no-empty", "--format", "%v%n", "APT::NeverAutoRemove").Output()
-	if errors.Is(err, exec.ErrNotFound) {
-		return nil, nil
-	}
-	if err != nil {
-		return nil, fmt.Errorf("asking apt-config for APT::NeverAutoRemove: %w", err)
-	}
-	var patterns []*regexp.Regexp
-	for line := range bytes.FieldsSeq(output) {
-		pattern, err := regexp.Compile(string(line))
-		if err != nil {
-			return nil, fmt.Errorf("apt's setting APT::NeverAutoRemove: %w", err)
-		}
-		patterns = append(patterns, pattern)
-	}
-	return patterns, nil
 }

@@ -27,14 +27,18 @@ func writeDot(out *bufio.Writer, result *order.Result) {
 	if result.Plan.Caveat != nil {
 		fmt.Fprintf(out, "\tlabel=%s\n", dotString(bestEffort(result)))
 	}
-	drawn := make(map[*control.Package]bool)
+	drawn, byName := make(map[*control.Package]bool), make(map[string]*control.Package)
+	for _, p := range result.Packages {
+		byName[p.NameOn(result.Arch)] = p
+	}
 	for _, step := range result.Plan.Steps {
 		if step.Action != tsort.Install && step.Action != tsort.Configure {
 			continue
 		}
 		fmt.Fprintf(out, "\tsubgraph cluster_%d {\n\t\tlabel=\"installment %[1]d\"\n\t\tcolor=gray60\n", step.Installment)
 		for _, p := range step.Packages {
-			if drawn[p] || isSuperseded(p, result) {
+			// An old version may be configured once more before its new one comes.
+			if incoming := byName[p.NameOn(result.Arch)]; drawn[p] || incoming != nil && incoming != p {
 				continue
 			}
 			if drawn[p] = true; loopOf[p] != 0 {
@@ -69,20 +73,6 @@ func writeDot(out *bufio.Writer, result *order.Result) {
 		out.WriteString("\n")
 	}
 	out.WriteString("}\n")
-}
-
-// isSuperseded reports whether p is an old version that is configured once more
-// before its new one comes.
-func isSuperseded(p *control.Package, result *order.Result) bool {
-	if p.Status.State == control.NoState {
-		return false
-	}
-	for _, other := range result.Packages {
-		if other != p && other.NameOn(result.Arch) == p.NameOn(result.Arch) {
-			return true
-		}
-	}
-	return false
 }
 
 func dotString(text string) string {

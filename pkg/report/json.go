@@ -82,7 +82,7 @@ func writeJSON(out *bufio.Writer, r *order.Result) {
 	encoder.SetEscapeHTML(false)
 	encoder.SetIndent("", "  ")
 	_ = encoder.Encode(jsonResult{ // out keeps the error
-		Schema: schema, Result: r.Outcome.String(), Architecture: text(string(r.Arch)), BestEffort: r.Plan.Caveat != nil, Size: r.Size(),
+		Schema: schema, Result: r.Outcome.String(), Architecture: text(string(r.Arch)), BestEffort: r.Plan.Caveat != nil, Size: r.DownloadSize(),
 		Steps: each(r.Plan.Steps, func(s tsort.Step) jsonStep {
 			return jsonStep{s.Action.String(), s.Installment, text(s.Reason), each(s.Packages, pkg)}
 		}),

@@ -27,7 +27,7 @@ const (
 // Style says how messages look. The zero value is plain, with normal detail.
 type Style struct {
 	Detail Detail
-	Colour bool // labels get ANSI colours
+	Color  bool // labels get ANSI colours
 }
 
 // How many items a list shows unless the style is verbose.
@@ -53,7 +53,7 @@ type messenger struct {
 }
 
 func (m messenger) say(c colour, label, text string) {
-	if label = prose.Printable(label) + ":"; m.Colour {
+	if label = prose.Printable(label) + ":"; m.Color {
 		label = "\x1b[" + string(c) + "m" + label + "\x1b[0m"
 	}
 	m.out.WriteString(label + " " + prose.Printable(text) + "\n")
@@ -77,9 +77,13 @@ func WriteFindings(w io.Writer, result *order.Result, style Style) error {
 	}
 	m := messenger{result, style, bufio.NewWriter(w)}
 	var groups []group
+	isRoot := make(map[*control.Package]bool)
 	members, effects := make(map[group][]check.Finding), make(map[*control.Package][]check.Finding)
 	for _, f := range result.Findings {
-		if g := (group{f.Policy, f.Pass}); f.Cause != nil {
+		isRoot[f.Package] = isRoot[f.Package] || f.Cause == nil && f.Policy == check.Mark
+	}
+	for _, f := range result.Findings {
+		if g := (group{f.Policy, f.Pass}); isRoot[f.Cause] {
 			effects[f.Cause] = append(effects[f.Cause], f)
 		} else if members[g] = append(members[g], f); len(members[g]) == 1 {
 			groups = append(groups, g)

@@ -9,20 +9,26 @@ fault() {
 	faults=$((faults + 1))
 }
 
-# find_deb DIRECTORY FILENAME NAME-IN-APT'S-CACHE SHA256 sets $deb.
+# find_deb SUBDIRECTORY FILENAME NAME-IN-APT'S-CACHE SHA256 [SIZE] sets $deb.
 find_deb() {
-	directory=${DEB_DIR:-$1}
-	case $directory in /*) ;; *) directory=./$directory ;; esac
-	for deb in "$directory/$2" "$directory/${2##*/}" "$directory/$3"; do
+	for deb in "$directory/$1$2" "$directory/$2" "$directory/${2##*/}" "$directory/$3"; do
 		[ -f "$deb" ] || continue
 		if [ ! -r "$deb" ]; then
 			fault "$deb cannot be read"
 		elif [ -n "$4" ] && [ "$(sha256sum <"$deb")" != "$4  -" ]; then
 			fault "$deb has the wrong SHA256; fetch or copy it again"
+		elif [ -n "${5:-}" ] && [ "$(wc -c <"$deb")" != "$5" ]; then
+			fault "$deb has another size than when the plan was made; copy it again"
 		fi
 		return
 	done
 	fault "${2:-$3} is not in $directory; set DEB_DIR to where it is"
+}
+
+# look_in DEFAULT-DIRECTORY sets $directory, which never begins with a dash.
+look_in() {
+	directory=${DEB_DIR:-$1}
+	case $directory in /*) ;; *) directory=./$directory ;; esac
 }
 
 need_architecture() {

@@ -31,7 +31,7 @@ func (f Format) String() string { return prose.Name(formatNames, f) }
 // UnmarshalText reads a format's name.
 func (f *Format) UnmarshalText(text []byte) error { return prose.Parse(formatNames, text, f) }
 
-// Write writes a result. If the run stopped or made no plan, only JSON has
+// Write writes a result of [order.Run]. If the run stopped or made no plan, only JSON has
 // anything to say.
 func Write(w io.Writer, result *order.Result, format Format) error {
 	// A bufio.Writer keeps its first error, so only Flush is checked.

@@ -2,9 +2,9 @@ package report
 
 import (
 	"bufio"
+	"cmp"
 	_ "embed"
 	"fmt"
-	"os"
 	"path/filepath"
 	"strings"
 	"unicode"
@@ -57,7 +57,9 @@ func writeShell(out *bufio.Writer, result *order.Result) {
 // findFiles writes the lines that look for every file, and returns the
 // variable that then holds each path.
 func findFiles(out *bufio.Writer, result *order.Result) map[*control.Package]string {
-	variables, taken, dirs := make(map[*control.Package]string), make(map[string]bool), make(map[string]string)
+	variables, taken := make(map[*control.Package]string), make(map[string]bool)
+	root, subdirs := commonRoot(result.Packages)
+	fmt.Fprintf(out, "look_in %s\n", quote(root))
 	for _, p := range result.Packages {
 		variable := "deb_" + strings.Map(func(r rune) rune {
 			if r <= unicode.MaxASCII && (unicode.IsLetter(r) || unicode.IsDigit(r)) {
@@ -69,26 +71,41 @@ func findFiles(out *bufio.Writer, result *order.Result) map[*control.Package]str
 			variable = fmt.Sprintf("deb%d%s", len(variables), strings.TrimPrefix(variable, "deb"))
 		}
 		variables[p], taken[variable] = variable, true
-		if dirs[p.Dir()] == "" {
-			dirs[p.Dir()] = fmt.Sprintf("dir%d", len(dirs)+1)
-			fmt.Fprintf(out, "%s=%s\n", dirs[p.Dir()], quote(absolute(p.Dir())))
+		fmt.Fprintf(out, "find_deb %s %s %s %s", quote(subdirs[p.Dir()]), quote(p.Filename), quote(cacheName(p)), quote(strings.ToLower(p.SHA256)))
+		if p.FromDeb() {
+			fmt.Fprintf(out, " %d", p.Size)
 		}
-		fmt.Fprintf(out, "find_deb \"$%s\" %s %s %s; %s=$deb\n",
-			dirs[p.Dir()], quote(p.Filename), quote(cacheName(p)), quote(strings.ToLower(p.SHA256)), variable)
+		fmt.Fprintf(out, "; %s=$deb\n", variable)
 	}
 	return variables
 }
 
-// absolute lets the script be run from any directory. The directory of a pipe
-// is of no use, so the script's own working directory stands in for it.
-func absolute(dir string) string {
-	if dir == "/dev" || dir == "/dev/fd" || strings.HasPrefix(dir, "/proc/") {
-		return "."
+// commonRoot returns the deepest directory that holds those of all the packages,
+// and the way from it to each. It is absolute, so that the script can be run from
+// anywhere. The directory of a pipe is of no use, and counts as the current one.
+func commonRoot(packages []*control.Package) (root string, subdirs map[string]string) {
+	subdirs = make(map[string]string)
+	for _, p := range packages {
+		dir := p.Dir()
+		if _, known := subdirs[dir]; known {
+			continue
+		}
+		if dir == "/dev" || dir == "/dev/fd" || strings.HasPrefix(dir, "/proc/") {
+			dir = "."
+		}
+		if absolute, err := filepath.Abs(dir); err == nil {
+			dir = absolute
+		}
+		dir = strings.TrimSuffix(dir, "/") + "/"
+		for root = cmp.Or(root, dir); !strings.HasPrefix(dir, root); {
+			root = root[:strings.LastIndexByte(root[:len(root)-1], '/')+1]
+		}
+		subdirs[p.Dir()] = dir
 	}
-	if here, err := os.Getwd(); err == nil && !filepath.IsAbs(dir) {
-		return filepath.Join(here, dir)
+	for given, dir := range subdirs {
+		subdirs[given] = strings.TrimPrefix(dir, root)
 	}
-	return dir
+	return filepath.Clean(root), subdirs
 }
 
 // cacheName returns the name that apt gives a package's file in its cache.

@@ -8,19 +8,25 @@ import (
 	"pkg-order/internal/prose"
 	"pkg-order/pkg/check"
 	"pkg-order/pkg/order"
+	"pkg-order/pkg/tsort"
 )
 
 // Summary says in one line how a run came out.
 func Summary(result *order.Result) string {
-	errors := 0
+	errors, undecided := 0, 0
 	for _, f := range result.Findings {
 		if f.Policy == check.Stop {
 			errors++
+		}
+		if f.Err != nil {
+			undecided++
 		}
 	}
 	switch {
 	case result.Mode == order.Installable && errors == 0:
 		return prose.Count(result.Offered, "package") + " judged; all can be installed"
+	case result.Mode == order.Installable && undecided > 0:
+		return fmt.Sprintf("%s judged; %d cannot be installed, and for %d it is not known", prose.Count(result.Offered, "package"), errors-undecided, undecided)
 	case result.Mode == order.Installable:
 		return fmt.Sprintf("%s judged; %d cannot be installed", prose.Count(result.Offered, "package"), errors)
 	case result.Outcome == order.Stopped:
@@ -32,12 +38,12 @@ func Summary(result *order.Result) string {
 		if result.Mode != order.CheckOnly {
 			part += " in " + prose.Count(result.Plan.Installments(), "installment")
 		}
-		if result.Why != nil {
-			part += ", " + prose.Bytes(result.Size()) + " to download"
+		if result.Why != nil && result.DownloadSize() > 0 {
+			part += ", " + prose.Bytes(result.DownloadSize()) + " to download"
 		}
 		parts = append(parts, part)
 	} else if result.Plan.Installments() > 0 {
-		parts = append(parts, "unfinished packages to configure")
+		parts = append(parts, prose.Count(configured(result.Plan), "unfinished package")+" to configure")
 	}
 	for _, count := range []struct {
 		n    int
@@ -51,4 +57,13 @@ func Summary(result *order.Result) string {
 		parts = slices.Insert(parts, 0, "nothing to do")
 	}
 	return strings.Join(parts, ", ")
+}
+
+func configured(plan *tsort.Plan) (count int) {
+	for _, step := range plan.Steps {
+		if step.Action == tsort.Configure {
+			count += len(step.Packages)
+		}
+	}
+	return count
 }

@@ -135,8 +135,10 @@ func (repo *repository) explainNogood(last *nogood, subject id) Failure {
 		}
 		switch {
 		case origin == nil:
-		case origin.request == "":
-			reasons = append(reasons, repo.whyKept(origin.keep))
+		case origin.request == "" && !origin.judged:
+			if guard := repo.Guard(origin.keep); guard != "" {
+				reasons = append(reasons, repo.Name(origin.keep)+" is "+guard)
+			}
 		case failure.Package == nil:
 			if failure.Package = repo.Package(start); len(chain) > 0 {
 				failure.Relation = repo.Text(chain[0].rel)
@@ -154,12 +156,4 @@ func (repo *repository) explainNogood(last *nogood, subject id) Failure {
 	}
 	failure.Message = strings.Join(append(parts, slices.Compact(reasons)...), "; ")
 	return failure
-}
-
-// whyKept says why a package cannot simply go, or how to let it.
-func (repo *repository) whyKept(p id) string {
-	if guard := repo.Guard(p); guard != "" {
-		return fmt.Sprintf("%s is %s", repo.Name(p), guard)
-	}
-	return fmt.Sprintf("add --remove=%s or --allow-removals", repo.Name(p))
 }

@@ -10,9 +10,6 @@ import (
 	"pkg-order/pkg/virtual"
 )
 
-// passing is the request of the goal that selects the package being judged.
-const passing = "the package being judged"
-
 // Installable judges each package of a repository on its own, and returns a
 // Failure for each that no choice of other packages lets be installed.
 //
@@ -129,7 +126,7 @@ func (j *judge) restart() {
 
 // attempt adds p to the solution, without taking back the first floor packages.
 func (j *judge) attempt(p id, floor int) (*nogood, error) {
-	j.search.add(forced, goal{owner: none, rel: noRel, candidates: []id{p}, root: &root{request: passing}})
+	j.search.add(forced, goal{owner: none, rel: noRel, candidates: []id{p}, root: &root{judged: true}})
 	n, err := j.search.solve(floor)
 	if n == nil && err == nil {
 		for _, member := range j.search.packages[floor:] {

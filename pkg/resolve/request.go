@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/agnivade/levenshtein"
 
@@ -56,6 +57,9 @@ func (c *chooser) whyUnknown(text string, pattern universe.Pattern) string {
 	if bearers := slices.Collect(c.Bearers(pattern.Name)); len(bearers) > 0 {
 		offers := prose.Map(bearers, func(p id) string { return c.Name(p) + "=" + string(c.Package(p).Version) })
 		return fmt.Sprintf("%s is not offered; there is only %s", text, prose.Join(slices.Compact(offers), mostNamed))
+	}
+	if strings.ContainsAny(text, " <>(") {
+		return fmt.Sprintf("%q is not of the form name, name:arch or name=version", text)
 	}
 	message := fmt.Sprintf("no package is named %s, and none provides it", pattern.Name)
 	if similar := c.similarNames(pattern.Name); len(similar) > 0 {
@@ -114,11 +118,17 @@ func (c *chooser) rank(r rel) []id {
 }
 
 func (c *chooser) sortOptions(options []option) []id {
-	standing := func(o option) []int {
+	priority := make(map[string]control.Priority) // by name, so that it cannot outweigh a version
+	for _, o := range options {
 		pkg := c.Package(o.p)
+		if known, ok := priority[pkg.Name]; !ok || pkg.Priority > known {
+			priority[pkg.Name] = pkg.Priority
+		}
+	}
+	standing := func(o option) []int {
 		stays := !c.IsNew(o.p) && !c.request.Upgrade
 		isInstalled := !c.IsNew(o.p) || c.Predecessor(o.p) != none
-		return []int{zeroIf(stays), zeroIf(isInstalled), o.alternative, zeroIf(!o.provider), zeroIf(c.IsNative(o.p)), -int(pkg.Priority)}
+		return []int{zeroIf(stays), zeroIf(isInstalled), o.alternative, zeroIf(!o.provider), zeroIf(c.IsNative(o.p)), -int(priority[c.Package(o.p).Name])}
 	}
 	slices.SortStableFunc(options, func(a, b option) int {
 		if order := slices.Compare(standing(a), standing(b)); order != 0 {

@@ -35,7 +35,7 @@ type goal struct {
 	candidates []id
 	// optional lets the goal go unmet if all its candidates are blocked.
 	optional bool
-	root     *root // set if there is no owner
+	root     *root // set unless any match of rel will do
 }
 
 type goalKey struct {
@@ -47,6 +47,7 @@ type goalKey struct {
 // A root is the reason for a goal that no package makes.
 type root struct {
 	request string // as the user wrote it; or
+	judged  bool   // the goal selects the package that Installable judges; or
 	keep    id     // the installed package that should stay or be upgraded
 	// heirs replace the kept package. They meet the goal if they are selected,
 	// but are never selected for its sake.
@@ -209,7 +210,7 @@ func (s *search) learn(g goal) *nogood {
 	s.effort += len(n.members)
 	slices.Sort(n.members)
 	n.members = slices.Compact(n.members)
-	if g.root != nil && g.root.request == passing {
+	if g.root != nil && g.root.judged {
 		return n // it holds only while that package is being judged
 	}
 	for _, member := range n.members {

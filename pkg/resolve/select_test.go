@@ -64,6 +64,11 @@ func TestSelect(t *testing.T) {
 		{"an upgrade is kept back", "a 2\nb 2", "a 1\nb 1\nu 1; Depends: a (= 1)", upgrade, false, "b=2"},
 		{"unless removals are allowed", "a 2", "a 1\nu 1; Depends: a (= 1)", upgrade, true, "a=2"},
 		{"an unfinished package gets its needs", "b 1", "a 1; Status: install ok unpacked; Depends: b", upgrade, false, "b=1"},
+		{"all that must go is named", "a 1; Conflicts: x", "x 1\nu 1; Depends: x", install("a"), false, "add --remove=u,x or --allow-removals"},
+		{"a named upgrade may remove", "a 2; Breaks: b", "a 1\nb 1", install("a"), true, "a=2"},
+		{"or else is kept back", "a 2; Breaks: b", "a 1\nb 1", install("a"), false, ""},
+		{"a lower Priority holds no upgrade back", "a 2\nu 2; Depends: n\nn 1; Breaks: o\ng 2", "a 1; Depends: g | x\nu 1; Depends: a (= 1)\ng 1; Priority: important\no 1", upgrade, false, "g=2"},
+		{"a way out of an impossible loop", "a 1; Pre-Depends: b | c\nb 1; Depends: a\nc 1", "", install("a"), false, "a=1 c=1"},
 		{"the shortest chain", "a 1; Depends: b, c\nb 1; Depends: c\nc 1; Depends: awk", "", install("a"), false, "a 1 depends on c, which depends on awk: nothing provides the virtual package awk"},
 		{"both chains to a conflict", "a 1; Depends: b, c\nb 1; Depends: d\nc 1\nd 1; Breaks: c", "", install("a"), false, "a 1 depends on b, which depends on d; a 1 depends on c; d 1 breaks c 1"},
 		{"a misspelt name", "nginx 1\nngircd 1", "", install("ngnix"), false, "did you mean nginx?"},
@@ -79,7 +84,7 @@ func TestSelect(t *testing.T) {
 			chosen = append(chosen, p.NameOn("amd64")+"="+string(p.Version))
 		}
 		failsRightly := len(selection.Failures) == 1 && strings.Contains(selection.Failures[0].Message, c.want)
-		if got := strings.Join(chosen, " "); got != c.want && !failsRightly {
+		if got := strings.Join(chosen, " "); (got != c.want || len(selection.Failures) > 0) && (!failsRightly || c.want == "") {
 			t.Errorf("%s: got %q and %v, want %q", c.name, got, selection.Failures, c.want)
 		}
 	}

@@ -50,11 +50,7 @@ func Unneeded(incoming, installed *control.List, implicit Implicit, options Opti
 		}
 		ledger.record(p, stays(p))
 	}
-	var removed []id
-	for _, name := range options.Remove {
-		removed = append(removed, state.FindInstalled(universe.ParsePattern(name))...)
-	}
-	unneeded := ledger.Remove(removed...)
+	unneeded := ledger.Remove(state.AskedToGo()...)
 	slices.Sort(unneeded)
 	return state.Packages(unneeded), options.versionsErr()
 }

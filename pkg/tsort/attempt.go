@@ -17,6 +17,7 @@ type attempt struct {
 	round            int32
 	interludesPlayed int32 // up to this round
 	notYetDue        []id  // by the round in which they are due
+	toRemove         []id  // the doomed packages that were on disk when this round began
 	toUnpack         int
 	unconfigured     []id // may hold some that have moved on
 	obstacles        map[id]*obstacle
@@ -29,7 +30,7 @@ type attempt struct {
 	deconfigured             int
 	exposed                  int
 	lessons                  map[lesson]bool
-	deadlock                 *Deadlock
+	deadlock                 *DeadlockError
 	deadlocked               []id // the packages that had yet to move then
 }
 
@@ -39,7 +40,8 @@ type call struct {
 	packages []id
 	// disturbed holds what dpkg deconfigures in the course of an unpack.
 	disturbed []id
-	reason    string // if the relations do not show it
+	dropped   map[string]bool // the names of what it drops
+	reason    string          // if the relations do not show it
 }
 
 func (pr *problem) try(s strategy) *attempt {
@@ -62,25 +64,26 @@ func (pr *problem) try(s strategy) *attempt {
 			}
 		}
 	}))
-	a.toUnpack = len(a.notYetDue)
+	a.toUnpack, a.toRemove = len(a.notYetDue), slices.Clone(pr.doomed)
 	a.play()
 	a.deselectFirst()
 	return a
 }
 
 func (a *attempt) play() {
-	a.remove(a.removable(slices.DeleteFunc(slices.Clone(a.doomed), a.isReplacedByName)))
+	a.remove(a.removable(slices.DeleteFunc(slices.Clone(a.toRemove), a.isReplacedByName)))
 	if a.sacrificeFirst {
 		a.remove(a.removable(a.goers()))
 	}
 	for !a.done() {
+		a.toRemove = slices.DeleteFunc(a.toRemove, func(p id) bool { return !a.onDisk(p) })
 		a.playInterludes()
 		a.admit()
 		for a.unpackAll(); a.removeAwaited(); {
 			a.unpackAll()
 		}
 		configured := a.configure()
-		removed := a.remove(a.removable(a.doomed))
+		removed := a.remove(a.removable(a.toRemove))
 		switch {
 		case configured:
 			a.round++
@@ -94,7 +97,7 @@ func (a *attempt) play() {
 }
 
 func (a *attempt) done() bool {
-	return a.toUnpack == 0 && !slices.ContainsFunc(a.unconfigured, a.owesConfiguring) && !slices.ContainsFunc(a.doomed, a.onDisk)
+	return a.toUnpack == 0 && !slices.ContainsFunc(a.unconfigured, a.owesConfiguring) && !slices.ContainsFunc(a.toRemove, a.onDisk)
 }
 
 // owesConfiguring reports whether the plan cannot end with p as it is.

@@ -10,29 +10,31 @@ import (
 type clearing struct {
 	*move
 	p, old id
+	// Where this unpack begins in the journal, and in what the move has disturbed.
+	firstChange, firstDisturbed int
 	// blind is set once dpkg has deconfigured p's own old version. From then
 	// on it ignores p's relations, and p meets no dependency.
 	blind bool
 }
 
-// clearClashes drops or deconfigures what is in p's way, as dpkg will.
-func (m *move) clearClashes(p, old id) *obstacle {
-	cl := clearing{move: m, p: p, old: old}
+// clear drops or deconfigures what is in p's way, as dpkg will.
+func (cl *clearing) clear() *obstacle {
+	m, p := cl.move, cl.p
 	var objectors []clash // others' Conflicts; dpkg takes them last, in no sure order
 	for _, c := range m.clashes[p] {
 		var o *obstacle
 		switch other := c.Other(p); {
 		case !cl.hits(c):
-		case cl.blind && !m.goes(other):
+		case cl.ignores(c) && !m.goes(other):
 			o = blockedBy(p, c)
-		case cl.blind: // it stays until it can be removed
+		case cl.ignores(c): // it stays until it can be removed
 		case !cl.isSole(c) || !m.IsBreaks(c) && !m.goes(other):
 			o = blockedBy(p, c)
 		case m.IsBreaks(c):
 			o = m.deconfigure(other, blockedBy(p, c))
 		case c.Owner == p:
 			o = cl.drop(other)
-		case !m.ByRealName(p, c.Rel, m.Package(p).Version):
+		case m.throughProvides(c):
 			o = blockedBy(p, c) // dpkg drops nothing for a provided name
 		case !slices.ContainsFunc(objectors, func(known clash) bool { return known.Owner == other }):
 			objectors = append(objectors, c)
@@ -51,6 +53,12 @@ func (m *move) clearClashes(p, old id) *obstacle {
 		}
 	}
 	return nil
+}
+
+// ignores reports whether dpkg passes over a clash, as it does when it is about
+// to deconfigure the owner.
+func (cl *clearing) ignores(c clash) bool {
+	return cl.blind || slices.Contains(cl.disturbed[cl.firstDisturbed:], c.Owner)
 }
 
 // needEachOther reports whether one of the owners depends on another.
@@ -86,11 +94,11 @@ func (cl *clearing) isSole(c clash) bool {
 }
 
 // drop lets dpkg remove a package in favour of p. dpkg deconfigures those that
-// need it, but only looks for them if it is configured.
+// need it, but only looks for them if it was configured when this unpack began.
 func (cl *clearing) drop(victim id) *obstacle {
-	looks := cl.isConfigured(victim)
+	looks := cl.isConfigured(victim) || slices.Contains(cl.journal[cl.firstChange:], change{victim, configured})
 	cl.set(victim, absent)
-	cl.drops = append(cl.drops, drop{victim, cl.p})
+	cl.drops = append(cl.drops, ouster{victim, cl.p})
 	if !looks {
 		return nil
 	}

@@ -14,7 +14,7 @@ func (a *attempt) configure() bool {
 	var hopefuls []id
 	for _, p := range a.unconfigured {
 		if a.phases[p] == unpacked && a.worthConfiguring(p) {
-			a.move(p, configured)
+			a.put(p, configured)
 			a.configuredIn[p] = hopeful
 			hopefuls = append(hopefuls, p)
 		}
@@ -26,7 +26,7 @@ func (a *attempt) configure() bool {
 			continue
 		}
 		if o := a.obstacleToConfiguring(p); o != nil {
-			a.move(p, unpacked)
+			a.put(p, unpacked)
 			a.configuredIn[p], a.obstacles[p] = 0, o
 			a.unconfigured = append(a.unconfigured, p)
 			for _, r := range a.MatchedBy(p) {

@@ -40,6 +40,8 @@ func (a *attempt) stuck() []id {
 		} else if a.onDisk(p) && a.goes(p) {
 			if user := a.holder(p); user != none {
 				a.obstacles[p] = hard(awaits, noRel, user)
+			} else if o := a.obstacles[p]; o != nil && o.kind == awaits {
+				delete(a.obstacles, p)
 			}
 			stuck = append(stuck, p)
 		}
@@ -71,7 +73,8 @@ func (a *attempt) knots(stuck []id) [][]id {
 	return knots
 }
 
-// concedeIn makes one concession for some of the stuck packages, if it can.
+// concedeIn makes one concession for some of the stuck packages, if it can. None
+// can be made twice, which is why an attempt ends.
 func (a *attempt) concedeIn(stuck []id) bool {
 	if a.gentle {
 		a.gentle = false
@@ -80,8 +83,7 @@ func (a *attempt) concedeIn(stuck []id) bool {
 	var victims, users []id
 	for _, p := range stuck {
 		switch o := a.obstacles[p]; {
-		case o.kind == awaits:
-			a.release(o.other)
+		case o.kind == awaits && a.release(o.other):
 			return true
 		case o.kind == unpackedNeed && !a.vital[p] && !a.careless[p]:
 			a.careless[p] = true
@@ -108,11 +110,14 @@ func (a *attempt) concedeIn(stuck []id) bool {
 	return true
 }
 
-// release forgets the lessons that hold old versions for a user.
-func (a *attempt) release(user id) {
+// release forgets the lessons that hold old versions for a user, and reports
+// whether there were any.
+func (a *attempt) release(user id) (released bool) {
 	for old, lessons := range a.holds {
 		a.holds[old] = slices.DeleteFunc(slices.Clone(lessons), func(l lesson) bool { return l.user == user })
+		released = released || len(a.holds[old]) < len(lessons)
 	}
+	return released
 }
 
 // isExpendable reports whether an old version may be removed for a while.
@@ -139,7 +144,7 @@ func (a *attempt) giveUp(stuck []id, knots [][]id) (forced bool) {
 	return forced
 }
 
-func (a *attempt) explain(knot []id) *Deadlock {
+func (a *attempt) explain(knot []id) *DeadlockError {
 	const mostEdges = 20
 	// A new package comes first, since that is what the user can leave out.
 	first := max(0, slices.IndexFunc(knot, a.IsNew))
@@ -150,12 +155,14 @@ func (a *attempt) explain(knot []id) *Deadlock {
 	if len(knot) > mostEdges {
 		edges = append(edges, fmt.Sprintf("and %d more", len(knot)-mostEdges))
 	}
-	d := &Deadlock{Packages: a.Packages(knot), Message: "no safe order was found: " + strings.Join(edges, "; ")}
+	d := &DeadlockError{Packages: a.Packages(knot), Message: "no safe order was found: " + strings.Join(edges, "; ")}
 	if a.waitsFor(a.obstacles[knot[len(knot)-1]]) == knot[0] {
 		d.Message = "no safe order was found, as each of these waits for the next: " + strings.Join(edges, "; ")
 	}
 	if a.IsNew(knot[0]) {
 		d.Message += "; offer other versions, or add --exclude=" + a.Name(knot[0])
+	} else if o := a.obstacles[knot[0]]; o.kind == strands {
+		d.Message += "; mend that dependency, or add --remove=" + a.Name(o.other)
 	}
 	if r := a.obstacles[knot[0]].rel; r != noRel {
 		d.Relation = a.Text(r)

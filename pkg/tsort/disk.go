@@ -36,7 +36,7 @@ type change struct {
 func newDisk(u *universe.Universe) disk {
 	d := disk{u: u, phases: make([]phase, u.Len()), counts: make([]candidateCount, u.Rels())}
 	for p := range u.FirstNew() {
-		d.move(p, firstPhase(u.Package(p).Status.State))
+		d.put(p, firstPhase(u.Package(p).Status.State))
 	}
 	return d
 }
@@ -57,18 +57,19 @@ func (d *disk) isConfigured(p id) bool { return d.phases[p] == configured }
 // set changes a package's phase, in a way that undo can take back.
 func (d *disk) set(p id, to phase) {
 	d.journal = append(d.journal, change{p, d.phases[p]})
-	d.move(p, to)
+	d.put(p, to)
 }
 
 // undo takes back the changes made since the journal had the given length.
 func (d *disk) undo(length int) {
 	for _, c := range slices.Backward(d.journal[length:]) {
-		d.move(c.p, c.from)
+		d.put(c.p, c.from)
 	}
 	d.journal = d.journal[:length]
 }
 
-func (d *disk) move(p id, to phase) {
+// put changes a package's phase for good.
+func (d *disk) put(p id, to phase) {
 	gain := func(threshold phase) int32 {
 		switch from := d.phases[p]; {
 		case from < threshold && to >= threshold:

@@ -1,7 +1,6 @@
 package tsort
 
 import (
-	"cmp"
 	"slices"
 
 	"pkg-order/internal/depgraph"
@@ -93,15 +92,27 @@ func (pr *problem) findClashes() {
 		}
 	}
 	for p, list := range pr.clashes {
-		own := pr.Clashes(p)
-		turn := func(c clash) int {
-			if c.Owner != p && c.Rel != noRel {
-				return len(own)
+		kinds, own := pr.Package(p).KindOrder(), pr.Clashes(p)
+		turn := func(c clash) []int {
+			switch {
+			case c.Rel == noRel:
+				return nil
+			case c.Owner == p:
+				return []int{slices.Index(kinds, pr.Kind(c.Rel)), slices.Index(own, c.Rel)}
+			case pr.throughProvides(c):
+				return []int{slices.Index(kinds, control.Provides)}
 			}
-			return slices.Index(own, c.Rel)
+			return []int{len(kinds)}
 		}
-		slices.SortStableFunc(list, func(a, b clash) int { return cmp.Compare(turn(a), turn(b)) })
+		slices.SortStableFunc(list, func(a, b clash) int { return slices.Compare(turn(a), turn(b)) })
 	}
+}
+
+// throughProvides reports whether a clash hits a name that its target provides.
+func (pr *problem) throughProvides(c clash) bool {
+	first, _ := slices.BinarySearch(pr.MatchedBy(c.Target), c.Rel)
+	twice := slices.Contains(pr.MatchedBy(c.Target)[first+1:], c.Rel)
+	return twice || !pr.ByRealName(c.Target, c.Rel, pr.Package(c.Target).Version)
 }
 
 func (pr *problem) findDoomed() {
@@ -147,9 +158,9 @@ func (pr *problem) findOrder() {
 	if len(all) == 0 || all[0] > control.Depends {
 		all = append([]control.Kind{control.PreDepends, control.Depends}, all...)
 	}
-	hard := slices.DeleteFunc(slices.Clone(all), func(kind control.Kind) bool { return kind > control.Depends })
-	if len(all) != 2 || len(hard) != 2 || len(pr.clashes)+len(pr.disablings) > 0 {
-		splitter, needs := graph.NewSplitter(pr.Len()), pr.Arrows(hard...)
+	enforced := slices.DeleteFunc(slices.Clone(all), func(kind control.Kind) bool { return kind > control.Depends })
+	if len(all) != 2 || len(enforced) != 2 || len(pr.clashes)+len(pr.disablings) > 0 {
+		splitter, needs := graph.NewSplitter(pr.Len()), pr.Arrows(enforced...)
 		pr.order = nil
 		for _, d := range pr.disablings { // so that the damage is mended at once
 			if mend := pr.Partner(d.victim); pr.Level(mend) > pr.Level(d.upgrade) {
@@ -157,7 +168,7 @@ func (pr *problem) findOrder() {
 			}
 		}
 		pr.order = append(pr.order, pr.Roots()...)
-		if len(all) > len(hard) {
+		if len(all) > len(enforced) {
 			wishes := pr.Arrows(all...)
 			pr.order = flatten(splitter.Split(pr.order, wishes.At))
 		}

@@ -83,7 +83,7 @@ func (a *attempt) removeAwaited() bool {
 
 // goers returns the packages that may be removed, for good or for a while.
 func (a *attempt) goers() []id {
-	return append(slices.Clone(a.doomed), slices.Sorted(maps.Keys(a.sacrificed))...)
+	return append(slices.Clone(a.toRemove), slices.Sorted(maps.Keys(a.sacrificed))...)
 }
 
 func (a *attempt) isAwaited(p id) bool {

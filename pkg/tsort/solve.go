@@ -5,7 +5,7 @@ import (
 	"slices"
 )
 
-// Bounds on the search. Each attempt takes time in proportion to the problem.
+// Bounds on the number of attempts.
 const (
 	mostTries       = 3  // of one strategy, once it has led to a plan
 	mostTriesStuck  = 12 // and while it has not

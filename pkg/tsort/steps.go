@@ -5,7 +5,6 @@ import (
 	"maps"
 	"slices"
 
-	"pkg-order/internal/verify"
 	"pkg-order/pkg/control"
 )
 
@@ -66,7 +65,8 @@ func (a *attempt) breakReason(c call, round int32) string {
 }
 
 // pendingTriggers returns a step that runs the triggers which an interrupted
-// dpkg left. Any other dpkg call would have run them in passing.
+// dpkg left. It is only for an empty plan: another call may run them in passing,
+// and dpkg would then refuse this one.
 func (a *attempt) pendingTriggers() []Step {
 	var pending []*control.Package
 	for p := range a.FirstNew() {
@@ -78,33 +78,4 @@ func (a *attempt) pendingTriggers() []Step {
 		return nil
 	}
 	return []Step{{Action: Configure, Packages: pending, Installment: 1, Reason: "they have triggers pending"}}
-}
-
-// verify has the calls checked by code that knows nothing of how they were found.
-func (a *attempt) verify() error {
-	m := verify.New(a.Universe, a.Present)
-	for i, c := range a.calls {
-		var err error
-		switch c.action {
-		case Install:
-			err = m.Install(c.packages)
-		case Unpack:
-			_, err = m.Unpack(c.packages)
-		case Configure:
-			err = m.Configure(c.packages)
-		case Deselect:
-			err = m.Deselect(c.packages)
-		case Remove:
-			err = m.Remove(c.packages)
-		}
-		if err != nil {
-			return fmt.Errorf("in step %d, %w", i+1, err)
-		}
-	}
-	for p := range a.Len() {
-		if m.Configured(p) != a.In(p) || m.Present(p) != a.Present(p) {
-			return fmt.Errorf("%s does not end in the state that was planned", a.Title(p))
-		}
-	}
-	return m.Intact()
 }

@@ -21,6 +21,7 @@ type strategy struct {
 	sacrificeFirst bool
 
 	holds      map[id][]lesson // by old version
+	learnt     map[lesson]bool // the same lessons, as a set
 	careless   map[id]bool     // careful packages that had to go ahead of their dependencies
 	sacrificed map[id]id       // old versions that may be removed for a while, and for whom
 }
@@ -32,12 +33,18 @@ type lesson struct {
 }
 
 func (s strategy) clone() strategy {
-	holds, careless, sacrificed := make(map[id][]lesson), make(map[id]bool), make(map[id]id)
-	maps.Copy(holds, s.holds)
-	maps.Copy(careless, s.careless)
-	maps.Copy(sacrificed, s.sacrificed)
-	s.holds, s.careless, s.sacrificed = holds, careless, sacrificed
+	s.holds, s.learnt, s.careless, s.sacrificed = copied(s.holds), copied(s.learnt), copied(s.careless), copied(s.sacrificed)
+	for old, lessons := range s.holds {
+		s.holds[old] = slices.Clip(lessons)
+	}
 	return s
+}
+
+// copied is maps.Clone, but never returns nil.
+func copied[K comparable, V any](m map[K]V) map[K]V {
+	clone := make(map[K]V, len(m))
+	maps.Copy(clone, m)
+	return clone
 }
 
 func (s *strategy) due(p id) int32 { return s.notBefore[p] }
@@ -57,11 +64,12 @@ func (a *attempt) holder(old id) id {
 	return none
 }
 
-// learn notes the old versions that would have met a relation of p, had they stayed.
+// learn notes an old version that would have met a relation of p, had it stayed.
 func (a *attempt) learn(p id, r rel, until phase) {
 	for _, old := range a.Candidates(r) {
-		if a.leaving(old) && a.Package(old).Status.State.Configured() && old != a.Partner(p) {
+		if a.leaving(old) && a.Package(old).Status.State.Configured() && old != a.Partner(p) && !a.learnt[lesson{old, p, until}] {
 			a.lessons[lesson{old, p, until}] = true
+			return
 		}
 	}
 }
@@ -75,9 +83,7 @@ func (a *attempt) nextStrategy(s strategy) (next strategy, grown bool) {
 		next.careless, next.sacrificed = a.careless, a.sacrificed
 	}
 	for _, l := range slices.SortedFunc(maps.Keys(a.lessons), compareLessons) {
-		if !slices.Contains(next.holds[l.old], l) {
-			next.holds[l.old], grown = append(slices.Clip(next.holds[l.old]), l), true
-		}
+		next.holds[l.old], next.learnt[l], grown = append(next.holds[l.old], l), true, true
 	}
 	return next, grown
 }

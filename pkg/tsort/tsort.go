@@ -2,8 +2,8 @@
 //
 // A topological sort is not enough, since unpacking and configuring are
 // separate events with separate rules. The planner therefore plays the part of
-// dpkg, round by round: it unpacks all that dpkg would accept, removes what
-// nothing needs any more, and configures the largest set that it can.
+// dpkg, round by round: it unpacks all that dpkg would accept, configures the
+// largest set that it can, and removes what nothing needs any more.
 //
 // These rules are mandatory:
 //
@@ -27,6 +27,9 @@
 package tsort
 
 import (
+	"errors"
+	"fmt"
+
 	"github.com/sirupsen/logrus"
 
 	"pkg-order/internal/depgraph"
@@ -105,8 +108,8 @@ type TemporaryRemoval struct {
 	Message string
 }
 
-// A Deadlock is the error that says that no order was found.
-type Deadlock struct {
+// A DeadlockError says that no order was found.
+type DeadlockError struct {
 	// Packages wait for each other, each for the next.
 	Packages []*control.Package
 	// Relation is what the first of them waits on. It may be empty.
@@ -114,12 +117,20 @@ type Deadlock struct {
 	Message  string
 }
 
-func (d *Deadlock) Error() string { return d.Message }
+func (d *DeadlockError) Error() string { return d.Message }
 
-// Sort plans the installation of the survivors. It returns a [*Deadlock] if it
+// Sort plans the installation of the survivors. It returns a [*DeadlockError] if it
 // finds no order, and another error if the survivors have a failure that the
 // passes let through.
 func Sort(survivors check.Survivors, options Options) (*Plan, error) {
+	if survivors == (check.Survivors{}) {
+		return nil, errors.New("the survivors must come from a check.Checker")
+	}
+	for _, kind := range options.OrderBy {
+		if !kind.IsDependency() {
+			return nil, fmt.Errorf("packages cannot be ordered by %v", kind)
+		}
+	}
 	options.Logger = logging.OrSilent(options.Logger)
 	best := newProblem(depgraph.Open(depgraph.Sealed(survivors)), options).solve()
 	plan := best.plan()

@@ -22,7 +22,7 @@ func steps(plan *tsort.Plan) string {
 }
 
 func TestPlans(t *testing.T) {
-	const mta = "; Provides: mta; Conflicts: mta; Replaces: mta"
+	const mta = "; Conflicts: mta; Replaces: mta; Provides: mta"
 	for _, c := range []struct{ name, new, installed, remove, want string }{
 		{"Essential comes first", "a 1\nz 1; Essential: yes", "", "", "install z a"},
 		{"a loop stays together", "a 1; Depends: c\nb 1\nc 1; Depends: a, d\nd 1", "", "", "install d c a b"},
@@ -33,10 +33,14 @@ func TestPlans(t *testing.T) {
 		{"an upgrade clears a conflict", "a 1; Conflicts: b (<< 2)\nb 2", "b 1", "", "install b a"},
 		{"and one from the other side", "a 1\nb 2", "b 1; Conflicts: a", "", "install b a"},
 		{"mutual Breaks", "a 2; Breaks: b (<< 2)\nb 2; Breaks: a (<< 2)", "a 1\nb 1", "", "install b a"},
-		{"mutual Conflicts", "a 2; Conflicts: b (<< 2)\nb 2; Conflicts: a (<< 2)", "a 1\nb 1", "", "deselect a / install b a"},
-		{"never at the cost of what Essential needs", "a 2; Conflicts: b (<< 2)\nb 2; Conflicts: a (<< 2)", "a 1\nb 1\ne 1; Essential: yes; Depends: a", "", "deselect b / install a b"},
+		{"mutual Conflicts", "a 2; Conflicts: b (<< 2)\nb 2; Conflicts: a (<< 2)", "a 1\nb 1", "", "deselect a / unpack b / unpack a / configure b a"},
+		{"never at the cost of what Essential needs", "a 2; Conflicts: b (<< 2)\nb 2; Conflicts: a (<< 2)", "a 1\nb 1\ne 1; Essential: yes; Depends: a", "", "deselect b / unpack a / unpack b / configure b a"},
 		{"dpkg drops what is replaced by name", "b 1; Conflicts: a; Replaces: a; Provides: a", "a 1\nu 1; Depends: a", "", "install b"},
 		{"a mail server swap", "b 1" + mta, "a 1" + mta + "\nu 1; Depends: mta", "", "deselect a / install b"},
+		{"Provides first gets in the way of a swap", "b 1; Provides: mta; Conflicts: mta; Replaces: mta\nu 2", "a 1" + mta + "\nu 1; Depends: mta", "", "deselect a / unpack u / remove a / unpack b / configure u b"},
+		{"dpkg ignores the Conflicts of what it deconfigures", "b 1; Breaks: a; Replaces: a", "a 1; Conflicts: b", "", "deselect a / unpack b / configure b / remove a"},
+		{"a half-installed sibling is unpacked first", "l:i386 1; Multi-Arch: same; Pre-Depends: z\nz 1; Multi-Arch: foreign",
+			"l 1; Multi-Arch: same; Status: install ok unpacked\nl:i386 1; Multi-Arch: same; Status: install reinstreq half-installed", "", "install z / unpack l:i386 / configure l:i386 l"},
 		{"an entry written twice", "b 1; Conflicts: a, a; Replaces: a; Provides: a", "a 1\nu 1; Depends: a", "", "install b"},
 		{"a package swallows two that it needed", "a 2; Conflicts: x, y; Replaces: x, y", "a 1; Depends: x, y\nx 1\ny 1", "", "deselect y / install a / remove y"},
 		{"siblings move in lock-step", "l 2; Multi-Arch: same\nl:i386 2; Multi-Arch: same; Pre-Depends: z\nz 1; Multi-Arch: foreign",
@@ -55,7 +59,7 @@ func TestPlans(t *testing.T) {
 		t.Run(c.name, func(t *testing.T) {
 			t.Parallel()
 			installed := fixture.Installed(c.installed)
-			result, err := order.Run(fixture.New(c.new), installed, order.Options{Arch: "amd64", Remove: strings.Fields(c.remove)})
+			result, err := order.Run(fixture.Debs(c.new), installed, order.Options{Arch: "amd64", Remove: strings.Fields(c.remove)})
 			if err != nil {
 				t.Fatal(err)
 			}
@@ -91,7 +95,7 @@ func TestDeadlockNamesEachEdge(t *testing.T) {
 		fixture.New("a 2; Essential: yes; Conflicts: b (<< 2)\nb 2; Essential: yes; Conflicts: a (<< 2)"),
 		fixture.Installed("a 1; Essential: yes\nb 1; Essential: yes"), check.Options{}).Survivors()
 	_, err := tsort.Sort(survivors, tsort.Options{})
-	deadlock, ok := errors.AsType[*tsort.Deadlock](err)
+	deadlock, ok := errors.AsType[*tsort.DeadlockError](err)
 	if !ok || fixture.Names(deadlock.Packages) != "a b" || !strings.Contains(err.Error(), "installed b 1 (b is Essential); b 2 conflicts with a (<< 2)") {
 		t.Fatal(err)
 	}
@@ -103,5 +107,14 @@ func TestDeadlockNamesEachEdge(t *testing.T) {
 func TestAFailureThatWasLetThroughIsNoPlan(t *testing.T) {
 	if plan, err := tsort.Sort(check.New(fixture.New("a 1; Depends: gone"), nil, check.Options{}).Survivors(), tsort.Options{}); err == nil {
 		t.Errorf("got %s", steps(plan))
+	}
+}
+
+func TestEveryAttemptEnds(t *testing.T) {
+	result, err := order.Run(
+		fixture.New("a 2; Essential: yes; Depends: b (>= 2)\nb 2; Conflicts: a (<< 2)\nc 2; Pre-Depends: d\nd 2; Pre-Depends: c"),
+		fixture.Installed("a 1\nb 1; Conflicts: c (>= 2)\nd 1; Breaks: c"), order.Options{})
+	if err != nil || result.Outcome != order.Stopped {
+		t.Errorf("got %+v, %v", result, err)
 	}
 }

@@ -51,18 +51,33 @@ type move struct {
 	tier      tier
 	unpacked  []id
 	disturbed []id
-	drops     []drop
+	drops     []ouster
 }
 
-// A drop is a package that dpkg removes in favour of a conflicting one.
-type drop struct{ victim, by id }
+// An ouster is a package that dpkg drops in favour of a conflicting one.
+type ouster struct{ victim, by id }
 
 func (m *move) record() {
-	c := m.extend(Unpack)
-	c.packages, c.disturbed = append(c.packages, m.unpacked...), append(c.disturbed, m.disturbed...)
 	for _, p := range m.unpacked {
-		m.unpackedIn[p] = m.round
+		// dpkg remembers the relations of a package that it has dropped for as
+		// long as it runs, and takes them for those of the next of that name.
+		c := m.extend(Unpack)
+		if c.dropped[m.Package(p).Name] {
+			m.calls = append(m.calls, call{action: Unpack})
+			c = m.lastCall(Unpack)
+		}
+		c.packages, m.unpackedIn[p] = append(c.packages, p), m.round
+		for _, d := range m.drops {
+			if d.by == p {
+				if c.dropped == nil {
+					c.dropped = make(map[string]bool)
+				}
+				c.dropped[m.Package(d.victim).Name] = true
+			}
+		}
 	}
+	c := m.lastCall(Unpack)
+	c.disturbed = append(c.disturbed, m.disturbed...)
 	m.toUnpack -= len(m.unpacked)
 	m.deconfigured += len(m.disturbed)
 	for _, d := range m.drops {
@@ -151,21 +166,41 @@ func (m *move) unpack(p id) *obstacle {
 		old = none
 	}
 	if !m.forced[p] {
+		cl := clearing{move: m, p: p, old: old, firstChange: len(m.journal), firstDisturbed: len(m.disturbed)}
 		if o := m.makeRoomAmongNamesakes(p); o != nil {
 			return o
 		}
-		for _, r := range m.Relations(p, control.PreDepends) {
-			if !m.meetsPreDepends(r) && !m.Matches(p, r) {
-				return hard(unconfiguredNeed, r, none)
+		o := m.lackedPreDepends(p, true)
+		if changes := len(m.journal); o == nil {
+			// dpkg may come to the Pre-Depends only after it has acted on the clashes.
+			if o = cl.clear(); o == nil && len(m.journal) > changes && m.preDependsComeLate(p) {
+				o = m.lackedPreDepends(p, false)
 			}
 		}
-		if o := m.clearClashes(p, old); o != nil {
+		if o != nil {
 			return o
 		}
 	}
 	m.set(p, unpacked)
 	m.unpacked = append(m.unpacked, p)
 	return nil
+}
+
+// lackedPreDepends returns an obstacle for a Pre-Depends of p that is not met.
+func (m *move) lackedPreDepends(p id, countsItself bool) *obstacle {
+	for _, r := range m.Relations(p, control.PreDepends) {
+		if !m.meetsPreDepends(r) && !(countsItself && m.Matches(p, r)) {
+			return hard(unconfiguredNeed, r, none)
+		}
+	}
+	return nil
+}
+
+func (m *move) preDependsComeLate(p id) bool {
+	kinds := m.Package(p).KindOrder()
+	return slices.ContainsFunc(kinds[:slices.Index(kinds, control.PreDepends)], func(kind control.Kind) bool {
+		return (kind == control.Conflicts || kind == control.Breaks) && len(m.Relations(p, kind)) > 0
+	})
 }
 
 func (m *move) makeRoomAmongNamesakes(p id) *obstacle {
@@ -204,7 +239,7 @@ func (m *move) deconfigure(p id, o *obstacle) *obstacle {
 	switch {
 	case m.gentle && m.Fate(p) == endstate.Superseded && m.due(m.Partner(p)) > m.round:
 		return o
-	case m.In(p) && slices.ContainsFunc(m.Needs(p), m.Waived) && !m.Active(p):
+	case m.In(p) && !m.Active(p) && (slices.ContainsFunc(m.Needs(p), m.Waived) || m.Package(p).Status.Reinstall):
 		return o // it is broken already, and could not be configured again
 	case m.tier < deconfiguring:
 		o.tier = deconfiguring

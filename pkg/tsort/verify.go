@@ -1,0 +1,36 @@
+package tsort
+
+import (
+	"fmt"
+
+	"pkg-order/internal/verify"
+)
+
+// verify has the calls checked by code that knows nothing of how they were found.
+func (a *attempt) verify() error {
+	m := verify.New(a.Universe, a.Present)
+	for i, c := range a.calls {
+		var err error
+		switch c.action {
+		case Install:
+			err = m.Install(c.packages)
+		case Unpack:
+			_, err = m.Unpack(c.packages)
+		case Configure:
+			err = m.Configure(c.packages)
+		case Deselect:
+			err = m.Deselect(c.packages)
+		case Remove:
+			err = m.Remove(c.packages)
+		}
+		if err != nil {
+			return fmt.Errorf("in step %d, %w", i+1, err)
+		}
+	}
+	for p := range a.Len() {
+		if m.Configured(p) != a.In(p) || m.Present(p) != a.Present(p) {
+			return fmt.Errorf("%s does not end in the state that was planned", a.Title(p))
+		}
+	}
+	return m.Intact()
+}
