@@ -52,8 +52,8 @@ func New(u *universe.Universe, atEnd func(id) bool) *Machine {
 func (m *Machine) findVitalLoops() {
 	needs := make(map[id][]id)
 	var vital []id
-	for p := m.FirstNew(); p < m.Len(); p++ {
-		if !m.vital[p] {
+	for p := range m.Len() {
+		if !m.vital[p] || m.Configured(p) {
 			continue
 		}
 		vital = append(vital, p)
