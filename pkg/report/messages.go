@@ -207,7 +207,7 @@ func (m messenger) writeSkips() {
 		case len(labels[reason]) == 1:
 			m.say(faint, "skipped "+labels[reason][0], reason)
 		default:
-			m.say(faint, "skipped "+prose.Join(labels[reason], mostAsides), "for each, "+reason)
+			m.say(faint, "skipped "+prose.Join(slices.Compact(labels[reason]), mostAsides), "for each, "+reason)
 		}
 	}
 	if untold > 0 {
