@@ -15,6 +15,6 @@ if [ "$(id -u)" != 0 ]; then
 	echo "This needs more packages. Run: sudo apt-get install$missing" >&2
 	exit 1
 fi
-apt-get -qq update
+apt-get -qq update || true # one broken source need not stop the rest
 # shellcheck disable=SC2086 # one word for each package
 DEBIAN_FRONTEND=noninteractive apt-get -qq install --no-install-recommends $missing
