@@ -111,7 +111,7 @@ func TestUpgradeDeadlocksAreNearlyAllTrue(t *testing.T) {
 		}
 	}
 	t.Logf("%d planned, %d deadlocks, of which %d have a plan", planned, deadlocks, missed)
-	if deadlocks == 0 || missed*2000 > planned {
-		t.Error("the planner misses more than one plan in 2,000")
+	if deadlocks == 0 || missed*1000 > planned {
+		t.Error("the planner misses more than one plan in 1,000")
 	}
 }

@@ -3,6 +3,7 @@ package tsort
 import (
 	"slices"
 
+	"pkg-order/internal/endstate"
 	"pkg-order/pkg/control"
 )
 
@@ -25,8 +26,8 @@ func (cl *clearing) clear() *obstacle {
 		var o *obstacle
 		switch other := c.Other(p); {
 		case !cl.hits(c):
-		case cl.ignores(c) && !m.goes(other):
-			o = blockedBy(p, c)
+		case cl.ignores(c) && m.Fate(other) != endstate.Removed:
+			o = blockedBy(p, c) // dpkg may come upon the clash again when it upgrades the other
 		case cl.ignores(c): // it stays until it can be removed
 		case !cl.isSole(c) || !m.IsBreaks(c) && !m.goes(other):
 			o = blockedBy(p, c)

@@ -39,6 +39,7 @@ func TestPlans(t *testing.T) {
 		{"a mail server swap", "b 1" + mta, "a 1" + mta + "\nu 1; Depends: mta", "", "deselect a / install b"},
 		{"Provides first gets in the way of a swap", "b 1; Provides: mta; Conflicts: mta; Replaces: mta\nu 2", "a 1" + mta + "\nu 1; Depends: mta", "", "deselect a / unpack u / remove a / unpack b / configure u b"},
 		{"dpkg ignores the Conflicts of what it deconfigures", "b 1; Breaks: a; Replaces: a", "a 1; Conflicts: b", "", "deselect a / unpack b / configure b / remove a"},
+		{"but no upgrade builds on that", "a 2; Pre-Depends: b (>= 1); Provides: b\nb 1; Breaks: a (<< 2)", "a 1; Conflicts: b", "", "remove a / install b / install a"},
 		{"a half-installed sibling is unpacked first", "l:i386 1; Multi-Arch: same; Pre-Depends: z\nz 1; Multi-Arch: foreign",
 			"l 1; Multi-Arch: same; Status: install ok unpacked\nl:i386 1; Multi-Arch: same; Status: install reinstreq half-installed", "", "install z / unpack l:i386 / configure l:i386 l"},
 		{"an entry written twice", "b 1; Conflicts: a, a; Replaces: a; Provides: a", "a 1\nu 1; Depends: a", "", "install b"},
