@@ -45,7 +45,7 @@ func Installed(u *universe.Universe, options Options) *State {
 			s.Skips[p] = fmt.Sprintf("dpkg left it %s, and it stays so until its .deb file is among the new packages", u.Package(p).Status.State)
 		}
 	}
-	s.skipNamed(options)
+	s.skipNamed()
 	return s
 }
 
@@ -58,7 +58,7 @@ func (s *State) AskedToGo() (asked []id) {
 	return slices.Compact(asked)
 }
 
-func (s *State) skipNamed(options Options) {
+func (s *State) skipNamed() {
 	for _, old := range s.AskedToGo() {
 		for p := range s.Namesakes(old) {
 			if s.IsNew(p) && s.SameArch(p, old) {
@@ -66,7 +66,7 @@ func (s *State) skipNamed(options Options) {
 			}
 		}
 	}
-	for _, name := range options.Exclude {
+	for _, name := range s.options.Exclude {
 		for _, p := range s.Find(universe.ParsePattern(name)) {
 			if s.IsNew(p) {
 				s.Skips[p] = "it is excluded"

@@ -22,20 +22,28 @@ func Join(items []string, limit int) string {
 	if len(items) > limit {
 		return fmt.Sprintf("%s and %d more", strings.Join(items[:limit], ", "), len(items)-limit)
 	}
+	return list(items, " and ")
+}
+
+// Either writes items as "a, b or c".
+func Either(items []string) string { return list(items, " or ") }
+
+func list(items []string, beforeLast string) string {
 	if len(items) < 2 {
 		return strings.Join(items, "")
 	}
 	last := len(items) - 1
-	return strings.Join(items[:last], ", ") + " and " + items[last]
+	return strings.Join(items[:last], ", ") + beforeLast + items[last]
 }
 
-// Map returns the text of each item.
-func Map[T any](items []T, text func(T) string) []string {
-	texts := make([]string, len(items))
+// Map returns the form in which each item is written. It never returns nil,
+// which JSON would write as null.
+func Map[From, To any](items []From, convert func(From) To) []To {
+	converted := make([]To, len(items))
 	for i, item := range items {
-		texts[i] = text(item)
+		converted[i] = convert(item)
 	}
-	return texts
+	return converted
 }
 
 // Bytes writes a size in decimal units, as apt does.

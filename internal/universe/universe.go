@@ -102,6 +102,15 @@ func (u *Universe) overrides(p, q *control.Package) bool {
 	return u.Compare(p.Version, q.Version) > 0
 }
 
+// VersionsErr returns the failure of Rules.Versions, if there was one. No result
+// can be trusted then.
+func (u *Universe) VersionsErr() error {
+	if u.Versions == nil {
+		return nil
+	}
+	return u.Versions.Err()
+}
+
 // Len returns the number of packages.
 func (u *Universe) Len() ID { return ID(len(u.packages)) }
 

@@ -1,5 +1,5 @@
 // Package verify steps through dpkg calls as dpkg would, and refuses those that
-// dpkg would refuse. It shares no state and no method with the planner.
+// dpkg would refuse. It shares with the planner only the facts in the universe.
 //
 // It is stricter than dpkg on purpose. It never lets a guarded package go, it
 // keeps the machine running, and it refuses a call whose effect depends on the

@@ -129,8 +129,8 @@ func (c *Checker) Run(passes ...Pass) ([]Finding, error) {
 	}
 	findings := c.last.report()
 	c.options.Logger.Debugf("the passes %v have %d findings; %d packages are marked", passes, len(findings), len(c.marks))
-	if versions := c.options.Versions; versions != nil && versions.Err() != nil {
-		return nil, versions.Err()
+	if err := c.last.VersionsErr(); err != nil {
+		return nil, err
 	}
 	return findings, nil
 }

@@ -179,20 +179,27 @@ func (r *run) describeLoss(l lack) string {
 // guardedUser returns a guarded package that would lose a dependency by the
 // removal of p, or none.
 func (r *run) guardedUser(p id) id {
-	user, known := r.guardedUsers[p]
-	if known {
-		return user
+	if _, known := r.guardedUsers[p]; !known {
+		r.guardedUsers[p] = r.findGuardedUser(p)
 	}
-	user = none
+	return r.guardedUsers[p]
+}
+
+func (r *run) findGuardedUser(p id) id {
+	if r.Fate(p) != endstate.Removed {
+		return none
+	}
 	for _, dependency := range r.MatchedBy(p) {
+		if !r.IsNeed(dependency) || !r.isGap(dependency) {
+			continue
+		}
 		for _, owner := range r.Owners(dependency) {
-			if user == none && r.Fate(p) == endstate.Removed && r.IsNeed(dependency) && r.isGap(dependency) && !r.IsNew(owner) && r.In(owner) && r.Guard(owner) != "" {
-				user = owner
+			if !r.IsNew(owner) && r.In(owner) && r.Guard(owner) != "" {
+				return owner
 			}
 		}
 	}
-	r.guardedUsers[p] = user
-	return user
+	return none
 }
 
 // absence says why a package is not in the end state.

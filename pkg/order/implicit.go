@@ -18,7 +18,8 @@ import (
 // is read, that record is by default the system's, and the names that the
 // system's apt never removes are added.
 func (s Sources) ReadImplicit(mode Mode) (*resolve.Implicit, error) {
-	isSystem := slices.ContainsFunc(s.statusFiles(mode), func(path string) bool {
+	_, status := s.split(mode)
+	isSystem := slices.ContainsFunc(status, func(path string) bool {
 		named, err := os.Stat(path)
 		system, systemErr := os.Stat(systemStatus)
 		return err == nil && systemErr == nil && os.SameFile(named, system)

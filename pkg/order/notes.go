@@ -77,9 +77,10 @@ func (j *job) noteAbsent(names []string, list *control.List, format string) {
 // noteUnregistered notes the foreign architectures that dpkg does not know. If
 // its own list is not at hand, the installed packages show which it knows.
 func (j *job) noteUnregistered() {
-	known := append([]control.Arch{j.Arch}, j.installed.Architectures()...)
+	registered := j.installed.Architectures()
+	known := append([]control.Arch{j.Arch}, registered...)
 	for p := range j.installed.All() {
-		if arch := p.Architecture.On(j.Arch); j.installed.Architectures() == nil && !slices.Contains(known, arch) {
+		if arch := p.Architecture.On(j.Arch); registered == nil && !slices.Contains(known, arch) {
 			known = append(known, arch)
 		}
 	}

@@ -40,8 +40,9 @@ type Sources struct {
 	Stdin  io.Reader // read for "-"; nil stands for os.Stdin
 }
 
-// split sorts the operands into new packages and status files.
-func (s Sources) split() (incoming, status []string) {
+// split sorts the operands into new packages and status files. If no installed
+// list is named, the status is the system's, unless the mode needs none.
+func (s Sources) split(mode Mode) (incoming, status []string) {
 	for i, path := range s.Operands {
 		name := path
 		if suffix := filepath.Ext(path); slices.Contains([]string{".gz", ".xz", ".bz2", ".zst", ".zstd", ".lz4", ".lzma"}, suffix) {
@@ -53,23 +54,15 @@ func (s Sources) split() (incoming, status []string) {
 			status = append(status, path)
 		}
 	}
-	return incoming, append(status, s.Status...)
-}
-
-// statusFiles returns the status files to read. If no installed list is named,
-// that is the system's, unless the mode needs none.
-func (s Sources) statusFiles(mode Mode) []string {
-	_, status := s.split()
-	if len(status)+len(s.Installed) == 0 && mode != OrderOnly && mode != Installable {
-		return []string{systemStatus}
+	if len(status)+len(s.Status)+len(s.Installed) == 0 && mode != OrderOnly && mode != Installable {
+		return incoming, []string{systemStatus}
 	}
-	return status
+	return incoming, append(status, s.Status...)
 }
 
 // Read reads the new and the installed packages for a job in the given mode.
 func (s Sources) Read(mode Mode) (incoming, installed *control.List, err error) {
-	paths, _ := s.split()
-	status := s.statusFiles(mode)
+	paths, status := s.split(mode)
 	all := slices.Concat(paths, status, s.Installed)
 	if at := slices.Index(all, stdinPath); at >= 0 && slices.Contains(all[at+1:], stdinPath) {
 		return nil, nil, errors.New(`standard input ("-") can be read only once`)

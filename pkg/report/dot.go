@@ -75,6 +75,8 @@ func writeDot(out *bufio.Writer, result *order.Result) {
 	out.WriteString("}\n")
 }
 
+var dotEscapes = strings.NewReplacer(`\`, `\\`, `"`, `\"`, "&", "&amp;")
+
 func dotString(text string) string {
-	return `"` + strings.NewReplacer(`\`, `\\`, `"`, `\"`, "&", "&amp;").Replace(prose.Printable(text)) + `"`
+	return `"` + dotEscapes.Replace(prose.Printable(text)) + `"`
 }

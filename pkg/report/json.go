@@ -7,6 +7,7 @@ import (
 	"strings"
 	"unicode"
 	"unicode/utf16"
+	"unicode/utf8"
 
 	"pkg-order/internal/prose"
 	"pkg-order/pkg/check"
@@ -63,15 +64,6 @@ type jsonPackage struct {
 	Why          string `json:"why"`
 }
 
-// each converts a slice. The result is never nil, which JSON would write as null.
-func each[From, To any](items []From, convert func(From) To) []To {
-	converted := make([]To, len(items))
-	for i, item := range items {
-		converted[i] = convert(item)
-	}
-	return converted
-}
-
 func writeJSON(out *bufio.Writer, r *order.Result) {
 	text := prose.UTF8
 	name := func(p *control.Package) string { return text(p.NameOn(r.Arch)) }
@@ -83,20 +75,20 @@ func writeJSON(out *bufio.Writer, r *order.Result) {
 	encoder.SetIndent("", "  ")
 	_ = encoder.Encode(jsonResult{ // out keeps the error
 		Schema: schema, Result: r.Outcome.String(), Architecture: text(string(r.Arch)), BestEffort: r.Plan.Caveat != nil, Size: r.DownloadSize(),
-		Steps: each(r.Plan.Steps, func(s tsort.Step) jsonStep {
-			return jsonStep{s.Action.String(), s.Installment, text(s.Reason), each(s.Packages, pkg)}
+		Steps: prose.Map(r.Plan.Steps, func(s tsort.Step) jsonStep {
+			return jsonStep{s.Action.String(), s.Installment, text(s.Reason), prose.Map(s.Packages, pkg)}
 		}),
-		Findings: each(r.Findings, func(f check.Finding) jsonFinding {
+		Findings: prose.Map(r.Findings, func(f check.Finding) jsonFinding {
 			finding := jsonFinding{f.Pass.String(), f.Policy.String(), pkg(f.Package), string(f.Relation), text(f.Message), ""}
 			if f.Cause != nil {
 				finding.Cause = name(f.Cause)
 			}
 			return finding
 		}),
-		Skipped: each(r.Skipped, func(s check.Skip) jsonSkip { return jsonSkip{pkg(s.Package), text(s.Reason)} }),
-		Removed: each(r.Removed, pkg),
-		Loops:   each(r.Loops, func(loop []*control.Package) []string { return each(loop, name) }),
-		Notes:   each(r.Notes, text),
+		Skipped: prose.Map(r.Skipped, func(s check.Skip) jsonSkip { return jsonSkip{pkg(s.Package), text(s.Reason)} }),
+		Removed: prose.Map(r.Removed, pkg),
+		Loops:   prose.Map(r.Loops, func(loop []*control.Package) []string { return prose.Map(loop, name) }),
+		Notes:   prose.Map(r.Notes, text),
 	})
 }
 
@@ -113,13 +105,11 @@ func (e escaper) Write(data []byte) (int, error) {
 			break
 		}
 		e.out.WriteString(rest[:at])
-		for _, r := range rest[at:] {
-			for _, unit := range utf16.AppendRune(nil, r) {
-				fmt.Fprintf(e.out, `\u%04x`, unit)
-			}
-			rest = rest[at+len(string(r)):]
-			break
+		r, size := utf8.DecodeRuneInString(rest[at:])
+		for _, unit := range utf16.AppendRune(nil, r) {
+			fmt.Fprintf(e.out, `\u%04x`, unit)
 		}
+		rest = rest[at+size:]
 	}
 	return len(data), nil
 }

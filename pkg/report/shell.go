@@ -108,9 +108,11 @@ func commonRoot(packages []*control.Package) (root string, subdirs map[string]st
 	return filepath.Clean(root), subdirs
 }
 
+var cacheEscapes = strings.NewReplacer("%", "%25", "/", "%2f", ":", "%3a", "_", "%5f")
+
 // cacheName returns the name that apt gives a package's file in its cache.
 func cacheName(p *control.Package) string {
-	escape := strings.NewReplacer("%", "%25", "/", "%2f", ":", "%3a", "_", "%5f").Replace
+	escape := cacheEscapes.Replace
 	return fmt.Sprintf("%s_%s_%s.deb", escape(p.Name), escape(string(p.Version)), escape(string(p.Architecture)))
 }
 

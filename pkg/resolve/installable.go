@@ -1,7 +1,6 @@
 package resolve
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 
@@ -16,7 +15,9 @@ import (
 // The packages of base, which may be nil, can be used but are not judged. As in
 // dose-debcheck, a package must also get on with the Essential ones.
 func Installable(repository, base *control.List, options Options) ([]Failure, error) {
-	options.Arch = cmp.Or(options.Arch, virtual.NativeArch(repository, base))
+	if options.Arch == "" {
+		options.Arch = virtual.NativeArch(repository, base)
+	}
 	all, inBase := repository, make(map[*control.Package]bool)
 	if base.Len() > 0 {
 		all = &control.List{}
@@ -47,7 +48,7 @@ func Installable(repository, base *control.List, options Options) ([]Failure, er
 			failures = append(failures, failure)
 		}
 	}
-	return failures, options.versionsErr()
+	return failures, state.VersionsErr()
 }
 
 // A judge finds out which packages can be installed. Every package in a

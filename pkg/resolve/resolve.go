@@ -52,13 +52,6 @@ func (o Options) state(incoming, installed *control.List, soft ...control.Kind) 
 	})
 }
 
-func (o Options) versionsErr() error {
-	if o.Versions == nil {
-		return nil
-	}
-	return o.Versions.Err()
-}
-
 // A Failure says why a package cannot be installed.
 type Failure struct {
 	// Package has only a name if the request names none that is known.

@@ -121,7 +121,7 @@ func (s *search) solve(floor int) (*nogood, error) {
 			}
 			// The goal that chose it is open again, and may be a dead end now.
 			g = s.steps[latest].goal
-			if s.takeBack(latest); !g.optional {
+			if s.restore(latest, s.steps[latest]); !g.optional {
 				continue
 			}
 		}
@@ -239,13 +239,7 @@ func (s *search) checkpoint(g goal) step {
 	return at
 }
 
-// takeBack returns to where only the first count packages were selected.
-func (s *search) takeBack(count int) {
-	if count < len(s.steps) {
-		s.restore(count, s.steps[count])
-	}
-}
-
+// restore returns to a checkpoint, at which only count packages were selected.
 func (s *search) restore(count int, at step) {
 	for ; len(s.steps) > count; s.steps = s.steps[:len(s.steps)-1] {
 		s.pop()

@@ -30,8 +30,8 @@ func newSelection(state *endstate.State) *selection {
 		matching: make([]int32, state.Rels()), owning: make([]int32, state.Rels()),
 		hitBy: graph.Group(state.Len(), func(add func(id, rel)) {
 			for r := range state.Rels() {
-				for _, c := range state.Candidates(r) {
-					if state.IsClash(r) {
+				if state.IsClash(r) {
+					for _, c := range state.Candidates(r) {
 						add(c, r)
 					}
 				}

@@ -52,5 +52,5 @@ func Unneeded(incoming, installed *control.List, implicit Implicit, options Opti
 	}
 	unneeded := ledger.Remove(state.AskedToGo()...)
 	slices.Sort(unneeded)
-	return state.Packages(unneeded), options.versionsErr()
+	return state.Packages(unneeded), state.VersionsErr()
 }

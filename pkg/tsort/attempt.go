@@ -157,7 +157,6 @@ func (a *attempt) deselectFirst() {
 		}
 	}
 	if len(a.deselect) > 0 {
-		slices.Sort(a.deselect)
-		a.calls = slices.Insert(a.calls, at, call{action: Deselect, packages: slices.Compact(a.deselect)})
+		a.calls = slices.Insert(a.calls, at, call{action: Deselect, packages: distinct(a.deselect)})
 	}
 }

@@ -94,8 +94,7 @@ func (a *attempt) installWouldConfigure(unpack *call, done []id) bool {
 		}
 	}
 	if len(unpack.disturbed) > 0 {
-		slices.Sort(tried)
-		tried = slices.Compact(tried)
+		tried = distinct(tried)
 	}
 	return len(tried) == len(done) && !slices.ContainsFunc(tried, func(p id) bool { return !a.isConfigured(p) })
 }

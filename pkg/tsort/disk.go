@@ -60,12 +60,12 @@ func (d *disk) set(p id, to phase) {
 	d.put(p, to)
 }
 
-// undo takes back the changes made since the journal had the given length.
-func (d *disk) undo(length int) {
-	for _, c := range slices.Backward(d.journal[length:]) {
+// undo takes back the changes in the journal.
+func (d *disk) undo() {
+	for _, c := range slices.Backward(d.journal) {
 		d.put(c.p, c.from)
 	}
-	d.journal = d.journal[:length]
+	d.journal = d.journal[:0]
 }
 
 // put changes a package's phase for good.

@@ -18,7 +18,7 @@ func (a *attempt) unpackAll() {
 		}
 		move := move{attempt: a, tier: t}
 		if o := move.unpackWithLoop(p); o != nil {
-			a.undo(0)
+			a.undo()
 			a.park(p, o)
 			// The others would only come upon the same obstacle, at the same cost.
 			if o.tier == never && len(move.unpacked) > smallLoop {

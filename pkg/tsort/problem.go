@@ -57,6 +57,8 @@ func newProblem(g *depgraph.Graph, options Options) *problem {
 
 func (pr *problem) leaving(p id) bool { return pr.InPlay(p) && !pr.Present(p) }
 
+// findClashes takes an entry that is written twice only once: it must not pass
+// for two hits of one entry.
 func (pr *problem) findClashes() {
 	add := func(c clash) {
 		if pr.InPlay(c.Owner) && pr.InPlay(c.Target) && pr.Partner(c.Owner) != c.Target {
@@ -199,8 +201,7 @@ func (pr *problem) withClashes(needs graph.Lists[id, id]) graph.Lists[id, id] {
 	return waits
 }
 
-// distinct drops the repeats that come from an entry written twice. They must
-// not pass for two hits of one entry.
+// distinct returns the items in order, each once.
 func distinct[N graph.Node](items []N) []N {
 	return slices.Compact(slices.Sorted(slices.Values(items)))
 }

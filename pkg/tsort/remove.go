@@ -30,7 +30,7 @@ func (a *attempt) removable(wanted []id) []id {
 			}
 		}
 	}
-	a.undo(0)
+	a.undo()
 	return slices.DeleteFunc(slices.Clone(wanted), func(p id) bool {
 		_, ok := going[p]
 		return !ok

@@ -139,8 +139,8 @@ func Sort(survivors check.Survivors, options Options) (*Plan, error) {
 	} else {
 		plan.Caveat = best.verify()
 	}
-	if versions := best.Versions; versions != nil && versions.Err() != nil {
-		return nil, versions.Err()
+	if err := best.VersionsErr(); err != nil {
+		return nil, err
 	}
 	if plan.Caveat != nil && !options.BestEffort {
 		return nil, plan.Caveat
