@@ -7,7 +7,7 @@ SEED ?= 0
 FUZZTIME ?= 3m
 STATICCHECK = honnef.co/go/tools/cmd/staticcheck@v0.8.2
 SCRIPTS = .ci/run scripts/*.sh debian/tests/example completions/pkg-order.bash
-ACCEPTANCE = $(GO) test ./internal/acceptance -count=1 -timeout=0
+ACCEPTANCE = $(GO) test ./internal/test/acceptance -count=1 -timeout=0
 
 .PHONY: build test lint race fuzz scenarios campaign real-upgrade against-apt bench install deb clean
 
@@ -53,7 +53,7 @@ against-apt:
 bench: build
 	scripts/need.sh hyperfine libsolv-tools dose-distcheck time xz-utils
 	scripts/bench.sh build/pkg-order build/bench $(SCENARIO)
-	PKG_ORDER_INDEX=$(abspath build/bench/Packages) $(GO) test ./pkg/control ./internal/acceptance -run='^$$' -bench=. -benchmem
+	PKG_ORDER_INDEX=$(abspath build/bench/Packages) $(GO) test ./pkg/control ./internal/test/acceptance -run='^$$' -bench=. -benchmem
 
 install: build
 	install -D -m 755 build/pkg-order "$(DESTDIR)$(PREFIX)/bin/pkg-order"

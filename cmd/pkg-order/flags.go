@@ -12,8 +12,8 @@ import (
 	"github.com/sirupsen/logrus"
 	"github.com/spf13/pflag"
 
-	"pkg-order/internal/prose"
-	"pkg-order/internal/textfile"
+	"pkg-order/internal/util/prose"
+	"pkg-order/internal/util/textfile"
 	"pkg-order/pkg/check"
 	"pkg-order/pkg/control"
 	"pkg-order/pkg/order"

@@ -10,7 +10,7 @@ import (
 	"strings"
 	"syscall"
 
-	"pkg-order/internal/prose"
+	"pkg-order/internal/util/prose"
 	"pkg-order/pkg/commands"
 	"pkg-order/pkg/order"
 	"pkg-order/pkg/report"

@@ -13,8 +13,8 @@ import (
 
 	"github.com/rogpeppe/go-internal/testscript"
 
-	"pkg-order/internal/dpkgtest"
-	"pkg-order/internal/fixture"
+	"pkg-order/internal/test/dpkgtest"
+	"pkg-order/internal/test/fixture"
 	"pkg-order/pkg/check"
 )
 

@@ -9,7 +9,7 @@ import (
 	"github.com/sirupsen/logrus"
 	"golang.org/x/term"
 
-	"pkg-order/internal/prose"
+	"pkg-order/internal/util/prose"
 )
 
 func isTerminal(w io.Writer) bool {

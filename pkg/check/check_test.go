@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	"pkg-order/internal/fixture"
+	"pkg-order/internal/test/fixture"
 	"pkg-order/pkg/check"
 )
 

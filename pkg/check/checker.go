@@ -17,10 +17,10 @@ import (
 
 	"github.com/sirupsen/logrus"
 
-	"pkg-order/internal/depgraph"
-	"pkg-order/internal/endstate"
-	"pkg-order/internal/logging"
-	"pkg-order/internal/universe"
+	"pkg-order/internal/model/change"
+	"pkg-order/internal/model/depgraph"
+	"pkg-order/internal/model/universe"
+	"pkg-order/internal/util/logging"
 	"pkg-order/pkg/control"
 	"pkg-order/pkg/virtual"
 )
@@ -77,7 +77,7 @@ type Finding struct {
 type Checker struct {
 	options  Options
 	incoming *control.List
-	start    *endstate.State
+	start    *change.Change
 	marks    map[*control.Package]*control.Package // each with its root cause
 	last     *run
 }
@@ -102,7 +102,7 @@ func (c *Checker) SetInstalled(installed *control.List) {
 	}
 	u := universe.New(c.incoming, installed, universe.Options{Rules: virtual.Rules{Native: o.Arch, Versions: o.Versions}, Soft: soft})
 	o.Logger.Debugf("%d installed and %d new packages on %s have %d distinct relations", u.FirstNew(), u.Len()-u.FirstNew(), u.Native, u.Rels())
-	c.start = endstate.New(u, endstate.Options{
+	c.start = change.New(u, change.Options{
 		Exclude: o.Exclude, Remove: o.Remove,
 		Reinstall: o.Reinstall, AllowDowngrade: o.AllowDowngrade, IgnoreHold: o.IgnoreHold,
 	})
@@ -125,11 +125,11 @@ func (c *Checker) Run(passes ...Pass) ([]Finding, error) {
 	}
 	c.last = c.settle(passes)
 	for p, root := range c.last.roots {
-		c.marks[c.last.Package(p)] = c.last.Package(root)
+		c.marks[c.last.u.Package(p)] = c.last.u.Package(root)
 	}
 	findings := c.last.report()
 	c.options.Logger.Debugf("the passes %v have %d findings; %d packages are marked", passes, len(findings), len(c.marks))
-	if err := c.last.VersionsErr(); err != nil {
+	if err := c.last.u.VersionsErr(); err != nil {
 		return nil, err
 	}
 	return findings, nil

@@ -5,20 +5,20 @@ import (
 	"fmt"
 	"slices"
 
-	"pkg-order/internal/endstate"
-	"pkg-order/internal/universe"
+	"pkg-order/internal/model/change"
+	"pkg-order/internal/model/universe"
 	"pkg-order/pkg/control"
 )
 
-func (r *run) passOfClash(c endstate.Clash) Pass {
-	if r.IsBreaks(c) {
+func (r *run) passOfClash(c change.Clash) Pass {
+	if r.c.IsBreaks(c) {
 		return Breaks
 	}
 	return Conflicts
 }
 
 func (r *run) markInstalledClashes() {
-	for old := range r.FirstNew() {
+	for old := range r.u.FirstNew() {
 		r.judgeInstalled(old)
 	}
 	if r.policies[Conflicts] == Mark {
@@ -30,15 +30,15 @@ func (r *run) markInstalledClashes() {
 
 // judgeInstalled marks the packages that clash with an installed one that stays.
 func (r *run) judgeInstalled(old id) {
-	if !r.Present(old) {
+	if !r.c.Present(old) {
 		return
 	}
-	for c := range r.ClashesOf(old) {
+	for c := range r.c.ClashesOf(old) {
 		loser, root := r.loserTo(old, c), r.rootOf(old)
 		switch pass := r.passOfClash(c); {
 		case loser == none:
-		case !r.Offered(loser):
-			r.abandon(loser, r.Describe(c))
+		case !r.c.Offered(loser):
+			r.abandon(loser, r.c.Describe(c))
 		case root != none || r.policies[pass] == Mark:
 			r.mark(entry{pass: pass, subject: loser, rel: c.Rel, root: root, message: r.describeClash(c, loser)})
 		}
@@ -47,12 +47,12 @@ func (r *run) judgeInstalled(old id) {
 
 // loserTo returns who suffers from a clash of an installed package: the new
 // party, or else the installed one itself if this keeps it from being configured.
-func (r *run) loserTo(old id, c endstate.Clash) id {
+func (r *run) loserTo(old id, c change.Clash) id {
 	switch other := c.Other(old); {
-	case r.IsBreaks(c) && !r.In(c.Target):
-	case r.IsNew(other):
+	case r.c.IsBreaks(c) && !r.c.In(c.Target):
+	case r.u.IsNew(other):
 		return other
-	case r.Active(old) && (c.Rel == universe.NoRel || r.IsBreaks(c) && c.Target == old):
+	case r.c.Active(old) && (c.Rel == universe.NoRel || r.c.IsBreaks(c) && c.Target == old):
 		return old
 	}
 	return none
@@ -61,15 +61,15 @@ func (r *run) loserTo(old id, c endstate.Clash) id {
 // eachBlockedByResidue finds the new packages that dpkg refuses because its
 // database has their name for several architectures, removed ones included.
 func (r *run) eachBlockedByResidue(found func(p id, message string)) {
-	for _, name := range r.ResidueNames() {
-		records := r.Residue(name)
-		for p := range r.Bearers(name) {
-			if r.Fate(p) != endstate.Incoming || r.Package(p).MultiArch == control.MultiArchSame || len(records) < 2 && r.Partner(p) == none {
+	for _, name := range r.u.ResidueNames() {
+		records := r.u.Residue(name)
+		for p := range r.u.Bearers(name) {
+			if r.c.Fate(p) != change.Incoming || r.u.Package(p).MultiArch == control.MultiArchSame || len(records) < 2 && r.c.Partner(p) == none {
 				continue
 			}
 			record := records[len(records)-1]
 			found(p, fmt.Sprintf(`%s is not "Multi-Arch: same", and dpkg still has the configuration files of %s:%s; run "dpkg --purge %[2]s:%[3]s" first`,
-				r.Label(p), name, record.Architecture))
+				r.u.Label(p), name, record.Architecture))
 		}
 	}
 }
@@ -85,9 +85,9 @@ type defeat struct {
 func (r *run) arbitrate(strikes map[id]int) []defeat {
 	var defeats []defeat
 	for _, p := range r.contenders(strikes) {
-		for c := range r.ClashesOf(p) {
+		for c := range r.c.ClashesOf(p) {
 			winner, loser := p, c.Other(p)
-			if !r.In(p) {
+			if !r.c.In(p) {
 				break
 			}
 			if !r.decides(c) {
@@ -105,8 +105,8 @@ func (r *run) arbitrate(strikes map[id]int) []defeat {
 }
 
 // decides reports whether a clash is between new packages, and calls for a mark.
-func (r *run) decides(c endstate.Clash) bool {
-	return r.IsNew(c.Owner) && r.IsNew(c.Target) && r.policies[r.passOfClash(c)] == Mark
+func (r *run) decides(c change.Clash) bool {
+	return r.u.IsNew(c.Owner) && r.u.IsNew(c.Target) && r.policies[r.passOfClash(c)] == Mark
 }
 
 // contenders returns the new packages that clash, most important first.
@@ -116,12 +116,12 @@ func (r *run) contenders(strikes map[id]int) []id {
 	}
 	var contenders []id
 	standing := make(map[id][6]int)
-	for p := r.FirstNew(); p < r.Len(); p++ {
-		if r.In(p) && r.Contested(p) {
-			pkg := r.Package(p)
+	for p := r.u.FirstNew(); p < r.u.Len(); p++ {
+		if r.c.In(p) && r.c.Contested(p) {
+			pkg := r.u.Package(p)
 			contenders = append(contenders, p)
 			reliant, all := r.dependents(p)
-			standing[p] = [...]int{-strikes[p], oneIf(pkg.Essential || pkg.Protected), oneIf(r.Partner(p) != none), int(pkg.Priority), reliant, all}
+			standing[p] = [...]int{-strikes[p], oneIf(pkg.Essential || pkg.Protected), oneIf(r.c.Partner(p) != none), int(pkg.Priority), reliant, all}
 		}
 	}
 	slices.SortFunc(contenders, func(a, b id) int {
@@ -140,10 +140,10 @@ func oneIf(condition bool) int {
 
 // dependents counts the dependencies that only p meets, and all that it meets.
 func (r *run) dependents(p id) (reliant, all int) {
-	for _, dependency := range r.MatchedBy(p) {
-		if r.IsNeed(dependency) {
-			all += r.Holders(dependency)
-			reliant += r.Holders(dependency) * oneIf(r.MatchedOnce(dependency))
+	for _, dependency := range r.u.MatchedBy(p) {
+		if r.u.IsNeed(dependency) {
+			all += r.c.Holders(dependency)
+			reliant += r.c.Holders(dependency) * oneIf(r.c.MatchedOnce(dependency))
 		}
 	}
 	return reliant, all
@@ -152,11 +152,11 @@ func (r *run) dependents(p id) (reliant, all int) {
 // yieldsTo reports whether a new package gives way to its declared successor,
 // which it does if nothing else speaks for it.
 func (r *run) yieldsTo(p, successor id) bool {
-	if !r.Replaces(successor, p) || r.Replaces(p, successor) || r.Guard(p) != "" || r.Partner(p) != none {
+	if !r.u.Replaces(successor, p) || r.u.Replaces(p, successor) || r.u.Guard(p) != "" || r.c.Partner(p) != none {
 		return false
 	}
-	return !slices.ContainsFunc(r.MatchedBy(p), func(dependency rel) bool {
-		return r.IsNeed(dependency) && r.Holders(dependency) > 0 && !r.Matches(successor, dependency)
+	return !slices.ContainsFunc(r.u.MatchedBy(p), func(dependency rel) bool {
+		return r.u.IsNeed(dependency) && r.c.Holders(dependency) > 0 && !r.u.Matches(successor, dependency)
 	})
 }
 
@@ -170,10 +170,10 @@ func (r *run) strikeFallenWinners(defeats []defeat, strikes map[id]int) (struck 
 	}
 defeats:
 	for _, d := range defeats {
-		if r.In(d.winner) {
+		if r.c.In(d.winner) {
 			continue
 		}
-		for c := range r.ClashesOf(d.loser) {
+		for c := range r.c.ClashesOf(d.loser) {
 			if e := &r.entries[d.entry]; r.policies[r.passOfClash(c)] == Mark {
 				e.pass, e.rel, e.message = r.passOfClash(c), c.Rel, r.describeClash(c, d.loser)
 				continue defeats
@@ -195,14 +195,14 @@ func (r *run) reportClashes() {
 		low, high id
 	}
 	seen := make(map[pair]bool)
-	for p := range r.Len() {
-		if !r.Active(p) {
+	for p := range r.u.Len() {
+		if !r.c.Active(p) {
 			continue
 		}
 		met := 0
-		for c := range r.ClashesOf(p) {
+		for c := range r.c.ClashesOf(p) {
 			key := pair{r.passOfClash(c), min(c.Owner, c.Target), max(c.Owner, c.Target)}
-			if !r.reports(key.pass) || !r.IsNew(p) && r.loserTo(p, c) != p {
+			if !r.reports(key.pass) || !r.u.IsNew(p) && r.loserTo(p, c) != p {
 				continue
 			}
 			if met++; met > mostPerPackage {
@@ -220,19 +220,19 @@ func (r *run) reportClashes() {
 }
 
 // describeClash words a clash, and what the user can do for its loser.
-func (r *run) describeClash(c endstate.Clash, loser id) string {
+func (r *run) describeClash(c change.Clash, loser id) string {
 	other := c.Other(loser)
-	name := r.Name(other)
+	name := r.u.Name(other)
 	remedy := fmt.Sprintf("add --remove=%s or --allow-removals", name)
 	switch reason := r.mustStay(other); {
-	case r.IsNew(other):
-		remedy = fmt.Sprintf("--exclude=%s keeps %s instead", name, r.Name(loser))
+	case r.u.IsNew(other):
+		remedy = fmt.Sprintf("--exclude=%s keeps %s instead", name, r.u.Name(loser))
 	case reason != "":
 		remedy = reason
-	case c.Rel == universe.NoRel && r.Siblings(loser, other):
-		remedy = fmt.Sprintf("offer %s %s too, or %s", name, r.Package(loser).Version, remedy)
-	case c.Owner == other || r.IsBreaks(c):
+	case c.Rel == universe.NoRel && r.u.Siblings(loser, other):
+		remedy = fmt.Sprintf("offer %s %s too, or %s", name, r.u.Package(loser).Version, remedy)
+	case c.Owner == other || r.c.IsBreaks(c):
 		remedy = fmt.Sprintf("offer a newer %s, or %s", name, remedy)
 	}
-	return r.Describe(c) + "; " + remedy
+	return r.c.Describe(c) + "; " + remedy
 }

@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"slices"
 
-	"pkg-order/internal/endstate"
-	"pkg-order/internal/universe"
+	"pkg-order/internal/model/change"
+	"pkg-order/internal/model/universe"
 )
 
 // A gap is a dependency that nothing in the end state meets.
@@ -24,12 +24,12 @@ type lack struct {
 }
 
 func (r *run) isGap(dependency rel) bool {
-	return !r.Matched(dependency) && r.Holders(dependency) > 0 && r.Kind(dependency).IsDependency()
+	return !r.c.Matched(dependency) && r.c.Holders(dependency) > 0 && r.u.Kind(dependency).IsDependency()
 }
 
 func (r *run) gaps() []rel {
 	var gaps []rel
-	for dependency := range r.Rels() {
+	for dependency := range r.u.Rels() {
 		if r.isGap(dependency) {
 			gaps = append(gaps, dependency)
 		}
@@ -39,11 +39,11 @@ func (r *run) gaps() []rel {
 
 func (r *run) inquire(dependency rel) *gap {
 	g := &gap{rel: dependency, root: none, lost: none}
-	for _, c := range r.Candidates(dependency) {
+	for _, c := range r.u.Candidates(dependency) {
 		if root, marked := r.roots[c]; marked && g.root == none {
 			g.root = root
 		}
-		goes := r.Fate(c) == endstate.Removed || r.Fate(c) == endstate.Superseded && !r.NeedsUnpacking(c)
+		goes := r.c.Fate(c) == change.Removed || r.c.Fate(c) == change.Superseded && !r.c.NeedsUnpacking(c)
 		if goes && (g.lost == none || r.isDerived(c)) {
 			g.lost = c
 		}
@@ -63,16 +63,16 @@ func (r *run) judgeUnmet(relations []rel) {
 			continue
 		}
 		g := r.inquire(dependency)
-		for _, owner := range r.Owners(dependency) {
-			if r.In(owner) {
+		for _, owner := range r.u.Owners(dependency) {
+			if r.c.In(owner) {
 				lacks = append(lacks, lack{owner, g})
 			}
 		}
 	}
 	// Marking an upgrade brings back an old version, which may fill other gaps.
-	slices.SortStableFunc(lacks, func(a, b lack) int { return cmp.Compare(r.Partner(b.owner), r.Partner(a.owner)) })
+	slices.SortStableFunc(lacks, func(a, b lack) int { return cmp.Compare(r.c.Partner(b.owner), r.c.Partner(a.owner)) })
 	for _, l := range slices.Compact(lacks) {
-		if !r.Matched(l.rel) {
+		if !r.c.Matched(l.rel) {
 			r.judgeLack(l)
 		}
 	}
@@ -80,17 +80,17 @@ func (r *run) judgeUnmet(relations []rel) {
 
 // judgeLack takes the first case that applies.
 func (r *run) judgeLack(l lack) {
-	pass, need := passOf(r.Kind(l.rel)), r.IsNeed(l.rel)
+	pass, need := passOf(r.u.Kind(l.rel)), r.u.IsNeed(l.rel)
 	knockOn := l.root != none && (need || r.policies[pass] == Stop)
 	switch {
-	case !need && !r.IsNew(l.owner): // only new packages are held to their wishes
+	case !need && !r.u.IsNew(l.owner): // only new packages are held to their wishes
 	case need && l.lost != none && r.isDerived(l.lost): // deriveRemovals will put it back
-	case !r.IsNew(l.owner) && l.lost != none:
+	case !r.u.IsNew(l.owner) && l.lost != none:
 		r.judgeLoss(l)
-	case !r.IsNew(l.owner) && r.Package(l.owner).Status.State.Configured(): // broken already
+	case !r.u.IsNew(l.owner) && r.u.Package(l.owner).Status.State.Configured(): // broken already
 	case l.lost != none && !r.final: // the old version may yet come back
-	case !r.Offered(l.owner):
-		r.abandon(l.owner, "it "+r.Phrase(l.rel)+": "+r.why(l.gap))
+	case !r.c.Offered(l.owner):
+		r.abandon(l.owner, "it "+r.u.Phrase(l.rel)+": "+r.why(l.gap))
 	case knockOn || r.policies[pass] == Mark:
 		r.mark(entry{pass: pass, subject: l.owner, rel: l.rel, root: l.root, message: r.describeLack(l)})
 	}
@@ -103,10 +103,10 @@ func (r *run) judgeLoss(l lack) {
 	if root == none {
 		root = r.rootOf(l.owner)
 	}
-	if !r.In(l.owner) || r.mayCascade(l.owner) || root == none && r.policies[Depends] != Mark {
+	if !r.c.In(l.owner) || r.mayCascade(l.owner) || root == none && r.policies[Depends] != Mark {
 		return
 	}
-	e := entry{pass: Depends, policy: Mark, subject: r.Partner(l.lost), rel: l.rel, root: root, message: r.describeLoss(l)}
+	e := entry{pass: Depends, policy: Mark, subject: r.c.Partner(l.lost), rel: l.rel, root: root, message: r.describeLoss(l)}
 	if e.subject != none {
 		r.mark(e)
 		return
@@ -118,20 +118,20 @@ func (r *run) judgeLoss(l lack) {
 
 // reportUnmet reports the gaps that were not cause for a mark.
 func (r *run) reportUnmet() {
-	for dependency := range r.Rels() {
-		kind := r.Kind(dependency)
-		if r.Matched(dependency) || !kind.IsDependency() || !r.reports(passOf(kind)) && !r.reports(Depends) {
+	for dependency := range r.u.Rels() {
+		kind := r.u.Kind(dependency)
+		if r.c.Matched(dependency) || !kind.IsDependency() || !r.reports(passOf(kind)) && !r.reports(Depends) {
 			continue
 		}
 		pass, g := passOf(kind), r.inquire(dependency)
-		for _, owner := range slices.Compact(slices.Clone(r.Owners(dependency))) {
+		for _, owner := range slices.Compact(slices.Clone(r.u.Owners(dependency))) {
 			switch l := (lack{owner, g}); {
-			case !r.IsNew(owner) && g.lost != none:
-				if r.In(owner) && r.IsNeed(dependency) && r.reports(Depends) {
+			case !r.u.IsNew(owner) && g.lost != none:
+				if r.c.In(owner) && r.u.IsNeed(dependency) && r.reports(Depends) {
 					r.note(Depends, owner, dependency, r.describeLoss(l))
 				}
 			case !r.reports(pass):
-			case r.Active(owner) && (r.IsNew(owner) || r.IsNeed(dependency)) || r.stopsThoughMarked(l):
+			case r.c.Active(owner) && (r.u.IsNew(owner) || r.u.IsNeed(dependency)) || r.stopsThoughMarked(l):
 				r.note(pass, owner, dependency, r.describeLack(l))
 			}
 		}
@@ -143,27 +143,27 @@ func (r *run) reportUnmet() {
 // Pre-Depends comes before all else.
 func (r *run) stopsThoughMarked(l lack) bool {
 	root, marked := r.roots[l.owner]
-	pass := passOf(r.Kind(l.rel))
+	pass := passOf(r.u.Kind(l.rel))
 	return marked && l.root == none && r.policies[pass] == Stop && (root != l.owner || pass == PreDepends)
 }
 
 func (r *run) why(g *gap) string {
 	if g.why == "" {
-		g.why = universe.Explainer{Universe: r.Universe, Virtual: r.options.Virtual, Absence: r.absence}.Unmet(g.rel)
+		g.why = universe.Explainer{U: r.u, Virtual: r.options.Virtual, Absence: r.absence}.Unmet(g.rel)
 	}
 	return g.why
 }
 
 func (r *run) describeLack(l lack) string {
-	return fmt.Sprintf("%s %s: %s", r.Title(l.owner), r.Phrase(l.rel), r.why(l.gap))
+	return fmt.Sprintf("%s %s: %s", r.c.Title(l.owner), r.u.Phrase(l.rel), r.why(l.gap))
 }
 
 func (r *run) describeLoss(l lack) string {
-	owner := r.Name(l.owner)
+	owner := r.u.Name(l.owner)
 	remedy := fmt.Sprintf("offer a newer %s, or add --remove=%[1]s or --allow-removals", owner)
-	change := "the removal of " + r.Label(l.lost)
-	if upgrade := r.Partner(l.lost); upgrade != none {
-		change = fmt.Sprintf("the change of %s to %s", r.Label(l.lost), r.Package(upgrade).Version)
+	change := "the removal of " + r.u.Label(l.lost)
+	if upgrade := r.c.Partner(l.lost); upgrade != none {
+		change = fmt.Sprintf("the change of %s to %s", r.u.Label(l.lost), r.u.Package(upgrade).Version)
 	} else {
 		remedy = fmt.Sprintf("add --remove=%s or --allow-removals", owner)
 	}
@@ -171,9 +171,9 @@ func (r *run) describeLoss(l lack) string {
 		remedy = reason
 	}
 	if user := r.guardedUser(l.lost); user != none {
-		remedy = fmt.Sprintf("take %s out of --remove, since %s needs it and is %s", r.Name(l.lost), r.Name(user), r.Guard(user))
+		remedy = fmt.Sprintf("take %s out of --remove, since %s needs it and is %s", r.u.Name(l.lost), r.u.Name(user), r.u.Guard(user))
 	}
-	return fmt.Sprintf("%s %s, and would lose it by %s; %s", r.Title(l.owner), r.Phrase(l.rel), change, remedy)
+	return fmt.Sprintf("%s %s, and would lose it by %s; %s", r.c.Title(l.owner), r.u.Phrase(l.rel), change, remedy)
 }
 
 // guardedUser returns a guarded package that would lose a dependency by the
@@ -186,15 +186,15 @@ func (r *run) guardedUser(p id) id {
 }
 
 func (r *run) findGuardedUser(p id) id {
-	if r.Fate(p) != endstate.Removed {
+	if r.c.Fate(p) != change.Removed {
 		return none
 	}
-	for _, dependency := range r.MatchedBy(p) {
-		if !r.IsNeed(dependency) || !r.isGap(dependency) {
+	for _, dependency := range r.u.MatchedBy(p) {
+		if !r.u.IsNeed(dependency) || !r.isGap(dependency) {
 			continue
 		}
-		for _, owner := range r.Owners(dependency) {
-			if !r.IsNew(owner) && r.In(owner) && r.Guard(owner) != "" {
+		for _, owner := range r.u.Owners(dependency) {
+			if !r.u.IsNew(owner) && r.c.In(owner) && r.u.Guard(owner) != "" {
 				return owner
 			}
 		}
@@ -204,14 +204,14 @@ func (r *run) findGuardedUser(p id) id {
 
 // absence says why a package is not in the end state.
 func (r *run) absence(p id) string {
-	switch r.Fate(p) {
-	case endstate.Skipped:
-		return "is skipped as " + r.Skips[p]
-	case endstate.Abandoned:
-		return fmt.Sprintf("is %s and cannot be configured", r.Package(p).Status.State)
-	case endstate.Superseded:
-		return "is to be replaced by " + r.Label(r.Partner(p))
-	case endstate.Removed:
+	switch r.c.Fate(p) {
+	case change.Skipped:
+		return "is skipped as " + r.c.Skips[p]
+	case change.Abandoned:
+		return fmt.Sprintf("is %s and cannot be configured", r.u.Package(p).Status.State)
+	case change.Superseded:
+		return "is to be replaced by " + r.u.Label(r.c.Partner(p))
+	case change.Removed:
 		return "is to be removed"
 	}
 	return "is left out"

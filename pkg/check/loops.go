@@ -5,9 +5,9 @@ import (
 	"slices"
 	"strings"
 
-	"pkg-order/internal/depgraph"
-	"pkg-order/internal/prose"
-	"pkg-order/internal/universe"
+	"pkg-order/internal/model/depgraph"
+	"pkg-order/internal/model/universe"
+	"pkg-order/internal/util/prose"
 )
 
 // mostInLoop is how many members of a loop a message names.
@@ -15,7 +15,7 @@ const mostInLoop = 20
 
 // markLoops builds the graph, and reports whether it led to marks.
 func (r *run) markLoops() bool {
-	r.graph = depgraph.New(r.State)
+	r.graph = depgraph.New(r.c)
 	var marks []entry
 	for _, loop := range r.graph.Impossible {
 		root := r.rootOfLoop(loop)
@@ -70,28 +70,28 @@ func (r *run) reportLoops() {
 }
 
 func (r *run) describeLoop(loop []id) string {
-	return prose.Join(prose.Map(loop, r.Name), mostInLoop) + " depend on each other in a circle"
+	return prose.Join(prose.Map(loop, r.u.Name), mostInLoop) + " depend on each other in a circle"
 }
 
 func (r *run) describeImpossible(loop []depgraph.Edge) string {
 	edges := prose.Map(loop[:min(len(loop), mostInLoop)], func(edge depgraph.Edge) string {
-		if r.ByRealName(edge.To, edge.Rel, r.Package(edge.To).Version) {
-			return r.Phrase(edge.Rel) + r.chosenAmong(edge)
+		if r.u.ByRealName(edge.To, edge.Rel, r.u.Package(edge.To).Version) {
+			return r.u.Phrase(edge.Rel) + r.chosenAmong(edge)
 		}
-		return fmt.Sprintf("%s, provided by %s", r.Phrase(edge.Rel), r.Name(edge.To))
+		return fmt.Sprintf("%s, provided by %s", r.u.Phrase(edge.Rel), r.u.Name(edge.To))
 	})
 	if len(loop) > mostInLoop {
-		edges = append(edges, fmt.Sprintf("leads back to %s over %d more", r.Name(loop[0].From), len(loop)-mostInLoop))
+		edges = append(edges, fmt.Sprintf("leads back to %s over %d more", r.u.Name(loop[0].From), len(loop)-mostInLoop))
 	}
 	return fmt.Sprintf("no sequence of dpkg calls can install this loop: %s %s; offer another package that meets one of these relations",
-		r.Name(loop[0].From), strings.Join(edges, ", which "))
+		r.u.Name(loop[0].From), strings.Join(edges, ", which "))
 }
 
 // chosenAmong names the package that an edge leads to, if its relation has
 // several alternatives.
 func (r *run) chosenAmong(edge depgraph.Edge) string {
-	if strings.Contains(string(r.Text(edge.Rel)), "|") {
-		return ", here " + r.Name(edge.To)
+	if strings.Contains(string(r.u.Text(edge.Rel)), "|") {
+		return ", here " + r.u.Name(edge.To)
 	}
 	return ""
 }

@@ -1,7 +1,7 @@
 package check
 
 import (
-	"pkg-order/internal/prose"
+	"pkg-order/internal/util/prose"
 	"pkg-order/pkg/control"
 )
 

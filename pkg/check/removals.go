@@ -5,8 +5,8 @@ import (
 	"maps"
 	"slices"
 
-	"pkg-order/internal/endstate"
-	"pkg-order/internal/universe"
+	"pkg-order/internal/model/change"
+	"pkg-order/internal/model/universe"
 	"pkg-order/pkg/control"
 )
 
@@ -28,7 +28,7 @@ type removal struct {
 	remover id // the new package that it comes down to, or none
 	rel     rel
 	message string
-	was     endstate.Fate
+	was     change.Fate
 }
 
 func (r *run) isDerived(p id) bool {
@@ -47,30 +47,30 @@ func (r *run) remover(p id) id {
 // removeAsked removes what the user names. No policy lets a guarded package go.
 func (r *run) removeAsked() {
 	r.derived, r.spared = make(map[id]removal), make(map[id]id)
-	for _, old := range r.AskedToGo() {
-		if guard := r.Guard(old); guard == "" {
-			r.Set(old, endstate.Removed)
+	for _, old := range r.c.AskedToGo() {
+		if guard := r.u.Guard(old); guard == "" {
+			r.c.Set(old, change.Removed)
 		} else {
 			r.entries = append(r.entries, entry{Replaces, Stop, old, universe.NoRel, none,
-				fmt.Sprintf("%s is %s, so it is not removed; %s", r.Title(old), guard, r.howToFree(old))})
+				fmt.Sprintf("%s is %s, so it is not removed; %s", r.c.Title(old), guard, r.howToFree(old))})
 		}
 	}
 }
 
 // howToFree says what the user can do about a guarded package that should go.
 func (r *run) howToFree(p id) string {
-	switch pkg := r.Package(p); {
+	switch pkg := r.u.Package(p); {
 	case pkg.Essential || pkg.Protected:
 		return "take it out of --remove"
 	case pkg.Status.Held:
-		return fmt.Sprintf(`release it first, with "echo %s install | dpkg --set-selections"`, r.Name(p))
+		return fmt.Sprintf(`release it first, with "echo %s install | dpkg --set-selections"`, r.u.Name(p))
 	}
 	return "install it again first"
 }
 
 // refuseRemoval lets a package stay that the user wanted removed.
 func (r *run) refuseRemoval(old, root id) {
-	r.Keep(old)
+	r.c.Keep(old)
 	if r.roots[old] = root; root == none {
 		r.roots[old] = old
 	}
@@ -83,11 +83,11 @@ func (r *run) deriveRemovals() {
 	r.needed, r.guardedUsers = make(map[id]id), make(map[id]id)
 	for again := true; again; again = r.keepNeeded() {
 		for old, why := range r.derived {
-			r.Set(old, why.was)
+			r.c.Set(old, why.was)
 		}
 		clear(r.derived)
-		for old := range r.FirstNew() {
-			if r.Present(old) && r.mayGo(old) {
+		for old := range r.u.FirstNew() {
+			if r.c.Present(old) && r.mayGo(old) {
 				r.removeIfInTheWay(old)
 			}
 		}
@@ -105,27 +105,27 @@ func (r *run) deriveRemovals() {
 func (r *run) mayGo(old id) bool {
 	_, needed := r.needed[old]
 	_, refused := r.roots[old]
-	return !needed && !refused && r.Partner(old) == none && r.Guard(old) == ""
+	return !needed && !refused && r.c.Partner(old) == none && r.u.Guard(old) == ""
 }
 
 func (r *run) mayCascade(old id) bool { return r.options.AllowRemovals && r.mayGo(old) }
 
 func (r *run) remove(old id, why removal) {
-	why.was = r.Fate(old)
+	why.was = r.c.Fate(old)
 	r.derived[old] = why
-	r.Set(old, endstate.Removed)
+	r.c.Set(old, change.Removed)
 }
 
 func (r *run) removeIfInTheWay(old id) {
-	for c := range r.ClashesOf(old) {
+	for c := range r.c.ClashesOf(old) {
 		p := c.Other(old)
 		switch {
-		case !r.IsNew(p):
-		case c.Rel != universe.NoRel && r.Kind(c.Rel) == control.Conflicts && r.Replaces(p, old):
-			r.remove(old, removal{remover: p, rel: c.Rel, message: fmt.Sprintf("%s conflicts with and replaces %s, which will be removed", r.Label(p), r.Title(old))})
+		case !r.u.IsNew(p):
+		case c.Rel != universe.NoRel && r.u.Kind(c.Rel) == control.Conflicts && r.u.Replaces(p, old):
+			r.remove(old, removal{remover: p, rel: c.Rel, message: fmt.Sprintf("%s conflicts with and replaces %s, which will be removed", r.u.Label(p), r.c.Title(old))})
 			return
 		case r.options.AllowRemovals:
-			r.remove(old, removal{remover: p, rel: c.Rel, message: fmt.Sprintf("%s will be removed: %s", r.Title(old), r.Describe(c))})
+			r.remove(old, removal{remover: p, rel: c.Rel, message: fmt.Sprintf("%s will be removed: %s", r.c.Title(old), r.c.Describe(c))})
 			return
 		}
 	}
@@ -135,22 +135,22 @@ func (r *run) removeIfInTheWay(old id) {
 // takes those that are broken and deselected, as an interrupted plan leaves them.
 func (r *run) cascade() {
 	for work := r.gaps(); len(work) > 0; work = work[1:] {
-		if !r.IsNeed(work[0]) || !r.isGap(work[0]) {
+		if !r.u.IsNeed(work[0]) || !r.isGap(work[0]) {
 			continue
 		}
 		g := r.inquire(work[0])
-		for _, owner := range r.Owners(g.rel) {
-			if r.IsNew(owner) || !r.In(owner) || !r.mayGo(owner) || g.lost == none && !r.Package(owner).Status.Deselected {
+		for _, owner := range r.u.Owners(g.rel) {
+			if r.u.IsNew(owner) || !r.c.In(owner) || !r.mayGo(owner) || g.lost == none && !r.u.Package(owner).Status.Deselected {
 				continue
 			}
-			why := removal{remover: none, rel: g.rel, message: fmt.Sprintf("%s will be removed, since it %s: %s", r.Title(owner), r.Phrase(g.rel), r.why(g))}
+			why := removal{remover: none, rel: g.rel, message: fmt.Sprintf("%s will be removed, since it %s: %s", r.c.Title(owner), r.u.Phrase(g.rel), r.why(g))}
 			if cause, derived := r.derived[g.lost]; derived {
 				why.remover = cause.remover
 			} else if g.lost != none {
-				why.remover = r.Partner(g.lost)
+				why.remover = r.c.Partner(g.lost)
 			}
 			r.remove(owner, why)
-			work = append(work, r.MatchedBy(owner)...)
+			work = append(work, r.u.MatchedBy(owner)...)
 		}
 	}
 }
@@ -160,19 +160,19 @@ func (r *run) cascade() {
 func (r *run) keepNeeded() (found bool) {
 	var work []rel
 	for _, old := range slices.Sorted(maps.Keys(r.derived)) {
-		work = append(work, r.MatchedBy(old)...)
+		work = append(work, r.u.MatchedBy(old)...)
 	}
 	for ; len(work) > 0; work = work[1:] {
 		dependency := work[0]
-		if !r.IsNeed(dependency) || !r.isGap(dependency) {
+		if !r.u.IsNeed(dependency) || !r.isGap(dependency) {
 			continue
 		}
 		if old := r.inquire(dependency).lost; r.isDerived(old) {
-			owners := r.Owners(dependency)
-			r.needed[old], found = owners[slices.IndexFunc(owners, r.In)], true
-			r.Set(old, r.derived[old].was)
+			owners := r.u.Owners(dependency)
+			r.needed[old], found = owners[slices.IndexFunc(owners, r.c.In)], true
+			r.c.Set(old, r.derived[old].was)
 			delete(r.derived, old)
-			work = append(work, r.Needs(old)...)
+			work = append(work, r.u.Needs(old)...)
 		}
 	}
 	return found
@@ -181,16 +181,16 @@ func (r *run) keepNeeded() (found bool) {
 // mustStay says why --allow-removals would not take a package, or returns "".
 func (r *run) mustStay(p id) string {
 	user, needed := r.needed[p]
-	switch guard := r.Guard(p); {
-	case r.IsNew(p):
+	switch guard := r.u.Guard(p); {
+	case r.u.IsNew(p):
 	case guard != "":
-		return fmt.Sprintf("%s is %s and cannot go, so offer a version of it that fits", r.Name(p), guard)
-	case r.Partner(p) != none:
-		return fmt.Sprintf("%s stays because %s is left out", r.Name(p), r.Label(r.Partner(p)))
-	case needed && !r.IsNew(user) && !r.options.AllowRemovals && r.Guard(user) == "":
-		return fmt.Sprintf("%s cannot go while %s needs it; add --remove=%s or --allow-removals", r.Name(p), r.Title(user), r.Name(user))
+		return fmt.Sprintf("%s is %s and cannot go, so offer a version of it that fits", r.u.Name(p), guard)
+	case r.c.Partner(p) != none:
+		return fmt.Sprintf("%s stays because %s is left out", r.u.Name(p), r.u.Label(r.c.Partner(p)))
+	case needed && !r.u.IsNew(user) && !r.options.AllowRemovals && r.u.Guard(user) == "":
+		return fmt.Sprintf("%s cannot go while %s needs it; add --remove=%s or --allow-removals", r.u.Name(p), r.c.Title(user), r.u.Name(user))
 	case needed:
-		return fmt.Sprintf("%s cannot go, since %s needs it", r.Name(p), r.Title(user))
+		return fmt.Sprintf("%s cannot go, since %s needs it", r.u.Name(p), r.c.Title(user))
 	}
 	return ""
 }
@@ -198,12 +198,12 @@ func (r *run) mustStay(p id) string {
 // eachSurprise finds the installed packages that go without being named: by a
 // derived removal, or by a change of architecture.
 func (r *run) eachSurprise(found func(old id, why removal)) {
-	for old := range r.FirstNew() {
+	for old := range r.u.FirstNew() {
 		if why, derived := r.derived[old]; derived {
 			found(old, why)
-		} else if p := r.Partner(old); r.Fate(old) == endstate.Superseded && !r.SameArch(old, p) {
+		} else if p := r.c.Partner(old); r.c.Fate(old) == change.Superseded && !r.u.SameArch(old, p) {
 			found(old, removal{remover: p, rel: universe.NoRel, message: fmt.Sprintf("%s %s for %s takes the place of the installed one for %s",
-				r.Package(p).Name, r.Package(p).Version, r.Package(p).Architecture, r.Package(old).Architecture)})
+				r.u.Package(p).Name, r.u.Package(p).Version, r.u.Package(p).Architecture, r.u.Package(old).Architecture)})
 		}
 	}
 }
@@ -213,9 +213,9 @@ func (r *run) markRemovers() {
 		return
 	}
 	r.eachSurprise(func(old id, why removal) {
-		if why.remover != none && r.In(why.remover) {
+		if why.remover != none && r.c.In(why.remover) {
 			r.mark(entry{pass: Replaces, subject: why.remover, rel: why.rel, root: none,
-				message: fmt.Sprintf("%s would take %s away; add --remove=%s to allow that", r.Label(why.remover), r.Title(old), r.Name(old))})
+				message: fmt.Sprintf("%s would take %s away; add --remove=%s to allow that", r.u.Label(why.remover), r.c.Title(old), r.u.Name(old))})
 		}
 	})
 }
@@ -230,11 +230,11 @@ func (r *run) reportRemovals() {
 	}
 	r.eachSurprise(func(old id, why removal) {
 		e := entry{Replaces, policy, why.remover, why.rel, none, why.message}
-		if why.remover == none || why.rel != universe.NoRel && !slices.Contains(r.Owners(why.rel), why.remover) {
+		if why.remover == none || why.rel != universe.NoRel && !slices.Contains(r.u.Owners(why.rel), why.remover) {
 			e.subject = old
 		}
 		if policy == Stop {
-			e.message += "; add --remove=" + r.Name(old) + " to allow that"
+			e.message += "; add --remove=" + r.u.Name(old) + " to allow that"
 		}
 		r.entries = append(r.entries, e)
 	})

@@ -5,16 +5,17 @@ import (
 	"maps"
 	"slices"
 
-	"pkg-order/internal/depgraph"
-	"pkg-order/internal/endstate"
-	"pkg-order/internal/universe"
+	"pkg-order/internal/model/change"
+	"pkg-order/internal/model/depgraph"
+	"pkg-order/internal/model/universe"
 )
 
 // A run is one call of [Checker.Run]. It first settles the end state, by
 // marking until nothing changes. Failures under the other policies are then
 // read off that state.
 type run struct {
-	*endstate.State
+	u        *universe.Universe
+	c        *change.Change
 	options  *Options
 	policies [passCount]Policy // Ignore for a pass that was not asked for
 	graph    *depgraph.Graph   // of the settled state
@@ -67,7 +68,7 @@ func (c *Checker) settle(passes []Pass) *run {
 }
 
 func (c *Checker) newRun(passes []Pass) *run {
-	r := &run{State: c.start.Clone(), options: &c.options, roots: make(map[id]id)}
+	r := &run{u: c.start.Universe(), c: c.start.Clone(), options: &c.options, roots: make(map[id]id)}
 	for pass := range passCount {
 		r.policies[pass] = Ignore
 		if slices.Contains(passes, pass) {
@@ -75,10 +76,10 @@ func (c *Checker) newRun(passes []Pass) *run {
 		}
 	}
 	if len(c.marks) > 0 {
-		ids := r.IDs()
+		ids := r.u.IDs()
 		for p, root := range c.marks {
-			if at, known := ids[p]; known && r.Active(at) {
-				r.Mark(at)
+			if at, known := ids[p]; known && r.c.Active(at) {
+				r.c.Mark(at)
 				if r.roots[at], known = ids[root]; !known {
 					r.roots[at] = at
 				}
@@ -91,7 +92,7 @@ func (c *Checker) newRun(passes []Pass) *run {
 
 func (r *run) clone() *run {
 	clone := *r
-	clone.State, clone.entries, clone.roots = r.State.Clone(), slices.Clone(r.entries), maps.Clone(r.roots)
+	clone.c, clone.entries, clone.roots = r.c.Clone(), slices.Clone(r.entries), maps.Clone(r.roots)
 	clone.derived, clone.spared = maps.Clone(r.derived), maps.Clone(r.spared)
 	return &clone
 }
@@ -116,7 +117,7 @@ func (r *run) stabilize() {
 func (r *run) mark(e entry) {
 	e.policy = Mark
 	r.entries = append(r.entries, e)
-	if r.Active(e.subject) {
+	if r.c.Active(e.subject) {
 		if r.roots[e.subject] = e.root; e.root == none {
 			r.roots[e.subject] = e.subject
 		}
@@ -125,15 +126,15 @@ func (r *run) mark(e entry) {
 }
 
 func (r *run) leaveOut(p id) {
-	r.Mark(p)
+	r.c.Mark(p)
 	r.fallen = append(r.fallen, p)
 	r.changes++
 }
 
 // abandon gives up on an unfinished package that the user did not ask for.
 func (r *run) abandon(p id, why string) {
-	if r.Active(p) {
-		r.NoteAbandoned(p, "dpkg left it "+r.Package(p).Status.State.String()+", and it cannot be configured: "+why)
+	if r.c.Active(p) {
+		r.c.NoteAbandoned(p, "dpkg left it "+r.u.Package(p).Status.State.String()+", and it cannot be configured: "+why)
 		r.leaveOut(p)
 	}
 }
@@ -142,9 +143,9 @@ func (r *run) abandon(p id, why string) {
 func (r *run) followMarks() {
 	for ; len(r.fallen) > 0; r.fallen = r.fallen[1:] {
 		p := r.fallen[0]
-		r.judgeUnmet(r.MatchedBy(p))
-		if old := r.Partner(p); old != none && r.IsNew(p) {
-			r.judgeUnmet(r.Needs(old))
+		r.judgeUnmet(r.u.MatchedBy(p))
+		if old := r.c.Partner(p); old != none && r.u.IsNew(p) {
+			r.judgeUnmet(r.u.Needs(old))
 			r.judgeInstalled(old)
 		}
 	}
@@ -153,7 +154,7 @@ func (r *run) followMarks() {
 // rootOf returns the first mark in the chain that left p out, or that made an
 // installed p stay. It returns none if there is no such mark.
 func (r *run) rootOf(p id) id {
-	for _, marked := range []id{p, r.Partner(p), r.remover(p)} {
+	for _, marked := range []id{p, r.c.Partner(p), r.remover(p)} {
 		if root, ok := r.roots[marked]; ok {
 			return root
 		}
@@ -168,16 +169,16 @@ func (r *run) report() []Finding {
 	r.reportRemovals()
 	r.reportLoops()
 	slices.SortStableFunc(r.entries, func(a, b entry) int {
-		return cmp.Or(cmp.Compare(a.pass, b.pass), cmp.Compare(r.Package(a.subject).Name, r.Package(b.subject).Name))
+		return cmp.Or(cmp.Compare(a.pass, b.pass), cmp.Compare(r.u.Package(a.subject).Name, r.u.Package(b.subject).Name))
 	})
 	findings := make([]Finding, len(r.entries))
 	for i, e := range r.entries {
-		findings[i] = Finding{Pass: e.pass, Policy: e.policy, Package: r.Package(e.subject), Message: e.message}
+		findings[i] = Finding{Pass: e.pass, Policy: e.policy, Package: r.u.Package(e.subject), Message: e.message}
 		if e.rel != universe.NoRel {
-			findings[i].Relation = r.Text(e.rel)
+			findings[i].Relation = r.u.Text(e.rel)
 		}
 		if e.root != none && e.root != e.subject {
-			findings[i].Cause = r.Package(e.root)
+			findings[i].Cause = r.u.Package(e.root)
 		}
 	}
 	return findings

@@ -5,8 +5,8 @@ import (
 	"maps"
 	"slices"
 
-	"pkg-order/internal/depgraph"
-	"pkg-order/internal/endstate"
+	"pkg-order/internal/model/change"
+	"pkg-order/internal/model/depgraph"
 	"pkg-order/pkg/control"
 )
 
@@ -16,21 +16,21 @@ type Survivors depgraph.Sealed
 
 func (s Survivors) graph() *depgraph.Graph { return depgraph.Open(depgraph.Sealed(s)) }
 
-func (s Survivors) having(fate endstate.Fate) []*control.Package {
-	return s.graph().Packages(s.graph().Having(fate))
+func (s Survivors) having(fate change.Fate) []*control.Package {
+	return s.graph().Universe().Packages(s.graph().Change().Having(fate))
 }
 
 // Arch returns the native architecture.
-func (s Survivors) Arch() control.Arch { return s.graph().Native }
+func (s Survivors) Arch() control.Arch { return s.graph().Universe().Native }
 
 // Packages returns the new packages that are to be installed, by name.
-func (s Survivors) Packages() []*control.Package { return s.having(endstate.Incoming) }
+func (s Survivors) Packages() []*control.Package { return s.having(change.Incoming) }
 
 // Marked returns the new packages that were left out, by name.
-func (s Survivors) Marked() []*control.Package { return s.having(endstate.Marked) }
+func (s Survivors) Marked() []*control.Package { return s.having(change.Marked) }
 
 // Removed returns the installed packages that go for good, by name.
-func (s Survivors) Removed() []*control.Package { return s.having(endstate.Removed) }
+func (s Survivors) Removed() []*control.Package { return s.having(change.Removed) }
 
 // A Skip is a package that is passed over, though nothing has failed: one that
 // does not count as new, or one that dpkg left unfinished and that stays so.
@@ -43,9 +43,9 @@ type Skip struct {
 func (s Survivors) Skipped() []Skip {
 	g := s.graph()
 	var skips []Skip
-	for _, p := range slices.Sorted(maps.Keys(g.Skips)) {
-		if fate := g.Fate(p); fate == endstate.Skipped || fate == endstate.Abandoned {
-			skips = append(skips, Skip{g.Package(p), g.Skips[p]})
+	for _, p := range slices.Sorted(maps.Keys(g.Change().Skips)) {
+		if fate := g.Change().Fate(p); fate == change.Skipped || fate == change.Abandoned {
+			skips = append(skips, Skip{g.Universe().Package(p), g.Change().Skips[p]})
 		}
 	}
 	return skips
@@ -55,7 +55,7 @@ func (s Survivors) Skipped() []Skip {
 func (s Survivors) Loops() [][]*control.Package {
 	var loops [][]*control.Package
 	for _, loop := range s.graph().Loops() {
-		loops = append(loops, s.graph().Packages(loop))
+		loops = append(loops, s.graph().Universe().Packages(loop))
 	}
 	return loops
 }
@@ -74,14 +74,14 @@ type Link struct {
 func (s Survivors) Links() iter.Seq[Link] {
 	g := s.graph()
 	return func(yield func(Link) bool) {
-		for p := range g.Len() {
-			if !g.Active(p) {
+		for p := range g.Universe().Len() {
+			if !g.Change().Active(p) {
 				continue
 			}
-			for _, r := range g.Needs(p) {
-				link := Link{Package: g.Package(p), Kind: g.Kind(r), Relation: g.Text(r)}
+			for _, r := range g.Universe().Needs(p) {
+				link := Link{Package: g.Universe().Package(p), Kind: g.Universe().Kind(r), Relation: g.Universe().Text(r)}
 				if satisfier := g.Satisfier(r); satisfier != none {
-					link.Satisfier = g.Package(satisfier)
+					link.Satisfier = g.Universe().Package(satisfier)
 				}
 				if !yield(link) {
 					return

@@ -17,8 +17,8 @@ import (
 	"io"
 	"strings"
 
-	"pkg-order/internal/prose"
-	"pkg-order/internal/textfile"
+	"pkg-order/internal/util/prose"
+	"pkg-order/internal/util/textfile"
 	"pkg-order/pkg/control"
 	"pkg-order/pkg/resolve"
 )

@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"strings"
 
-	"pkg-order/internal/graph"
-	"pkg-order/internal/prose"
+	"pkg-order/internal/util/graph"
+	"pkg-order/internal/util/prose"
 )
 
 // declarations is the DEPEND lines of one case, kept to refuse faulty ones.

@@ -34,7 +34,7 @@ func (s *splitter) parseAll(template *parser) {
 	var workers sync.WaitGroup
 	for range min(runtime.GOMAXPROCS(0), 8) {
 		workers.Go(func() {
-			p := parser{lean: template.lean, form: template.form, shared: template.shared}
+			p := parser{lean: template.lean, keepFields: template.keepFields, form: template.form, shared: template.shared}
 			var block []byte
 			for place := 0; ; {
 				if block, place = s.next(block); place < 0 {

@@ -8,8 +8,8 @@ import (
 	"path/filepath"
 	"strings"
 
-	"pkg-order/internal/prose"
-	"pkg-order/internal/textfile"
+	"pkg-order/internal/util/prose"
+	"pkg-order/internal/util/textfile"
 )
 
 // ReadStatusFile reads installed packages from dpkg's status file, and then

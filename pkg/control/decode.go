@@ -12,7 +12,7 @@ import (
 	"github.com/ulikunitz/xz/lzma"
 	"pault.ag/go/debian/deb"
 
-	"pkg-order/internal/textfile"
+	"pkg-order/internal/util/textfile"
 )
 
 // maxWindow bounds the memory that a compressed file can ask for in its header.

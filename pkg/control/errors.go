@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"io/fs"
 
-	"pkg-order/internal/prose"
+	"pkg-order/internal/util/prose"
 )
 
 // The limits on input. Debian 12 has 63,440 packages in 50 MB, and its longest

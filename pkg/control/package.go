@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"pkg-order/internal/prose"
+	"pkg-order/internal/util/prose"
 )
 
 // Package is one binary package, new or installed. Make one with a [Reader] or
@@ -24,6 +24,7 @@ type Package struct {
 	Essential    bool
 	Protected    bool // also set by the field's older name, Important
 
+	isMeta    bool
 	relations string            // every relation field, in Kind order
 	ends      [kindCount]uint32 // where each field ends in relations
 	details   *details
@@ -107,6 +108,9 @@ func (p *Package) KindOrder() []Kind {
 	}
 	return []Kind{PreDepends, Depends, Recommends, Suggests, Conflicts, Breaks, Replaces, Provides}
 }
+
+// IsMetapackage reports whether the package's Section is "metapackages" or "tasks".
+func (p *Package) IsMetapackage() bool { return p.isMeta }
 
 // FromDeb reports whether the package was read from the .deb file itself.
 func (p *Package) FromDeb() bool { return p.detail().isDeb }

@@ -10,7 +10,7 @@ import (
 	"strconv"
 	"strings"
 
-	"pkg-order/internal/prose"
+	"pkg-order/internal/util/prose"
 )
 
 // A form is a kind of file that is made of stanzas.
@@ -25,10 +25,11 @@ const (
 // A parser turns blocks of stanzas into packages. It is reused from block to
 // block, and packs what it keeps into a few large allocations.
 type parser struct {
-	lean   bool
-	form   form
-	single bool     // the text is one package's own control file
-	shared *details // for packages that have nothing of their own
+	lean       bool
+	keepFields []string // even if lean
+	form       form
+	single     bool     // the text is one package's own control file
+	shared     *details // for packages that have nothing of their own
 
 	scanner   scanner
 	relations relationParser
@@ -92,7 +93,7 @@ func (p *parser) build(s *stanza) {
 		if err := p.setField(&d, f); err != nil {
 			p.fail(f.line, fmt.Errorf("%s: %w", f.name, err))
 		}
-		if !p.lean {
+		if !p.lean || slices.ContainsFunc(p.keepFields, func(name string) bool { return strings.EqualFold(name, string(f.name)) }) {
 			d.own.fields = append(d.own.fields, field{string(f.name), unfold(f.value)})
 		}
 	}
@@ -173,6 +174,10 @@ func (p *parser) setField(d *draft, f *rawField) (err error) {
 		if value := f.trimmed(); len(value) > 0 {
 			err = prose.Parse(multiArchNames, value, &d.MultiArch)
 		}
+	case "section":
+		section := f.trimmed()
+		section = section[bytes.LastIndexByte(section, '/')+1:]
+		d.isMeta = string(section) == "metapackages" || string(section) == "tasks"
 	case "priority":
 		d.Priority = parsePriority(f.trimmed())
 	case "essential":

@@ -10,7 +10,7 @@ import (
 
 	"github.com/sirupsen/logrus"
 
-	"pkg-order/internal/logging"
+	"pkg-order/internal/util/logging"
 )
 
 // A Reader reads packages. The zero value keeps every field and is silent.
@@ -18,6 +18,8 @@ type Reader struct {
 	// Lean drops the fields for which Package has no place of its own, so
 	// that [Package.Field] finds nothing. It is several times faster.
 	Lean bool
+	// Fields names those that a lean Reader keeps all the same.
+	Fields []string
 	// Logger is warned of input that can be read but that dpkg will refuse.
 	Logger logrus.FieldLogger
 	// Progress, if set, is called after each .deb file, one call at a time.
@@ -87,7 +89,7 @@ func (r Reader) read(src io.Reader, name string, template *parser) (*List, error
 	if err != nil {
 		return nil, &SyntaxError{File: name, Line: 1, Err: err}
 	}
-	template.lean = r.Lean
+	template.lean, template.keepFields = r.Lean, r.Fields
 	blocks := splitter{src: text}
 	blocks.parseAll(template)
 	result := blocks.merge(template.form)
@@ -126,7 +128,7 @@ func ParsePackage(text string) (*Package, error) {
 }
 
 func (r Reader) parseOne(text []byte, name, dir string) (*Package, error) {
-	p := parser{lean: r.Lean, single: true, shared: &details{dir: dir}}
+	p := parser{lean: r.Lean, keepFields: r.Fields, single: true, shared: &details{dir: dir}}
 	result := p.parse(text)
 	if err := r.report(name, result); err != nil {
 		return nil, err

@@ -4,7 +4,7 @@ import (
 	"iter"
 	"strings"
 
-	"pkg-order/internal/prose"
+	"pkg-order/internal/util/prose"
 )
 
 // Kind names a relation field.

@@ -5,7 +5,7 @@ import (
 	"errors"
 	"fmt"
 
-	"pkg-order/internal/prose"
+	"pkg-order/internal/util/prose"
 )
 
 // relationEnd follows each relation in a package's stored text.

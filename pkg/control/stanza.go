@@ -4,7 +4,7 @@ import (
 	"bytes"
 	"fmt"
 
-	"pkg-order/internal/prose"
+	"pkg-order/internal/util/prose"
 )
 
 // A stanza is one package's fields, as slices of the input.

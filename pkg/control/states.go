@@ -3,7 +3,7 @@ package control
 import (
 	"fmt"
 
-	"pkg-order/internal/prose"
+	"pkg-order/internal/util/prose"
 )
 
 // ReadExtendedStates reads apt's extended_states file, and returns the packages

@@ -4,7 +4,7 @@ import (
 	"bytes"
 	"fmt"
 
-	"pkg-order/internal/prose"
+	"pkg-order/internal/util/prose"
 )
 
 // Status is what the Status field of dpkg's database says.

@@ -11,7 +11,7 @@ import (
 
 	"pault.ag/go/debian/version"
 
-	"pkg-order/internal/prose"
+	"pkg-order/internal/util/prose"
 )
 
 // Version is a package version as written: [epoch:]upstream[-revision].

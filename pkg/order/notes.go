@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"slices"
 
-	"pkg-order/internal/universe"
+	"pkg-order/internal/model/universe"
 	"pkg-order/pkg/check"
 	"pkg-order/pkg/control"
 )

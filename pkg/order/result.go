@@ -4,7 +4,7 @@ import (
 	"iter"
 	"slices"
 
-	"pkg-order/internal/prose"
+	"pkg-order/internal/util/prose"
 	"pkg-order/pkg/check"
 	"pkg-order/pkg/control"
 	"pkg-order/pkg/tsort"

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"strings"
 
-	"pkg-order/internal/prose"
+	"pkg-order/internal/util/prose"
 	"pkg-order/pkg/control"
 	"pkg-order/pkg/order"
 	"pkg-order/pkg/tsort"

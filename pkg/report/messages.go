@@ -8,7 +8,7 @@ import (
 	"math"
 	"slices"
 
-	"pkg-order/internal/prose"
+	"pkg-order/internal/util/prose"
 	"pkg-order/pkg/check"
 	"pkg-order/pkg/control"
 	"pkg-order/pkg/order"

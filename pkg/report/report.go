@@ -9,7 +9,7 @@ import (
 	"bufio"
 	"io"
 
-	"pkg-order/internal/prose"
+	"pkg-order/internal/util/prose"
 	"pkg-order/pkg/order"
 )
 

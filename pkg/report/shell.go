@@ -9,7 +9,7 @@ import (
 	"strings"
 	"unicode"
 
-	"pkg-order/internal/prose"
+	"pkg-order/internal/util/prose"
 	"pkg-order/pkg/control"
 	"pkg-order/pkg/order"
 )

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"pkg-order/internal/prose"
+	"pkg-order/internal/util/prose"
 	"pkg-order/pkg/check"
 	"pkg-order/pkg/order"
 	"pkg-order/pkg/tsort"

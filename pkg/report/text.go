@@ -4,7 +4,7 @@ import (
 	"bufio"
 	"strings"
 
-	"pkg-order/internal/prose"
+	"pkg-order/internal/util/prose"
 	"pkg-order/pkg/control"
 	"pkg-order/pkg/order"
 	"pkg-order/pkg/tsort"

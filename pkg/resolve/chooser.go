@@ -4,8 +4,8 @@ import (
 	"slices"
 	"strings"
 
-	"pkg-order/internal/endstate"
-	"pkg-order/internal/logging"
+	"pkg-order/internal/model/change"
+	"pkg-order/internal/util/logging"
 	"pkg-order/pkg/control"
 )
 
@@ -27,22 +27,22 @@ type brief struct {
 	within       bool    // nothing outside that solution may be selected
 }
 
-func newChooser(state *endstate.State, request Request, options Options) *chooser {
+func newChooser(state *change.Change, request Request, options Options) *chooser {
 	barred := make(map[id]string)
-	for p := state.FirstNew(); p < state.Len(); p++ {
+	for p := state.Universe().FirstNew(); p < state.Universe().Len(); p++ {
 		if reason := state.Barred(p); reason != "" {
 			barred[p] = reason
 		}
 	}
-	for _, old := range state.Having(endstate.Abandoned) {
-		barred[old] = "it is " + state.Package(old).Status.State.String()
+	for _, old := range state.Having(change.Abandoned) {
+		barred[old] = "it is " + state.Universe().Package(old).Status.State.String()
 	}
 	for _, old := range state.AskedToGo() {
-		if state.Guard(old) == "" { // the passes refuse the others
+		if state.Universe().Guard(old) == "" { // the passes refuse the others
 			barred[old] = "it is to be removed"
 		}
 	}
-	given := func(p id) bool { return !state.IsNew(p) }
+	given := func(p id) bool { return !state.Universe().IsNew(p) }
 	return &chooser{repository: newRepository(state, options, barred, given), request: request, ranked: make(map[rel][]id), escapes: make(map[id][]goal)}
 }
 
@@ -101,16 +101,16 @@ func (c *chooser) removalsThatHelp(failure *Failure) string {
 		return ""
 	}
 	var names []string
-	for old := range c.FirstNew() {
+	for old := range c.u.FirstNew() {
 		if _, barred := c.barred[old]; !barred && !slices.ContainsFunc(c.versionsOf(old), solution.has) {
-			names = append(names, c.Name(old))
+			names = append(names, c.u.Name(old))
 		}
 	}
 	return "; add --remove=" + strings.Join(names, ",") + " or --allow-removals"
 }
 
 func (c *chooser) search(b brief) (*search, *Failure) {
-	s := newSearch(newSelection(c.State))
+	s := newSearch(newSelection(c.c))
 	add := func(u urgency, g goal) {
 		if b.within {
 			g.candidates = slices.DeleteFunc(slices.Clone(g.candidates), func(p id) bool { return !b.after.has(p) })
@@ -124,7 +124,7 @@ func (c *chooser) search(b brief) (*search, *Failure) {
 		}
 		add(choice, g)
 	}
-	for old := range c.FirstNew() {
+	for old := range c.u.FirstNew() {
 		c.addKeeping(old, b, add)
 	}
 	n, err := s.solve(0)
@@ -135,7 +135,7 @@ func (c *chooser) search(b brief) (*search, *Failure) {
 	}
 	switch {
 	case err != nil:
-		return nil, &Failure{Package: c.Package(subject), Err: err,
+		return nil, &Failure{Package: c.u.Package(subject), Err: err,
 			Message: err.Error() + "; name the alternatives that you want in --install, or others in --exclude"}
 	case n != nil:
 		failure := c.explainNogood(n, subject)
@@ -148,18 +148,18 @@ func (c *chooser) addNeeds(p id, b brief, s *search, add func(urgency, goal)) {
 	for _, g := range c.escapes[p] {
 		add(forced, g)
 	}
-	for _, r := range c.Needs(p) {
+	for _, r := range c.u.Needs(p) {
 		// An unfinished package gets what it lacks if that can be had.
-		if insists := c.insists(p, r); !s.matches(r) && (insists || c.Active(p)) {
+		if insists := c.insists(p, r); !s.matches(r) && (insists || c.c.Active(p)) {
 			add(choice, goal{owner: p, rel: r, candidates: c.rank(r), optional: !insists})
 		}
 	}
-	if !b.recommends || !c.IsNew(p) {
+	if !b.recommends || !c.u.IsNew(p) {
 		return
 	}
-	for _, r := range c.Relations(p, control.Recommends) {
+	for _, r := range c.u.Relations(p, control.Recommends) {
 		// What an old version recommended in vain, the user has done without.
-		if old := c.Predecessor(p); old == none || !slices.Contains(c.Relations(old, control.Recommends), r) {
+		if old := c.c.Predecessor(p); old == none || !slices.Contains(c.u.Relations(old, control.Recommends), r) {
 			add(recommendation, goal{owner: p, rel: r, candidates: c.rank(r), optional: true})
 		}
 	}
@@ -176,7 +176,7 @@ func (c *chooser) addKeeping(old id, b brief, add func(urgency, goal)) {
 	case b.after != nil:
 	case barred:
 		keep.optional = true
-	case c.Guard(old) == "":
+	case c.u.Guard(old) == "":
 		keep.optional, origin.heirs = b.dropAny, c.heirsOf(old)
 	}
 	if at := slices.Index(keep.candidates, old); c.request.Upgrade && at > 0 {
@@ -191,8 +191,8 @@ func (c *chooser) addKeeping(old id, b brief, add func(urgency, goal)) {
 // place, highest first.
 func (c *chooser) versionsOf(old id) []id {
 	versions := []id{old}
-	for p := range c.Namesakes(old) {
-		if c.SameArch(p, old) {
+	for p := range c.u.Namesakes(old) {
+		if c.u.SameArch(p, old) {
 			versions = append(versions, p)
 		}
 	}
@@ -202,19 +202,19 @@ func (c *chooser) versionsOf(old id) []id {
 
 // heirsOf returns the new packages that conflict with and replace an installed one.
 func (c *chooser) heirsOf(old id) (heirs []id) {
-	for _, r := range c.MatchedBy(old) {
-		if c.Kind(r) != control.Conflicts {
+	for _, r := range c.u.MatchedBy(old) {
+		if c.u.Kind(r) != control.Conflicts {
 			continue
 		}
-		for _, p := range c.Owners(r) {
-			if c.IsNew(p) && !c.Exempt(p, r, old) && c.Replaces(p, old) {
+		for _, p := range c.u.Owners(r) {
+			if c.u.IsNew(p) && !c.u.Exempt(p, r, old) && c.u.Replaces(p, old) {
 				heirs = append(heirs, p)
 			}
 		}
 	}
-	for _, r := range c.Relations(old, control.Conflicts) {
-		for _, p := range c.Candidates(r) {
-			if c.IsNew(p) && !c.Exempt(old, r, p) && c.Replaces(p, old) {
+	for _, r := range c.u.Relations(old, control.Conflicts) {
+		for _, p := range c.u.Candidates(r) {
+			if c.u.IsNew(p) && !c.u.Exempt(old, r, p) && c.u.Replaces(p, old) {
 				heirs = append(heirs, p)
 			}
 		}

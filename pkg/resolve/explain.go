@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"pkg-order/internal/endstate"
+	"pkg-order/internal/model/change"
 )
 
 // mostLinks is how many links of a chain are shown at each of its ends.
@@ -23,27 +23,27 @@ type hop struct {
 func (repo *repository) words(chain []hop) string {
 	links := make([]string, 0, len(chain))
 	for _, h := range chain {
-		link := repo.Phrase(h.rel)
-		if h.to != none && (len(repo.Candidates(h.rel)) > 1 || !strings.HasPrefix(string(repo.Text(h.rel))+" ", repo.Package(h.to).Name+" ")) {
-			link += ", here " + repo.Label(h.to)
+		link := repo.u.Phrase(h.rel)
+		if h.to != none && (len(repo.u.Candidates(h.rel)) > 1 || !strings.HasPrefix(string(repo.u.Text(h.rel))+" ", repo.u.Package(h.to).Name+" ")) {
+			link += ", here " + repo.u.Label(h.to)
 		}
 		links = append(links, link)
 	}
 	if cut := len(links) - 2*mostLinks; cut > 1 {
-		gap := fmt.Sprintf("leads over %d more to %s", cut-1, repo.Name(chain[mostLinks+cut].from))
+		gap := fmt.Sprintf("leads over %d more to %s", cut-1, repo.u.Name(chain[mostLinks+cut].from))
 		links = slices.Replace(links, mostLinks, mostLinks+cut, gap)
 	}
-	return repo.Title(chain[0].from) + " " + strings.Join(links, ", which ")
+	return repo.c.Title(chain[0].from) + " " + strings.Join(links, ", which ")
 }
 
 // explainLack follows a package that is ruled out to the cause.
 func (repo *repository) explainLack(p id) Failure {
-	failure := Failure{Package: repo.Package(p)}
+	failure := Failure{Package: repo.u.Package(p)}
 	if reason, barred := repo.barred[p]; barred {
-		failure.Message = repo.Title(p) + " is ruled out as " + reason
+		failure.Message = repo.c.Title(p) + " is ruled out as " + reason
 		return failure
 	}
-	failure.Relation = repo.Text(repo.lacks[p].rel)
+	failure.Relation = repo.u.Text(repo.lacks[p].rel)
 	var chain []hop
 	for ; p != none && (len(chain) < mostLinks || repo.lacks[p].links <= mostLinks); p = repo.lacks[p].next {
 		chain = append(chain, hop{p, repo.lacks[p].rel, repo.lacks[p].next})
@@ -51,7 +51,7 @@ func (repo *repository) explainLack(p id) Failure {
 	failure.Message = repo.words(chain)
 	if p != none { // a long chain: only its end is worth the time
 		end := repo.lacks[p].end
-		failure.Message += fmt.Sprintf(", which leads on to %s, which %s", repo.Name(end), repo.Phrase(repo.lacks[end].rel))
+		failure.Message += fmt.Sprintf(", which leads on to %s, which %s", repo.u.Name(end), repo.u.Phrase(repo.lacks[end].rel))
 		chain = append(chain, hop{rel: repo.lacks[end].rel})
 	}
 	failure.Message += ": " + repo.explainer().Unmet(chain[len(chain)-1].rel)
@@ -62,7 +62,7 @@ func (repo *repository) explainLack(p id) Failure {
 type trail struct {
 	reached map[id]hop // how each package is reached from a root
 	roots   map[id]*root
-	clashes []endstate.Clash
+	clashes []change.Clash
 	choices bool // there were alternatives
 }
 
@@ -115,15 +115,15 @@ func (repo *repository) explainNogood(last *nogood, subject id) Failure {
 	if len(t.clashes) == 0 { // an installed package that must stay cannot
 		return repo.explainLack(last.goal.root.keep)
 	}
-	distance := func(c endstate.Clash) int {
+	distance := func(c change.Clash) int {
 		first, _ := t.chainTo(c.Owner)
 		second, _ := t.chainTo(c.Target)
-		if c.Rel == noRel && !repo.IsNew(min(c.Owner, c.Target)) && repo.SameArch(c.Owner, c.Target) {
+		if c.Rel == noRel && !repo.u.IsNew(min(c.Owner, c.Target)) && repo.u.SameArch(c.Owner, c.Target) {
 			return 2*(len(first)+len(second)) + 1 // two versions of one package say less than a Conflicts
 		}
 		return 2 * (len(first) + len(second))
 	}
-	clash := slices.MinFunc(t.clashes[:min(len(t.clashes), mostCompared)], func(a, b endstate.Clash) int { return cmp.Compare(distance(a), distance(b)) })
+	clash := slices.MinFunc(t.clashes[:min(len(t.clashes), mostCompared)], func(a, b change.Clash) int { return cmp.Compare(distance(a), distance(b)) })
 
 	var failure Failure
 	var parts, reasons []string
@@ -136,22 +136,22 @@ func (repo *repository) explainNogood(last *nogood, subject id) Failure {
 		switch {
 		case origin == nil:
 		case origin.request == "" && !origin.judged:
-			if guard := repo.Guard(origin.keep); guard != "" {
-				reasons = append(reasons, repo.Name(origin.keep)+" is "+guard)
+			if guard := repo.u.Guard(origin.keep); guard != "" {
+				reasons = append(reasons, repo.u.Name(origin.keep)+" is "+guard)
 			}
 		case failure.Package == nil:
-			if failure.Package = repo.Package(start); len(chain) > 0 {
-				failure.Relation = repo.Text(chain[0].rel)
+			if failure.Package = repo.u.Package(start); len(chain) > 0 {
+				failure.Relation = repo.u.Text(chain[0].rel)
 			}
 		}
 	}
 	if failure.Package == nil {
-		failure.Package = repo.Package(subject)
+		failure.Package = repo.u.Package(subject)
 	}
 	if failure.Relation == "" && clash.Rel != noRel {
-		failure.Relation = repo.Text(clash.Rel)
+		failure.Relation = repo.u.Text(clash.Rel)
 	}
-	if parts = append(parts, repo.Describe(clash)); t.choices {
+	if parts = append(parts, repo.c.Describe(clash)); t.choices {
 		parts = append(parts, "every other choice fails too")
 	}
 	failure.Message = strings.Join(append(parts, slices.Compact(reasons)...), "; ")

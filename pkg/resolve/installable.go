@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"slices"
 
-	"pkg-order/internal/logging"
+	"pkg-order/internal/util/logging"
 	"pkg-order/pkg/control"
 	"pkg-order/pkg/virtual"
 )
@@ -31,24 +31,24 @@ func Installable(repository, base *control.List, options Options) ([]Failure, er
 		}
 	}
 	state := options.state(all, nil)
-	given := func(p id) bool { return len(inBase) > 0 && inBase[state.Package(p)] }
+	given := func(p id) bool { return len(inBase) > 0 && inBase[state.Universe().Package(p)] }
 	j := &judge{repository: newRepository(state, options, state.Skips, given), search: newSearch(newSelection(state))}
 	j.search.needs = j.addNeeds
 	j.judgeAll()
 	logging.OrSilent(options.Logger).Debugf("judging needed %d fresh solutions", j.restarts)
 
 	var failures []Failure
-	for p := range state.Len() {
+	for p := range state.Universe().Len() {
 		failure, failed := j.failures[p]
 		if _, lacking := j.lacks[p]; lacking {
 			failure, failed = j.explainLack(p), true
 		}
 		if failed && !given(p) {
-			failure.Package = state.Package(p)
+			failure.Package = state.Universe().Package(p)
 			failures = append(failures, failure)
 		}
 	}
-	return failures, state.VersionsErr()
+	return failures, state.Universe().VersionsErr()
 }
 
 // A judge finds out which packages can be installed. Every package in a
@@ -63,9 +63,9 @@ type judge struct {
 }
 
 func (j *judge) addNeeds(p id) {
-	for _, r := range j.Needs(p) {
+	for _, r := range j.u.Needs(p) {
 		if !j.search.matches(r) && j.insists(p, r) {
-			j.search.add(choice, goal{owner: p, rel: r, candidates: j.viable(j.Candidates(r))})
+			j.search.add(choice, goal{owner: p, rel: r, candidates: j.viable(j.u.Candidates(r))})
 		}
 	}
 }
@@ -74,10 +74,10 @@ func (j *judge) judgeAll() {
 	// Packages that did not fit mostly fit the next solution. After a few,
 	// what is left clashes so much that each is better judged at once.
 	const patientRounds = 4
-	j.proven, j.failures = make([]bool, j.Len()), make(map[id]Failure)
+	j.proven, j.failures = make([]bool, j.u.Len()), make(map[id]Failure)
 	j.findEssentials()
 	var open []id
-	for p := range j.Len() {
+	for p := range j.u.Len() {
 		if !j.out[p] && !j.given(p) {
 			open = append(open, p)
 		}
@@ -100,19 +100,19 @@ func (j *judge) judgeAll() {
 // findEssentials makes a goal of each Essential name. If they cannot all be
 // installed together, it makes none: that is their fault, not everyone's.
 func (j *judge) findEssentials() {
-	for p := range j.Len() {
-		if !j.Package(p).Essential || !j.IsNative(p) || j.out[p] {
+	for p := range j.u.Len() {
+		if !j.u.Package(p).Essential || !j.u.IsNative(p) || j.out[p] {
 			continue
 		}
-		if last := len(j.essentials) - 1; last >= 0 && j.Package(j.essentials[last].root.keep).Name == j.Package(p).Name {
+		if last := len(j.essentials) - 1; last >= 0 && j.u.Package(j.essentials[last].root.keep).Name == j.u.Package(p).Name {
 			continue
 		}
-		versions := slices.DeleteFunc(slices.Collect(j.Bearers(j.Package(p).Name)), func(v id) bool { return !j.IsNative(v) })
+		versions := slices.DeleteFunc(slices.Collect(j.u.Bearers(j.u.Package(p).Name)), func(v id) bool { return !j.u.IsNative(v) })
 		j.essentials = append(j.essentials, goal{owner: none, rel: noRel, candidates: j.viable(versions), root: &root{keep: p}})
 	}
 	j.restart()
 	if n, err := j.search.solve(0); n != nil || err != nil {
-		j.essentials, j.search = nil, newSearch(newSelection(j.State))
+		j.essentials, j.search = nil, newSearch(newSelection(j.c))
 		j.search.needs = j.addNeeds
 	}
 }
@@ -151,7 +151,7 @@ func (j *judge) judgeAlone(p id) bool {
 	j.restart()
 	switch n, err := j.attempt(p, 0); {
 	case err != nil:
-		j.failures[p] = Failure{Err: err, Message: fmt.Sprintf("it is not known whether %s can be installed: %v", j.Label(p), err)}
+		j.failures[p] = Failure{Err: err, Message: fmt.Sprintf("it is not known whether %s can be installed: %v", j.u.Label(p), err)}
 	case n != nil:
 		j.failures[p] = j.explainNogood(n, p)
 	}

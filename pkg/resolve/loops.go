@@ -3,8 +3,8 @@ package resolve
 import (
 	"slices"
 
-	"pkg-order/internal/depgraph"
-	"pkg-order/internal/endstate"
+	"pkg-order/internal/model/change"
+	"pkg-order/internal/model/depgraph"
 )
 
 // escapeLoops searches again while a solution has a loop that dpkg cannot
@@ -30,15 +30,15 @@ func (c *chooser) escapeLoops(solution *search, b brief) *search {
 }
 
 func (c *chooser) impossibleLoops(solution *search) [][]depgraph.Edge {
-	end := c.Clone()
-	for old := range c.FirstNew() {
+	end := c.c.Clone()
+	for old := range c.u.FirstNew() {
 		if !solution.has(old) {
-			end.Set(old, endstate.Removed)
+			end.Set(old, change.Removed)
 		}
 	}
 	for _, p := range solution.packages {
-		if c.IsNew(p) {
-			end.Set(p, endstate.Incoming)
+		if c.u.IsNew(p) {
+			end.Set(p, change.Incoming)
 		}
 	}
 	return depgraph.New(end).Impossible

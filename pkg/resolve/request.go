@@ -8,8 +8,8 @@ import (
 
 	"github.com/agnivade/levenshtein"
 
-	"pkg-order/internal/prose"
-	"pkg-order/internal/universe"
+	"pkg-order/internal/model/universe"
+	"pkg-order/internal/util/prose"
 	"pkg-order/pkg/control"
 	"pkg-order/pkg/virtual"
 )
@@ -35,17 +35,17 @@ func (c *chooser) findRequests() (failures []Failure) {
 
 // find returns the packages that would satisfy a user's pattern, best first.
 func (c *chooser) find(pattern universe.Pattern) []id {
-	found := c.Find(pattern)
-	if pattern.Arch == "" && slices.ContainsFunc(found, c.IsNative) {
-		found = slices.DeleteFunc(found, func(p id) bool { return !c.IsNative(p) })
+	found := c.u.Find(pattern)
+	if pattern.Arch == "" && slices.ContainsFunc(found, c.u.IsNative) {
+		found = slices.DeleteFunc(found, func(p id) bool { return !c.u.IsNative(p) })
 	}
 	slices.SortStableFunc(found, c.byVersion)
 	if len(found) > 0 || pattern.Version != "" {
 		return found
 	}
 	var providers []option
-	for answer := range c.Index.Answers(pattern.Name) {
-		if answer.IsVirtual() && (pattern.Arch == "" || answer.Package.Architecture.On(c.Native) == pattern.Arch) {
+	for answer := range c.u.Index.Answers(pattern.Name) {
+		if answer.IsVirtual() && (pattern.Arch == "" || answer.Package.Architecture.On(c.u.Native) == pattern.Arch) {
 			providers = append(providers, option{p: id(answer.Position)})
 		}
 	}
@@ -54,8 +54,8 @@ func (c *chooser) find(pattern universe.Pattern) []id {
 
 func (c *chooser) whyUnknown(text string, pattern universe.Pattern) string {
 	const mostNamed = 5
-	if bearers := slices.Collect(c.Bearers(pattern.Name)); len(bearers) > 0 {
-		offers := prose.Map(bearers, func(p id) string { return c.Name(p) + "=" + string(c.Package(p).Version) })
+	if bearers := slices.Collect(c.u.Bearers(pattern.Name)); len(bearers) > 0 {
+		offers := prose.Map(bearers, func(p id) string { return c.u.Name(p) + "=" + string(c.u.Package(p).Version) })
 		return fmt.Sprintf("%s is not offered; there is only %s", text, prose.Join(slices.Compact(offers), mostNamed))
 	}
 	if strings.ContainsAny(text, " <>(") {
@@ -71,8 +71,8 @@ func (c *chooser) whyUnknown(text string, pattern universe.Pattern) string {
 // similarNames returns the names that are fewest edits away, if that is few.
 func (c *chooser) similarNames(name string) (similar []string) {
 	fewest := 1 + min(len(name)/4, 2)
-	for p := range c.Len() {
-		known := c.Package(p).Name
+	for p := range c.u.Len() {
+		known := c.u.Package(p).Name
 		if len(known) > len(name)+fewest || len(known) < len(name)-fewest {
 			continue
 		}
@@ -105,9 +105,9 @@ func (c *chooser) rank(r rel) []id {
 	}
 	var options []option
 	alternative := 0
-	for alt := range c.Text(r).Alternatives() {
-		for answer := range c.Index.Answers(alt.Name) {
-			if c.Judge(c.Package(c.Owners(r)[0]), c.Kind(r), alt, answer) == virtual.Match {
+	for alt := range c.u.Text(r).Alternatives() {
+		for answer := range c.u.Index.Answers(alt.Name) {
+			if c.u.Judge(c.u.Package(c.u.Owners(r)[0]), c.u.Kind(r), alt, answer) == virtual.Match {
 				options = append(options, option{id(answer.Position), alternative, answer.IsVirtual()})
 			}
 		}
@@ -120,21 +120,21 @@ func (c *chooser) rank(r rel) []id {
 func (c *chooser) sortOptions(options []option) []id {
 	priority := make(map[string]control.Priority) // by name, so that it cannot outweigh a version
 	for _, o := range options {
-		pkg := c.Package(o.p)
+		pkg := c.u.Package(o.p)
 		if known, ok := priority[pkg.Name]; !ok || pkg.Priority > known {
 			priority[pkg.Name] = pkg.Priority
 		}
 	}
 	standing := func(o option) []int {
-		stays := !c.IsNew(o.p) && !c.request.Upgrade
-		isInstalled := !c.IsNew(o.p) || c.Predecessor(o.p) != none
-		return []int{zeroIf(stays), zeroIf(isInstalled), o.alternative, zeroIf(!o.provider), zeroIf(c.IsNative(o.p)), -int(priority[c.Package(o.p).Name])}
+		stays := !c.u.IsNew(o.p) && !c.request.Upgrade
+		isInstalled := !c.u.IsNew(o.p) || c.c.Predecessor(o.p) != none
+		return []int{zeroIf(stays), zeroIf(isInstalled), o.alternative, zeroIf(!o.provider), zeroIf(c.u.IsNative(o.p)), -int(priority[c.u.Package(o.p).Name])}
 	}
 	slices.SortStableFunc(options, func(a, b option) int {
 		if order := slices.Compare(standing(a), standing(b)); order != 0 {
 			return order
 		}
-		return cmp.Or(cmp.Compare(c.Package(a.p).Name, c.Package(b.p).Name), c.byVersion(a.p, b.p))
+		return cmp.Or(cmp.Compare(c.u.Package(a.p).Name, c.u.Package(b.p).Name), c.byVersion(a.p, b.p))
 	})
 	sorted := make([]id, len(options))
 	for i, o := range options {
@@ -152,5 +152,5 @@ func zeroIf(condition bool) int {
 
 // byVersion sorts the highest version first.
 func (c *chooser) byVersion(a, b id) int {
-	return c.Compare(c.Package(b).Version, c.Package(a).Version)
+	return c.u.Compare(c.u.Package(b).Version, c.u.Package(a).Version)
 }

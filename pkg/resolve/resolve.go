@@ -15,8 +15,8 @@ import (
 
 	"github.com/sirupsen/logrus"
 
-	"pkg-order/internal/endstate"
-	"pkg-order/internal/universe"
+	"pkg-order/internal/model/change"
+	"pkg-order/internal/model/universe"
 	"pkg-order/pkg/control"
 	"pkg-order/pkg/virtual"
 )
@@ -45,9 +45,9 @@ type Options struct {
 	Logger logrus.FieldLogger
 }
 
-func (o Options) state(incoming, installed *control.List, soft ...control.Kind) *endstate.State {
+func (o Options) state(incoming, installed *control.List, soft ...control.Kind) *change.Change {
 	u := universe.New(incoming, installed, universe.Options{Rules: virtual.Rules{Native: o.Arch, Versions: o.Versions}, Soft: soft})
-	return endstate.Installed(u, endstate.Options{
+	return change.Installed(u, change.Options{
 		Exclude: o.Exclude, Remove: o.Remove, AllowDowngrade: o.AllowDowngrade, IgnoreHold: o.IgnoreHold,
 	})
 }

@@ -3,7 +3,7 @@ package resolve
 import (
 	"slices"
 
-	"pkg-order/internal/endstate"
+	"pkg-order/internal/model/change"
 )
 
 // A search selects packages until every goal is met.
@@ -81,12 +81,12 @@ type nogood struct {
 
 // A blocker is why a package cannot be selected: a clash, or else a nogood.
 type blocker struct {
-	clash  endstate.Clash
+	clash  change.Clash
 	nogood *nogood
 }
 
 func newSearch(sel *selection) *search {
-	return &search{selection: sel, steps: make([]step, 0, sel.Len()), nogoods: make(map[id][]*nogood), isHot: make(map[goalKey]bool)}
+	return &search{selection: sel, steps: make([]step, 0, sel.u.Len()), nogoods: make(map[id][]*nogood), isHot: make(map[goalKey]bool)}
 }
 
 func (s *search) add(u urgency, g goal) {

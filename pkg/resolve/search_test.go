@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"pkg-order/internal/fixture"
+	"pkg-order/internal/test/fixture"
 	"pkg-order/pkg/control"
 	"pkg-order/pkg/resolve"
 )

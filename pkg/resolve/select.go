@@ -51,5 +51,5 @@ func Select(repository, installed *control.List, request Request, options Option
 			c.fill(result, solution)
 		}
 	}
-	return result, c.VersionsErr()
+	return result, c.u.VersionsErr()
 }

@@ -1,14 +1,16 @@
 package resolve
 
 import (
-	"pkg-order/internal/endstate"
-	"pkg-order/internal/graph"
+	"pkg-order/internal/model/change"
+	"pkg-order/internal/model/universe"
+	"pkg-order/internal/util/graph"
 )
 
 // A selection is a stack of packages that can be installed together. It finds
 // out whether one more would clash in time that does not grow with its size.
 type selection struct {
-	*endstate.State
+	u        *universe.Universe
+	c        *change.Change
 	packages []id
 	places   []int32 // by ID: the place in packages, plus one
 
@@ -24,14 +26,14 @@ type link struct {
 	previous int32
 }
 
-func newSelection(state *endstate.State) *selection {
+func newSelection(state *change.Change) *selection {
 	return &selection{
-		State: state, places: make([]int32, state.Len()), links: make([]link, 1),
-		matching: make([]int32, state.Rels()), owning: make([]int32, state.Rels()),
-		hitBy: graph.Group(state.Len(), func(add func(id, rel)) {
-			for r := range state.Rels() {
-				if state.IsClash(r) {
-					for _, c := range state.Candidates(r) {
+		u: state.Universe(), c: state, places: make([]int32, state.Universe().Len()), links: make([]link, 1),
+		matching: make([]int32, state.Universe().Rels()), owning: make([]int32, state.Universe().Rels()),
+		hitBy: graph.Group(state.Universe().Len(), func(add func(id, rel)) {
+			for r := range state.Universe().Rels() {
+				if state.Universe().IsClash(r) {
+					for _, c := range state.Universe().Candidates(r) {
 						add(c, r)
 					}
 				}
@@ -47,8 +49,8 @@ func (s *selection) matches(r rel) bool { return s.matching[r] != 0 }
 func (s *selection) push(p id) {
 	s.packages = append(s.packages, p)
 	s.places[p] = int32(len(s.packages))
-	s.chain(p, s.MatchedBy(p), s.matching)
-	s.chain(p, s.Clashes(p), s.owning)
+	s.chain(p, s.u.MatchedBy(p), s.matching)
+	s.chain(p, s.u.Clashes(p), s.owning)
 }
 
 func (s *selection) chain(p id, relations []rel, heads []int32) {
@@ -61,8 +63,8 @@ func (s *selection) chain(p id, relations []rel, heads []int32) {
 func (s *selection) pop() {
 	p := s.packages[len(s.packages)-1]
 	s.packages, s.places[p] = s.packages[:len(s.packages)-1], 0
-	s.unchain(s.Clashes(p), s.owning)
-	s.unchain(s.MatchedBy(p), s.matching)
+	s.unchain(s.u.Clashes(p), s.owning)
+	s.unchain(s.u.MatchedBy(p), s.matching)
 }
 
 func (s *selection) unchain(relations []rel, heads []int32) {
@@ -74,26 +76,26 @@ func (s *selection) unchain(relations []rel, heads []int32) {
 
 // clashOf returns a clash between p and a selected package. Two installed
 // packages never clash: what is broken already is not the request's fault.
-func (s *selection) clashOf(p id) (endstate.Clash, bool) {
-	counts := func(other id) bool { return s.IsNew(p) || s.IsNew(other) }
-	for other := range s.Namesakes(p) {
-		if s.has(other) && counts(other) && !s.Coinstallable(p, other) {
-			return endstate.Clash{Owner: p, Target: other, Rel: noRel}, true
+func (s *selection) clashOf(p id) (change.Clash, bool) {
+	counts := func(other id) bool { return s.u.IsNew(p) || s.u.IsNew(other) }
+	for other := range s.u.Namesakes(p) {
+		if s.has(other) && counts(other) && !s.u.Coinstallable(p, other) {
+			return change.Clash{Owner: p, Target: other, Rel: noRel}, true
 		}
 	}
-	for _, r := range s.Clashes(p) {
+	for _, r := range s.u.Clashes(p) {
 		for at := s.matching[r]; at != 0; at = s.links[at].previous {
-			if target := s.links[at].p; counts(target) && !s.Exempt(p, r, target) {
-				return endstate.Clash{Owner: p, Target: target, Rel: r}, true
+			if target := s.links[at].p; counts(target) && !s.u.Exempt(p, r, target) {
+				return change.Clash{Owner: p, Target: target, Rel: r}, true
 			}
 		}
 	}
 	for _, r := range s.hitBy.At(p) {
 		for at := s.owning[r]; at != 0; at = s.links[at].previous {
-			if owner := s.links[at].p; counts(owner) && !s.Exempt(owner, r, p) {
-				return endstate.Clash{Owner: owner, Target: p, Rel: r}, true
+			if owner := s.links[at].p; counts(owner) && !s.u.Exempt(owner, r, p) {
+				return change.Clash{Owner: owner, Target: p, Rel: r}, true
 			}
 		}
 	}
-	return endstate.Clash{}, false
+	return change.Clash{}, false
 }

@@ -4,7 +4,7 @@ import (
 	"regexp"
 	"slices"
 
-	"pkg-order/internal/universe"
+	"pkg-order/internal/model/universe"
 	"pkg-order/pkg/control"
 )
 
@@ -29,28 +29,28 @@ func Unneeded(incoming, installed *control.List, implicit Implicit, options Opti
 	state := options.state(incoming, installed, control.Recommends, control.Suggests)
 	isImplicit := make(map[id]bool)
 	for _, name := range implicit.Names {
-		for _, p := range state.FindInstalled(universe.ParsePattern(name)) {
+		for _, p := range state.Universe().FindInstalled(universe.ParsePattern(name)) {
 			isImplicit[p] = true
 		}
 	}
 	except := append(slices.Clone(implicit.Except), regexp.MustCompile(kernelNames))
 	stays := func(p id) bool {
-		pkg := state.Package(p)
-		return !isImplicit[p] || state.Guard(p) != "" || pkg.Priority == control.PriorityRequired ||
+		pkg := state.Universe().Package(p)
+		return !isImplicit[p] || state.Universe().Guard(p) != "" || pkg.Priority == control.PriorityRequired ||
 			slices.ContainsFunc(except, func(pattern *regexp.Regexp) bool { return pattern.MatchString(pkg.Name) })
 	}
 
 	var ledger Ledger[id]
-	for p := range state.Len() {
-		for _, r := range state.Wants(p) {
-			ledger.Depend(p, state.Candidates(r)...)
+	for p := range state.Universe().Len() {
+		for _, r := range state.Universe().Wants(p) {
+			ledger.Depend(p, state.Universe().Candidates(r)...)
 		}
-		if old := state.Predecessor(p); state.IsNew(p) && old != none {
+		if old := state.Predecessor(p); state.Universe().IsNew(p) && old != none {
 			ledger.Depend(p, old) // what the user upgrades is wanted
 		}
 		ledger.record(p, stays(p))
 	}
 	unneeded := ledger.Remove(state.AskedToGo()...)
 	slices.Sort(unneeded)
-	return state.Packages(unneeded), state.VersionsErr()
+	return state.Universe().Packages(unneeded), state.Universe().VersionsErr()
 }

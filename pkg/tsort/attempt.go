@@ -3,8 +3,8 @@ package tsort
 import (
 	"slices"
 
-	"pkg-order/internal/endstate"
-	"pkg-order/internal/graph"
+	"pkg-order/internal/model/change"
+	"pkg-order/internal/util/graph"
 )
 
 // An attempt plays dpkg from the first call to the last, by one strategy.
@@ -46,20 +46,20 @@ type call struct {
 
 func (pr *problem) try(s strategy) *attempt {
 	a := &attempt{
-		problem: pr, strategy: s.clone(), disk: newDisk(pr.Universe), queue: newQueue(pr), round: 1,
+		problem: pr, strategy: s.clone(), disk: newDisk(pr.u), queue: newQueue(pr), round: 1,
 		obstacles: make(map[id]*obstacle), forced: make(map[id]bool), takenAway: make(map[id]id),
 		lessons:    make(map[lesson]bool),
-		unpackedIn: make([]int32, pr.Len()), configuredIn: make([]int32, pr.Len()),
+		unpackedIn: make([]int32, pr.u.Len()), configuredIn: make([]int32, pr.u.Len()),
 	}
 	last := int32(0)
 	for _, p := range pr.order {
-		if last = max(last, a.due(p)); !pr.IsNew(p) {
+		if last = max(last, a.due(p)); !pr.u.IsNew(p) {
 			a.unconfigured = append(a.unconfigured, p)
 		}
 	}
 	a.notYetDue = flatten(graph.Group(last+1, func(add func(int32, id)) {
 		for _, p := range pr.order {
-			if pr.IsNew(p) {
+			if pr.u.IsNew(p) {
 				add(a.due(p), p)
 			}
 		}
@@ -101,17 +101,17 @@ func (a *attempt) done() bool {
 }
 
 // owesConfiguring reports whether the plan cannot end with p as it is.
-func (a *attempt) owesConfiguring(p id) bool { return a.phases[p] == unpacked && a.In(p) }
+func (a *attempt) owesConfiguring(p id) bool { return a.phases[p] == unpacked && a.c.In(p) }
 
 // goes reports whether an installed package may be removed or dropped.
-func (a *attempt) goes(p id) bool { return a.Fate(p) == endstate.Removed || a.isSacrificed(p) }
+func (a *attempt) goes(p id) bool { return a.c.Fate(p) == change.Removed || a.isSacrificed(p) }
 
 // admit gives a turn to the packages that are due in this round.
 func (a *attempt) admit() {
 	for ; len(a.notYetDue) > 0 && a.due(a.notYetDue[0]) <= a.round; a.notYetDue = a.notYetDue[1:] {
 		p := a.notYetDue[0]
 		a.queue.push(p, quietly)
-		if old := a.Partner(p); old != none && a.gentle {
+		if old := a.c.Partner(p); old != none && a.gentle {
 			a.queue.wake(old)
 		}
 	}

@@ -3,7 +3,7 @@ package tsort
 import (
 	"slices"
 
-	"pkg-order/internal/endstate"
+	"pkg-order/internal/model/change"
 	"pkg-order/pkg/control"
 )
 
@@ -26,12 +26,12 @@ func (cl *clearing) clear() *obstacle {
 		var o *obstacle
 		switch other := c.Other(p); {
 		case !cl.hits(c):
-		case cl.ignores(c) && m.Fate(other) != endstate.Removed:
+		case cl.ignores(c) && m.c.Fate(other) != change.Removed:
 			o = blockedBy(p, c) // dpkg may come upon the clash again when it upgrades the other
 		case cl.ignores(c): // it stays until it can be removed
-		case !cl.isSole(c) || !m.IsBreaks(c) && !m.goes(other):
+		case !cl.isSole(c) || !m.c.IsBreaks(c) && !m.goes(other):
 			o = blockedBy(p, c)
-		case m.IsBreaks(c):
+		case m.c.IsBreaks(c):
 			o = m.deconfigure(other, blockedBy(p, c))
 		case c.Owner == p:
 			o = cl.drop(other)
@@ -66,7 +66,7 @@ func (cl *clearing) ignores(c clash) bool {
 func (cl *clearing) needEachOther(objectors []clash) bool {
 	for _, user := range objectors {
 		for _, used := range objectors {
-			if user != used && slices.ContainsFunc(cl.NamedBy(used.Owner), func(r rel) bool { return slices.Contains(cl.Needs(user.Owner), r) }) {
+			if user != used && slices.ContainsFunc(cl.u.NamedBy(used.Owner), func(r rel) bool { return slices.Contains(cl.u.Needs(user.Owner), r) }) {
 				return true
 			}
 		}
@@ -76,7 +76,7 @@ func (cl *clearing) needEachOther(objectors []clash) bool {
 
 // hits reports whether a clash stands in the way of unpacking p now.
 func (cl *clearing) hits(c clash) bool {
-	if cl.IsBreaks(c) {
+	if cl.c.IsBreaks(c) {
 		return c.Owner == cl.p && cl.isConfigured(c.Target)
 	}
 	return c.Rel != noRel && cl.onDisk(c.Other(cl.p))
@@ -97,7 +97,7 @@ func (cl *clearing) isSole(c clash) bool {
 // drop lets dpkg remove a package in favour of p. dpkg deconfigures those that
 // need it, but only looks for them if it was configured when this unpack began.
 func (cl *clearing) drop(victim id) *obstacle {
-	looks := cl.isConfigured(victim) || slices.Contains(cl.journal[cl.firstChange:], change{victim, configured})
+	looks := cl.isConfigured(victim) || slices.Contains(cl.journal[cl.firstChange:], undoing{victim, configured})
 	cl.set(victim, absent)
 	cl.drops = append(cl.drops, ouster{victim, cl.p})
 	if !looks {
@@ -105,7 +105,7 @@ func (cl *clearing) drop(victim id) *obstacle {
 	}
 	dependents := cl.stranded(victim)
 	for _, o := range dependents {
-		if d := cl.Package(o.other); d.Essential || d.Protected || o.other != cl.old && cl.vital[o.other] && cl.counts[o.rel].unpacked == 0 {
+		if d := cl.u.Package(o.other); d.Essential || d.Protected || o.other != cl.old && cl.vital[o.other] && cl.counts[o.rel].unpacked == 0 {
 			return o
 		}
 	}
@@ -131,18 +131,18 @@ func (cl *clearing) drop(victim id) *obstacle {
 
 // unnoticed reports whether dpkg takes a stranded dependency for met.
 func (cl *clearing) unnoticed(o *obstacle) bool {
-	return cl.ProvidedAnyhow(o.rel, func(c id) bool { return cl.isConfigured(c) || c == cl.p && !cl.blind })
+	return cl.u.ProvidedAnyhow(o.rel, func(c id) bool { return cl.isConfigured(c) || c == cl.p && !cl.blind })
 }
 
 // stranded returns an obstacle for each dependency that victim's going leaves unmet.
 func (cl *clearing) stranded(victim id) []*obstacle {
 	var dependents []*obstacle
-	for _, r := range cl.NamedBy(victim) {
-		if cl.counts[r].configured > 0 || cl.Matches(cl.p, r) && !cl.blind {
+	for _, r := range cl.u.NamedBy(victim) {
+		if cl.counts[r].configured > 0 || cl.u.Matches(cl.p, r) && !cl.blind {
 			continue
 		}
-		for _, d := range cl.Owners(r) {
-			if d == cl.old || cl.isConfigured(d) || cl.onDisk(d) && cl.Kind(r) == control.PreDepends {
+		for _, d := range cl.u.Owners(r) {
+			if d == cl.old || cl.isConfigured(d) || cl.onDisk(d) && cl.u.Kind(r) == control.PreDepends {
 				dependents = append(dependents, hard(strands, r, d))
 			}
 		}

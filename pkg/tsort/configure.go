@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"slices"
 
-	"pkg-order/internal/endstate"
+	"pkg-order/internal/model/change"
 )
 
 // configure configures the largest set that dpkg would, and reports whether
@@ -29,9 +29,9 @@ func (a *attempt) configure() bool {
 			a.put(p, unpacked)
 			a.configuredIn[p], a.obstacles[p] = 0, o
 			a.unconfigured = append(a.unconfigured, p)
-			for _, r := range a.MatchedBy(p) {
-				if a.IsNeed(r) && a.counts[r].configured == 0 {
-					work = append(work, a.Owners(r)...)
+			for _, r := range a.u.MatchedBy(p) {
+				if a.u.IsNeed(r) && a.counts[r].configured == 0 {
+					work = append(work, a.u.Owners(r)...)
 				}
 			}
 		}
@@ -54,20 +54,20 @@ const hopeful = -1
 // worthConfiguring reports whether an unconfigured package should be configured
 // if it can. An old version that was working is, as others may need it meanwhile.
 func (a *attempt) worthConfiguring(p id) bool {
-	return a.In(p) || a.Fate(p) == endstate.Superseded && a.Package(p).Status.State.Configured() && !a.Package(p).Status.Reinstall
+	return a.c.In(p) || a.c.Fate(p) == change.Superseded && a.u.Package(p).Status.State.Configured() && !a.u.Package(p).Status.Reinstall
 }
 
 func (a *attempt) obstacleToConfiguring(p id) *obstacle {
 	if a.forced[p] {
 		return nil
 	}
-	for _, r := range a.Needs(p) {
-		if a.counts[r].configured == 0 && !(a.Waived(r) && a.In(p)) {
+	for _, r := range a.u.Needs(p) {
+		if a.counts[r].configured == 0 && !(a.g.Waived(r) && a.c.In(p)) {
 			return hard(unconfiguredNeed, r, none)
 		}
 	}
 	for _, c := range a.clashes[p] {
-		if a.onDisk(c.Other(p)) && (c.Rel == noRel || a.IsBreaks(c) && c.Target == p) {
+		if a.onDisk(c.Other(p)) && (c.Rel == noRel || a.c.IsBreaks(c) && c.Target == p) {
 			return blockedBy(p, c)
 		}
 	}
@@ -89,7 +89,7 @@ func (a *attempt) recordConfiguring(done []id) {
 func (a *attempt) installWouldConfigure(unpack *call, done []id) bool {
 	tried := slices.Clone(unpack.packages)
 	for _, p := range unpack.disturbed {
-		if upgraded := a.Fate(p) == endstate.Superseded && a.onDisk(a.Partner(p)); !upgraded {
+		if upgraded := a.c.Fate(p) == change.Superseded && a.onDisk(a.c.Partner(p)); !upgraded {
 			tried = append(tried, p)
 		}
 	}

@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strings"
 
-	"pkg-order/internal/endstate"
-	"pkg-order/internal/prose"
+	"pkg-order/internal/model/change"
+	"pkg-order/internal/util/prose"
 )
 
 // concede is called when nothing can move. It gives up the least that it can,
@@ -24,7 +24,7 @@ func (a *attempt) concede() bool {
 		return false
 	}
 	for _, p := range stuck {
-		if a.IsNew(p) {
+		if a.u.IsNew(p) {
 			a.queue.push(p, quietly)
 		}
 	}
@@ -34,8 +34,8 @@ func (a *attempt) concede() bool {
 // stuck returns the packages that have yet to move. Each has an obstacle.
 func (a *attempt) stuck() []id {
 	var stuck []id
-	for p := range a.Len() {
-		if a.Fate(p) == endstate.Incoming && !a.onDisk(p) || a.owesConfiguring(p) {
+	for p := range a.u.Len() {
+		if a.c.Fate(p) == change.Incoming && !a.onDisk(p) || a.owesConfiguring(p) {
 			stuck = append(stuck, p)
 		} else if a.onDisk(p) && a.goes(p) {
 			if user := a.holder(p); user != none {
@@ -100,7 +100,7 @@ func (a *attempt) concedeIn(stuck []id) bool {
 		return false
 	}
 	victim := slices.MinFunc(victims, func(p, q id) int {
-		return cmp.Or(cmp.Compare(len(a.NamedBy(p)), len(a.NamedBy(q))), cmp.Compare(p, q))
+		return cmp.Or(cmp.Compare(len(a.u.NamedBy(p)), len(a.u.NamedBy(q))), cmp.Compare(p, q))
 	})
 	user := users[slices.Index(victims, victim)]
 	if a.isSacrificed(user) {
@@ -122,7 +122,7 @@ func (a *attempt) release(user id) (released bool) {
 
 // isExpendable reports whether an old version may be removed for a while.
 func (pr *problem) isExpendable(old id) bool {
-	return pr.Fate(old) == endstate.Superseded && !pr.vital[old] && pr.Guard(old) == ""
+	return pr.c.Fate(old) == change.Superseded && !pr.vital[old] && pr.u.Guard(old) == ""
 }
 
 // giveUp records the deadlock. In a best effort it then forces a way through
@@ -147,7 +147,7 @@ func (a *attempt) giveUp(stuck []id, knots [][]id) (forced bool) {
 func (a *attempt) explain(knot []id) *DeadlockError {
 	const mostEdges = 20
 	// A new package comes first, since that is what the user can leave out.
-	first := max(0, slices.IndexFunc(knot, a.IsNew))
+	first := max(0, slices.IndexFunc(knot, a.u.IsNew))
 	knot = slices.Concat(knot[first:], knot[:first])
 	edges := prose.Map(knot[:min(len(knot), mostEdges)], func(p id) string {
 		return a.describe(p, a.obstacles[p]) + a.whyItStays(a.obstacles[p].other)
@@ -155,17 +155,17 @@ func (a *attempt) explain(knot []id) *DeadlockError {
 	if len(knot) > mostEdges {
 		edges = append(edges, fmt.Sprintf("and %d more", len(knot)-mostEdges))
 	}
-	d := &DeadlockError{Packages: a.Packages(knot), Message: "no safe order was found: " + strings.Join(edges, "; ")}
+	d := &DeadlockError{Packages: a.u.Packages(knot), Message: "no safe order was found: " + strings.Join(edges, "; ")}
 	if a.waitsFor(a.obstacles[knot[len(knot)-1]]) == knot[0] {
 		d.Message = "no safe order was found, as each of these waits for the next: " + strings.Join(edges, "; ")
 	}
-	if a.IsNew(knot[0]) {
-		d.Message += "; offer other versions, or add --exclude=" + a.Name(knot[0])
+	if a.u.IsNew(knot[0]) {
+		d.Message += "; offer other versions, or add --exclude=" + a.u.Name(knot[0])
 	} else if o := a.obstacles[knot[0]]; o.kind == strands {
-		d.Message += "; mend that dependency, or add --remove=" + a.Name(o.other)
+		d.Message += "; mend that dependency, or add --remove=" + a.u.Name(o.other)
 	}
 	if r := a.obstacles[knot[0]].rel; r != noRel {
-		d.Relation = a.Text(r)
+		d.Relation = a.u.Text(r)
 	}
 	return d
 }
@@ -173,11 +173,11 @@ func (a *attempt) explain(knot []id) *DeadlockError {
 // whyItStays says why an old version in the way was not removed for a while.
 func (a *attempt) whyItStays(old id) string {
 	switch {
-	case old == none || a.Fate(old) != endstate.Superseded:
-	case a.Guard(old) != "":
-		return fmt.Sprintf(" (%s is %s)", a.Name(old), a.Guard(old))
+	case old == none || a.c.Fate(old) != change.Superseded:
+	case a.u.Guard(old) != "":
+		return fmt.Sprintf(" (%s is %s)", a.u.Name(old), a.u.Guard(old))
 	case a.vital[old]:
-		return fmt.Sprintf(" (an Essential or Protected package needs %s)", a.Name(old))
+		return fmt.Sprintf(" (an Essential or Protected package needs %s)", a.u.Name(old))
 	}
 	return ""
 }

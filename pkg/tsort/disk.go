@@ -3,7 +3,7 @@ package tsort
 import (
 	"slices"
 
-	"pkg-order/internal/universe"
+	"pkg-order/internal/model/universe"
 	"pkg-order/pkg/control"
 )
 
@@ -19,22 +19,22 @@ const (
 
 // A disk is the phase of every package. Changes can be tried and taken back.
 type disk struct {
-	u       *universe.Universe
-	phases  []phase
-	counts  []candidateCount // by relation
-	journal []change
+	universe *universe.Universe
+	phases   []phase
+	counts   []candidateCount // by relation
+	journal  []undoing
 }
 
 // candidateCount says how many candidates of a relation have reached a phase.
 type candidateCount struct{ unpacked, configured int32 }
 
-type change struct {
+type undoing struct {
 	p    id
 	from phase
 }
 
 func newDisk(u *universe.Universe) disk {
-	d := disk{u: u, phases: make([]phase, u.Len()), counts: make([]candidateCount, u.Rels())}
+	d := disk{universe: u, phases: make([]phase, u.Len()), counts: make([]candidateCount, u.Rels())}
 	for p := range u.FirstNew() {
 		d.put(p, firstPhase(u.Package(p).Status.State))
 	}
@@ -56,7 +56,7 @@ func (d *disk) isConfigured(p id) bool { return d.phases[p] == configured }
 
 // set changes a package's phase, in a way that undo can take back.
 func (d *disk) set(p id, to phase) {
-	d.journal = append(d.journal, change{p, d.phases[p]})
+	d.journal = append(d.journal, undoing{p, d.phases[p]})
 	d.put(p, to)
 }
 
@@ -80,7 +80,7 @@ func (d *disk) put(p id, to phase) {
 		return 0
 	}
 	moreUnpacked, moreConfigured := gain(unpacked), gain(configured)
-	for _, r := range d.u.MatchedBy(p) {
+	for _, r := range d.universe.MatchedBy(p) {
 		d.counts[r].unpacked += moreUnpacked
 		d.counts[r].configured += moreConfigured
 	}

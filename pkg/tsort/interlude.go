@@ -5,7 +5,7 @@ import (
 	"maps"
 	"slices"
 
-	"pkg-order/internal/endstate"
+	"pkg-order/internal/model/change"
 	"pkg-order/pkg/control"
 )
 
@@ -32,14 +32,14 @@ type interlude struct {
 
 // findDisablings looks at the old versions that maintainer scripts are likely to call.
 func (pr *problem) findDisablings() {
-	for _, old := range pr.Having(endstate.Superseded) {
-		if !pr.vital[old] && !pr.careful[old] && pr.Package(old).Priority < control.PriorityImportant {
+	for _, old := range pr.c.Having(change.Superseded) {
+		if !pr.vital[old] && !pr.careful[old] && pr.u.Package(old).Priority < control.PriorityImportant {
 			continue
 		}
-		for _, r := range pr.Needs(old) {
-			for _, c := range pr.Candidates(r) {
-				if !pr.Matched(r) && pr.Fate(c) == endstate.Superseded && c != old {
-					pr.disablings = append(pr.disablings, disabling{pr.Partner(c), old, r})
+		for _, r := range pr.u.Needs(old) {
+			for _, c := range pr.u.Candidates(r) {
+				if !pr.c.Matched(r) && pr.c.Fate(c) == change.Superseded && c != old {
+					pr.disablings = append(pr.disablings, disabling{pr.c.Partner(c), old, r})
 				}
 			}
 		}
@@ -70,14 +70,14 @@ func (a *attempt) withInterludes() strategy {
 	s.notBefore, s.interludes = slices.Clone(s.notBefore), make(map[int32]interlude)
 	inInterlude := make(map[id]bool)
 	for _, d := range a.disablings {
-		if mended := a.unpackedIn[a.Partner(d.victim)]; mended > a.unpackedIn[d.upgrade] {
+		if mended := a.unpackedIn[a.c.Partner(d.victim)]; mended > a.unpackedIn[d.upgrade] {
 			s.notBefore[d.upgrade], inInterlude[d.upgrade] = max(s.notBefore[d.upgrade], mended), true
 		}
 	}
 	for _, d := range slices.Backward(a.disablings) {
 		if round := s.notBefore[d.upgrade]; inInterlude[d.upgrade] {
 			seeds := append(s.interludes[round].packages, d.upgrade)
-			for _, r := range a.Relations(a.Partner(d.victim), control.PreDepends) {
+			for _, r := range a.u.Relations(a.c.Partner(d.victim), control.PreDepends) {
 				seeds = append(seeds, a.newSatisfier(r))
 			}
 			s.interludes[round] = interlude{d, seeds}
@@ -89,11 +89,11 @@ func (a *attempt) withInterludes() strategy {
 			inInterlude[p] = true
 		}
 	}
-	for _, p := range flatten(a.Groups()) {
-		for _, r := range a.Needs(p) {
+	for _, p := range flatten(a.g.Groups()) {
+		for _, r := range a.u.Needs(p) {
 			switch needed := a.newSatisfier(r); {
 			case needed == none || s.notBefore[needed] == a.due(needed):
-			case a.Kind(r) == control.PreDepends && !inInterlude[needed]:
+			case a.u.Kind(r) == control.PreDepends && !inInterlude[needed]:
 				s.notBefore[p] = max(s.notBefore[p], s.notBefore[needed]+1)
 			default:
 				s.notBefore[p] = max(s.notBefore[p], s.notBefore[needed])
@@ -121,10 +121,10 @@ func (s strategy) interludesFirst() strategy {
 // newSatisfier returns the new package that meets a relation which no installed
 // one meets, or none.
 func (pr *problem) newSatisfier(r rel) id {
-	if slices.ContainsFunc(pr.Candidates(r), func(c id) bool { return !pr.IsNew(c) }) {
+	if slices.ContainsFunc(pr.u.Candidates(r), func(c id) bool { return !pr.u.IsNew(c) }) {
 		return none
 	}
-	return pr.Satisfier(r)
+	return pr.g.Satisfier(r)
 }
 
 // withNewNeeds returns packages and all the new ones that they need.
@@ -133,7 +133,7 @@ func (pr *problem) withNewNeeds(packages []id) (closure []id) {
 	for work := packages; len(work) > 0; work = work[1:] {
 		if p := work[0]; !seen[p] {
 			seen[p], closure = true, append(closure, p)
-			for _, r := range pr.Needs(p) {
+			for _, r := range pr.u.Needs(p) {
 				work = append(work, pr.newSatisfier(r))
 			}
 		}
@@ -158,7 +158,7 @@ func (a *attempt) playInterludes() {
 		a.unpackAll()
 		if a.queue = waiting; a.toUnpack < before {
 			a.lastCall(Unpack).reason = fmt.Sprintf("%s cannot run from the upgrade of %s until its own, so little else may happen in between",
-				a.Title(i.cause.victim), a.Name(i.cause.upgrade))
+				a.c.Title(i.cause.victim), a.u.Name(i.cause.upgrade))
 			a.queue.wakeAll()
 			a.configure()
 		}

@@ -3,7 +3,7 @@ package tsort
 import (
 	"slices"
 
-	"pkg-order/internal/endstate"
+	"pkg-order/internal/model/change"
 )
 
 // unpackAll unpacks everything that can be unpacked now.
@@ -61,7 +61,7 @@ func (m *move) record() {
 		// dpkg remembers the relations of a package that it has dropped for as
 		// long as it runs, and takes them for those of the next of that name.
 		c := m.extend(Unpack)
-		if c.dropped[m.Package(p).Name] {
+		if c.dropped[m.u.Package(p).Name] {
 			m.calls = append(m.calls, call{action: Unpack})
 			c = m.lastCall(Unpack)
 		}
@@ -71,7 +71,7 @@ func (m *move) record() {
 				if c.dropped == nil {
 					c.dropped = make(map[string]bool)
 				}
-				c.dropped[m.Package(d.victim).Name] = true
+				c.dropped[m.u.Package(d.victim).Name] = true
 			}
 		}
 	}
@@ -80,10 +80,10 @@ func (m *move) record() {
 	m.toUnpack -= len(m.unpacked)
 	m.deconfigured += len(m.disturbed)
 	for _, d := range m.drops {
-		if !m.ReplacesByName(d.by, d.victim) {
+		if !m.u.ReplacesByName(d.by, d.victim) {
 			m.deselect = append(m.deselect, d.victim)
 		}
-		if m.Fate(d.victim) == endstate.Superseded {
+		if m.c.Fate(d.victim) == change.Superseded {
 			m.takenAway[d.victim] = d.by
 		}
 	}
@@ -98,16 +98,16 @@ func (m *move) unpackWithLoop(p id) *obstacle {
 	}
 	var first *obstacle
 	for next := 0; next < len(m.unpacked) && m.needsCare(p); next++ {
-		for _, r := range m.Needs(m.unpacked[next]) {
-			if m.counts[r].unpacked > 0 || m.Waived(r) {
+		for _, r := range m.u.Needs(m.unpacked[next]) {
+			if m.counts[r].unpacked > 0 || m.g.Waived(r) {
 				continue
 			}
-			member, o := m.Satisfier(r), hard(unpackedNeed, r, none)
+			member, o := m.g.Satisfier(r), hard(unpackedNeed, r, none)
 			if first == nil {
 				first = o
 			}
 			switch {
-			case m.loop[member] != m.loop[p] || !m.IsNew(member):
+			case m.loop[member] != m.loop[p] || !m.u.IsNew(member):
 				return o
 			case m.tier < backToBack:
 				o.tier = backToBack
@@ -131,11 +131,11 @@ func (a *attempt) needsCare(p id) bool { return a.vital[p] || a.careful[p] && !a
 // neededBack reports whether another package of the move could not have gone
 // before p: it could not run without p, or it clashes with p's old version.
 func (m *move) neededBack(p id) bool {
-	old := m.Partner(p)
+	old := m.c.Partner(p)
 	return slices.ContainsFunc(m.unpacked[1:], func(member id) bool {
 		clashesWithOld := slices.ContainsFunc(m.clashes[member], func(c clash) bool { return c.Other(member) == old })
-		return clashesWithOld || slices.ContainsFunc(m.Needs(member), func(r rel) bool {
-			return m.Satisfier(r) == p && (old == none || m.wasTakenAway(old) || !m.Matches(old, r))
+		return clashesWithOld || slices.ContainsFunc(m.u.Needs(member), func(r rel) bool {
+			return m.g.Satisfier(r) == p && (old == none || m.wasTakenAway(old) || !m.u.Matches(old, r))
 		})
 	})
 }

@@ -3,7 +3,7 @@ package tsort
 import (
 	"fmt"
 
-	"pkg-order/internal/endstate"
+	"pkg-order/internal/model/change"
 )
 
 // An obstacle is what keeps a package from being unpacked, configured or removed.
@@ -52,13 +52,13 @@ func blockedBy(p id, c clash) *obstacle {
 func (a *attempt) waitsFor(o *obstacle) id {
 	switch {
 	case o.kind == unconfiguredNeed || o.kind == unpackedNeed:
-		return a.Satisfier(o.rel)
+		return a.g.Satisfier(o.rel)
 	case o.kind == awaits || a.goes(o.other):
 		return o.other
-	case a.Fate(o.other) == endstate.Superseded:
-		return a.Partner(o.other)
+	case a.c.Fate(o.other) == change.Superseded:
+		return a.c.Partner(o.other)
 	case o.kind == strands:
-		return a.Satisfier(o.rel)
+		return a.g.Satisfier(o.rel)
 	}
 	return none
 }
@@ -67,18 +67,18 @@ func (a *attempt) waitsFor(o *obstacle) id {
 func (a *attempt) describe(p id, o *obstacle) string {
 	switch o.kind {
 	case unconfiguredNeed:
-		return a.Name(p) + " " + a.Phrase(o.rel)
+		return a.u.Name(p) + " " + a.u.Phrase(o.rel)
 	case unpackedNeed:
-		return fmt.Sprintf("%s %s, and must be able to run as soon as it is unpacked", a.Name(p), a.Phrase(o.rel))
+		return fmt.Sprintf("%s %s, and must be able to run as soon as it is unpacked", a.u.Name(p), a.u.Phrase(o.rel))
 	case clashesWith:
-		return a.Describe(clash{Owner: p, Target: o.other, Rel: o.rel})
+		return a.c.Describe(clash{Owner: p, Target: o.other, Rel: o.rel})
 	case clashedBy:
-		return a.Describe(clash{Owner: o.other, Target: p, Rel: o.rel})
+		return a.c.Describe(clash{Owner: o.other, Target: p, Rel: o.rel})
 	case strands:
-		if a.IsNew(p) {
-			return fmt.Sprintf("%s would displace what %s needs (%s)", a.Label(p), a.Title(o.other), a.Text(o.rel))
+		if a.u.IsNew(p) {
+			return fmt.Sprintf("%s would displace what %s needs (%s)", a.u.Label(p), a.c.Title(o.other), a.u.Text(o.rel))
 		}
-		return fmt.Sprintf("%s cannot be removed while %s %s", a.Title(p), a.Title(o.other), a.Phrase(o.rel))
+		return fmt.Sprintf("%s cannot be removed while %s %s", a.c.Title(p), a.c.Title(o.other), a.u.Phrase(o.rel))
 	}
-	return fmt.Sprintf("%s would take away an installed version that %s needs first", a.Name(p), a.Name(o.other))
+	return fmt.Sprintf("%s would take away an installed version that %s needs first", a.u.Name(p), a.u.Name(o.other))
 }

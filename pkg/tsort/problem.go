@@ -3,17 +3,17 @@ package tsort
 import (
 	"slices"
 
-	"pkg-order/internal/depgraph"
-	"pkg-order/internal/endstate"
-	"pkg-order/internal/graph"
-	"pkg-order/internal/universe"
+	"pkg-order/internal/model/change"
+	"pkg-order/internal/model/depgraph"
+	"pkg-order/internal/model/universe"
+	"pkg-order/internal/util/graph"
 	"pkg-order/pkg/control"
 )
 
 type (
 	id    = universe.ID
 	rel   = universe.Rel
-	clash = endstate.Clash
+	clash = change.Clash
 )
 
 const (
@@ -23,7 +23,9 @@ const (
 
 // A problem is what all attempts at a plan have in common.
 type problem struct {
-	*depgraph.Graph
+	u       *universe.Universe
+	c       *change.Change
+	g       *depgraph.Graph
 	options Options
 
 	// clashes holds, for both parties, the clashes that pass because one party
@@ -43,7 +45,7 @@ type problem struct {
 }
 
 func newProblem(g *depgraph.Graph, options Options) *problem {
-	pr := &problem{Graph: g, options: options, clashes: make(map[id][]clash)}
+	pr := &problem{u: g.Universe(), c: g.Change(), g: g, options: options, clashes: make(map[id][]clash)}
 	pr.findClashes()
 	pr.findDoomed()
 	pr.findCareful()
@@ -55,52 +57,52 @@ func newProblem(g *depgraph.Graph, options Options) *problem {
 	return pr
 }
 
-func (pr *problem) leaving(p id) bool { return pr.InPlay(p) && !pr.Present(p) }
+func (pr *problem) leaving(p id) bool { return pr.c.InPlay(p) && !pr.c.Present(p) }
 
 // findClashes takes an entry that is written twice only once: it must not pass
 // for two hits of one entry.
 func (pr *problem) findClashes() {
 	add := func(c clash) {
-		if pr.InPlay(c.Owner) && pr.InPlay(c.Target) && pr.Partner(c.Owner) != c.Target {
+		if pr.c.InPlay(c.Owner) && pr.c.InPlay(c.Target) && pr.c.Partner(c.Owner) != c.Target {
 			pr.clashes[c.Owner] = append(pr.clashes[c.Owner], c)
 			pr.clashes[c.Target] = append(pr.clashes[c.Target], c)
 		}
 	}
-	for old := range pr.FirstNew() {
+	for old := range pr.u.FirstNew() {
 		if !pr.leaving(old) {
 			continue
 		}
-		for other := range pr.Namesakes(old) {
-			if !pr.Coinstallable(old, other) {
+		for other := range pr.u.Namesakes(old) {
+			if !pr.u.Coinstallable(old, other) {
 				add(clash{Owner: other, Target: old, Rel: noRel})
 			}
 		}
-		for _, r := range pr.MatchedBy(old) {
-			if !pr.IsClash(r) {
+		for _, r := range pr.u.MatchedBy(old) {
+			if !pr.u.IsClash(r) {
 				continue
 			}
-			for _, owner := range distinct(pr.Owners(r)) {
-				if !pr.Exempt(owner, r, old) {
+			for _, owner := range distinct(pr.u.Owners(r)) {
+				if !pr.u.Exempt(owner, r, old) {
 					add(clash{Owner: owner, Target: old, Rel: r})
 				}
 			}
 		}
-		for _, r := range distinct(pr.Clashes(old)) {
-			for _, target := range pr.Candidates(r) {
-				if !pr.leaving(target) && !pr.Exempt(old, r, target) {
+		for _, r := range distinct(pr.u.Clashes(old)) {
+			for _, target := range pr.u.Candidates(r) {
+				if !pr.leaving(target) && !pr.u.Exempt(old, r, target) {
 					add(clash{Owner: old, Target: target, Rel: r})
 				}
 			}
 		}
 	}
 	for p, list := range pr.clashes {
-		kinds, own := pr.Package(p).KindOrder(), pr.Clashes(p)
+		kinds, own := pr.u.Package(p).KindOrder(), pr.u.Clashes(p)
 		turn := func(c clash) []int {
 			switch {
 			case c.Rel == noRel:
 				return nil
 			case c.Owner == p:
-				return []int{slices.Index(kinds, pr.Kind(c.Rel)), slices.Index(own, c.Rel)}
+				return []int{slices.Index(kinds, pr.u.Kind(c.Rel)), slices.Index(own, c.Rel)}
 			case pr.throughProvides(c):
 				return []int{slices.Index(kinds, control.Provides)}
 			}
@@ -112,48 +114,48 @@ func (pr *problem) findClashes() {
 
 // throughProvides reports whether a clash hits a name that its target provides.
 func (pr *problem) throughProvides(c clash) bool {
-	first, _ := slices.BinarySearch(pr.MatchedBy(c.Target), c.Rel)
-	twice := slices.Contains(pr.MatchedBy(c.Target)[first+1:], c.Rel)
-	return twice || !pr.ByRealName(c.Target, c.Rel, pr.Package(c.Target).Version)
+	first, _ := slices.BinarySearch(pr.u.MatchedBy(c.Target), c.Rel)
+	twice := slices.Contains(pr.u.MatchedBy(c.Target)[first+1:], c.Rel)
+	return twice || !pr.u.ByRealName(c.Target, c.Rel, pr.u.Package(c.Target).Version)
 }
 
 func (pr *problem) findDoomed() {
-	removed := pr.Having(endstate.Removed)
+	removed := pr.c.Having(change.Removed)
 	users := make(map[id][]id)
 	for _, p := range removed {
-		for _, r := range pr.Needs(p) {
-			for _, c := range pr.Candidates(r) {
-				if pr.Fate(c) == endstate.Removed {
+		for _, r := range pr.u.Needs(p) {
+			for _, c := range pr.u.Candidates(r) {
+				if pr.c.Fate(c) == change.Removed {
 					users[c] = append(users[c], p)
 				}
 			}
 		}
 	}
-	pr.doomed = flatten(graph.NewSplitter(pr.FirstNew()).Split(removed, func(p id) []id { return users[p] }))
+	pr.doomed = flatten(graph.NewSplitter(pr.u.FirstNew()).Split(removed, func(p id) []id { return users[p] }))
 }
 
 func (pr *problem) findCareful() {
 	var seeds []id
-	pr.vital = pr.Vital(pr.Present)
-	for _, old := range pr.Having(endstate.Superseded) {
+	pr.vital = pr.u.Vital(pr.c.Present)
+	for _, old := range pr.c.Having(change.Superseded) {
 		if pr.vital[old] {
-			seeds = append(seeds, pr.Partner(old))
+			seeds = append(seeds, pr.c.Partner(old))
 		}
-		pr.vital[old] = pr.vital[old] || pr.vital[pr.Partner(old)]
+		pr.vital[old] = pr.vital[old] || pr.vital[pr.c.Partner(old)]
 	}
-	for r := range pr.Rels() {
-		if pr.Kind(r) == control.PreDepends && slices.ContainsFunc(pr.Owners(r), pr.InPlay) {
-			seeds = append(seeds, pr.Candidates(r)...)
+	for r := range pr.u.Rels() {
+		if pr.u.Kind(r) == control.PreDepends && slices.ContainsFunc(pr.u.Owners(r), pr.c.InPlay) {
+			seeds = append(seeds, pr.u.Candidates(r)...)
 		}
 	}
-	pr.careful = pr.Closure(seeds, pr.InPlay)
+	pr.careful = pr.u.Closure(seeds, pr.c.InPlay)
 }
 
 // findOrder sorts several times, each time by a stronger wish. A sort keeps the
 // order that it is given wherever its own arrows allow.
 func (pr *problem) findOrder() {
-	loops := pr.Groups()
-	pr.loop = numberGroups(pr.Len(), loops)
+	loops := pr.g.Groups()
+	pr.loop = numberGroups(pr.u.Len(), loops)
 	pr.order, pr.batch = flatten(loops), pr.loop
 
 	all := slices.Compact(slices.Sorted(slices.Values(pr.options.OrderBy)))
@@ -162,24 +164,24 @@ func (pr *problem) findOrder() {
 	}
 	enforced := slices.DeleteFunc(slices.Clone(all), func(kind control.Kind) bool { return kind > control.Depends })
 	if len(all) != 2 || len(enforced) != 2 || len(pr.clashes)+len(pr.disablings) > 0 {
-		splitter, needs := graph.NewSplitter(pr.Len()), pr.Arrows(enforced...)
+		splitter, needs := graph.NewSplitter(pr.u.Len()), pr.g.Arrows(enforced...)
 		pr.order = nil
 		for _, d := range pr.disablings { // so that the damage is mended at once
-			if mend := pr.Partner(d.victim); pr.Level(mend) > pr.Level(d.upgrade) {
+			if mend := pr.c.Partner(d.victim); pr.g.Level(mend) > pr.g.Level(d.upgrade) {
 				pr.order = append(pr.order, mend)
 			}
 		}
-		pr.order = append(pr.order, pr.Roots()...)
+		pr.order = append(pr.order, pr.g.Roots()...)
 		if len(all) > len(enforced) {
-			wishes := pr.Arrows(all...)
+			wishes := pr.g.Arrows(all...)
 			pr.order = flatten(splitter.Split(pr.order, wishes.At))
 		}
 		waits := pr.withClashes(needs)
 		batches := splitter.Split(pr.order, waits.At)
-		pr.batch = numberGroups(pr.Len(), batches)
+		pr.batch = numberGroups(pr.u.Len(), batches)
 		pr.order = flatten(splitter.Split(flatten(batches), needs.At))
 	}
-	pr.rank = make([]int32, pr.Len())
+	pr.rank = make([]int32, pr.u.Len())
 	for rank, p := range pr.order {
 		pr.rank[p] = int32(rank)
 	}
@@ -188,12 +190,12 @@ func (pr *problem) findOrder() {
 // withClashes adds to needs an arrow from each package to the upgrades that
 // clear its way.
 func (pr *problem) withClashes(needs graph.Lists[id, id]) graph.Lists[id, id] {
-	waits := graph.NewLists[id, id](int(pr.Len()), needs.Size())
-	for p := range pr.Len() {
+	waits := graph.NewLists[id, id](int(pr.u.Len()), needs.Size())
+	for p := range pr.u.Len() {
 		waits.Add(needs.At(p)...)
 		for _, c := range pr.clashes[p] {
-			if old := c.Other(p); pr.Fate(old) == endstate.Superseded && (c.Owner == p || !pr.IsBreaks(c)) {
-				waits.Add(pr.Partner(old))
+			if old := c.Other(p); pr.c.Fate(old) == change.Superseded && (c.Owner == p || !pr.c.IsBreaks(c)) {
+				waits.Add(pr.c.Partner(old))
 			}
 		}
 		waits.Close()

@@ -44,8 +44,8 @@ type queue struct {
 
 func newQueue(pr *problem) queue {
 	return queue{
-		pr: pr, turns: make(turns, 0, len(pr.order)), tiers: make([]uint8, pr.Len()),
-		awaited: make([]bool, pr.Rels()), onRel: make(map[rel][]id), onPackage: make(map[id][]id),
+		pr: pr, turns: make(turns, 0, len(pr.order)), tiers: make([]uint8, pr.u.Len()),
+		awaited: make([]bool, pr.u.Rels()), onRel: make(map[rel][]id), onPackage: make(map[id][]id),
 	}
 }
 
@@ -101,7 +101,7 @@ func (q *queue) wakeAll() {
 func (q *queue) wake(p id) {
 	q.pushAll(q.onPackage[p])
 	delete(q.onPackage, p)
-	for _, r := range q.pr.MatchedBy(p) {
+	for _, r := range q.pr.u.MatchedBy(p) {
 		if q.awaited[r] {
 			q.pushAll(q.onRel[r])
 			q.awaited[r] = false

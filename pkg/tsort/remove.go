@@ -4,7 +4,7 @@ import (
 	"maps"
 	"slices"
 
-	"pkg-order/internal/endstate"
+	"pkg-order/internal/model/change"
 	"pkg-order/pkg/control"
 )
 
@@ -24,8 +24,8 @@ func (a *attempt) removable(wanted []id) []id {
 			if was, ok := going[p]; ok && !a.forced[p] && a.obstacleToRemoving(p) != nil {
 				delete(going, p)
 				a.set(p, was)
-				for _, r := range a.Needs(p) {
-					work = append(work, a.Candidates(r)...)
+				for _, r := range a.u.Needs(p) {
+					work = append(work, a.u.Candidates(r)...)
 				}
 			}
 		}
@@ -39,11 +39,11 @@ func (a *attempt) removable(wanted []id) []id {
 
 // obstacleToRemoving looks at a package that has been taken off the disk on trial.
 func (a *attempt) obstacleToRemoving(p id) *obstacle {
-	for _, r := range a.NamedBy(p) {
+	for _, r := range a.u.NamedBy(p) {
 		if a.counts[r].configured > 0 {
 			continue
 		}
-		for _, d := range a.Owners(r) {
+		for _, d := range a.u.Owners(r) {
 			if a.phases[d] >= unpacked {
 				a.obstacles[p] = hard(strands, r, d)
 				return a.obstacles[p]
@@ -60,7 +60,7 @@ func (a *attempt) remove(packages []id) bool {
 	}
 	for _, p := range packages {
 		a.set(p, absent)
-		if a.Fate(p) == endstate.Superseded {
+		if a.c.Fate(p) == change.Superseded {
 			a.takenAway[p] = a.sacrificed[p]
 		}
 	}
@@ -92,9 +92,9 @@ func (a *attempt) isAwaited(p id) bool {
 	}
 	return slices.ContainsFunc(a.queue.onPackage[p], func(parked id) bool { return !a.onDisk(parked) }) ||
 		slices.ContainsFunc(a.clashes[p], func(c clash) bool {
-			return a.owesConfiguring(c.Other(p)) && (c.Rel == noRel || a.IsBreaks(c) && c.Owner == p)
+			return a.owesConfiguring(c.Other(p)) && (c.Rel == noRel || a.c.IsBreaks(c) && c.Owner == p)
 		}) ||
-		a.isSacrificed(p) && a.Fate(a.sacrificed[p]) == endstate.Removed
+		a.isSacrificed(p) && a.c.Fate(a.sacrificed[p]) == change.Removed
 }
 
 // isReplacedByName reports whether dpkg will drop a package by itself, which is
@@ -102,6 +102,6 @@ func (a *attempt) isAwaited(p id) bool {
 func (a *attempt) isReplacedByName(p id) bool {
 	return slices.ContainsFunc(a.clashes[p], func(c clash) bool {
 		heir := c.Other(p)
-		return c.Rel != noRel && a.Kind(c.Rel) == control.Conflicts && a.IsNew(heir) && a.ReplacesByName(heir, p)
+		return c.Rel != noRel && a.u.Kind(c.Rel) == control.Conflicts && a.u.IsNew(heir) && a.u.ReplacesByName(heir, p)
 	})
 }

@@ -25,9 +25,9 @@ type contest struct {
 // solve returns the best attempt that it finds. The first is the best possible
 // whenever nothing installed is in the way.
 func (pr *problem) solve() *attempt {
-	levels := make([]int32, pr.Len())
+	levels := make([]int32, pr.u.Len())
 	for _, p := range pr.order {
-		levels[p] = pr.Level(p)
+		levels[p] = pr.g.Level(p)
 	}
 	strategies := []strategy{{notBefore: levels, gentle: true}, {notBefore: levels}}
 	if pr.maxLevel <= mostEagerLevels {
@@ -100,7 +100,7 @@ func (c *contest) clearTheWay(levels []int32) {
 	var work []demand
 	for _, p := range c.best.deadlocked {
 		for _, clash := range c.clashes[p] {
-			if c.IsNew(p) {
+			if c.u.IsNew(p) {
 				work = append(work, demand{clash.Other(p), p})
 			}
 		}
@@ -114,8 +114,8 @@ func (c *contest) clearTheWay(levels []int32) {
 		if seen[d.old] = true; c.isExpendable(d.old) {
 			s.sacrificed[d.old] = d.user
 		}
-		for _, r := range c.NamedBy(d.old) {
-			for _, dependent := range c.Owners(r) {
+		for _, r := range c.u.NamedBy(d.old) {
+			for _, dependent := range c.u.Owners(r) {
 				work = append(work, demand{dependent, d.user})
 			}
 		}

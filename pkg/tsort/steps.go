@@ -13,7 +13,7 @@ func (a *attempt) plan() *Plan {
 	plan := &Plan{}
 	installment, closed, lastRound := 1, false, int32(0)
 	for i, c := range a.calls {
-		step := Step{Action: c.action, Packages: a.Packages(c.packages), Reason: stepReasons[c.action]}
+		step := Step{Action: c.action, Packages: a.u.Packages(c.packages), Reason: stepReasons[c.action]}
 		if closed && c.action != Remove {
 			installment, closed = installment+1, false
 			step.Reason = a.breakReason(a.calls[i], lastRound)
@@ -28,9 +28,9 @@ func (a *attempt) plan() *Plan {
 		plan.Steps = a.pendingTriggers()
 	}
 	for _, old := range slices.Sorted(maps.Keys(a.takenAway)) {
-		plan.Temporary = append(plan.Temporary, TemporaryRemoval{a.Package(old), a.Package(a.takenAway[old]),
+		plan.Temporary = append(plan.Temporary, TemporaryRemoval{a.u.Package(old), a.u.Package(a.takenAway[old]),
 			fmt.Sprintf("%s is removed for a while, since %s cannot get past it; %s is installed later",
-				a.Title(old), a.Title(a.takenAway[old]), a.Label(a.Partner(old)))})
+				a.c.Title(old), a.c.Title(a.takenAway[old]), a.u.Label(a.c.Partner(old)))})
 	}
 	return plan
 }
@@ -50,8 +50,8 @@ func (a *attempt) breakReason(c call, round int32) string {
 		return c.reason
 	}
 	for _, p := range c.packages {
-		for _, r := range a.Relations(p, control.PreDepends) {
-			if s := a.Satisfier(r); c.action.Unpacks() && s != none && a.configuredIn[s] == round && a.Level(s) < a.Level(p) {
+		for _, r := range a.u.Relations(p, control.PreDepends) {
+			if s := a.g.Satisfier(r); c.action.Unpacks() && s != none && a.configuredIn[s] == round && a.g.Level(s) < a.g.Level(p) {
 				return a.describe(p, hard(unconfiguredNeed, r, none))
 			}
 		}
@@ -61,7 +61,7 @@ func (a *attempt) breakReason(c call, round int32) string {
 			return a.describe(p, o)
 		}
 	}
-	return a.Name(c.packages[0]) + " cannot be configured any earlier"
+	return a.u.Name(c.packages[0]) + " cannot be configured any earlier"
 }
 
 // pendingTriggers returns a step that runs the triggers which an interrupted
@@ -69,9 +69,9 @@ func (a *attempt) breakReason(c call, round int32) string {
 // and dpkg would then refuse this one.
 func (a *attempt) pendingTriggers() []Step {
 	var pending []*control.Package
-	for p := range a.FirstNew() {
-		if a.Package(p).Status.State == control.TriggersPending && !slices.ContainsFunc(a.Needs(p), a.Waived) {
-			pending = append(pending, a.Package(p))
+	for p := range a.u.FirstNew() {
+		if a.u.Package(p).Status.State == control.TriggersPending && !slices.ContainsFunc(a.u.Needs(p), a.g.Waived) {
+			pending = append(pending, a.u.Package(p))
 		}
 	}
 	if pending == nil {

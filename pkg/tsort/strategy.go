@@ -4,7 +4,7 @@ import (
 	"maps"
 	"slices"
 
-	"pkg-order/internal/endstate"
+	"pkg-order/internal/model/change"
 )
 
 // A strategy is the set of choices that tells one attempt from another.
@@ -66,8 +66,8 @@ func (a *attempt) holder(old id) id {
 
 // learn notes an old version that would have met a relation of p, had it stayed.
 func (a *attempt) learn(p id, r rel, until phase) {
-	for _, old := range a.Candidates(r) {
-		if a.leaving(old) && a.Package(old).Status.State.Configured() && old != a.Partner(p) && !a.learnt[lesson{old, p, until}] {
+	for _, old := range a.u.Candidates(r) {
+		if a.leaving(old) && a.u.Package(old).Status.State.Configured() && old != a.c.Partner(p) && !a.learnt[lesson{old, p, until}] {
 			a.lessons[lesson{old, p, until}] = true
 			return
 		}
@@ -96,7 +96,7 @@ func compareLessons(a, b lesson) int {
 // in which this attempt configured them. That can make plain installs.
 func (a *attempt) delayed(chosen func(id) bool) strategy {
 	s := a.strategy
-	s.notBefore = make([]int32, a.Len())
+	s.notBefore = make([]int32, a.u.Len())
 	for _, p := range a.order {
 		if s.notBefore[p] = a.due(p); chosen(p) {
 			s.notBefore[p] = max(a.due(p), a.configuredIn[p])
@@ -107,6 +107,6 @@ func (a *attempt) delayed(chosen func(id) bool) strategy {
 
 // clearsWay reports whether unpacking p takes a clashing old version away.
 func (pr *problem) clearsWay(p id) bool {
-	old := pr.Partner(p)
-	return old != none && pr.Fate(old) == endstate.Superseded && len(pr.clashes[old]) > 0
+	old := pr.c.Partner(p)
+	return old != none && pr.c.Fate(old) == change.Superseded && len(pr.clashes[old]) > 0
 }

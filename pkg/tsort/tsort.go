@@ -32,9 +32,9 @@ import (
 
 	"github.com/sirupsen/logrus"
 
-	"pkg-order/internal/depgraph"
-	"pkg-order/internal/logging"
-	"pkg-order/internal/prose"
+	"pkg-order/internal/model/depgraph"
+	"pkg-order/internal/util/logging"
+	"pkg-order/internal/util/prose"
 	"pkg-order/pkg/check"
 	"pkg-order/pkg/control"
 )
@@ -139,7 +139,7 @@ func Sort(survivors check.Survivors, options Options) (*Plan, error) {
 	} else {
 		plan.Caveat = best.verify()
 	}
-	if err := best.VersionsErr(); err != nil {
+	if err := best.u.VersionsErr(); err != nil {
 		return nil, err
 	}
 	if plan.Caveat != nil && !options.BestEffort {

@@ -3,12 +3,12 @@ package tsort
 import (
 	"fmt"
 
-	"pkg-order/internal/verify"
+	"pkg-order/internal/model/verify"
 )
 
 // verify has the calls checked by code that knows nothing of how they were found.
 func (a *attempt) verify() error {
-	m := verify.New(a.Universe, a.Present)
+	m := verify.New(a.u, a.c.Present)
 	for i, c := range a.calls {
 		var err error
 		switch c.action {
@@ -27,9 +27,9 @@ func (a *attempt) verify() error {
 			return fmt.Errorf("in step %d, %w", i+1, err)
 		}
 	}
-	for p := range a.Len() {
-		if m.Configured(p) != a.In(p) || m.Present(p) != a.Present(p) {
-			return fmt.Errorf("%s does not end in the state that was planned", a.Title(p))
+	for p := range a.u.Len() {
+		if m.Configured(p) != a.c.In(p) || m.Present(p) != a.c.Present(p) {
+			return fmt.Errorf("%s does not end in the state that was planned", a.c.Title(p))
 		}
 	}
 	return m.Intact()

@@ -9,8 +9,8 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
-	"pkg-order/internal/prose"
-	"pkg-order/internal/textfile"
+	"pkg-order/internal/util/prose"
+	"pkg-order/internal/util/textfile"
 	"pkg-order/pkg/control"
 )
 

@@ -13,7 +13,7 @@ import (
 
 // benchIndex reads the index that PKG_ORDER_INDEX names, or else a small one.
 func benchIndex(b *testing.B) *control.List {
-	list, err := control.Reader{Lean: true}.ReadFiles(cmp.Or(os.Getenv("PKG_ORDER_INDEX"), "../../testdata/scenarios/server-11-to-12/Packages.xz"))
+	list, err := control.Reader{Lean: true}.ReadFiles(cmp.Or(os.Getenv("PKG_ORDER_INDEX"), "../../../testdata/scenarios/server-11-to-12/Packages.xz"))
 	if err != nil {
 		b.Fatal(err)
 	}
@@ -54,7 +54,7 @@ func BenchmarkInstallable(b *testing.B) {
 }
 
 func BenchmarkUpgrade(b *testing.B) {
-	s := readScenario(b, "../../testdata/scenarios/server-11-to-12", ".xz")
+	s := readScenario(b, "../../../testdata/scenarios/server-11-to-12", ".xz")
 	for b.Loop() {
 		s.run(b)
 	}

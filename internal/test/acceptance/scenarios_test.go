@@ -8,14 +8,14 @@ import (
 	"strings"
 	"testing"
 
-	"pkg-order/internal/dpkgtest"
-	"pkg-order/internal/fixture"
+	"pkg-order/internal/test/dpkgtest"
+	"pkg-order/internal/test/fixture"
 	"pkg-order/pkg/control"
 	"pkg-order/pkg/order"
 	"pkg-order/pkg/tsort"
 )
 
-var scenarios = flag.String("scenarios", "../../testdata/scenarios", "a folder of folders, each with Packages.xz, status.xz and remove")
+var scenarios = flag.String("scenarios", "../../../testdata/scenarios", "a folder of folders, each with Packages.xz, status.xz and remove")
 
 // fewest gives the installments of the real package sets that are known.
 var fewest = map[string]int{"bootstrap-bookworm": 4, "server-on-base": 3, "gnome-on-base": 3, "wine-multiarch": 1}
@@ -82,7 +82,7 @@ func TestScenariosPassDpkg(t *testing.T) {
 
 func TestARealUpgradeIsFinishedAfterAStop(t *testing.T) {
 	t.Parallel()
-	s := readScenario(t, "../../testdata/scenarios/base-12-to-13", ".xz")
+	s := readScenario(t, "../../../testdata/scenarios/base-12-to-13", ".xz")
 	result := s.run(t)
 	unpack := slices.IndexFunc(result.Plan.Steps, func(step tsort.Step) bool { return step.Action.Unpacks() })
 	if err := resume(t, s.installed, result, unpack, len(result.Plan.Steps[unpack].Packages)/2); err != nil {

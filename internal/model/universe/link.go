@@ -4,7 +4,7 @@ import (
 	"slices"
 	"sync"
 
-	"pkg-order/internal/graph"
+	"pkg-order/internal/util/graph"
 	"pkg-order/pkg/control"
 	"pkg-order/pkg/virtual"
 )

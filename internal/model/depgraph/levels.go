@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
-	"pkg-order/internal/graph"
-	"pkg-order/internal/universe"
+	"pkg-order/internal/model/universe"
+	"pkg-order/internal/util/graph"
 	"pkg-order/pkg/control"
 )
 
@@ -30,16 +30,16 @@ func (g *Graph) findLevels() {
 // metAtStart reports whether a configured package matches a relation. It also
 // notes whether an unfinished one is enough for unpacking.
 func (g *Graph) metAtStart(r rel) bool {
-	for _, c := range g.Candidates(r) {
-		switch p := g.Package(c); {
-		case g.IsNew(c):
+	for _, c := range g.u.Candidates(r) {
+		switch p := g.u.Package(c); {
+		case g.u.IsNew(c):
 			// A half-installed package is as good as unpacked once it is unpacked again.
-			if old := g.Partner(c); old != universe.None && g.Active(c) && g.ByRealName(c, r, g.Package(old).ConfigVersion()) {
+			if old := g.c.Partner(c); old != universe.None && g.c.Active(c) && g.u.ByRealName(c, r, g.u.Package(old).ConfigVersion()) {
 				g.relaxed[r] = true
 			}
 		case p.Status.State.Configured():
 			return true
-		case p.Status.State != control.HalfInstalled && g.ByRealName(c, r, p.ConfigVersion()):
+		case p.Status.State != control.HalfInstalled && g.u.ByRealName(c, r, p.ConfigVersion()):
 			g.relaxed[r] = true
 		}
 	}
@@ -49,7 +49,7 @@ func (g *Graph) metAtStart(r rel) bool {
 // needsBreak reports whether what meets a relation of p must be configured
 // before p is unpacked.
 func (g *Graph) needsBreak(p id, r rel) bool {
-	return g.Kind(r) == control.PreDepends && g.IsNew(p) && !g.relaxed[r] && !g.waived[r] && !g.Matches(p, r)
+	return g.u.Kind(r) == control.PreDepends && g.u.IsNew(p) && !g.relaxed[r] && !g.waived[r] && !g.u.Matches(p, r)
 }
 
 func (g *Graph) level(nodes []node) {

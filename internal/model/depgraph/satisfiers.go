@@ -10,17 +10,17 @@ func (g *Graph) Satisfier(r rel) id {
 	if chosen := g.chosen[r]; chosen != undecided {
 		return id(chosen)
 	}
-	if at := slices.IndexFunc(g.Candidates(r), g.stays); at >= 0 {
-		return g.Candidates(r)[at]
+	if at := slices.IndexFunc(g.u.Candidates(r), g.stays); at >= 0 {
+		return g.u.Candidates(r)[at]
 	}
-	return g.firstIn(slices.Values(g.Candidates(r)))
+	return g.firstIn(slices.Values(g.u.Candidates(r)))
 }
 
 const undecided node = -1
 
 // choose picks a satisfier for every relation in the graph.
 func (g *Graph) choose() {
-	g.chosen = slices.Repeat([]node{undecided}, int(g.Rels()))
+	g.chosen = slices.Repeat([]node{undecided}, int(g.u.Rels()))
 	choices := make(map[node][]node)
 	for _, n := range g.nodes {
 		if g.isPackage(n) {

@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	"pkg-order/internal/dpkgtest"
+	"pkg-order/internal/test/dpkgtest"
 	"pkg-order/pkg/control"
 	"pkg-order/pkg/order"
 	"pkg-order/pkg/resolve"
@@ -57,7 +57,7 @@ func TestAgainstAptInstall(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			compressed := filepath.Join("../../testdata/scenarios", system, "status.xz")
+			compressed := filepath.Join("../../../testdata/scenarios", system, "status.xz")
 			text, err := exec.Command("/usr/lib/apt/apt-helper", "cat-file", compressed).Output()
 			status := filepath.Join(t.TempDir(), "status")
 			if err != nil || os.WriteFile(status, text, 0o644) != nil {

@@ -1,12 +1,12 @@
-// Package endstate holds the system as it would be at the end of a plan:
+// Package change holds the system as it would be at the end of a plan:
 // installed, less what is upgraded or removed, plus new.
-package endstate
+package change
 
 import (
 	"maps"
 	"slices"
 
-	"pkg-order/internal/universe"
+	"pkg-order/internal/model/universe"
 	"pkg-order/pkg/control"
 )
 
@@ -30,8 +30,8 @@ const (
 )
 
 // State is the fate of every package of a universe.
-type State struct {
-	*universe.Universe
+type Change struct {
+	u *universe.Universe
 	// Skips says why each skipped or abandoned package is so.
 	Skips map[id]string
 
@@ -45,118 +45,121 @@ type State struct {
 	sharesSkips bool
 }
 
+// Universe returns the packages that the change is about.
+func (c *Change) Universe() *universe.Universe { return c.u }
+
 // Fate returns what becomes of a package.
-func (s *State) Fate(p id) Fate { return s.fates[p] }
+func (c *Change) Fate(p id) Fate { return c.fates[p] }
 
 // In reports whether a package is configured at the end.
-func (s *State) In(p id) bool { return s.fates[p] == Incoming || s.fates[p] == Kept }
+func (c *Change) In(p id) bool { return c.fates[p] == Incoming || c.fates[p] == Kept }
 
 // Present reports whether a package is on disk at the end.
-func (s *State) Present(p id) bool { return s.In(p) || s.fates[p] == Abandoned }
+func (c *Change) Present(p id) bool { return c.In(p) || c.fates[p] == Abandoned }
 
 // InPlay reports whether a package is on disk at any time.
-func (s *State) InPlay(p id) bool { return s.fates[p] >= Incoming }
+func (c *Change) InPlay(p id) bool { return c.fates[p] >= Incoming }
 
 // Active reports whether the plan has to configure a package: it is new, or
 // dpkg left it unfinished.
-func (s *State) Active(p id) bool {
-	return s.fates[p] == Incoming || s.fates[p] == Kept && !s.Package(p).Status.State.Configured()
+func (c *Change) Active(p id) bool {
+	return c.fates[p] == Incoming || c.fates[p] == Kept && !c.u.Package(p).Status.State.Configured()
 }
 
 // Offered reports whether the user asks for a package: it is new, or it is
 // unfinished and offered again.
-func (s *State) Offered(p id) bool { return s.IsNew(p) || s.reoffered[p] }
+func (c *Change) Offered(p id) bool { return c.u.IsNew(p) || c.reoffered[p] }
 
 // Partner returns the installed package that a new one supersedes, or the new
 // package that supersedes an installed one, or None.
-func (s *State) Partner(p id) id { return s.partner[p] }
+func (c *Change) Partner(p id) id { return c.partner[p] }
 
 // Matched reports whether a package of the end state matches a relation.
-func (s *State) Matched(r rel) bool { return s.support[r] > 0 }
+func (c *Change) Matched(r rel) bool { return c.support[r] > 0 }
 
 // MatchedOnce reports whether a relation has exactly one match in the end state.
-func (s *State) MatchedOnce(r rel) bool { return s.support[r] == 1 }
+func (c *Change) MatchedOnce(r rel) bool { return c.support[r] == 1 }
 
 // Holders returns how many packages of the end state have a relation.
-func (s *State) Holders(r rel) int { return int(s.holders[r]) }
+func (c *Change) Holders(r rel) int { return int(c.holders[r]) }
 
 // Set changes the fate of one package.
-func (s *State) Set(p id, fate Fate) {
-	s.count(p, -1)
-	s.fates[p] = fate
-	s.count(p, +1)
+func (c *Change) Set(p id, fate Fate) {
+	c.count(p, -1)
+	c.fates[p] = fate
+	c.count(p, +1)
 }
 
 // count adds a package to the counters, or takes it off. An abandoned package
 // still clashes and is hit by Conflicts, but meets no dependency.
-func (s *State) count(p id, change int32) {
-	if !s.Present(p) {
+func (c *Change) count(p id, by int32) {
+	if !c.Present(p) {
 		return
 	}
-	for _, r := range s.MatchedBy(p) {
-		if s.In(p) || s.Kind(r) == control.Conflicts {
-			s.support[r] += change
+	for _, r := range c.u.MatchedBy(p) {
+		if c.In(p) || c.u.Kind(r) == control.Conflicts {
+			c.support[r] += by
 		}
 	}
-	for _, r := range s.Clashes(p) {
-		s.holders[r] += change
+	for _, r := range c.u.Clashes(p) {
+		c.holders[r] += by
 	}
-	if s.In(p) {
-		for _, r := range s.Wants(p) {
-			s.holders[r] += change
+	if c.In(p) {
+		for _, r := range c.u.Wants(p) {
+			c.holders[r] += by
 		}
 	}
 }
 
 // Mark leaves an active package out. That brings back its old version, if any.
-func (s *State) Mark(p id) {
-	if !s.IsNew(p) {
-		s.Set(p, Abandoned)
+func (c *Change) Mark(p id) {
+	if !c.u.IsNew(p) {
+		c.Set(p, Abandoned)
 		return
 	}
-	s.Set(p, Marked)
-	if old := s.partner[p]; old != universe.None {
-		s.Keep(old)
+	c.Set(p, Marked)
+	if old := c.partner[p]; old != universe.None {
+		c.Keep(old)
 	}
 }
 
 // NoteAbandoned records why an installed package is abandoned. Clones share Skips until
 // one of them needs to add to it.
-func (s *State) NoteAbandoned(p id, reason string) {
-	if s.sharesSkips {
-		s.Skips, s.sharesSkips = maps.Clone(s.Skips), false
+func (c *Change) NoteAbandoned(p id, reason string) {
+	if c.sharesSkips {
+		c.Skips, c.sharesSkips = maps.Clone(c.Skips), false
 	}
-	s.Skips[p] = reason
+	c.Skips[p] = reason
 }
 
 // Keep lets an installed package stay.
-func (s *State) Keep(p id) {
-	if s.NeedsUnpacking(p) {
-		s.Set(p, Abandoned)
+func (c *Change) Keep(p id) {
+	if c.NeedsUnpacking(p) {
+		c.Set(p, Abandoned)
 	} else {
-		s.Set(p, Kept)
+		c.Set(p, Kept)
 	}
 }
 
 // NeedsUnpacking reports whether an installed package is of no use until it is
 // unpacked again.
-func (s *State) NeedsUnpacking(p id) bool {
-	status := s.Package(p).Status
+func (c *Change) NeedsUnpacking(p id) bool {
+	status := c.u.Package(p).Status
 	return status.State == control.HalfInstalled || status.Reinstall && !status.State.Configured()
 }
 
 // Clone returns a copy whose fates can change on their own.
-func (s *State) Clone() *State {
-	s.sharesSkips = true
-	clone := *s
-	clone.fates, clone.support, clone.holders = slices.Clone(s.fates), slices.Clone(s.support), slices.Clone(s.holders)
+func (c *Change) Clone() *Change {
+	c.sharesSkips = true
+	clone := *c
+	clone.fates, clone.support, clone.holders = slices.Clone(c.fates), slices.Clone(c.support), slices.Clone(c.holders)
 	return &clone
 }
 
 // Having returns the packages that have a fate, in order.
-func (s *State) Having(fate Fate) []id {
+func (c *Change) Having(fate Fate) []id {
 	var found []id
-	for p, have := range s.fates {
+	for p, have := range c.fates {
 		if have == fate {
 			found = append(found, id(p))
 		}

@@ -6,8 +6,8 @@ import (
 	"strings"
 	"testing"
 
-	"pkg-order/internal/dpkgtest"
-	"pkg-order/internal/fixture"
+	"pkg-order/internal/test/dpkgtest"
+	"pkg-order/internal/test/fixture"
 	"pkg-order/pkg/check"
 	"pkg-order/pkg/order"
 )
@@ -32,13 +32,13 @@ func TestPublicBugReports(t *testing.T) {
 		"status-words":       "needs-gone 1.0 depends on libgone: only the configuration files of libgone remain, and no new version is offered",
 		"versioned-provides": "install bridge-backend cipherkit",
 	}
-	folders, err := os.ReadDir("../../testdata/reports")
+	folders, err := os.ReadDir("../../../testdata/reports")
 	if err != nil || len(folders) != len(answers) {
 		t.Fatalf("%d reports for %d answers: %v", len(folders), len(answers), err)
 	}
 	for _, folder := range folders {
 		t.Run(folder.Name(), func(t *testing.T) {
-			s := readScenario(t, filepath.Join("../../testdata/reports", folder.Name()), "")
+			s := readScenario(t, filepath.Join("../../../testdata/reports", folder.Name()), "")
 			result := s.run(t)
 			var parts []string
 			for _, step := range result.Plan.Steps {
@@ -62,7 +62,7 @@ func TestPublicBugReports(t *testing.T) {
 }
 
 func TestHalfOfALockStepUpgradeIsRefused(t *testing.T) {
-	s := readScenario(t, "../../testdata/reports/lockstep-upgrade", "")
+	s := readScenario(t, "../../../testdata/reports/lockstep-upgrade", "")
 	s.incoming.Remove("ledger-server")
 	result := s.run(t)
 	if result.Outcome != order.Stopped || len(result.Findings) != 1 || result.Findings[0].Package.Name != "ledger-server" {

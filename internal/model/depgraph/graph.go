@@ -11,9 +11,9 @@ import (
 	"slices"
 	"sync"
 
-	"pkg-order/internal/endstate"
-	"pkg-order/internal/graph"
-	"pkg-order/internal/universe"
+	"pkg-order/internal/model/change"
+	"pkg-order/internal/model/universe"
+	"pkg-order/internal/util/graph"
 )
 
 type (
@@ -27,7 +27,8 @@ type node int32
 // Graph is the dependency graph of an end state, which must not change while
 // the graph is in use.
 type Graph struct {
-	*endstate.State
+	u *universe.Universe
+	c *change.Change
 	// Impossible holds a shortest loop from each knot of packages that no dpkg
 	// sequence can install. Everything else treats the Pre-Depends inside such
 	// a knot as Depends.
@@ -53,19 +54,20 @@ type Edge struct {
 }
 
 // New builds the graph and finds the levels.
-func New(state *endstate.State) *Graph {
-	size := node(state.Len()) + node(state.Rels())
+func New(state *change.Change) *Graph {
+	size := node(state.Universe().Len()) + node(state.Universe().Rels())
 	g := &Graph{
-		State:    state,
+		u:        state.Universe(),
+		c:        state,
 		nodes:    make([]node, 0, size),
 		splitter: graph.NewSplitter(size),
 		levels:   make([]int32, size),
-		relaxed:  make([]bool, state.Rels()),
-		waived:   make([]bool, state.Rels()),
+		relaxed:  make([]bool, state.Universe().Rels()),
+		waived:   make([]bool, state.Universe().Rels()),
 	}
 	g.edges = graph.Group(size, g.eachEdge)
 	for n := range size {
-		if len(g.edges.At(n)) > 0 || g.isPackage(n) && g.Active(id(n)) {
+		if len(g.edges.At(n)) > 0 || g.isPackage(n) && g.c.Active(id(n)) {
 			g.nodes = append(g.nodes, n)
 		}
 	}
@@ -74,19 +76,19 @@ func New(state *endstate.State) *Graph {
 }
 
 func (g *Graph) eachEdge(add func(from, to node)) {
-	for p := range g.Len() {
-		if g.Active(p) {
-			for _, r := range g.Needs(p) {
+	for p := range g.u.Len() {
+		if g.c.Active(p) {
+			for _, r := range g.u.Needs(p) {
 				add(node(p), g.nodeOf(r))
 			}
 		}
 	}
-	for r := range g.Rels() {
-		if !g.IsNeed(r) || g.Holders(r) == 0 || slices.ContainsFunc(g.Candidates(r), g.stays) {
+	for r := range g.u.Rels() {
+		if !g.u.IsNeed(r) || g.c.Holders(r) == 0 || slices.ContainsFunc(g.u.Candidates(r), g.stays) {
 			continue
 		}
-		for _, c := range g.Candidates(r) {
-			if g.Active(c) {
+		for _, c := range g.u.Candidates(r) {
+			if g.c.Active(c) {
 				add(g.nodeOf(r), node(c))
 			}
 		}
@@ -94,11 +96,17 @@ func (g *Graph) eachEdge(add func(from, to node)) {
 }
 
 // stays reports whether a package is configured from first to last.
-func (g *Graph) stays(p id) bool { return g.In(p) && !g.Active(p) }
+func (g *Graph) stays(p id) bool { return g.c.In(p) && !g.c.Active(p) }
 
-func (g *Graph) nodeOf(r rel) node     { return node(g.Len()) + node(r) }
-func (g *Graph) relOf(n node) rel      { return rel(n - node(g.Len())) }
-func (g *Graph) isPackage(n node) bool { return n < node(g.Len()) }
+func (g *Graph) nodeOf(r rel) node     { return node(g.u.Len()) + node(r) }
+func (g *Graph) relOf(n node) rel      { return rel(n - node(g.u.Len())) }
+func (g *Graph) isPackage(n node) bool { return n < node(g.u.Len()) }
+
+// Change returns the change whose dependencies these are.
+func (g *Graph) Change() *change.Change { return g.c }
+
+// Universe returns the packages that the change is about.
+func (g *Graph) Universe() *universe.Universe { return g.u }
 
 // Level returns the first installment, from 1, in which the dependencies let an
 // active package be configured.
@@ -106,7 +114,7 @@ func (g *Graph) Level(p id) int32 { return g.levels[p] }
 
 // Waived reports whether a plan must act as if a dependency were met, because
 // nothing can meet it.
-func (g *Graph) Waived(r rel) bool { return g.waived[r] || !g.Matched(r) }
+func (g *Graph) Waived(r rel) bool { return g.waived[r] || !g.c.Matched(r) }
 
 // each calls visit on the components of nodes, dependencies first.
 func (g *Graph) each(nodes []node, successors func(node) []node, visit func(component []node)) {

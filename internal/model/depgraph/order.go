@@ -4,8 +4,8 @@ import (
 	"iter"
 	"slices"
 
-	"pkg-order/internal/graph"
-	"pkg-order/internal/universe"
+	"pkg-order/internal/model/universe"
+	"pkg-order/internal/util/graph"
 	"pkg-order/pkg/control"
 )
 
@@ -13,23 +13,23 @@ import (
 // relations of the given kinds. One that comes in a later installment is left
 // out: until then, an installed package does its job.
 func (g *Graph) Arrows(kinds ...control.Kind) graph.Lists[id, id] {
-	arrows := graph.NewLists[id, id](int(g.Len()), g.edges.Size())
+	arrows := graph.NewLists[id, id](int(g.u.Len()), g.edges.Size())
 	point := func(from, to id) {
-		if to != universe.None && g.Active(to) && g.levels[to] <= g.levels[from] {
+		if to != universe.None && g.c.Active(to) && g.levels[to] <= g.levels[from] {
 			arrows.Add(to)
 		}
 	}
-	for p := range g.Len() {
+	for p := range g.u.Len() {
 		for _, kind := range kinds {
 			switch {
-			case !g.Active(p):
+			case !g.c.Active(p):
 			case kind <= control.Depends:
-				for _, r := range g.Relations(p, kind) {
+				for _, r := range g.u.Relations(p, kind) {
 					point(p, g.Satisfier(r))
 				}
 			default:
-				for text := range g.Package(p).Relations(kind) {
-					point(p, g.firstIn(g.Lookup(p, kind, text)))
+				for text := range g.u.Package(p).Relations(kind) {
+					point(p, g.firstIn(g.u.Lookup(p, kind, text)))
 				}
 			}
 		}
@@ -40,7 +40,7 @@ func (g *Graph) Arrows(kinds ...control.Kind) graph.Lists[id, id] {
 
 func (g *Graph) firstIn(packages iter.Seq[id]) id {
 	for p := range packages {
-		if g.In(p) {
+		if g.c.In(p) {
 			return p
 		}
 	}
@@ -51,12 +51,12 @@ func (g *Graph) firstIn(packages iter.Seq[id]) id {
 // nothing else decides: Essential ones, then upgrades, then by name.
 func (g *Graph) Roots() []id {
 	var groups [3][]id
-	for p := range g.Len() {
+	for p := range g.u.Len() {
 		switch {
-		case !g.Active(p):
-		case g.Package(p).Essential:
+		case !g.c.Active(p):
+		case g.u.Package(p).Essential:
 			groups[0] = append(groups[0], p)
-		case !g.IsNew(p) || g.Partner(p) != universe.None:
+		case !g.u.IsNew(p) || g.c.Partner(p) != universe.None:
 			groups[1] = append(groups[1], p)
 		default:
 			groups[2] = append(groups[2], p)
@@ -70,7 +70,7 @@ func (g *Graph) Roots() []id {
 func (g *Graph) Groups() graph.Lists[int32, id] {
 	g.grouping.Do(func() {
 		arrows := g.Arrows(control.PreDepends, control.Depends)
-		g.groups = graph.NewSplitter(g.Len()).Split(g.Roots(), arrows.At)
+		g.groups = graph.NewSplitter(g.u.Len()).Split(g.Roots(), arrows.At)
 	})
 	return g.groups
 }
@@ -79,7 +79,7 @@ func (g *Graph) Groups() graph.Lists[int32, id] {
 // each in order of name.
 func (g *Graph) Loops() [][]id {
 	var loops [][]id
-	byName := func(p, q id) int { return control.Compare(g.Package(p), g.Package(q)) }
+	byName := func(p, q id) int { return control.Compare(g.u.Package(p), g.u.Package(q)) }
 	groups := g.Groups()
 	for i := range groups.Len() {
 		if group := groups.At(i); len(group) > 1 {

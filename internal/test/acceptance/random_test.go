@@ -9,8 +9,8 @@ import (
 	"strings"
 	"testing"
 
-	"pkg-order/internal/dpkgtest"
-	"pkg-order/internal/fixture"
+	"pkg-order/internal/test/dpkgtest"
+	"pkg-order/internal/test/fixture"
 	"pkg-order/pkg/check"
 	"pkg-order/pkg/control"
 	"pkg-order/pkg/order"

@@ -5,7 +5,7 @@ import (
 	"iter"
 	"slices"
 
-	"pkg-order/internal/universe"
+	"pkg-order/internal/model/universe"
 	"pkg-order/pkg/control"
 )
 
@@ -18,12 +18,12 @@ func (m *Machine) Unpack(packages []id) (deconfigured []id, err error) {
 		if len(stranded) > 0 && m.loopOf[p] != m.loopOf[stranded[0]] {
 			break
 		}
-		if dropped[m.Package(p).Name] {
-			return nil, fmt.Errorf("it is uncertain which relations dpkg gives %s, in the call that dropped its namesake", m.Label(p))
+		if dropped[m.u.Package(p).Name] {
+			return nil, fmt.Errorf("it is uncertain which relations dpkg gives %s, in the call that dropped its namesake", m.u.Label(p))
 		}
 		u := unpacking{Machine: m, p: p, old: universe.None, dropped: dropped}
 		if err := u.run(); err != nil {
-			return nil, fmt.Errorf("%s cannot be unpacked: %w", m.Label(p), err)
+			return nil, fmt.Errorf("%s cannot be unpacked: %w", m.u.Label(p), err)
 		}
 		deconfigured = append(deconfigured, u.deconfigured...)
 		if m.vital[p] {
@@ -35,14 +35,14 @@ func (m *Machine) Unpack(packages []id) (deconfigured []id, err error) {
 	}
 	if len(stranded) > 0 {
 		p := stranded[len(stranded)-1]
-		return nil, fmt.Errorf("the machine may stop working: %s is unpacked too early, since it %s", m.Label(p), m.Phrase(m.missing(p)))
+		return nil, fmt.Errorf("the machine may stop working: %s is unpacked too early, since it %s", m.u.Label(p), m.u.Phrase(m.missing(p)))
 	}
 	return deconfigured, nil
 }
 
 // missing returns a dependency of p that nothing on disk matches, or NoRel.
 func (m *Machine) missing(p id) rel {
-	for _, r := range m.Needs(p) {
+	for _, r := range m.u.Needs(p) {
 		if !m.met(r, m.whole) {
 			return r
 		}
@@ -67,7 +67,7 @@ func (u *unpacking) run() error {
 	if err := u.takeSlot(); err != nil {
 		return err
 	}
-	for _, kind := range u.Package(u.p).KindOrder() {
+	for _, kind := range u.u.Package(u.p).KindOrder() {
 		if err := u.field(kind); err != nil {
 			return err
 		}
@@ -82,21 +82,21 @@ func (u *unpacking) run() error {
 func (u *unpacking) field(kind control.Kind) error {
 	switch kind {
 	case control.PreDepends:
-		for _, r := range u.Relations(u.p, kind) {
+		for _, r := range u.u.Relations(u.p, kind) {
 			if !u.met(r, func(c id) bool { return c == u.p && !u.blind || u.meetsPreDepends(c, r) }) {
-				return fmt.Errorf("it %s", u.Phrase(r))
+				return fmt.Errorf("it %s", u.u.Phrase(r))
 			}
 		}
 	case control.Conflicts, control.Breaks:
-		for _, r := range u.Relations(u.p, kind) {
+		for _, r := range u.u.Relations(u.p, kind) {
 			if err := u.ownClash(r); err != nil {
 				return err
 			}
 		}
 	case control.Provides: // dpkg drops nothing for a provided name
 		for owner, r := range u.objectors() {
-			if matches := u.MatchedBy(u.p); !u.ByRealName(u.p, r, u.Package(u.p).Version) || slices.Contains(matches[slices.Index(matches, r)+1:], r) {
-				return fmt.Errorf("%s %s, which it provides", u.Label(owner), u.Phrase(r))
+			if matches := u.u.MatchedBy(u.p); !u.u.ByRealName(u.p, r, u.u.Package(u.p).Version) || slices.Contains(matches[slices.Index(matches, r)+1:], r) {
+				return fmt.Errorf("%s %s, which it provides", u.u.Label(owner), u.u.Phrase(r))
 			}
 		}
 	}
@@ -109,21 +109,21 @@ func (u *unpacking) takeSlot() error {
 	if u.Present(u.p) {
 		instances = append(instances, u.p)
 	}
-	for other := range u.Namesakes(u.p) {
+	for other := range u.u.Namesakes(u.p) {
 		if u.Present(other) {
 			instances = append(instances, other)
 		}
 	}
 	for _, other := range instances {
 		switch {
-		case len(instances) > 1 && u.Package(u.p).MultiArch != control.MultiArchSame:
-			return fmt.Errorf(`it is not "Multi-Arch: same", and %s is installed for several architectures`, u.Package(other).Name)
-		case !u.Siblings(u.p, other):
+		case len(instances) > 1 && u.u.Package(u.p).MultiArch != control.MultiArchSame:
+			return fmt.Errorf(`it is not "Multi-Arch: same", and %s is installed for several architectures`, u.u.Package(other).Name)
+		case !u.u.Siblings(u.p, other):
 			u.old = other
 			u.deconfigure(other)
 			u.configVersion[u.p] = u.configVersion[other]
 			u.states[other] = control.NotInstalled
-		case !u.SameVersion(u.p, other) && u.Configured(other):
+		case !u.u.SameVersion(u.p, other) && u.Configured(other):
 			u.deconfigure(other)
 			u.deconfigured = append(u.deconfigured, other)
 		}
@@ -133,20 +133,20 @@ func (u *unpacking) takeSlot() error {
 
 func (u *unpacking) deconfigure(p id) {
 	if u.Configured(p) {
-		u.configVersion[p], u.states[p] = u.Package(p).Version, control.HalfConfigured
+		u.configVersion[p], u.states[p] = u.u.Package(p).Version, control.HalfConfigured
 		u.wereConfigured = append(u.wereConfigured, p)
 	}
 }
 
 func (u *unpacking) meetsPreDepends(c id, r rel) bool {
-	return u.Configured(c) || u.whole(c) && u.ByRealName(c, r, u.configVersion[c])
+	return u.Configured(c) || u.whole(c) && u.u.ByRealName(c, r, u.configVersion[c])
 }
 
 func (u *unpacking) ownClash(r rel) error {
-	breaks := u.Kind(r) == control.Breaks
+	breaks := u.u.Kind(r) == control.Breaks
 	var hits []id
-	for _, c := range u.Candidates(r) {
-		if (u.Configured(c) || u.Present(c) && !breaks) && !u.Exempt(u.p, r, c) {
+	for _, c := range u.u.Candidates(r) {
+		if (u.Configured(c) || u.Present(c) && !breaks) && !u.u.Exempt(u.p, r, c) {
 			hits = append(hits, c)
 		}
 	}
@@ -154,7 +154,7 @@ func (u *unpacking) ownClash(r rel) error {
 	case len(hits) == 0 || u.blind:
 		return nil
 	case len(hits) > 1:
-		return fmt.Errorf("it %s, which both %s and %s match", u.Phrase(r), u.Label(hits[0]), u.Label(hits[1]))
+		return fmt.Errorf("it %s, which both %s and %s match", u.u.Phrase(r), u.u.Label(hits[0]), u.u.Label(hits[1]))
 	case breaks:
 		u.deconfigure(hits[0])
 		u.deconfigured = append(u.deconfigured, hits[0])
@@ -167,12 +167,12 @@ func (u *unpacking) ownClash(r rel) error {
 // dpkg is about to deconfigure.
 func (u *unpacking) objectors() iter.Seq2[id, rel] {
 	return func(yield func(id, rel) bool) {
-		for _, r := range u.MatchedBy(u.p) {
-			if u.Kind(r) != control.Conflicts || u.blind {
+		for _, r := range u.u.MatchedBy(u.p) {
+			if u.u.Kind(r) != control.Conflicts || u.blind {
 				continue
 			}
-			for _, owner := range u.Owners(r) {
-				if u.Present(owner) && !u.Exempt(owner, r, u.p) && !slices.Contains(u.deconfigured, owner) && !yield(owner, r) {
+			for _, owner := range u.u.Owners(r) {
+				if u.Present(owner) && !u.u.Exempt(owner, r, u.p) && !slices.Contains(u.deconfigured, owner) && !yield(owner, r) {
 					return
 				}
 			}
@@ -194,7 +194,7 @@ func (u *unpacking) othersConflicts() error {
 			return err
 		}
 		if len(droppable) > 1 && (u.blind || len(u.deconfigured) > before) {
-			return fmt.Errorf("it is uncertain what dpkg does on dropping %s among others", u.Label(owner))
+			return fmt.Errorf("it is uncertain what dpkg does on dropping %s among others", u.u.Label(owner))
 		}
 	}
 	return nil
@@ -202,24 +202,24 @@ func (u *unpacking) othersConflicts() error {
 
 // drop removes a conflicting package in favour of p.
 func (u *unpacking) drop(victim id) error {
-	if !u.deselected[victim] && !u.ReplacesByName(u.p, victim) {
-		return fmt.Errorf("it is in conflict with %s", u.Label(victim))
+	if !u.deselected[victim] && !u.u.ReplacesByName(u.p, victim) {
+		return fmt.Errorf("it is in conflict with %s", u.u.Label(victim))
 	}
 	if err := u.mayGo(victim); err != nil {
 		return err
 	}
 	configured := u.Configured(victim) || slices.Contains(u.wereConfigured, victim)
-	u.states[victim], u.dropped[u.Package(victim).Name] = control.NotInstalled, true
+	u.states[victim], u.dropped[u.u.Package(victim).Name] = control.NotInstalled, true
 	if !configured {
 		return nil
 	}
 	for d, r := range u.bereft(victim, func(rel) bool { return false }) {
-		pkg := u.Package(d)
+		pkg := u.u.Package(d)
 		if pkg.Essential || pkg.Protected || u.vital[d] && d != u.old && !u.met(r, u.whole) {
-			return fmt.Errorf("the machine may stop working: %s would go, but %s %s", u.Label(victim), u.Label(d), u.Phrase(r))
+			return fmt.Errorf("the machine may stop working: %s would go, but %s %s", u.u.Label(victim), u.u.Label(d), u.u.Phrase(r))
 		}
 	}
-	unnoticed := func(r rel) bool { return u.ProvidedAnyhow(r, u.satisfies) }
+	unnoticed := func(r rel) bool { return u.u.ProvidedAnyhow(r, u.satisfies) }
 	dependents := u.bereft(victim, unnoticed)
 	for d := range dependents {
 		u.blind = u.blind || d == u.old
@@ -228,7 +228,7 @@ func (u *unpacking) drop(victim id) error {
 	}
 	for d := range u.bereft(victim, unnoticed) {
 		if _, known := dependents[d]; !known {
-			return fmt.Errorf("it is uncertain whether dpkg deconfigures %s on dropping %s", u.Label(d), u.Label(victim))
+			return fmt.Errorf("it is uncertain whether dpkg deconfigures %s on dropping %s", u.u.Label(d), u.u.Label(victim))
 		}
 	}
 	return nil
@@ -244,8 +244,8 @@ func (u *unpacking) bereft(victim id, passOver func(rel) bool) map[id]rel {
 		if u.met(r, u.satisfies) || passOver(r) {
 			continue
 		}
-		for _, d := range u.Owners(r) {
-			if d == u.old || u.Configured(d) || u.Present(d) && u.Kind(r) == control.PreDepends {
+		for _, d := range u.u.Owners(r) {
+			if d == u.old || u.Configured(d) || u.Present(d) && u.u.Kind(r) == control.PreDepends {
 				if _, known := dependents[d]; !known || !u.met(r, u.whole) {
 					dependents[d] = r
 				}

@@ -12,7 +12,7 @@ import (
 	"maps"
 	"slices"
 
-	"pkg-order/internal/graph"
+	"pkg-order/internal/util/graph"
 	"pkg-order/pkg/control"
 	"pkg-order/pkg/virtual"
 )

@@ -10,8 +10,8 @@ import (
 	"fmt"
 	"slices"
 
-	"pkg-order/internal/graph"
-	"pkg-order/internal/universe"
+	"pkg-order/internal/model/universe"
+	"pkg-order/internal/util/graph"
 	"pkg-order/pkg/control"
 )
 
@@ -23,7 +23,7 @@ type (
 // A Machine is dpkg's database in the course of a plan. After an error it is of
 // no further use.
 type Machine struct {
-	*universe.Universe
+	u             *universe.Universe
 	states        []control.State
 	deselected    map[id]bool
 	configVersion map[id]control.Version // of unconfigured packages
@@ -33,7 +33,7 @@ type Machine struct {
 
 // New returns the machine before a plan that should leave the given packages.
 func New(u *universe.Universe, atEnd func(id) bool) *Machine {
-	m := &Machine{Universe: u, states: make([]control.State, u.Len()), deselected: make(map[id]bool), configVersion: make(map[id]control.Version)}
+	m := &Machine{u: u, states: make([]control.State, u.Len()), deselected: make(map[id]bool), configVersion: make(map[id]control.Version)}
 	for p := range u.Len() {
 		m.states[p] = control.NotInstalled
 	}
@@ -52,23 +52,26 @@ func New(u *universe.Universe, atEnd func(id) bool) *Machine {
 func (m *Machine) findVitalLoops() {
 	needs := make(map[id][]id)
 	var vital []id
-	for p := range m.Len() {
+	for p := range m.u.Len() {
 		if !m.vital[p] || m.Configured(p) {
 			continue
 		}
 		vital = append(vital, p)
-		for _, r := range m.Needs(p) {
-			needs[p] = append(needs[p], m.Candidates(r)...)
+		for _, r := range m.u.Needs(p) {
+			needs[p] = append(needs[p], m.u.Candidates(r)...)
 		}
 	}
 	m.loopOf = make(map[id]int32, len(vital))
-	loops := graph.NewSplitter(m.Len()).Split(vital, func(p id) []id { return needs[p] })
+	loops := graph.NewSplitter(m.u.Len()).Split(vital, func(p id) []id { return needs[p] })
 	for i := range loops.Len() {
 		for _, p := range loops.At(i) {
 			m.loopOf[p] = i + 1
 		}
 	}
 }
+
+// Universe returns the packages that the machine knows of.
+func (m *Machine) Universe() *universe.Universe { return m.u }
 
 // Present reports whether a package has files on the machine.
 func (m *Machine) Present(p id) bool { return m.states[p].Present() }
@@ -78,7 +81,9 @@ func (m *Machine) Configured(p id) bool { return m.states[p].Configured() }
 
 func (m *Machine) whole(p id) bool { return m.Present(p) && m.states[p] != control.HalfInstalled }
 
-func (m *Machine) met(r rel, by func(id) bool) bool { return slices.ContainsFunc(m.Candidates(r), by) }
+func (m *Machine) met(r rel, by func(id) bool) bool {
+	return slices.ContainsFunc(m.u.Candidates(r), by)
+}
 
 // Install is "dpkg --auto-deconfigure --install".
 func (m *Machine) Install(packages []id) error {
@@ -94,7 +99,7 @@ func (m *Machine) Install(packages []id) error {
 func (m *Machine) ConfigureAfter(unpacked, deconfigured []id) error {
 	var queue []id
 	for _, p := range slices.Concat(unpacked, deconfigured) {
-		if m.Present(p) || !slices.ContainsFunc(slices.Collect(m.Namesakes(p)), func(other id) bool { return m.Present(other) && !m.Siblings(p, other) }) {
+		if m.Present(p) || !slices.ContainsFunc(slices.Collect(m.u.Namesakes(p)), func(other id) bool { return m.Present(other) && !m.u.Siblings(p, other) }) {
 			queue = append(queue, p)
 		}
 	}
@@ -105,38 +110,38 @@ func (m *Machine) ConfigureAfter(unpacked, deconfigured []id) error {
 // Configure is "dpkg --configure".
 func (m *Machine) Configure(packages []id) error {
 	for _, p := range packages {
-		if !m.whole(p) || m.Configured(p) || m.Package(p).Status.Reinstall && !m.IsNew(p) {
-			return fmt.Errorf("%s cannot be configured in the state %s", m.Label(p), m.states[p])
+		if !m.whole(p) || m.Configured(p) || m.u.Package(p).Status.Reinstall && !m.u.IsNew(p) {
+			return fmt.Errorf("%s cannot be configured in the state %s", m.u.Label(p), m.states[p])
 		}
 		m.states[p] = control.Installed
 	}
 	for _, p := range packages {
 		if err := m.mayConfigure(p); err != nil {
-			return fmt.Errorf("%s cannot be configured: %w", m.Label(p), err)
+			return fmt.Errorf("%s cannot be configured: %w", m.u.Label(p), err)
 		}
 	}
 	return nil
 }
 
 func (m *Machine) mayConfigure(p id) error {
-	for _, r := range m.Needs(p) {
+	for _, r := range m.u.Needs(p) {
 		if !m.met(r, m.Configured) {
-			return fmt.Errorf("it %s", m.Phrase(r))
+			return fmt.Errorf("it %s", m.u.Phrase(r))
 		}
 	}
-	for _, r := range m.MatchedBy(p) {
-		if m.Kind(r) != control.Breaks {
+	for _, r := range m.u.MatchedBy(p) {
+		if m.u.Kind(r) != control.Breaks {
 			continue
 		}
-		for _, breaker := range m.Owners(r) {
-			if m.Present(breaker) && !m.Exempt(breaker, r, p) {
-				return fmt.Errorf("%s breaks it", m.Label(breaker))
+		for _, breaker := range m.u.Owners(r) {
+			if m.Present(breaker) && !m.u.Exempt(breaker, r, p) {
+				return fmt.Errorf("%s breaks it", m.u.Label(breaker))
 			}
 		}
 	}
-	for other := range m.Namesakes(p) {
-		if m.Present(other) && (!m.SameVersion(p, other) || !m.whole(other)) {
-			return fmt.Errorf("%s has another version, or is half-installed", m.Label(other))
+	for other := range m.u.Namesakes(p) {
+		if m.Present(other) && (!m.u.SameVersion(p, other) || !m.whole(other)) {
+			return fmt.Errorf("%s has another version, or is half-installed", m.u.Label(other))
 		}
 	}
 	return nil
@@ -154,8 +159,8 @@ func (m *Machine) Deselect(packages []id) error {
 }
 
 func (m *Machine) mayGo(p id) error {
-	if guard := m.Guard(p); guard != "" {
-		return fmt.Errorf("%s is %s, and must not be removed", m.Label(p), guard)
+	if guard := m.u.Guard(p); guard != "" {
+		return fmt.Errorf("%s is %s, and must not be removed", m.u.Label(p), guard)
 	}
 	return nil
 }
@@ -170,8 +175,8 @@ func (m *Machine) Remove(packages []id) error {
 	}
 	for _, p := range packages {
 		for _, r := range m.mentions(p) {
-			if at := slices.IndexFunc(m.Owners(r), m.whole); at >= 0 && !m.met(r, m.Configured) {
-				return fmt.Errorf("%s cannot be removed: %s %s", m.Label(p), m.Label(m.Owners(r)[at]), m.Phrase(r))
+			if at := slices.IndexFunc(m.u.Owners(r), m.whole); at >= 0 && !m.met(r, m.Configured) {
+				return fmt.Errorf("%s cannot be removed: %s %s", m.u.Label(p), m.u.Label(m.u.Owners(r)[at]), m.u.Phrase(r))
 			}
 		}
 	}
@@ -180,20 +185,20 @@ func (m *Machine) Remove(packages []id) error {
 
 // mentions returns the dependencies that dpkg looks at before p goes.
 func (m *Machine) mentions(p id) []rel {
-	if !m.IsNew(p) {
-		return m.NamedBy(p)
+	if !m.u.IsNew(p) {
+		return m.u.NamedBy(p)
 	}
-	return slices.DeleteFunc(slices.Clone(m.MatchedBy(p)), func(r rel) bool { return !m.IsNeed(r) })
+	return slices.DeleteFunc(slices.Clone(m.u.MatchedBy(p)), func(r rel) bool { return !m.u.IsNeed(r) })
 }
 
 // Intact checks what dpkg does not: that no configured package has lost a
 // dependency in the course of the plan.
 func (m *Machine) Intact() error {
-	wasInstalled := func(p id) bool { return !m.IsNew(p) && m.Package(p).Status.State.Configured() }
-	for p := range m.Len() {
-		for _, r := range m.Needs(p) {
-			if m.Configured(p) && !m.met(r, m.Configured) && (m.IsNew(p) || m.met(r, wasInstalled)) {
-				return fmt.Errorf("%s is left broken: it %s", m.Label(p), m.Phrase(r))
+	wasInstalled := func(p id) bool { return !m.u.IsNew(p) && m.u.Package(p).Status.State.Configured() }
+	for p := range m.u.Len() {
+		for _, r := range m.u.Needs(p) {
+			if m.Configured(p) && !m.met(r, m.Configured) && (m.u.IsNew(p) || m.met(r, wasInstalled)) {
+				return fmt.Errorf("%s is left broken: it %s", m.u.Label(p), m.u.Phrase(r))
 			}
 		}
 	}

@@ -6,11 +6,11 @@ import (
 	"slices"
 	"testing"
 
-	"pkg-order/internal/depgraph"
-	"pkg-order/internal/endstate"
-	"pkg-order/internal/fixture"
-	"pkg-order/internal/universe"
-	"pkg-order/internal/verify"
+	"pkg-order/internal/model/change"
+	"pkg-order/internal/model/depgraph"
+	"pkg-order/internal/model/universe"
+	"pkg-order/internal/model/verify"
+	"pkg-order/internal/test/fixture"
 	"pkg-order/pkg/check"
 	"pkg-order/pkg/tsort"
 )
@@ -23,10 +23,10 @@ type move struct {
 // anyPlan tries every sequence of dpkg calls on the verifier, with the freedom
 // that the planner has. It returns the first that reaches the end state.
 func anyPlan(g *depgraph.Graph) (plan []string, found bool) {
-	vital := g.Vital(g.Present)
-	mayGo := g.Having(endstate.Removed)
-	for _, old := range g.Having(endstate.Superseded) {
-		if !vital[old] && !vital[g.Partner(old)] && g.Guard(old) == "" {
+	vital := g.Universe().Vital(g.Change().Present)
+	mayGo := g.Change().Having(change.Removed)
+	for _, old := range g.Change().Having(change.Superseded) {
+		if !vital[old] && !vital[g.Change().Partner(old)] && g.Universe().Guard(old) == "" {
 			mayGo = append(mayGo, old)
 		}
 	}
@@ -39,11 +39,11 @@ func anyPlan(g *depgraph.Graph) (plan []string, found bool) {
 		var key []bool
 		var absent, unconfigured, removable []universe.ID
 		done := true
-		for p := range g.Len() {
+		for p := range g.Universe().Len() {
 			key = append(key, m.Present(p), m.Configured(p))
-			done = done && m.Present(p) == g.In(p) && m.Configured(p) == g.In(p)
+			done = done && m.Present(p) == g.Change().In(p) && m.Configured(p) == g.Change().In(p)
 			switch {
-			case g.Fate(p) == endstate.Incoming && !m.Present(p):
+			case g.Change().Fate(p) == change.Incoming && !m.Present(p):
 				absent = append(absent, p)
 			case m.Present(p) && !m.Configured(p):
 				unconfigured = append(unconfigured, p)
@@ -54,7 +54,7 @@ func anyPlan(g *depgraph.Graph) (plan []string, found bool) {
 		}
 		if done {
 			for _, step := range queue[0] {
-				plan = append(plan, fmt.Sprint(step.action, " ", fixture.Names(g.Packages(step.packages))))
+				plan = append(plan, fmt.Sprint(step.action, " ", fixture.Names(g.Universe().Packages(step.packages))))
 			}
 			return plan, true
 		}
@@ -76,7 +76,7 @@ func subsets(action tsort.Action, packages []universe.ID) (moves []move) {
 }
 
 func replay(g *depgraph.Graph, moves []move) (*verify.Machine, bool) {
-	m := verify.New(g.Universe, g.Present)
+	m := verify.New(g.Universe(), g.Change().Present)
 	calls := map[tsort.Action]func([]universe.ID) error{
 		tsort.Deselect: m.Deselect, tsort.Configure: m.Configure, tsort.Remove: m.Remove,
 		tsort.Unpack: func(packages []universe.ID) error {

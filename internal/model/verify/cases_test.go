@@ -11,8 +11,8 @@ import (
 
 	"github.com/rogpeppe/go-internal/txtar"
 
-	"pkg-order/internal/universe"
-	"pkg-order/internal/verify"
+	"pkg-order/internal/model/universe"
+	"pkg-order/internal/model/verify"
 	"pkg-order/pkg/control"
 	"pkg-order/pkg/virtual"
 )
@@ -39,7 +39,7 @@ var lax = map[string]string{
 var beyond = regexp.MustCompile(`--no-act|--no-triggers|\((arch|file-overwrite|parse)\)`)
 
 func TestVerifierAgreesWithRecordedDpkg(t *testing.T) {
-	paths, _ := filepath.Glob("../../testdata/dpkg-cases/*.txt")
+	paths, _ := filepath.Glob("../../../testdata/dpkg-cases/*.txt")
 	tally := make(map[string]int)
 	for _, file := range paths {
 		archive, err := txtar.ParseFile(file)
@@ -121,10 +121,10 @@ func call(m *verify.Machine, words []string) error {
 	}
 	var packages []universe.ID
 	for _, word := range words[1:] {
-		for p := range m.Len() {
-			pkg := m.Package(p)
-			isFile := m.IsNew(p) && strings.ReplaceAll(word, "%3a", ":") == fmt.Sprintf("%s_%s_%s.deb", pkg.Name, pkg.Version, pkg.Architecture)
-			if isFile || m.Present(p) && (word == m.Name(p) || word == "-a" && !m.Configured(p)) {
+		for p := range m.Universe().Len() {
+			pkg := m.Universe().Package(p)
+			isFile := m.Universe().IsNew(p) && strings.ReplaceAll(word, "%3a", ":") == fmt.Sprintf("%s_%s_%s.deb", pkg.Name, pkg.Version, pkg.Architecture)
+			if isFile || m.Present(p) && (word == m.Universe().Name(p) || word == "-a" && !m.Configured(p)) {
 				packages = append(packages, p)
 			}
 		}
@@ -138,7 +138,9 @@ func call(m *verify.Machine, words []string) error {
 	deconfigured, err := m.Unpack(packages)
 	// Without the option, dpkg deconfigures only siblings.
 	if slices.ContainsFunc(deconfigured, func(d universe.ID) bool {
-		return !mayDeconfigure && !slices.ContainsFunc(packages, func(p universe.ID) bool { return m.Siblings(p, d) && m.Package(p).Name == m.Package(d).Name })
+		return !mayDeconfigure && !slices.ContainsFunc(packages, func(p universe.ID) bool {
+			return m.Universe().Siblings(p, d) && m.Universe().Package(p).Name == m.Universe().Package(d).Name
+		})
 	}) {
 		return fmt.Errorf("it needs --auto-deconfigure")
 	}

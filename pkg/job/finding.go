@@ -1,0 +1,108 @@
+package job
+
+import (
+	"strings"
+
+	"pkg-order/pkg/control"
+)
+
+// A Finding is one failure in a pass.
+type Finding struct {
+	Pass   Pass
+	Policy Policy
+	Kind   Kind
+	// Package is the one that was left out, or else the one whose relation fails.
+	Package *control.Package
+	// Others are the other packages that take part, as its Kind describes.
+	Others   []*control.Package
+	Relation control.Relation // may be empty
+	// Remedies lists what would help. Any one of them does.
+	Remedies []Remedy
+	// Message says all that in words: what fails and why, and then what to do.
+	Message string
+	// Cause is set if the package fails only because another was marked. It is
+	// the first such package in the chain.
+	Cause *control.Package
+	// Err is set if the failure is not certain, because a search gave up.
+	Err error
+}
+
+// Kind says what a finding is about. Its value is its name in JSON.
+type Kind string
+
+// The kinds of finding. The comments say who is in [Finding.Others].
+const (
+	Unmet            Kind = "unmet"             // nothing meets a relation; the chain to it, if any
+	LostDependency   Kind = "lost-dependency"   // an installed package would lose one; it, and what it loses
+	Clash            Kind = "clash"             // two cannot both be installed; the other
+	Residue          Kind = "residue"           // a removed namesake's configuration files are in the way; that one
+	MustStay         Kind = "must-stay"         // a package that never goes is to be removed
+	Rename           Kind = "rename"            // an installed package gives way to its new name; both, old first
+	Loss             Kind = "loss"              // an installed package goes unasked; it, and who causes that
+	Crossgrade       Kind = "crossgrade"        // a package changes its architecture; the old one
+	TemporaryRemoval Kind = "temporary-removal" // an old version goes before its new one comes; the old version
+	Loop             Kind = "loop"              // a harmless circle of dependencies; its members
+	NoOrder          Kind = "no-order"          // dpkg has no way through; those that wait for each other
+	UnknownName      Kind = "unknown-name"      // a request names nothing that is offered
+	RuledOut         Kind = "ruled-out"         // a request names what the options rule out
+	GaveUp           Kind = "gave-up"           // a search reached its limit
+)
+
+// A Remedy is something that the user can do about a finding.
+type Remedy struct {
+	Action Action
+	Option Option   // for Set and Unset
+	Values []string // of the option, or else the packages to act on
+}
+
+// Action is a kind of remedy. Its value is its name in JSON.
+type Action string
+
+// The actions.
+const (
+	Set       Action = "set"       // set an option, or add values to it
+	Unset     Action = "unset"     // take values out of an option
+	Offer     Action = "offer"     // add packages, or other versions of them, to the new ones
+	Purge     Action = "purge"     // purge packages from the system
+	Unhold    Action = "unhold"    // release their hold
+	Reinstall Action = "reinstall" // install them again
+)
+
+// An Option is a choice that is the user's to make. Its value is its name in JSON.
+type Option string
+
+// The options that messages speak of. Most are fields of [Options] or [Request].
+const (
+	AllowDowngrade Option = "allow-downgrade"
+	AllowRemovals  Option = "allow-removals"
+	Exclude        Option = "exclude"
+	IgnoreHold     Option = "ignore-hold"
+	Install        Option = "install"
+	Keep           Option = "keep"
+	Remove         Option = "remove"
+	Upgrade        Option = "upgrade"
+
+	JudgeEach      Option = "installable" // the mode Installable
+	Verbose        Option = "verbose"
+	Status         Option = "status"
+	Installed      Option = "installed"
+	ExtendedStates Option = "extended-states"
+)
+
+// Option returns the option that sets the pass's policy.
+func (p Pass) Option() Option { return Option(p.String()) }
+
+// A Speller writes an option, with its values if it has any, as the user of a
+// front end would set it.
+type Speller func(option Option, values ...string) string
+
+// Of calls the Speller. A nil one writes "the option remove (a, b)".
+func (s Speller) Of(option Option, values ...string) string {
+	switch {
+	case s != nil:
+		return s(option, values...)
+	case len(values) == 0:
+		return "the option " + string(option)
+	}
+	return "the option " + string(option) + " (" + strings.Join(values, ", ") + ")"
+}

@@ -1,0 +1,89 @@
+package job
+
+import (
+	"regexp"
+
+	"github.com/sirupsen/logrus"
+
+	"pkg-order/pkg/control"
+	"pkg-order/pkg/virtual"
+)
+
+// Options says what to do. The zero value checks and orders all new packages
+// under the default policies.
+type Options struct {
+	Mode Mode
+	// Request, if set, makes the new packages a repository to choose from.
+	Request  *Request
+	Policies Policies
+	// OrderBy lists the fields that decide the order inside an installment.
+	OrderBy []control.Kind
+
+	// Arch is the native architecture. If empty, [virtual.NativeArch] finds it.
+	Arch control.Arch
+	// Versions, if set, orders versions in place of the built-in order.
+	Versions control.Comparer
+	// Virtual names are worded as such in messages. Nil is Debian Policy's list.
+	Virtual *virtual.Names
+	// Origins, if set, says where the new packages come from, and which version
+	// of each the system prefers.
+	Origins Origins
+	// Automatic is apt's record of the installed packages that are there only
+	// for others' sake, as [control.ReadExtendedStates] returns it.
+	Automatic []string
+
+	// Exclude names new packages to do without, as name[:arch][=version].
+	Exclude []string
+	// Remove names installed packages to remove, as name[:arch].
+	Remove []string
+	// Keep names installed packages that never go, as name[:arch].
+	Keep []string
+	// AllowRemovals lets installed packages go that are in the way or would be
+	// left broken, unless they are Essential, Protected, held or in Keep.
+	AllowRemovals bool
+	// Autoremove, if set, also removes the automatic packages that only the
+	// removed ones need.
+	Autoremove *Implicit
+	// These take a new package that has the installed version, an older one,
+	// or whose installed version is held.
+	Reinstall, AllowDowngrade, IgnoreHold bool
+
+	// Spell names options in messages. It may be nil.
+	Spell Speller
+	// Logger gets debug messages. It may be nil.
+	Logger logrus.FieldLogger
+}
+
+// Mode says how much of the job to do.
+type Mode uint8
+
+// The modes.
+const (
+	CheckAndOrder Mode = iota
+	CheckOnly          // the result has no steps
+	OrderOnly          // no pass runs, and the plan may be only a best effort
+	Installable        // each new package is judged on its own
+)
+
+// A Request says what to choose from a repository.
+type Request struct {
+	// Install names packages, as name[:arch][=version]. A virtual name will do,
+	// and a version may end in "*".
+	Install []string
+	// Packages are to be installed as they are, such as a downloaded .deb file.
+	// They need not be in the repository.
+	Packages []*control.Package
+	// Upgrade takes the highest version that fits of every installed package.
+	Upgrade bool
+	// WithRecommends follows Recommends too, where they can be met.
+	WithRecommends bool
+}
+
+// Implicit says which installed packages are there only because others need them.
+type Implicit struct {
+	// Names is added to [Options.Automatic].
+	Names []string
+	// Except holds patterns of names that stay all the same, as apt's setting
+	// APT::NeverAutoRemove does.
+	Except []*regexp.Regexp
+}

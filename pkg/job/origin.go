@@ -1,0 +1,38 @@
+package job
+
+import "pkg-order/pkg/control"
+
+// Origins knows where new packages come from.
+type Origins interface {
+	// Origin returns the zero Origin for a package that it does not know.
+	Origin(p *control.Package) Origin
+}
+
+// An Origin is where a new package comes from, and how the system ranks it.
+type Origin struct {
+	// Base is the address of its repository, with a final slash and without a
+	// password. [control.Package.Filename] is relative to it.
+	Base  string
+	Suite string
+	// Priority is that of apt_preferences(5).
+	Priority int
+	Standing Standing
+	// Pin is the "file:line" of the pin to which it owes its Standing, if any.
+	Pin string
+}
+
+// Standing says whether a version is the one that the system would take.
+type Standing uint8
+
+// The standings.
+const (
+	// Unranked packages come from no source of the system's. Versions decide.
+	Unranked Standing = iota
+	// Candidate is the version to take, even if it is older than the installed one.
+	Candidate
+	// Phased is a candidate that its publisher does not yet roll out to this
+	// host. It is taken only if it is asked for by name, or needed.
+	Phased
+	// Outranked versions are taken only if they are asked for by version.
+	Outranked
+)
