@@ -37,6 +37,7 @@ type details struct {
 	fields        []field
 	kindOrder     []Kind // only if the stanza is the package's own control file
 	isDeb         bool
+	deb           *debDetails
 }
 
 type field struct{ name, value string }
