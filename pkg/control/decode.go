@@ -21,11 +21,11 @@ const maxWindow = 128 << 20
 
 var compressions = []struct {
 	magic string
-	open  deb.DecompressorFunc
+	open  func(*bufio.Reader) (io.ReadCloser, error)
 }{
-	{"\x1f\x8b", deb.DecompressorFor(".gz")},
-	{"\xfd7zXZ\x00", deb.DecompressorFor(".xz")},
-	{"BZh", deb.DecompressorFor(".bz2")},
+	{"\x1f\x8b", openGzip},
+	{"\xfd7zXZ\x00", openXZ},
+	{"BZh", openBzip2},
 	{"\x5d\x00\x00", openLZMA},
 	{"\x28\xb5\x2f\xfd", openZstd},
 	{"\x50\x2a\x4d\x18", openZstd}, // pzstd begins with a frame to be skipped
@@ -33,7 +33,11 @@ var compressions = []struct {
 	{"\x02\x21\x4c\x18", openLZ4}, // the legacy frame
 }
 
-func openZstd(src io.Reader) (io.ReadCloser, error) {
+func openXZ(src *bufio.Reader) (io.ReadCloser, error) { return deb.DecompressorFor(".xz")(src) }
+
+func openBzip2(src *bufio.Reader) (io.ReadCloser, error) { return deb.DecompressorFor(".bz2")(src) }
+
+func openZstd(src *bufio.Reader) (io.ReadCloser, error) {
 	decoder, err := zstd.NewReader(src, zstd.WithDecoderMaxWindow(maxWindow), zstd.WithDecoderConcurrency(1))
 	if err != nil {
 		return nil, err
@@ -41,12 +45,12 @@ func openZstd(src io.Reader) (io.ReadCloser, error) {
 	return decoder.IOReadCloser(), nil
 }
 
-func openLZMA(src io.Reader) (io.ReadCloser, error) {
+func openLZMA(src *bufio.Reader) (io.ReadCloser, error) {
 	plain, err := lzma.ReaderConfig{DictCap: maxWindow}.NewReader(src)
 	return io.NopCloser(plain), err
 }
 
-func openLZ4(src io.Reader) (io.ReadCloser, error) { return io.NopCloser(lz4.NewReader(src)), nil }
+func openLZ4(src *bufio.Reader) (io.ReadCloser, error) { return io.NopCloser(lz4.NewReader(src)), nil }
 
 // decompress undoes the compression that src's first bytes show, if any.
 func decompress(src io.Reader) (io.ReadCloser, error) {

@@ -64,6 +64,8 @@ func TestCompressionIsKnownByContent(t *testing.T) {
 	forms := packedForms(t)
 	forms["plain"] = tiny
 	forms["UTF-16 inside"] = compress(t, ".gz", utf16Text("\ufeff"+tiny, true))
+	forms["gzip and zeros"] = forms[".gz"] + strings.Repeat("\x00", 10_000)
+	forms["gzip and one zero"] = forms[".gz"] + "\x00"
 	for _, suffix := range []string{".gz", ".xz", ".zst", ".lz4"} {
 		forms["two streams"+suffix] = compress(t, suffix, tiny[:41]) + compress(t, suffix, tiny[41:])
 	}
@@ -86,6 +88,11 @@ func TestEveryCutOfACompressedFileIsRefused(t *testing.T) {
 			}
 		}
 	}
+}
+
+func TestGzipFollowedByOtherDataIsRefused(t *testing.T) {
+	_, err := readText(compress(t, ".gz", tiny) + "\x00\x00" + tiny)
+	wantErrors(t, err, "cut off or damaged")
 }
 
 func TestPipes(t *testing.T) {

@@ -167,7 +167,9 @@ func (p *parser) setField(d *draft, f *rawField) (err error) {
 			d.SHA256, err = p.text(f)
 		}
 	case "size":
-		d.Size, err = parseSize(f.trimmed())
+		if d.Size, err = parseSize(f.trimmed()); p.single {
+			err = nil // only in an index is it the size of the file
+		}
 	case "status":
 		d.Status, err = parseStatus(f.trimmed())
 	case "multi-arch":

@@ -255,3 +255,9 @@ func TestWarnings(t *testing.T) {
 		wantEqual(t, got, want...)
 	}
 }
+
+func TestAControlFileMayHaveAnySize(t *testing.T) {
+	pkg, err := ParsePackage(stub + "Size: 12K\n")
+	must(t, err)
+	wantEqual(t, []int64{pkg.Size}, 0)
+}
