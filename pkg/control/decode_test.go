@@ -110,36 +110,3 @@ func TestPipes(t *testing.T) {
 		})
 	}
 }
-
-// endless repeats a text for ever.
-type endless struct{ text, rest string }
-
-func (e *endless) Read(buf []byte) (int, error) {
-	if e.rest == "" {
-		e.rest = e.text
-	}
-	n := copy(buf, e.rest)
-	e.rest = e.rest[n:]
-	return n, nil
-}
-
-func TestLimits(t *testing.T) {
-	line := strings.Repeat("x", 1<<16) + "\n"
-	var fields strings.Builder
-	for i := range maxFields - 1 {
-		fmt.Fprintf(&fields, "X%d: x\n", i)
-	}
-	for want, src := range map[string]io.Reader{
-		"f:3: the field is larger than the limit of 16 MiB":         strings.NewReader(stub + "X:" + strings.Repeat("x", maxFieldSize+1) + "\n"),
-		"f:259: the field is larger than the limit of 16 MiB":       strings.NewReader(stub + "X:\n" + strings.Repeat(" "+line, 256)),
-		"f:1001: the stanza has more than the limit of 1000 fields": strings.NewReader(stub + fields.String()),
-		"f:4: the stanza is larger than the limit of 32 MiB":        io.MultiReader(strings.NewReader(stub+"\n"), &endless{text: line[:1<<16]}),
-		"the file holds more than the limit of 1 GiB":               &endless{text: "#" + line + "\n"},
-		"there are more than the limit of 2000000 packages":         &endless{text: strings.Repeat(stub+"\n", 1000)},
-		"relations take more than the limit of 512 MiB":             &endless{text: stub + "Depends: " + line + "\n"},
-		"f: ...dictionary size":                                     strings.NewReader("\x5d\x00\x00\x00\x40" + strings.Repeat("\xff", 8) + "\x00\x00\x00\x00\x00"),
-	} {
-		_, err := Reader{Lean: true}.Read(src, "f")
-		wantErrors(t, err, want)
-	}
-}

@@ -8,17 +8,7 @@ import (
 	"pkg-order/internal/util/prose"
 )
 
-// The limits on input. Debian 12 has 63,440 packages in 50 MB, and its longest
-// field has 76 kB.
-const (
-	maxFieldSize  = 16 << 20
-	maxStanzaSize = 32 << 20
-	maxFields     = 1000      // in one stanza
-	maxFileSize   = 1 << 30   // after decompression
-	maxKept       = 512 << 20 // of names, relations and the like; Debian 12 has 20 MB
-	maxPackages   = 2_000_000
-	maxErrors     = 20 // reported at a time
-)
+const maxErrors = 20 // reported at a time
 
 // ErrNoStatus is the cause of a [SyntaxError] for a stanza of a status file
 // that has no Status field.
@@ -49,6 +39,14 @@ func fileError(file string, err error) error {
 		file, err = pathErr.Path, pathErr.Err
 	}
 	return fmt.Errorf("%s: %w", prose.Printable(file), err)
+}
+
+// damaged words a failure in the middle of a file.
+func damaged(err error) error {
+	if _, limit := errors.AsType[limitError](err); limit {
+		return err
+	}
+	return fmt.Errorf("the file is cut off or damaged: %w", err)
 }
 
 // joinErrors joins the first maxErrors of errs that are not nil.

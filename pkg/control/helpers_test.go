@@ -75,7 +75,7 @@ func readText(text string) (*List, error) { return Reader{}.Read(strings.NewRead
 func describe(list *List) (lines []string) {
 	for p := range list.All() {
 		lean := *p
-		lean.details = nil
+		lean.details, lean.text = nil, p.relationText()
 		lines = append(lines, fmt.Sprintf("%+v %s", lean, p.ConfigVersion()))
 	}
 	return lines

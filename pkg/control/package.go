@@ -3,6 +3,7 @@ package control
 import (
 	"cmp"
 	"iter"
+	"math/bits"
 	"slices"
 	"strings"
 
@@ -24,23 +25,22 @@ type Package struct {
 	Essential    bool
 	Protected    bool // also set by the field's older name, Important
 
-	isMeta    bool
-	relations string            // every relation field, in Kind order
-	ends      [kindCount]uint32 // where each field ends in relations
-	details   *details
+	isMeta bool
+	kinds  uint8 // a bit for each Kind that has a line in text
+	// text has a line for each relation field, in Kind order, and then the
+	// fields that were kept whole.
+	text    string
+	details *details
 }
 
 // details holds what few packages have, so that a whole index can share one.
 type details struct {
 	dir           string
 	configVersion Version
-	fields        []field
 	kindOrder     []Kind // only if the stanza is the package's own control file
 	isDeb         bool
 	deb           *debDetails
 }
-
-type field struct{ name, value string }
 
 func (p *Package) detail() details {
 	if p.details == nil {
@@ -61,36 +61,13 @@ func (p *Package) ConfigVersion() Version {
 	return p.detail().configVersion
 }
 
-// Fields yields the stanza's fields in the order written. The lines of a folded
-// value are joined by newlines. A lean [Reader] keeps no fields.
-func (p *Package) Fields() iter.Seq2[string, string] {
-	return func(yield func(name, value string) bool) {
-		for _, f := range p.detail().fields {
-			if !yield(f.name, f.value) {
-				return
-			}
-		}
-	}
-}
-
-// Field returns the value of the named field, or "" if there is none.
-func (p *Package) Field(name string) string {
-	for have, value := range p.Fields() {
-		if strings.EqualFold(have, name) {
-			return value
-		}
-	}
-	return ""
-}
-
 // Relations yields the relations in one field, in the order written.
 func (p *Package) Relations(kind Kind) iter.Seq[Relation] {
 	return func(yield func(Relation) bool) {
-		start := uint32(0)
-		if kind > 0 {
-			start = p.ends[kind-1]
+		if p.kinds&(1<<kind) == 0 {
+			return
 		}
-		for rest := p.relations[start:p.ends[kind]]; rest != ""; {
+		for rest := p.textFrom(kind); rest[0] != '\n'; {
 			end := strings.IndexByte(rest, relationEnd)
 			if !yield(Relation(rest[:end])) {
 				return
@@ -99,6 +76,17 @@ func (p *Package) Relations(kind Kind) iter.Seq[Relation] {
 		}
 	}
 }
+
+// textFrom returns p.text without the lines of the kinds before this one.
+func (p *Package) textFrom(kind Kind) string {
+	text := p.text
+	for range bits.OnesCount(uint(p.kinds) & (1<<kind - 1)) {
+		_, text = cutByte(text, '\n')
+	}
+	return text
+}
+
+func (p *Package) relationText() string { return p.text[:len(p.text)-len(p.textFrom(kindCount))] }
 
 // KindOrder returns every Kind, in the order in which dpkg will meet the fields
 // of the .deb file. dpkg's verdict can depend on it. An index does not show that
@@ -131,12 +119,13 @@ func Compare(a, b *Package) int {
 	if a.Name != b.Name {
 		return strings.Compare(a.Name, b.Name)
 	}
+	if order := cmp.Or(cmp.Compare(a.Architecture, b.Architecture), cmp.Compare(a.Version, b.Version)); order != 0 {
+		return order
+	}
 	return cmp.Or(
-		cmp.Compare(a.Architecture, b.Architecture),
-		cmp.Compare(a.Version, b.Version),
 		cmp.Compare(a.Filename, b.Filename),
 		cmp.Compare(a.SHA256, b.SHA256),
-		cmp.Compare(a.relations, b.relations),
+		cmp.Compare(a.relationText(), b.relationText()),
 		slices.Compare(a.traits(), b.traits()),
 		cmp.Compare(a.Dir(), b.Dir()),
 	)
@@ -144,10 +133,7 @@ func Compare(a, b *Package) int {
 
 // traits returns, as numbers, all else by which two packages can differ.
 func (p *Package) traits() []int64 {
-	traits := []int64{p.Size, int64(p.MultiArch), int64(p.Priority), int64(p.Status.State)}
-	for _, end := range p.ends {
-		traits = append(traits, int64(end))
-	}
+	traits := []int64{p.Size, int64(p.MultiArch), int64(p.Priority), int64(p.Status.State), int64(p.kinds)}
 	for i, flag := range []bool{p.Essential, p.Protected, p.Status.Held, p.Status.Deselected, p.Status.Reinstall} {
 		if flag {
 			traits = append(traits, int64(i))

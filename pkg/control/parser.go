@@ -3,12 +3,11 @@ package control
 import (
 	"bytes"
 	"cmp"
-	"errors"
 	"fmt"
 	"math"
 	"slices"
-	"strconv"
 	"strings"
+	"unsafe"
 
 	"pkg-order/internal/util/prose"
 )
@@ -37,7 +36,7 @@ type parser struct {
 	slab      []Package
 	arena     strings.Builder
 	scratch   []byte
-	arch      Arch // the last one seen that was not "all"
+	packages  []*Package // lent to result while it grows
 }
 
 // parsed is what came of one block. Lines count from the block's start.
@@ -45,13 +44,13 @@ type parsed struct {
 	packages   []*Package
 	errors     []SyntaxError
 	warnings   []SyntaxError
-	kept       int // bytes of text that the packages hold
+	tally      packageTally
 	lines      int
 	lastStanza int // its first line
 }
 
 func (p *parser) parse(text []byte) parsed {
-	p.result = parsed{}
+	p.result = parsed{packages: p.packages[:0]}
 	p.scanner = scanner{text: text, fault: p.fail, stanza: p.scanner.stanza}
 	for len(p.result.errors) <= maxErrors && p.scanner.scan() {
 		p.result.lastStanza = p.scanner.stanza.line
@@ -63,7 +62,8 @@ func (p *parser) parse(text []byte) parsed {
 			p.build(s)
 		}
 	}
-	p.result.lines = p.scanner.line
+	p.result.lines, p.result.tally.packages = p.scanner.line, len(p.result.packages)
+	p.packages, p.result.packages = p.result.packages, slices.Clone(p.result.packages)
 	return p.result
 }
 
@@ -93,16 +93,13 @@ func (p *parser) build(s *stanza) {
 		if err := p.setField(&d, f); err != nil {
 			p.fail(f.line, fmt.Errorf("%s: %w", f.name, err))
 		}
-		if !p.lean || slices.ContainsFunc(p.keepFields, func(name string) bool { return strings.EqualFold(name, string(f.name)) }) {
-			d.own.fields = append(d.own.fields, field{string(f.name), unfold(f.value)})
-		}
 	}
 	if d.isSource && (s.has("Files") || s.has("Directory") || s.has("Format") || s.has("Checksums-Sha256")) {
 		p.result.errors = p.result.errors[:faults]
 		p.fail(s.line, wrongFile("it describes source packages, as a Sources file does"))
 		return
 	}
-	p.setRelations(&d)
+	p.setText(&d, s)
 	if len(p.result.errors) > faults {
 		return
 	}
@@ -114,8 +111,9 @@ func (p *parser) build(s *stanza) {
 	if p.single {
 		d.own.kindOrder = d.kindOrder()
 	}
-	if d.own.fields != nil || d.own.configVersion != "" || p.single {
+	if d.own.configVersion != "" || p.single {
 		own := d.own
+		p.result.tally.held += int(unsafe.Sizeof(own))
 		own.dir, d.details = p.shared.dir, &own
 	}
 	p.result.packages = append(p.result.packages, d.Package)
@@ -194,19 +192,40 @@ func (p *parser) setField(d *draft, f *rawField) (err error) {
 	return err
 }
 
-func (p *parser) setRelations(d *draft) {
-	p.relations.out = p.relations.out[:0]
+// setText stores the relations, and the fields that are kept whole.
+func (p *parser) setText(d *draft, s *stanza) {
+	// Respelling at most doubles a text. Growing in small steps would leave
+	// several times as much as garbage.
+	p.relations.out = slices.Grow(p.relations.out[:0], 2*len(p.scanner.text))
 	for kind, f := range d.relationFields {
 		if f != nil {
-			value := withoutComments(f.value)
-			if err := p.relations.parse(value, Kind(kind)); err != nil {
-				line := f.line + bytes.Count(value[:p.relations.at], []byte("\n"))
-				p.fail(line, fmt.Errorf("%s: %w", Kind(kind), err))
-			}
+			p.addRelations(d, Kind(kind), f)
 		}
-		d.ends[kind] = uint32(len(p.relations.out))
 	}
-	d.relations = p.keep(p.relations.out)
+	for i := range s.fields {
+		if f := &s.fields[i]; p.keeps(f.name) {
+			p.relations.out = appendField(p.relations.out, f)
+		}
+	}
+	d.text = p.keep(p.relations.out)
+}
+
+func (p *parser) addRelations(d *draft, kind Kind, f *rawField) {
+	value, start := withoutComments(f.value), len(p.relations.out)
+	if err := p.relations.parse(value, kind); err != nil {
+		line := f.line + bytes.Count(value[:p.relations.at], []byte("\n"))
+		p.fail(line, fmt.Errorf("%s: %w", kind, err))
+	}
+	if len(p.relations.out) > start {
+		p.relations.out = append(p.relations.out, '\n')
+		d.kinds |= 1 << kind
+	}
+}
+
+func (p *parser) keeps(field []byte) bool {
+	return !p.lean || slices.ContainsFunc(p.keepFields, func(name string) bool {
+		return len(name) == len(field) && strings.EqualFold(name, string(field))
+	})
 }
 
 func (p *parser) validate(pkg *Package, s *stanza) error {
@@ -251,94 +270,4 @@ type wrongFile string
 
 func (w wrongFile) Error() string {
 	return "this is the wrong kind of file: " + string(w)
-}
-
-func (f *rawField) trimmed() []byte { return trimSpace(withoutComments(f.value)) }
-
-func (f *rawField) oneLine() ([]byte, error) {
-	value := f.trimmed()
-	if bytes.IndexByte(value, '\n') >= 0 {
-		return nil, errors.New("the value runs over several lines")
-	}
-	if bytes.IndexByte(value, 0) >= 0 {
-		return nil, errors.New("the value holds a NUL byte")
-	}
-	return value, nil
-}
-
-func (p *parser) text(f *rawField) (string, error) {
-	value, err := f.oneLine()
-	return p.keep(value), err
-}
-
-func (p *parser) name(f *rawField) (string, error) {
-	value, err := f.oneLine()
-	p.scratch = appendLower(p.scratch[:0], value)
-	return p.keep(p.scratch), err
-}
-
-func (p *parser) version(f *rawField) (Version, error) {
-	value, err := f.oneLine()
-	if err == nil {
-		err = checkVersion(value)
-	}
-	return Version(p.keep(value)), err
-}
-
-func (p *parser) architecture(f *rawField) (Arch, error) {
-	value, err := f.oneLine()
-	if string(value) == string(ArchAll) {
-		return ArchAll, nil
-	}
-	if string(value) != string(p.arch) {
-		p.arch = Arch(value)
-	}
-	return p.arch, err
-}
-
-func parseSize(text []byte) (int64, error) {
-	size, err := strconv.ParseUint(string(text), 10, 42) // any number of these can be added up
-	if err != nil && len(text) > 0 {
-		return 0, fmt.Errorf("%s is not a number of bytes", prose.Excerpt(text))
-	}
-	return int64(size), nil
-}
-
-// parseYes sets flag if text is "yes".
-func parseYes(text []byte, flag *bool) error {
-	var yes uint8
-	if len(text) == 0 {
-		return nil
-	}
-	err := prose.Parse([]string{"no", "yes"}, text, &yes)
-	*flag = *flag || yes == 1
-	return err
-}
-
-// newPackage allocates in slabs, which are small when little input is left.
-func (p *parser) newPackage() *Package {
-	const typicalStanza, largestSlab = 200, 200
-	if len(p.slab) == 0 {
-		p.slab = make([]Package, min(largestSlab, 1+max(0, len(p.scanner.text)-p.scanner.at)/typicalStanza))
-	}
-	pkg := &p.slab[0]
-	p.slab = p.slab[1:]
-	return pkg
-}
-
-// keep copies text out of the input. A strings.Builder never changes what it
-// has written, so many strings can share one buffer.
-func (p *parser) keep(text []byte) string {
-	const arenaSize = 32 << 10
-	p.result.kept += len(text)
-	if len(text) > arenaSize/8 {
-		return string(text)
-	}
-	if p.arena.Cap()-p.arena.Len() < len(text) {
-		p.arena = strings.Builder{}
-		p.arena.Grow(max(len(text), min(arenaSize, len(p.scanner.text)/2)))
-	}
-	start := p.arena.Len()
-	p.arena.Write(text)
-	return p.arena.String()[start:]
 }

@@ -80,23 +80,15 @@ func (r Reader) readPath(path string, p *parser) (*List, error) {
 }
 
 func (r Reader) read(src io.Reader, name string, template *parser) (*List, error) {
-	plain, err := decompress(src)
-	if err != nil {
-		return nil, fileError(name, err)
-	}
-	defer plain.Close()
-	text, err := decodeText(plain)
-	if err != nil {
-		return nil, &SyntaxError{File: name, Line: 1, Err: err}
-	}
 	template.lean, template.keepFields = r.Lean, r.Fields
-	blocks := splitter{src: text}
-	blocks.parseAll(template)
-	result := blocks.merge(template.form)
+	result, err := parseStream(src, name, template)
+	if err != nil {
+		return nil, err
+	}
 	if err := r.report(name, result); err != nil {
 		return nil, err
 	}
-	list := &List{}
+	list := &List{packages: result.packages[:0]} // filled in place
 	list.Add(result.packages...)
 	if repeats := len(result.packages) - list.Len(); repeats > 0 {
 		logging.OrSilent(r.Logger).Warnf("%s: %d of its stanzas repeat a package; as in dpkg, the last one counts", name, repeats)

@@ -39,16 +39,17 @@ type scanner struct {
 	stanza stanza
 	fault  func(line int, err error)
 
-	// seen has a bit set for each field name in the stanza, so that most
-	// names need no search to show that they are not repeated.
-	seen [4]uint64
+	// seen is a hash table of the stanza's fields, by name. An entry is a place
+	// in stanza.fields, counted from 1.
+	seen [2 * maxFields]uint16
 }
 
 var byteOrderMark = []byte("\ufeff")
 
 // scan reads the next stanza into s.stanza, and reports whether there was one.
 func (s *scanner) scan() bool {
-	s.stanza, s.seen = stanza{fields: s.stanza.fields[:0]}, [4]uint64{}
+	s.stanza = stanza{fields: s.stanza.fields[:0]}
+	clear(s.seen[:])
 	valueStart, afterGap := 0, false
 	for s.at < len(s.text) {
 		start := s.at
@@ -109,27 +110,39 @@ func isEmptyLine(line []byte) bool { return len(line) == 0 || len(line) == 1 && 
 // another package. To dpkg such a line is part of a value, but people type it
 // as a separator.
 func (s *scanner) opensStanza(name []byte) bool {
-	return bytes.EqualFold(name, []byte("Package")) || s.stanza.find(name) != nil
+	return bytes.EqualFold(name, []byte("Package")) || *s.entry(name) != 0
+}
+
+// entry returns the entry in s.seen that has name, or else the empty one for it.
+func (s *scanner) entry(name []byte) *uint16 {
+	const caseBit = 'a' - 'A'
+	var hash uint32
+	for _, c := range name {
+		hash = hash*131 + uint32(c|caseBit)
+	}
+	for ; ; hash += 7 {
+		hash %= uint32(len(s.seen))
+		if entry := &s.seen[hash]; *entry == 0 || bytes.EqualFold(s.stanza.fields[*entry-1].name, name) {
+			return entry
+		}
+	}
 }
 
 func (s *scanner) addField(name, value []byte) {
-	const caseBit = 'a' - 'A'
-	hash := (name[0]|caseBit)*7 + (name[len(name)-1]|caseBit)*3 + byte(len(name))*29
-	word, bit := &s.seen[hash/64], uint64(1)<<(hash%64)
 	if len(s.stanza.fields) == maxFields {
 		s.fail(fmt.Errorf("the stanza has more than the limit of %d fields", maxFields))
 		return
 	}
-	if *word&bit != 0 && s.stanza.find(name) != nil {
+	entry := s.entry(name)
+	if *entry != 0 {
 		s.fail(fmt.Errorf("the field %s is repeated (is an empty line missing between two packages?)", prose.Excerpt(name)))
 		return
 	}
-	*word |= bit
 	if len(s.stanza.fields) == 0 {
 		s.stanza.line = s.line
 	}
 	s.stanza.fields = append(s.stanza.fields, rawField{name, value, s.line})
-	s.checkSize(value)
+	*entry = uint16(len(s.stanza.fields))
 }
 
 func (s *scanner) continueField(valueStart, end int, line []byte) {
@@ -137,15 +150,7 @@ func (s *scanner) continueField(valueStart, end int, line []byte) {
 		s.fail(fmt.Errorf("the indented line %s continues no field", prose.Excerpt(line)))
 		return
 	}
-	last := &s.stanza.fields[len(s.stanza.fields)-1]
-	last.value = s.text[valueStart:end]
-	s.checkSize(last.value)
-}
-
-func (s *scanner) checkSize(value []byte) {
-	if len(value) > maxFieldSize {
-		s.fail(fmt.Errorf("the field is larger than the limit of %d MiB", maxFieldSize>>20))
-	}
+	s.stanza.fields[len(s.stanza.fields)-1].value = s.text[valueStart:end]
 }
 
 // fail reports the first fault of a stanza. Later ones tend to follow from it.
@@ -170,21 +175,6 @@ func withoutComments(value []byte) []byte {
 		out = append(out, line...)
 	}
 	return out
-}
-
-// unfold returns a value as text: each line trimmed of the space that folds it.
-func unfold(value []byte) string {
-	var out []byte
-	for line := range bytes.Lines(withoutComments(value)) {
-		if line[0] == '\n' {
-			continue
-		}
-		if line[0] == ' ' || line[0] == '\t' {
-			line = line[1:]
-		}
-		out = append(append(out, bytes.TrimRight(line, " \t\r\n")...), '\n')
-	}
-	return prose.UTF8(string(trimSpace(out)))
 }
 
 // trimSpace trims ASCII white space only: other bytes may be Latin-1 text.

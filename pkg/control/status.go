@@ -47,6 +47,9 @@ func (s State) Present() bool { return s == NoState || s >= HalfInstalled }
 func (s State) Configured() bool { return s == NoState || s >= TriggersAwaited }
 
 func parseStatus(text []byte) (Status, error) {
+	if string(text) == "install ok installed" { // nearly all are
+		return Status{State: Installed}, nil
+	}
 	var status Status
 	words := bytes.Fields(bytes.ToLower(text))
 	if len(words) != 3 {

@@ -1,0 +1,95 @@
+package control
+
+import (
+	"bytes"
+	"io"
+	"slices"
+)
+
+// blockSize is small enough for a block to stay in the processor's cache
+// between being read and being parsed.
+const blockSize = 128 << 10
+
+// A cutter cuts a stream into blocks of whole stanzas, within the limits on text.
+type cutter struct {
+	src      io.Reader
+	buf      []byte // the last block, and then the beginning of the next
+	end      int    // of the last block
+	size     int64  // read from src
+	tally    textTally
+	done     bool
+	err      error  // what ended the stream early
+	lastLine []byte // if no newline ends it
+}
+
+// next returns a block, which is good until the next call.
+func (c *cutter) next() []byte {
+	c.buf, c.end = append(c.buf[:0], c.buf[c.end:]...), 0
+	for c.end == 0 && !c.done {
+		c.fill()
+		c.end = lastBoundary(c.buf)
+	}
+	if c.done && c.err == nil {
+		c.end = len(c.buf)
+		c.lastLine = c.buf[bytes.LastIndexByte(c.buf, '\n')+1:]
+	}
+	if err := c.tally.add(c.buf[:c.end]); err != nil {
+		c.done, c.err, c.end = true, err, 0
+	}
+	return c.buf[:c.end]
+}
+
+// fill makes c.buf longer by reading, or sets c.done.
+func (c *cutter) fill() {
+	if len(c.buf) >= maxStanzaSize {
+		c.done, c.err = true, errLargeStanza
+		return
+	}
+	want := min(max(blockSize, 2*len(c.buf)), maxStanzaSize)
+	c.buf = slices.Grow(c.buf, want-len(c.buf))
+	for len(c.buf) < want && !c.done {
+		n, err := c.src.Read(c.buf[len(c.buf):want])
+		c.buf = c.buf[:len(c.buf)+n]
+		c.size += int64(n)
+		switch {
+		case c.size > maxFileSize:
+			c.done, c.err = true, errLargeFile
+		case err == io.EOF:
+			c.done = true
+		case err != nil:
+			c.done, c.err = true, damaged(err)
+		}
+	}
+}
+
+// survey reads on to the end of c.src, keeping nothing, and says whether the
+// stream passes a limit there. It works on a copy of c, and of the tally so far.
+func (c cutter) survey(tally packageTally) *SyntaxError {
+	c.buf = bytes.Clone(c.buf)
+	for !c.done {
+		tally.packages += countPackages(c.next())
+		if err := tally.excess(); err != nil {
+			return &SyntaxError{Line: c.tally.lines, Err: err}
+		}
+	}
+	if c.err != nil {
+		return &SyntaxError{Line: c.tally.lines + 1, Err: c.err}
+	}
+	return nil
+}
+
+// lastBoundary returns the offset just past the last line in text that is sure
+// to end a stanza, or 0.
+func lastBoundary(text []byte) int {
+	const opener = "Package:"
+	for end := bytes.LastIndexByte(text, '\n'); end >= 0; {
+		start := bytes.LastIndexByte(text[:end], '\n') + 1
+		line, rest := text[start:end], text[end+1:]
+		if isEmptyLine(line) ||
+			span(line, isSpace) == len(line) && bytes.EqualFold(rest[:min(len(rest), len(opener))], []byte(opener)) {
+			return end + 1
+		}
+		end = start - 1
+	}
+	return 0
+}

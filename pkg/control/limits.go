@@ -1,0 +1,105 @@
+package control
+
+import (
+	"bytes"
+	"fmt"
+	"slices"
+)
+
+// The limits on one file. Debian 12 has 63,440 packages in 50 MB and 1.1 million
+// lines, and its longest field has 76 kB.
+const (
+	maxStanzaSize    = 8 << 20
+	maxFields        = 1000    // in one stanza
+	maxFileSize      = 1 << 30 // after decompression
+	maxLines         = 30_000_000
+	maxSeparators    = 16_000_000 // commas and bars, which stand for the relations
+	maxFilePackages  = 1_000_000
+	maxArchitectures = 100
+)
+
+// maxPackages is for all files together.
+const maxPackages = 2_000_000
+
+// No file is to take much memory only to be refused. So when its packages hold
+// heldUnchecked bytes, the rest is measured against the limits before it is
+// parsed. A pipe cannot be read twice, and has maxHeldFromPipe instead. The
+// packages of Debian 12 hold 27 MiB.
+const (
+	heldUnchecked   = 96 << 20
+	maxHeldFromPipe = 160 << 20
+)
+
+// A limitError says which limit the input has passed.
+type limitError string
+
+func (e limitError) Error() string { return string(e) }
+
+func pastLimit(limit int, unit string) error {
+	return limitError(fmt.Sprintf("there are more than the limit of %d %s", limit, unit))
+}
+
+var (
+	errTooManyPackages = pastLimit(maxPackages, "packages")
+	errLargeStanza     = limitError(fmt.Sprintf("the stanza is larger than the limit of %d MiB", maxStanzaSize>>20))
+	errLargeFile       = limitError(fmt.Sprintf("the file holds more than the limit of %d GiB of text", maxFileSize>>30))
+	errLargePipe       = limitError(fmt.Sprintf("the packages take more than the limit of %d MiB for a pipe; give them as a file", maxHeldFromPipe>>20))
+)
+
+// A textTally counts what shows in text without parsing it.
+type textTally struct{ lines, separators int }
+
+func (t *textTally) add(text []byte) error {
+	t.lines += bytes.Count(text, []byte("\n"))
+	t.separators += bytes.Count(text, []byte(",")) + bytes.Count(text, []byte("|"))
+	switch {
+	case t.lines > maxLines:
+		return pastLimit(maxLines, "lines")
+	case t.separators > maxSeparators:
+		return pastLimit(maxSeparators, "commas and bars")
+	}
+	return nil
+}
+
+// A packageTally counts what has been parsed.
+type packageTally struct {
+	packages      int
+	held          int // bytes
+	architectures []Arch
+}
+
+func (t *packageTally) add(more packageTally) {
+	t.packages += more.packages
+	t.held += more.held
+	for _, arch := range more.architectures {
+		t.addArchitecture(arch)
+	}
+}
+
+func (t *packageTally) addArchitecture(arch Arch) {
+	if len(t.architectures) <= maxArchitectures && !slices.Contains(t.architectures, arch) {
+		t.architectures = append(t.architectures, arch)
+	}
+}
+
+func (t *packageTally) excess() error {
+	switch {
+	case t.packages > maxFilePackages:
+		return pastLimit(maxFilePackages, "packages")
+	case len(t.architectures) > maxArchitectures:
+		return pastLimit(maxArchitectures, "architectures")
+	}
+	return nil
+}
+
+// countPackages counts the Package fields in text.
+func countPackages(text []byte) (count int) {
+	for line := range bytes.Lines(text) {
+		if line[0] == 'P' || line[0] == 'p' {
+			if name, _ := fieldName(line); bytes.EqualFold(name, []byte("Package")) {
+				count++
+			}
+		}
+	}
+	return count
+}

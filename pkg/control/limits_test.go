@@ -1,0 +1,73 @@
+package control
+
+import (
+	"fmt"
+	"io"
+	"runtime"
+	"strings"
+	"testing"
+)
+
+// repeated reads as text over and over, for ever.
+type repeated string
+
+func (r repeated) ReadAt(buf []byte, at int64) (n int, err error) {
+	for n < len(buf) {
+		n += copy(buf[n:], r[(at+int64(n))%int64(len(r)):])
+	}
+	return n, nil
+}
+
+func fileOf(text string, copies int64) io.Reader {
+	return io.NewSectionReader(repeated(text), 0, copies*int64(len(text)))
+}
+
+func pipeOf(src io.Reader) io.Reader { return struct{ io.Reader }{src} }
+
+func numbered(format string, n int) string {
+	var out strings.Builder
+	for i := range n {
+		fmt.Fprintf(&out, format, i)
+	}
+	return out.String()
+}
+
+func TestLimits(t *testing.T) {
+	const endless = 1 << 32
+	word := strings.Repeat("x", 1<<16)
+	for want, src := range map[string]io.Reader{
+		"f:1001: the stanza has more than the limit of 1000 fields": strings.NewReader(stub + numbered("X%d: x\n", maxFields-1)),
+		"f:4: the stanza is larger than the limit of 8 MiB":         io.MultiReader(strings.NewReader(stub+"\n"), fileOf(word, endless)),
+		"the file holds more than the limit of 1 GiB":               fileOf(stub+"Filename: "+word+"\n\n", endless),
+		"more than the limit of 30000000 lines":                     fileOf(strings.Repeat("\n", 1000), endless),
+		"more than the limit of 16000000 commas and bars":           fileOf(stub+"Depends: "+strings.Repeat("a|b,", 1000)+"\n\n", endless),
+		"more than the limit of 1000000 packages":                   fileOf(stub+"\n", maxFilePackages+1),
+		"more than the limit of 100 architectures":                  strings.NewReader(numbered(stub+"Architecture: a%d\n\n", maxArchitectures+1)),
+		"more than the limit of 160 MiB for a pipe":                 pipeOf(fileOf(stub+"Filename: "+word+"\n\n", endless)),
+		"expands to more than the limit of 100 times":               fileOf(compress(t, ".zst", strings.Repeat("#"+word+"\n\n", 16)), 1000),
+		"f: ...dictionary size":                                     strings.NewReader("\x5d\x00\x00\x00\x40" + strings.Repeat("\xff", 8) + "\x00\x00\x00\x00\x00"),
+	} {
+		var before, after runtime.MemStats
+		runtime.ReadMemStats(&before)
+		_, err := Reader{Lean: true}.Read(src, "f")
+		runtime.ReadMemStats(&after)
+		wantErrors(t, err, want)
+		if allocated := (after.TotalAlloc - before.TotalAlloc) >> 20; allocated > 224 {
+			t.Errorf("%s: allocated %d MiB", want, allocated)
+		}
+	}
+}
+
+func TestAFileIsReadWholeAfterBeingMeasured(t *testing.T) {
+	const perCopy, nameSize = 7, 3000
+	text := numbered("Package: p%d\nVersion: 1\nFilename: "+strings.Repeat("x", nameSize)+"\n\n", perCopy)
+	const copies = heldUnchecked * 11 / 10 / (perCopy * nameSize)
+	list, err := Reader{Lean: true}.Read(fileOf(text, copies), "f")
+	must(t, err)
+	wantEqual(t, []int{list.Len()}, perCopy*copies)
+	for i, p := range list.packages {
+		if p.Name != fmt.Sprint("p", i%perCopy) || len(p.Filename) != nameSize {
+			t.Fatalf("package %d is %s, with a file name of %d bytes", i, p.Name, len(p.Filename))
+		}
+	}
+}

@@ -1,0 +1,104 @@
+package control
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"strconv"
+	"strings"
+	"unsafe"
+
+	"pkg-order/internal/util/prose"
+)
+
+func (f *rawField) trimmed() []byte { return trimSpace(withoutComments(f.value)) }
+
+func (f *rawField) oneLine() ([]byte, error) {
+	value := f.trimmed()
+	if bytes.IndexByte(value, '\n') >= 0 {
+		return nil, errors.New("the value runs over several lines")
+	}
+	if bytes.IndexByte(value, 0) >= 0 {
+		return nil, errors.New("the value holds a NUL byte")
+	}
+	return value, nil
+}
+
+func (p *parser) text(f *rawField) (string, error) {
+	value, err := f.oneLine()
+	return p.keep(value), err
+}
+
+func (p *parser) name(f *rawField) (string, error) {
+	value, err := f.oneLine()
+	p.scratch = appendLower(p.scratch[:0], value)
+	return p.keep(p.scratch), err
+}
+
+func (p *parser) version(f *rawField) (Version, error) {
+	value, err := f.oneLine()
+	if err == nil {
+		err = checkVersion(value)
+	}
+	return Version(p.keep(value)), err
+}
+
+func (p *parser) architecture(f *rawField) (Arch, error) {
+	value, err := f.oneLine()
+	for _, arch := range p.result.tally.architectures {
+		if string(arch) == string(value) {
+			return arch, err
+		}
+	}
+	arch := Arch(p.keep(value))
+	p.result.tally.addArchitecture(arch)
+	return arch, err
+}
+
+func parseSize(text []byte) (int64, error) {
+	size, err := strconv.ParseUint(string(text), 10, 42) // any number of these can be added up
+	if err != nil && len(text) > 0 {
+		return 0, fmt.Errorf("%s is not a number of bytes", prose.Excerpt(text))
+	}
+	return int64(size), nil
+}
+
+// parseYes sets flag if text is "yes".
+func parseYes(text []byte, flag *bool) error {
+	var yes uint8
+	if len(text) == 0 {
+		return nil
+	}
+	err := prose.Parse([]string{"no", "yes"}, text, &yes)
+	*flag = *flag || yes == 1
+	return err
+}
+
+// newPackage allocates in slabs, which are small when little input is left.
+func (p *parser) newPackage() *Package {
+	const typicalStanza, largestSlab = 200, 255 // which fills one of the allocator's sizes
+	if len(p.slab) == 0 {
+		p.slab = make([]Package, min(largestSlab, 1+max(0, len(p.scanner.text)-p.scanner.at)/typicalStanza))
+	}
+	pkg := &p.slab[0]
+	p.slab = p.slab[1:]
+	p.result.tally.held += int(unsafe.Sizeof(*pkg) + unsafe.Sizeof(pkg))
+	return pkg
+}
+
+// keep copies text out of the input. A strings.Builder never changes what it
+// has written, so many strings can share one buffer.
+func (p *parser) keep(text []byte) string {
+	const arenaSize = 32 << 10
+	p.result.tally.held += len(text)
+	if len(text) > arenaSize/8 {
+		return string(text)
+	}
+	if p.arena.Cap()-p.arena.Len() < len(text) {
+		p.arena = strings.Builder{}
+		p.arena.Grow(max(len(text), min(arenaSize, len(p.scanner.text)/2)))
+	}
+	start := p.arena.Len()
+	p.arena.Write(text)
+	return p.arena.String()[start:]
+}

@@ -1,0 +1,85 @@
+package control
+
+import (
+	"bytes"
+	"encoding/binary"
+	"hash/crc32"
+	"io"
+	"slices"
+)
+
+// An xz stream is a header, blocks that were compressed each on its own, an index
+// of their sizes, and a footer. This file takes a stream apart, so that a decoder
+// that knows only whole streams can work on several blocks at once.
+const (
+	xzMagic      = "\xfd7zXZ\x00"
+	xzHeaderSize = 12
+	xzFooterSize = 12
+)
+
+// An xzRecord is a block's entry in the index.
+type xzRecord struct{ packed, plain uint64 }
+
+// padded returns the room that the block takes in the stream.
+func (r xzRecord) padded() int64 { return int64(r.packed+3) &^ 3 }
+
+// splitXZ returns each block of file as a stream of its own. It returns nil
+// unless file is one sound stream, with blocks small enough to be read ahead.
+func splitXZ(file *io.SectionReader) []io.Reader {
+	const largestTrailer = 16 << 10 // has room for thousands of blocks
+	header, tail := make([]byte, xzHeaderSize), make([]byte, min(file.Size(), largestTrailer))
+	if _, err := file.ReadAt(header, 0); err != nil {
+		return nil
+	}
+	if n, _ := file.ReadAt(tail, file.Size()-int64(len(tail))); n < len(tail) {
+		return nil
+	}
+	records := xzRecords(tail)
+	var streams []io.Reader
+	at := int64(xzHeaderSize)
+	for _, record := range records {
+		if record.plain > maxAhead || record.packed > 2*maxAhead {
+			return nil
+		}
+		block := io.NewSectionReader(file, at, record.padded())
+		streams = append(streams, io.MultiReader(bytes.NewReader(header), block, bytes.NewReader(xzTrailer(header, record))))
+		at += record.padded()
+	}
+	// Writing the trailer again checks every byte of it.
+	if trailer := xzTrailer(header, records...); at+int64(len(trailer)) != file.Size() || !bytes.HasSuffix(tail, trailer) {
+		return nil
+	}
+	return streams
+}
+
+// xzRecords reads the index at the end of tail, and does not check it.
+func xzRecords(tail []byte) []xzRecord {
+	footer := len(tail) - xzFooterSize
+	size := 4 * (int64(binary.LittleEndian.Uint32(tail[footer+4:])) + 1)
+	if size > int64(footer) {
+		return nil
+	}
+	index := bytes.NewReader(tail[footer-int(size)+1 : footer])
+	var records []xzRecord
+	for count, _ := binary.ReadUvarint(index); count > 0 && index.Len() > 0; count-- {
+		packed, _ := binary.ReadUvarint(index)
+		plain, _ := binary.ReadUvarint(index)
+		records = append(records, xzRecord{packed, plain})
+	}
+	return records
+}
+
+// xzTrailer returns the index and the footer of a stream.
+func xzTrailer(header []byte, records ...xzRecord) []byte {
+	index := binary.AppendUvarint([]byte{0}, uint64(len(records)))
+	for _, record := range records {
+		index = binary.AppendUvarint(binary.AppendUvarint(index, record.packed), record.plain)
+	}
+	for len(index)%4 != 0 {
+		index = append(index, 0)
+	}
+	checksum := func(data []byte) []byte { return binary.LittleEndian.AppendUint32(nil, crc32.ChecksumIEEE(data)) }
+	flags := header[len(xzMagic):][:2]
+	footer := append(binary.LittleEndian.AppendUint32(nil, uint32(len(index)/4)), flags...)
+	return slices.Concat(index, checksum(index), checksum(footer), footer, []byte("YZ"))
+}
