@@ -4,6 +4,7 @@ import (
 	"iter"
 	"slices"
 
+	"pkg-order/internal/util/graph"
 	"pkg-order/pkg/control"
 )
 
@@ -23,14 +24,11 @@ func (a Answer) IsVirtual() bool { return a.Provided.Name != "" }
 // goroutines at once.
 type Index struct {
 	packages []*control.Package
-	first    map[string]int32 // into entries
-	entries  []entry          // entry 0 ends every chain
-	provided []control.Relation
-}
-
-// An entry is one link in the chain of answers to a name.
-type entry struct {
-	position, next int32
+	// names numbers the Provides entries and then the packages, each from last
+	// to first, as a table yields the newest first.
+	names     graph.Table[int32]
+	provided  []control.Relation
+	providers []int32 // the position for each of provided
 }
 
 // NewIndex indexes packages, which must not change afterwards.
@@ -42,28 +40,21 @@ func NewIndex(packages []*control.Package) *Index {
 		}
 	}
 	x := &Index{
-		packages: packages,
-		first:    make(map[string]int32, len(packages)+provides),
-		entries:  make([]entry, 1, 1+len(packages)+provides),
-		provided: make([]control.Relation, 1, 1+provides),
+		packages:  packages,
+		names:     graph.NewTable[int32](provides + len(packages)),
+		provided:  make([]control.Relation, 0, provides),
+		providers: make([]int32, 0, provides),
 	}
-	// Chains grow at the front, so what must come last goes in first. That
-	// also gives each Provides entry the same index in entries and provided.
 	for position, p := range slices.Backward(packages) {
 		for relation := range p.Relations(control.Provides) {
-			x.provided = append(x.provided, relation)
-			x.prepend(soleAlternative(relation).Name, position)
+			x.names.Add(soleAlternative(relation).Name)
+			x.provided, x.providers = append(x.provided, relation), append(x.providers, int32(position))
 		}
 	}
-	for position, p := range slices.Backward(packages) {
-		x.prepend(p.Name, position)
+	for _, p := range slices.Backward(packages) {
+		x.names.Add(p.Name)
 	}
 	return x
-}
-
-func (x *Index) prepend(name string, position int) {
-	x.entries = append(x.entries, entry{int32(position), x.first[name]})
-	x.first[name] = int32(len(x.entries) - 1)
 }
 
 func soleAlternative(relation control.Relation) control.Alternative {
@@ -77,15 +68,20 @@ func soleAlternative(relation control.Relation) control.Alternative {
 // in order of position. A package that answers twice is yielded twice.
 func (x *Index) Answers(name string) iter.Seq[Answer] {
 	return func(yield func(Answer) bool) {
-		for i := x.first[name]; i != 0; i = x.entries[i].next {
-			position := int(x.entries[i].position)
-			answer := Answer{Package: x.packages[position], Position: position}
-			if int(i) < len(x.provided) {
-				answer.Provided = soleAlternative(x.provided[i])
-			}
-			if !yield(answer) {
+		for n := range x.names.Likely(name) {
+			if answer, answered := x.answer(int(n)); answered == name && !yield(answer) {
 				return
 			}
 		}
 	}
+}
+
+// answer returns what has a number in x.names, and the name that it answers to.
+func (x *Index) answer(n int) (Answer, string) {
+	if n < len(x.provided) {
+		position, provided := int(x.providers[n]), soleAlternative(x.provided[n])
+		return Answer{x.packages[position], position, provided}, provided.Name
+	}
+	position := len(x.packages) - 1 - (n - len(x.provided))
+	return Answer{Package: x.packages[position], Position: position}, x.packages[position].Name
 }

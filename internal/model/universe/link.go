@@ -61,27 +61,20 @@ func (u *Universe) indexNames() {
 }
 
 func (u *Universe) numberRelations(soft []control.Kind) {
-	const typicalRelations = 5 // of one package
-	numbers := make(map[control.Arch]*[kinds]map[control.Relation]Rel)
-	u.owned = graph.NewLists[int32, Rel](len(u.packages)*int(kinds), len(u.packages)*typicalRelations)
-	u.relations = make([]relation, 0, len(u.packages)*5/4)
+	wanted := func(kind control.Kind) bool {
+		return kind != control.Recommends && kind != control.Suggests || slices.Contains(soft, kind)
+	}
+	// Room that stays unused is never touched, and so is cheaper than growing.
+	const typicalRelations = 6 // of one package
+	room := len(u.packages) * typicalRelations
+	u.owned = graph.NewLists[int32, Rel](len(u.packages)*int(kinds), room)
+	u.relations = make([]relation, 0, room/2)
+	known := graph.NewTable[Rel](room / 2)
 	for id, p := range u.packages {
-		arch := p.Architecture.On(u.Native)
-		known := numbers[arch]
-		if known == nil {
-			known = new([kinds]map[control.Relation]Rel)
-			for kind := range known {
-				known[kind] = make(map[control.Relation]Rel)
-			}
-			if arch == u.Native {
-				known[control.Depends] = make(map[control.Relation]Rel, len(u.packages))
-			}
-			numbers[arch] = known
-		}
 		for kind := range control.Kind(kinds) {
-			if kind != control.Recommends && kind != control.Suggests || slices.Contains(soft, kind) {
+			if wanted(kind) {
 				for text := range p.Relations(kind) {
-					u.owned.Add(u.number(known[kind], relation{text, ID(id), kind}))
+					u.owned.Add(u.number(&known, relation{text, ID(id), kind}))
 				}
 			}
 			u.owned.Close()
@@ -89,14 +82,14 @@ func (u *Universe) numberRelations(soft []control.Kind) {
 	}
 }
 
-func (u *Universe) number(known map[control.Relation]Rel, rel relation) Rel {
-	r, ok := known[rel.text]
-	if !ok {
-		r = u.Rels()
-		known[rel.text] = r
-		u.relations = append(u.relations, rel)
+func (u *Universe) number(known *graph.Table[Rel], rel relation) Rel {
+	for r := range known.Likely(string(rel.text)) {
+		if have := u.relations[r]; have.kind == rel.kind && have.text == rel.text && u.SameArch(have.owner, rel.owner) {
+			return r
+		}
 	}
-	return r
+	u.relations = append(u.relations, rel)
+	return known.Add(string(rel.text))
 }
 
 func (u *Universe) findOwners() {
