@@ -38,6 +38,7 @@ var compressions = []struct {
 	{"\x5d\x00\x00", openLZMA},
 	{"\x28\xb5\x2f\xfd", openZstd},
 	{"\x50\x2a\x4d\x18", openZstd}, // pzstd begins with a frame to be skipped
+	{aptLZ4, openAptLZ4},
 	{"\x04\x22\x4d\x18", openLZ4},
 	{"\x02\x21\x4c\x18", openLZ4}, // the legacy frame
 }
