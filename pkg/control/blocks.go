@@ -2,8 +2,6 @@ package control
 
 import (
 	"errors"
-	"io"
-	"math"
 	"runtime"
 	"sync"
 )
@@ -17,42 +15,6 @@ type splitter struct {
 	results []parsed
 	tally   packageTally
 	faults  int
-}
-
-// parseStream parses src, which may be compressed.
-func parseStream(src io.Reader, name string, template *parser) (parsed, error) {
-	file := randomAccess(src)
-	text, err := openText(src, name)
-	if err != nil {
-		return parsed{}, err
-	}
-	s := splitter{cutter: cutter{src: text}, room: maxHeldFromPipe}
-	if file == nil {
-		defer text.Close()
-		s.parseAll(template)
-		return s.merge(template.form), nil
-	}
-	s.room = heldUnchecked
-	s.parseAll(template)
-	s.room = math.MaxInt
-	if s.stopped() {
-		text.Close()
-		return s.merge(template.form), nil
-	}
-	fault := s.cutter.survey(s.tally)
-	if text.Close(); fault != nil {
-		return parsed{errors: []SyntaxError{*fault}}, nil
-	}
-	if text, err = openText(file, name); err != nil {
-		return parsed{}, err
-	}
-	defer text.Close()
-	if _, err := io.CopyN(io.Discard, text, s.cutter.size); err != nil {
-		return parsed{}, fileError(name, damaged(err))
-	}
-	s.cutter.src = text
-	s.parseAll(template)
-	return s.merge(template.form), nil
 }
 
 // parseAll parses until s has stopped, with a copy of template for each processor.
@@ -127,11 +89,7 @@ func (s *splitter) merge(form form) parsed {
 		}
 		whole.lines += part.lines
 		whole.tally.add(part.tally)
-		err := whole.tally.excess()
-		if whole.tally.held > s.room {
-			err = errLargePipe
-		}
-		if err != nil {
+		if err := whole.tally.excess(); err != nil {
 			whole.errors = append(whole.errors, SyntaxError{Line: whole.lines, Err: err})
 			return whole
 		}

@@ -62,22 +62,6 @@ func (c *cutter) fill() {
 	}
 }
 
-// survey reads on to the end of c.src, keeping nothing, and says whether the
-// stream passes a limit there. It works on a copy of c, and of the tally so far.
-func (c cutter) survey(tally packageTally) *SyntaxError {
-	c.buf = bytes.Clone(c.buf)
-	for !c.done {
-		tally.packages += countPackages(c.next())
-		if err := tally.excess(); err != nil {
-			return &SyntaxError{Line: c.tally.lines, Err: err}
-		}
-	}
-	if c.err != nil {
-		return &SyntaxError{Line: c.tally.lines + 1, Err: c.err}
-	}
-	return nil
-}
-
 // lastBoundary returns the offset just past the last line in text that is sure
 // to end a stanza, or 0.
 func lastBoundary(text []byte) int {

@@ -40,7 +40,7 @@ func FuzzReader(f *testing.F) {
 // checkSplit checks that text means the same in one block as in two.
 func checkSplit(t *testing.T, text []byte) {
 	parse := func(blocks ...[]byte) []string {
-		s := splitter{room: maxHeldFromPipe}
+		var s splitter
 		for _, block := range blocks {
 			s.results = append(s.results, (&parser{shared: &details{}}).parse(block))
 		}

@@ -21,15 +21,6 @@ const (
 // maxPackages is for all files together.
 const maxPackages = 2_000_000
 
-// No file is to take much memory only to be refused. So when its packages hold
-// heldUnchecked bytes, the rest is measured against the limits before it is
-// parsed. A pipe cannot be read twice, and has maxHeldFromPipe instead. The
-// packages of Debian 12 hold 27 MiB.
-const (
-	heldUnchecked   = 96 << 20
-	maxHeldFromPipe = 160 << 20
-)
-
 // A limitError says which limit the input has passed.
 type limitError string
 
@@ -43,7 +34,6 @@ var (
 	errTooManyPackages = pastLimit(maxPackages, "packages")
 	errLargeStanza     = limitError(fmt.Sprintf("the stanza is larger than the limit of %d MiB", maxStanzaSize>>20))
 	errLargeFile       = limitError(fmt.Sprintf("the file holds more than the limit of %d GiB of text", maxFileSize>>30))
-	errLargePipe       = limitError(fmt.Sprintf("the packages take more than the limit of %d MiB for a pipe; give them as a file", maxHeldFromPipe>>20))
 )
 
 // A textTally counts what shows in text without parsing it.

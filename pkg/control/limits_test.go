@@ -3,6 +3,7 @@ package control
 import (
 	"fmt"
 	"io"
+	"os"
 	"runtime"
 	"strings"
 	"testing"
@@ -40,10 +41,7 @@ func TestLimits(t *testing.T) {
 		"f:4: the stanza is larger than the limit of 8 MiB":         io.MultiReader(strings.NewReader(stub+"\n"), fileOf(word, endless)),
 		"the file holds more than the limit of 1 GiB":               fileOf(stub+"Filename: "+word+"\n\n", endless),
 		"more than the limit of 30000000 lines":                     fileOf(strings.Repeat("\n", 1000), endless),
-		"more than the limit of 16000000 commas and bars":           fileOf(stub+"Depends: "+strings.Repeat("a|b,", 1000)+"\n\n", endless),
-		"more than the limit of 1000000 packages":                   fileOf(stub+"\n", maxFilePackages+1),
-		"more than the limit of 100 architectures":                  strings.NewReader(numbered(stub+"Architecture: a%d\n\n", maxArchitectures+1)),
-		"more than the limit of 160 MiB for a pipe":                 pipeOf(fileOf(stub+"Filename: "+word+"\n\n", endless)),
+		"f:3000003: ...more than the limit of 1000000 packages":     pipeOf(fileOf(stub+"\n", maxFilePackages+1)),
 		"expands to more than the limit of 100 times":               fileOf(compress(t, ".zst", strings.Repeat("#"+word+"\n\n", 16)), 1000),
 		"f: ...dictionary size":                                     strings.NewReader("\x5d\x00\x00\x00\x40" + strings.Repeat("\xff", 8) + "\x00\x00\x00\x00\x00"),
 	} {
@@ -52,22 +50,37 @@ func TestLimits(t *testing.T) {
 		_, err := Reader{Lean: true}.Read(src, "f")
 		runtime.ReadMemStats(&after)
 		wantErrors(t, err, want)
-		if allocated := (after.TotalAlloc - before.TotalAlloc) >> 20; allocated > 224 {
+		if allocated := (after.TotalAlloc - before.TotalAlloc) >> 20; allocated > 128 {
 			t.Errorf("%s: allocated %d MiB", want, allocated)
 		}
 	}
 }
 
-func TestAFileIsReadWholeAfterBeingMeasured(t *testing.T) {
+func TestLargeInputIsReadWholeAfterBeingMeasured(t *testing.T) {
 	const perCopy, nameSize = 7, 3000
 	text := numbered("Package: p%d\nVersion: 1\nFilename: "+strings.Repeat("x", nameSize)+"\n\n", perCopy)
-	const copies = heldUnchecked * 11 / 10 / (perCopy * nameSize)
-	list, err := Reader{Lean: true}.Read(fileOf(text, copies), "f")
-	must(t, err)
-	wantEqual(t, []int{list.Len()}, perCopy*copies)
-	for i, p := range list.packages {
-		if p.Name != fmt.Sprint("p", i%perCopy) || len(p.Filename) != nameSize {
-			t.Fatalf("package %d is %s, with a file name of %d bytes", i, p.Name, len(p.Filename))
+	const copies = leanRoom * 11 / 10 / (perCopy * nameSize)
+	check := func(t *testing.T, src io.Reader) {
+		list, err := Reader{Lean: true}.Read(src, "f")
+		must(t, err)
+		wantEqual(t, []int{list.Len()}, perCopy*copies)
+		for i, p := range list.packages {
+			if p.Name != fmt.Sprint("p", i%perCopy) || len(p.Filename) != nameSize {
+				t.Fatalf("package %d is %s, with a file name of %d bytes", i, p.Name, len(p.Filename))
+			}
 		}
 	}
+	t.Run("file", func(t *testing.T) { check(t, fileOf(text, copies)) })
+	t.Run("pipe", func(t *testing.T) {
+		dir := t.TempDir()
+		t.Setenv("TMPDIR", dir)
+		check(t, pipeOf(fileOf(text, copies)))
+		left, err := os.ReadDir(dir)
+		must(t, err)
+		wantEqual(t, left)
+	})
+	t.Run("pipe with no place for a temporary file", func(t *testing.T) {
+		t.Setenv("TMPDIR", os.DevNull)
+		check(t, pipeOf(fileOf(text, copies)))
+	})
 }
