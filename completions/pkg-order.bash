@@ -18,13 +18,13 @@ _pkg_order() {
 	--log-level) choices='error warning info debug' ;;
 	--order-by) choices='pre-depends depends recommends suggests' ;;
 	--arch) choices='amd64 arm64 armel armhf i386 ppc64el riscv64 s390x' ;;
-	--remove) choices=$(dpkg-query -W -f '${Package}\n' 2>/dev/null) ;;
+	--remove | --keep) choices=$(dpkg-query -W -f '${Package}\n' 2>/dev/null) ;;
 	--install | --exclude) choices=$(apt-cache --no-generate pkgnames -- "$word" 2>/dev/null) ;;
 	*)
 		[[ $word == -* ]] || return 0 # a file name
 		choices='--status --installed --arch --virtual-packages --dpkg-versions
 			--check-only --order-only --order-by --install --upgrade --with-recommends
-			--exclude --remove --allow-removals --autoremove --extended-states
+			--exclude --remove --keep --allow-removals --autoremove --extended-states
 			--reinstall --allow-downgrade --ignore-hold --installable --commands
 			--pre-depends --conflicts --breaks --replaces --depends --recommends --suggests --loops
 			--format --quiet --verbose --log-level --version --help'

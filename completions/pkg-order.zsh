@@ -14,6 +14,7 @@ _arguments -s -S \
 	'--with-recommends[choose what is recommended too]' \
 	'*--exclude=[do without these new packages]:package:_sequence _deb_packages - avail' \
 	'*--remove=[remove these installed packages]:package:_sequence _deb_packages - installed' \
+	'*--keep=[never remove these installed packages]:package:_sequence _deb_packages - installed' \
 	'--allow-removals[also remove what is in the way]' \
 	'--autoremove[also remove what only the removed ones need]' \
 	'--extended-states=[what apt installed automatically]:file:_files' \

@@ -16,6 +16,7 @@ import (
 	"pkg-order/internal/util/textfile"
 	"pkg-order/pkg/check"
 	"pkg-order/pkg/control"
+	"pkg-order/pkg/job"
 	"pkg-order/pkg/order"
 	"pkg-order/pkg/report"
 	"pkg-order/pkg/resolve"
@@ -68,6 +69,7 @@ func (c *config) flags() *pflag.FlagSet {
 
 	f.Func("exclude", "", appendTo(&o.Exclude))
 	f.Func("remove", "", appendTo(&o.Remove))
+	f.Func("keep", "", appendTo(&o.Keep))
 	f.Func("install", "", appendTo(&c.request.Install))
 	f.BoolVar(&c.request.Upgrade, "upgrade", false, "")
 	f.BoolVar(&c.request.WithRecommends, "with-recommends", false, "")
@@ -91,9 +93,20 @@ func (c *config) flags() *pflag.FlagSet {
 	return f
 }
 
+// spell writes an option of the library as its flag.
+func spell(option job.Option, values ...string) string {
+	switch {
+	case option == job.Verbose:
+		return "-v"
+	case len(values) == 0:
+		return "--" + string(option)
+	}
+	return "--" + string(option) + "=" + strings.Join(values, ",")
+}
+
 func parseArguments(args []string) (*config, error) {
-	c := &config{options: order.Options{Policies: make(check.Policies)}}
-	c.sources.Reader.Lean = true
+	c := &config{options: order.Options{Policies: make(check.Policies), Spell: spell}}
+	c.sources.Reader.Lean, c.sources.Spell = true, spell
 	f := c.flags()
 	if err := f.Parse(args); err != nil {
 		return nil, err
@@ -128,9 +141,9 @@ func parseArguments(args []string) (*config, error) {
 // validate refuses a command line that does not say one thing.
 func (c *config) validate(f *pflag.FlagSet) error {
 	for _, rule := range []struct{ flag, excludes, needs string }{
-		{flag: "commands", excludes: "install upgrade remove installable check-only order-only status installed format"},
+		{flag: "commands", excludes: "install upgrade remove keep installable check-only order-only status installed format"},
 		{flag: "order-only", excludes: "check-only installable"},
-		{flag: "installable", excludes: "install upgrade remove autoremove allow-removals"},
+		{flag: "installable", excludes: "install upgrade remove keep autoremove allow-removals"},
 		{flag: "quiet", excludes: "verbose"},
 		{flag: "with-recommends", needs: "install upgrade"},
 		{flag: "autoremove", needs: "remove allow-removals"},
@@ -159,10 +172,15 @@ func (c *config) validate(f *pflag.FlagSet) error {
 		return errors.New("--order-only reads no status unless one is named, so --remove needs --status")
 	case (c.checkOnly || c.installable) && (c.format == report.Shell || c.format == report.Dot):
 		return fmt.Errorf("--format=%s shows a plan, and a check makes none; use text or json", c.format)
-	case c.commands == "" && operands == 0 && (!f.Changed("remove") || f.Changed("install") || f.Changed("upgrade")):
+	case c.commands == "" && operands == 0 && !c.installsFiles() && (!f.Changed("remove") || f.Changed("install") || f.Changed("upgrade")):
 		return errors.New("name the new packages: an index, .deb files or a directory of them")
 	}
 	return nil
+}
+
+// installsFiles reports whether the request itself holds new packages.
+func (c *config) installsFiles() bool {
+	return !c.request.Upgrade && slices.ContainsFunc(c.request.Install, control.IsDebOrDir)
 }
 
 func (c *config) detail() report.Detail {

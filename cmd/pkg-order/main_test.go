@@ -66,14 +66,14 @@ func TestEveryPassUnderEveryPolicy(t *testing.T) {
 		check.PreDepends: "a 1; Pre-Depends: gone",
 		check.Conflicts:  "a 1; Conflicts: old",
 		check.Breaks:     "a 1; Breaks: old",
-		check.Replaces:   "a 1; Conflicts: old; Replaces: old",
+		check.Replaces:   "a 1; Conflicts: role; Replaces: role",
 		check.Depends:    "a 1; Depends: gone",
 		check.Recommends: "a 1; Recommends: gone",
 		check.Suggests:   "a 1; Suggests: gone",
 		check.Loops:      "a 1; Depends: b\nb 1; Depends: a",
 	}
 	status := filepath.Join(t.TempDir(), "status")
-	if err := os.WriteFile(status, []byte(fixture.Status("old 1")), 0o644); err != nil {
+	if err := os.WriteFile(status, []byte(fixture.Status("old 1; Provides: role")), 0o644); err != nil {
 		t.Fatal(err)
 	}
 	for _, pass := range check.Passes() {

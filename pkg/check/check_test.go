@@ -34,7 +34,7 @@ type checkCase struct {
 func runCases(t *testing.T, cases []checkCase) {
 	for _, c := range cases {
 		t.Run(c.name, func(t *testing.T) {
-			c.options.Arch = "amd64"
+			c.options.Arch, c.options.Spell = "amd64", fixture.Flags
 			checker := check.New(fixture.New(c.new), fixture.Installed(c.installed), c.options)
 			findings, err := checker.Run()
 			if err != nil {

@@ -2,7 +2,6 @@ package check
 
 import (
 	"cmp"
-	"fmt"
 	"slices"
 
 	"pkg-order/internal/model/change"
@@ -10,8 +9,8 @@ import (
 	"pkg-order/pkg/control"
 )
 
-func (r *run) passOfClash(c change.Clash) Pass {
-	if r.c.IsBreaks(c) {
+func (r *run) passOfClash(c universe.Clash) Pass {
+	if r.u.IsBreaks(c) {
 		return Breaks
 	}
 	return Conflicts
@@ -22,9 +21,7 @@ func (r *run) markInstalledClashes() {
 		r.judgeInstalled(old)
 	}
 	if r.policies[Conflicts] == Mark {
-		r.eachBlockedByResidue(func(p id, message string) {
-			r.mark(entry{pass: Conflicts, subject: p, rel: universe.NoRel, root: none, message: message})
-		})
+		r.eachBlockedByResidue(func(p id, f Finding) { r.mark(p, Conflicts, f, none) })
 	}
 }
 
@@ -33,26 +30,26 @@ func (r *run) judgeInstalled(old id) {
 	if !r.c.Present(old) {
 		return
 	}
-	for c := range r.c.ClashesOf(old) {
+	for c := range r.c.End().Clashes(old) {
 		loser, root := r.loserTo(old, c), r.rootOf(old)
 		switch pass := r.passOfClash(c); {
 		case loser == none:
 		case !r.c.Offered(loser):
-			r.abandon(loser, r.c.Describe(c))
+			r.abandon(loser, change.Cause{Reason: change.Clashes, Other: none, Rel: c.Rel, Clash: c})
 		case root != none || r.policies[pass] == Mark:
-			r.mark(entry{pass: pass, subject: loser, rel: c.Rel, root: root, message: r.describeClash(c, loser)})
+			r.mark(loser, pass, r.say().Clash(c, loser), root)
 		}
 	}
 }
 
 // loserTo returns who suffers from a clash of an installed package: the new
 // party, or else the installed one itself if this keeps it from being configured.
-func (r *run) loserTo(old id, c change.Clash) id {
+func (r *run) loserTo(old id, c universe.Clash) id {
 	switch other := c.Other(old); {
-	case r.c.IsBreaks(c) && !r.c.In(c.Target):
+	case r.u.IsBreaks(c) && !r.c.In(c.Target):
 	case r.u.IsNew(other):
 		return other
-	case r.c.Active(old) && (c.Rel == universe.NoRel || r.c.IsBreaks(c) && c.Target == old):
+	case r.c.Active(old) && (c.Rel == universe.NoRel || r.u.IsBreaks(c) && c.Target == old):
 		return old
 	}
 	return none
@@ -60,7 +57,7 @@ func (r *run) loserTo(old id, c change.Clash) id {
 
 // eachBlockedByResidue finds the new packages that dpkg refuses because its
 // database has their name for several architectures, removed ones included.
-func (r *run) eachBlockedByResidue(found func(p id, message string)) {
+func (r *run) eachBlockedByResidue(found func(p id, f Finding)) {
 	for _, name := range r.u.ResidueNames() {
 		records := r.u.Residue(name)
 		for p := range r.u.Bearers(name) {
@@ -68,8 +65,7 @@ func (r *run) eachBlockedByResidue(found func(p id, message string)) {
 				continue
 			}
 			record := records[len(records)-1]
-			found(p, fmt.Sprintf(`%s is not "Multi-Arch: same", and dpkg still has the configuration files of %s:%s; run "dpkg --purge %[2]s:%[3]s" first`,
-				r.u.Label(p), name, record.Architecture))
+			found(p, r.say().Residue(p, record))
 		}
 	}
 }
@@ -77,7 +73,7 @@ func (r *run) eachBlockedByResidue(found func(p id, message string)) {
 // A defeat is a new package that was marked for clashing with another.
 type defeat struct {
 	winner, loser id
-	entry         int
+	finding       int
 }
 
 // arbitrate decides the clashes between new packages: each package in order of
@@ -85,7 +81,7 @@ type defeat struct {
 func (r *run) arbitrate(strikes map[id]int) []defeat {
 	var defeats []defeat
 	for _, p := range r.contenders(strikes) {
-		for c := range r.c.ClashesOf(p) {
+		for c := range r.c.End().Clashes(p) {
 			winner, loser := p, c.Other(p)
 			if !r.c.In(p) {
 				break
@@ -96,8 +92,8 @@ func (r *run) arbitrate(strikes map[id]int) []defeat {
 			if strikes[loser] == 0 && r.yieldsTo(winner, loser) {
 				winner, loser = loser, winner
 			}
-			defeats = append(defeats, defeat{winner, loser, len(r.entries)})
-			r.mark(entry{pass: r.passOfClash(c), subject: loser, rel: c.Rel, root: none, message: r.describeClash(c, loser)})
+			defeats = append(defeats, defeat{winner, loser, len(r.findings)})
+			r.mark(loser, r.passOfClash(c), r.say().Clash(c, loser), none)
 			r.followMarks()
 		}
 	}
@@ -105,7 +101,7 @@ func (r *run) arbitrate(strikes map[id]int) []defeat {
 }
 
 // decides reports whether a clash is between new packages, and calls for a mark.
-func (r *run) decides(c change.Clash) bool {
+func (r *run) decides(c universe.Clash) bool {
 	return r.u.IsNew(c.Owner) && r.u.IsNew(c.Target) && r.policies[r.passOfClash(c)] == Mark
 }
 
@@ -117,7 +113,7 @@ func (r *run) contenders(strikes map[id]int) []id {
 	var contenders []id
 	standing := make(map[id][6]int)
 	for p := r.u.FirstNew(); p < r.u.Len(); p++ {
-		if r.c.In(p) && r.c.Contested(p) {
+		if r.c.In(p) && r.isContested(p) {
 			pkg := r.u.Package(p)
 			contenders = append(contenders, p)
 			reliant, all := r.dependents(p)
@@ -131,6 +127,13 @@ func (r *run) contenders(strikes map[id]int) []id {
 	return contenders
 }
 
+func (r *run) isContested(p id) bool {
+	for range r.c.End().Clashes(p) {
+		return true
+	}
+	return false
+}
+
 func oneIf(condition bool) int {
 	if condition {
 		return 1
@@ -142,8 +145,8 @@ func oneIf(condition bool) int {
 func (r *run) dependents(p id) (reliant, all int) {
 	for _, dependency := range r.u.MatchedBy(p) {
 		if r.u.IsNeed(dependency) {
-			all += r.c.Holders(dependency)
-			reliant += r.c.Holders(dependency) * oneIf(r.c.MatchedOnce(dependency))
+			all += r.c.End().Holders(dependency)
+			reliant += r.c.End().Holders(dependency) * oneIf(r.c.End().Matches(dependency) == 1)
 		}
 	}
 	return reliant, all
@@ -152,11 +155,11 @@ func (r *run) dependents(p id) (reliant, all int) {
 // yieldsTo reports whether a new package gives way to its declared successor,
 // which it does if nothing else speaks for it.
 func (r *run) yieldsTo(p, successor id) bool {
-	if !r.u.Replaces(successor, p) || r.u.Replaces(p, successor) || r.u.Guard(p) != "" || r.c.Partner(p) != none {
+	if !r.u.Replaces(successor, p) || r.u.Replaces(p, successor) || r.u.Guard(p) != universe.Unguarded || r.c.Partner(p) != none {
 		return false
 	}
 	return !slices.ContainsFunc(r.u.MatchedBy(p), func(dependency rel) bool {
-		return r.u.IsNeed(dependency) && r.c.Holders(dependency) > 0 && !r.u.Matches(successor, dependency)
+		return r.u.IsNeed(dependency) && r.c.End().Holders(dependency) > 0 && !r.u.Matches(successor, dependency)
 	})
 }
 
@@ -173,9 +176,10 @@ defeats:
 		if r.c.In(d.winner) {
 			continue
 		}
-		for c := range r.c.ClashesOf(d.loser) {
-			if e := &r.entries[d.entry]; r.policies[r.passOfClash(c)] == Mark {
-				e.pass, e.rel, e.message = r.passOfClash(c), c.Rel, r.describeClash(c, d.loser)
+		for c := range r.c.End().Clashes(d.loser) {
+			if f := &r.findings[d.finding]; r.policies[r.passOfClash(c)] == Mark && c.Other(d.loser) != r.c.Partner(d.loser) {
+				*f = r.say().Clash(c, d.loser)
+				f.Pass, f.Policy = r.passOfClash(c), Mark
 				continue defeats
 			}
 		}
@@ -200,7 +204,7 @@ func (r *run) reportClashes() {
 			continue
 		}
 		met := 0
-		for c := range r.c.ClashesOf(p) {
+		for c := range r.c.End().Clashes(p) {
 			key := pair{r.passOfClash(c), min(c.Owner, c.Target), max(c.Owner, c.Target)}
 			if !r.reports(key.pass) || !r.u.IsNew(p) && r.loserTo(p, c) != p {
 				continue
@@ -210,29 +214,13 @@ func (r *run) reportClashes() {
 			}
 			if !seen[key] {
 				seen[key] = true
-				r.note(key.pass, c.Owner, c.Rel, r.describeClash(c, p))
+				f := r.say().Clash(c, p)
+				f.Package = r.u.Package(c.Owner)
+				r.note(key.pass, f)
 			}
 		}
 	}
 	if r.reports(Conflicts) {
-		r.eachBlockedByResidue(func(p id, message string) { r.note(Conflicts, p, universe.NoRel, message) })
+		r.eachBlockedByResidue(func(_ id, f Finding) { r.note(Conflicts, f) })
 	}
-}
-
-// describeClash words a clash, and what the user can do for its loser.
-func (r *run) describeClash(c change.Clash, loser id) string {
-	other := c.Other(loser)
-	name := r.u.Name(other)
-	remedy := fmt.Sprintf("add --remove=%s or --allow-removals", name)
-	switch reason := r.mustStay(other); {
-	case r.u.IsNew(other):
-		remedy = fmt.Sprintf("--exclude=%s keeps %s instead", name, r.u.Name(loser))
-	case reason != "":
-		remedy = reason
-	case c.Rel == universe.NoRel && r.u.Siblings(loser, other):
-		remedy = fmt.Sprintf("offer %s %s too, or %s", name, r.u.Package(loser).Version, remedy)
-	case c.Owner == other || r.c.IsBreaks(c):
-		remedy = fmt.Sprintf("offer a newer %s, or %s", name, remedy)
-	}
-	return r.c.Describe(c) + "; " + remedy
 }

@@ -2,140 +2,166 @@ package check
 
 import (
 	"cmp"
+	"context"
 	"maps"
 	"slices"
 
 	"pkg-order/internal/model/change"
 	"pkg-order/internal/model/depgraph"
+	"pkg-order/internal/model/say"
 	"pkg-order/internal/model/universe"
 )
 
-// A run is one call of [Checker.Run]. It first settles the end state, by
-// marking until nothing changes. Failures under the other policies are then
-// read off that state.
+// A run is one call of [Checker.Run]. It first settles the change, by marking
+// until nothing more fails. Failures under the other policies are then read off
+// the end state.
 type run struct {
 	u        *universe.Universe
 	c        *change.Change
-	options  *Options
-	policies [passCount]Policy // Ignore for a pass that was not asked for
-	graph    *depgraph.Graph   // of the settled state
+	policies [Files + 1]Policy // Ignore for a pass that was not asked for
+	graph    *depgraph.Graph   // of the settled change
 
-	entries []entry
-	roots   map[id]id // for each marked package, the first in its chain of marks
-	fallen  []id      // marked, but not yet followed up
-	changes int       // counts marks and refused removals
+	findings []Finding
+	roots    map[id]id // for each marked package, the first in its chain of marks
+	fallen   []id      // marked, but not yet followed up
+	marks    int       // counts them, and refused removals
+	// removers holds each package that was ever to make way, with the new one to blame.
+	removers map[id]id
 
 	// final is set once clashes are decided. Until then an upgrade may yet be
 	// marked, so nothing is blamed for needing the old version.
 	final bool
-	removals
-}
-
-// An entry is a finding that still has numbers in place of packages.
-type entry struct {
-	pass    Pass
-	policy  Policy
-	subject id
-	rel     rel
-	root    id // none unless it follows from another package's mark
-	message string
 }
 
 // mostRetries bounds how often clashes are decided anew.
 const mostRetries = 12
 
-func (c *Checker) settle(passes []Pass) *run {
-	r := c.newRun(passes)
+// settle marks, and takes away what is unneeded then. That may clear the way for
+// a marked package, so it begins again.
+func (c *Checker) settle(ctx context.Context, passes []Pass) *run {
+	r := c.newRun(passes).settle(ctx)
+	if r.c.Options().Autoremove == nil {
+		return r
+	}
+	unneeded := r.c.Unneeded()
+	if len(unneeded) == 0 {
+		return r
+	}
+	r = c.newRun(passes)
+	for _, old := range unneeded {
+		r.c.Set(old, change.Removed, change.Because(change.Unneeded))
+	}
+	return r.settle(ctx)
+}
+
+func (r *run) settle(ctx context.Context) *run {
 	r.stabilize()
 	strikes := make(map[id]int)
 	for retry := 0; ; retry++ {
 		trial := r.clone()
 		defeats := trial.arbitrate(strikes)
-		strikeAndRetry := func() bool { return trial.strikeFallenWinners(defeats, strikes) && retry < mostRetries }
+		strikeAndRetry := func() bool {
+			return trial.strikeFallenWinners(defeats, strikes) && retry < mostRetries && ctx.Err() == nil
+		}
 		trial.final = true
 		trial.stabilize()
 		if strikeAndRetry() {
 			continue
 		}
-		for trial.markLoops() {
+		for trial.markLoops() && ctx.Err() == nil {
 			trial.stabilize()
 		}
 		if !strikeAndRetry() {
-			c.options.Logger.Debugf("%d clashes between new packages were decided in %d tries", len(defeats), retry+1)
+			r.c.Options().Logger.Debugf("%d clashes between new packages were decided in %d tries", len(defeats), retry+1)
 			return trial
 		}
 	}
 }
 
 func (c *Checker) newRun(passes []Pass) *run {
-	r := &run{u: c.start.Universe(), c: c.start.Clone(), options: &c.options, roots: make(map[id]id)}
-	for pass := range passCount {
+	r := &run{u: c.change().Universe(), c: c.change().Clone(), roots: make(map[id]id), removers: make(map[id]id)}
+	for pass := range r.policies {
 		r.policies[pass] = Ignore
-		if slices.Contains(passes, pass) {
-			r.policies[pass] = c.options.Policies.Of(pass)
-		}
 	}
-	if len(c.marks) > 0 {
-		ids := r.u.IDs()
-		for p, root := range c.marks {
-			if at, known := ids[p]; known && r.c.Active(at) {
-				r.c.Mark(at)
-				if r.roots[at], known = ids[root]; !known {
-					r.roots[at] = at
-				}
+	for _, pass := range passes {
+		r.policies[pass] = r.c.Options().Policies.Of(pass)
+	}
+	for pkg, root := range c.marks {
+		if p := r.u.ID(pkg); p != none && r.c.Active(p) {
+			r.c.Mark(p)
+			if r.roots[p] = r.u.ID(root); r.roots[p] == none {
+				r.roots[p] = p
 			}
+			r.marks++
 		}
 	}
-	r.removeAsked()
+	// No policy lets a guarded package go.
+	for old := range r.u.FirstNew() {
+		if r.c.AskedToGo(old) && r.u.Guard(old) != universe.Unguarded {
+			r.record(Replaces, Stop, r.say().MustStay(old), none)
+		}
+	}
 	return r
 }
 
 func (r *run) clone() *run {
 	clone := *r
-	clone.c, clone.entries, clone.roots = r.c.Clone(), slices.Clone(r.entries), maps.Clone(r.roots)
-	clone.derived, clone.spared = maps.Clone(r.derived), maps.Clone(r.spared)
+	clone.c, clone.findings, clone.roots, clone.removers = r.c.Clone(), slices.Clone(r.findings), maps.Clone(r.roots), maps.Clone(r.removers)
 	return &clone
 }
 
+func (r *run) say() *say.Speaker { return say.About(r.c) }
+
 // stabilize marks until only clashes between new packages and loops are left.
-// Each stage sees the removals that the marks before it imply.
+// Each stage sees the removals that the marks before it leave standing.
 func (r *run) stabilize() {
-	for before := -1; before != r.changes; {
-		before = r.changes
-		r.deriveRemovals()
+	for before := -1; before != r.marks; {
+		before = r.marks
+		r.reviseRemovals()
 		for _, stage := range []func(){r.markUnmet, r.markInstalledClashes, r.markRemovers} {
 			stage()
-			if r.followMarks(); r.changes != before {
+			if r.followMarks(); r.marks != before {
 				break
 			}
 		}
 	}
 }
 
+// record adds a finding. root is the mark that it follows from, or none.
+func (r *run) record(pass Pass, policy Policy, f Finding, root id) {
+	if f.Pass, f.Policy = pass, policy; root != none && r.u.Package(root) != f.Package {
+		f.Cause = r.u.Package(root)
+	}
+	r.findings = append(r.findings, f)
+}
+
+// note records a failure under its pass's policy.
+func (r *run) note(pass Pass, f Finding) { r.record(pass, r.policies[pass], f, none) }
+
 // mark leaves a package out and records why. Only Mark is ever shown as the
 // policy, since a knock-on mark does not ask its pass.
-func (r *run) mark(e entry) {
-	e.policy = Mark
-	r.entries = append(r.entries, e)
-	if r.c.Active(e.subject) {
-		if r.roots[e.subject] = e.root; e.root == none {
-			r.roots[e.subject] = e.subject
-		}
-		r.leaveOut(e.subject)
+func (r *run) mark(p id, pass Pass, f Finding, root id) {
+	f.Package = r.u.Package(p)
+	if r.record(pass, Mark, f, root); r.c.Active(p) {
+		r.blame(p, root)
+		r.c.Mark(p)
+		r.fallen = append(r.fallen, p)
 	}
 }
 
-func (r *run) leaveOut(p id) {
-	r.c.Mark(p)
-	r.fallen = append(r.fallen, p)
-	r.changes++
+func (r *run) blame(p, root id) {
+	if r.roots[p] = root; root == none {
+		r.roots[p] = p
+	}
+	r.marks++
 }
 
 // abandon gives up on an unfinished package that the user did not ask for.
-func (r *run) abandon(p id, why string) {
+func (r *run) abandon(p id, cause change.Cause) {
 	if r.c.Active(p) {
-		r.c.NoteAbandoned(p, "dpkg left it "+r.u.Package(p).Status.State.String()+", and it cannot be configured: "+why)
-		r.leaveOut(p)
+		r.c.Set(p, change.Abandoned, cause)
+		r.fallen = append(r.fallen, p)
+		r.marks++
 	}
 }
 
@@ -154,7 +180,11 @@ func (r *run) followMarks() {
 // rootOf returns the first mark in the chain that left p out, or that made an
 // installed p stay. It returns none if there is no such mark.
 func (r *run) rootOf(p id) id {
-	for _, marked := range []id{p, r.c.Partner(p), r.remover(p)} {
+	suspects := []id{p, r.c.Partner(p), none}
+	if remover, known := r.removers[p]; known {
+		suspects[2] = remover
+	}
+	for _, marked := range suspects {
 		if root, ok := r.roots[marked]; ok {
 			return root
 		}
@@ -168,26 +198,11 @@ func (r *run) report() []Finding {
 	r.reportClashes()
 	r.reportRemovals()
 	r.reportLoops()
-	slices.SortStableFunc(r.entries, func(a, b entry) int {
-		return cmp.Or(cmp.Compare(a.pass, b.pass), cmp.Compare(r.u.Package(a.subject).Name, r.u.Package(b.subject).Name))
+	slices.SortStableFunc(r.findings, func(a, b Finding) int {
+		return cmp.Or(cmp.Compare(a.Pass, b.Pass), cmp.Compare(a.Package.Name, b.Package.Name))
 	})
-	findings := make([]Finding, len(r.entries))
-	for i, e := range r.entries {
-		findings[i] = Finding{Pass: e.pass, Policy: e.policy, Package: r.u.Package(e.subject), Message: e.message}
-		if e.rel != universe.NoRel {
-			findings[i].Relation = r.u.Text(e.rel)
-		}
-		if e.root != none && e.root != e.subject {
-			findings[i].Cause = r.u.Package(e.root)
-		}
-	}
-	return findings
+	return r.findings
 }
 
-// reports reports whether a pass's failures are read off the settled state.
+// reports reports whether a pass's failures are read off the settled change.
 func (r *run) reports(pass Pass) bool { return r.policies[pass] != Ignore && r.policies[pass] != Mark }
-
-// note records a failure under its pass's policy.
-func (r *run) note(pass Pass, subject id, relation rel, message string) {
-	r.entries = append(r.entries, entry{pass, r.policies[pass], subject, relation, none, message})
-}

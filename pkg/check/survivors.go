@@ -2,16 +2,18 @@ package check
 
 import (
 	"iter"
-	"maps"
 	"slices"
 
 	"pkg-order/internal/model/change"
 	"pkg-order/internal/model/depgraph"
+	"pkg-order/internal/model/say"
 	"pkg-order/pkg/control"
+	"pkg-order/pkg/job"
 )
 
 // Survivors is the end state after the passes: what is to be installed and
-// removed. [Checker.Survivors] makes it, and later runs do not change it.
+// removed. [Checker.Survivors] makes it, and later runs do not change it. The
+// zero value has no packages.
 type Survivors depgraph.Sealed
 
 func (s Survivors) graph() *depgraph.Graph { return depgraph.Open(depgraph.Sealed(s)) }
@@ -32,20 +34,16 @@ func (s Survivors) Marked() []*control.Package { return s.having(change.Marked) 
 // Removed returns the installed packages that go for good, by name.
 func (s Survivors) Removed() []*control.Package { return s.having(change.Removed) }
 
-// A Skip is a package that is passed over, though nothing has failed: one that
-// does not count as new, or one that dpkg left unfinished and that stays so.
-type Skip struct {
-	Package *control.Package
-	Reason  string
-}
+// Removals returns the same packages as Removed, each with its kind and cause.
+func (s Survivors) Removals() []job.Removal { return say.About(s.graph().Change()).Removals() }
 
 // Skipped returns the packages that are passed over, installed ones first.
-func (s Survivors) Skipped() []Skip {
-	g := s.graph()
-	var skips []Skip
-	for _, p := range slices.Sorted(maps.Keys(g.Change().Skips)) {
-		if fate := g.Change().Fate(p); fate == change.Skipped || fate == change.Abandoned {
-			skips = append(skips, Skip{g.Universe().Package(p), g.Change().Skips[p]})
+func (s Survivors) Skipped() (skips []Skip) {
+	c := s.graph().Change()
+	speaker := say.About(c)
+	for _, p := range slices.Concat(c.Having(change.Abandoned), c.Having(change.Skipped)) {
+		if cause := c.Cause(p); cause.Reason != change.NoReason {
+			skips = append(skips, Skip{Package: c.Universe().Package(p), Reason: speaker.Cause(p, cause)})
 		}
 	}
 	return skips

@@ -1,14 +1,13 @@
 package control
 
 import (
+	"bytes"
 	"errors"
-	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
 	"strings"
 
-	"pkg-order/internal/util/prose"
 	"pkg-order/internal/util/textfile"
 )
 
@@ -19,7 +18,7 @@ import (
 // If path is a directory, such as the status.d of a minimal container image,
 // its files are read, and a stanza without Status counts as installed.
 func (r Reader) ReadStatusFile(path string) (*List, error) {
-	info, err := os.Stat(path)
+	info, err := os.Stat(r.locate(path))
 	if err != nil {
 		return nil, fileError(path, err)
 	}
@@ -35,43 +34,46 @@ func (r Reader) ReadStatusFile(path string) (*List, error) {
 		return nil, err
 	}
 	list.Add(journal...)
-	if list.architectures, err = readArchFile(filepath.Join(filepath.Dir(path), "arch")); err != nil {
-		return nil, err
-	}
+	list.architectures = readArchFile(r.locate(filepath.Join(filepath.Dir(path), "arch")))
 	return list, nil
 }
 
-// readArchFile reads what "dpkg --add-architecture" writes: one name a line.
-func readArchFile(path string) ([]Arch, error) {
-	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
-		return nil, nil
+func (r Reader) locate(path string) string {
+	if r.Locate == nil {
+		return path
 	}
-	file, err := os.Open(path)
-	if err != nil {
-		return nil, fileError(path, err)
+	return r.Locate(path)
+}
+
+// readArchFile reads what "dpkg --add-architecture" writes: one name a line. It
+// returns nil for any other file that happens to be called "arch".
+func readArchFile(path string) []Arch {
+	const largest = 64 << 10
+	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() || info.Size() > largest {
+		return nil
 	}
-	defer file.Close()
-	lines, err := textfile.ReadLines(file)
-	if err != nil {
-		return nil, fileError(path, err)
+	text, err := os.ReadFile(path)
+	lines, decodeErr := textfile.ReadLines(bytes.NewReader(text))
+	if err != nil || decodeErr != nil {
+		return nil
 	}
 	architectures := []Arch{}
-	for i, line := range lines {
+	for _, line := range lines {
 		name := []byte(textfile.Uncomment(line))
 		if span(name, isNameByte) < len(name) {
-			return nil, &SyntaxError{File: path, Line: i + 1, Err: fmt.Errorf("%s is not an architecture", prose.Excerpt(name))}
+			return nil
 		}
 		if len(name) > 0 {
 			architectures = append(architectures, Arch(name))
 		}
 	}
-	return architectures, nil
+	return architectures
 }
 
 func isJournalEntry(name string) bool { return strings.Trim(name, "0123456789") == "" }
 
 func (r Reader) readStatusDir(dir string) (*List, error) {
-	if _, err := os.Stat(filepath.Join(dir, "status")); err == nil { // dpkg's own directory
+	if _, err := os.Stat(r.locate(filepath.Join(dir, "status"))); err == nil { // dpkg's own directory
 		return r.ReadStatusFile(filepath.Join(dir, "status"))
 	}
 	packages, err := r.readEach(dir, func(name string) bool {
@@ -92,10 +94,10 @@ func (r Reader) readStatusDir(dir string) (*List, error) {
 
 // readEach reads the wanted files in dir, in order of name.
 func (r Reader) readEach(dir string, wanted func(name string) bool, form form) ([]*Package, error) {
-	if info, err := os.Stat(dir); err == nil && !info.IsDir() {
+	if info, err := os.Stat(r.locate(dir)); err == nil && !info.IsDir() {
 		return nil, fs.ErrNotExist
 	}
-	entries, err := os.ReadDir(dir)
+	entries, err := os.ReadDir(r.locate(dir))
 	if err != nil {
 		return nil, fileError(dir, err)
 	}

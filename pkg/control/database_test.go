@@ -50,10 +50,6 @@ func TestReadStatusFile(t *testing.T) {
 			path: "status", files: map[string]string{"status": a, "updates/0000": "Package: a\nVersion: 1\n"},
 			errs: []string{"0000:1: a has no Status"},
 		},
-		"a fault in the arch file": {
-			path: "status", files: map[string]string{"status": a, "arch": "amd64\ni386 armhf\n"},
-			errs: []string{`arch:2: "i386 armhf" is not an architecture`},
-		},
 		"missing": {path: "status", errs: []string{"status: no such file"}},
 	}
 	for name, test := range tests {
@@ -73,6 +69,7 @@ func TestArchitectures(t *testing.T) {
 	a := record("a", "1", "amd64", Installed)
 	dir := writeTree(t, map[string]string{
 		"none/status": a, "folder/status": a, "folder/arch/x": "",
+		"other/status": a, "other/arch": "#!/bin/sh\nuname -m\n",
 		"i386/status": a, "i386/arch": "amd64\ni386\n",
 		"armhf/status": a, "armhf/arch": "amd64\r\n\r\narmhf",
 	})
@@ -85,6 +82,7 @@ func TestArchitectures(t *testing.T) {
 		{"folder", nil},
 		{"i386", []Arch{"amd64", "i386"}},
 		{"none", []Arch{"amd64", "i386"}},
+		{"other", []Arch{"amd64", "i386"}},
 		{"armhf", []Arch{"amd64", "i386", "armhf"}},
 	} {
 		list, err := ReadStatusFile(filepath.Join(dir, step.system, "status"))

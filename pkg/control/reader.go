@@ -24,6 +24,9 @@ type Reader struct {
 	Logger logrus.FieldLogger
 	// Progress, if set, is called after each .deb file, one call at a time.
 	Progress func(done, total int)
+	// Locate, if set, says where an index, a status file or a file beside that
+	// really is, as for a system under another root.
+	Locate func(path string) string
 }
 
 // ReadFile reads new packages from an index, a .deb file or a directory of
@@ -71,6 +74,7 @@ func (r Reader) ReadFiles(paths ...string) (*List, error) {
 }
 
 func (r Reader) readPath(path string, p *parser) (*List, error) {
+	path = r.locate(path)
 	file, err := os.Open(path)
 	if err != nil {
 		return nil, fileError(path, err)

@@ -1,6 +1,7 @@
 package job
 
 import (
+	"cmp"
 	"strings"
 
 	"pkg-order/pkg/control"
@@ -12,19 +13,34 @@ type Finding struct {
 	Policy Policy
 	Kind   Kind
 	// Package is the one that was left out, or else the one whose relation fails.
-	Package *control.Package
-	// Others are the other packages that take part, as its Kind describes.
-	Others   []*control.Package
+	Package  *control.Package
 	Relation control.Relation // may be empty
-	// Remedies lists what would help. Any one of them does.
-	Remedies []Remedy
-	// Message says all that in words: what fails and why, and then what to do.
+	// Message says in words what fails and why, and then what to do.
 	Message string
 	// Cause is set if the package fails only because another was marked. It is
 	// the first such package in the chain.
 	Cause *control.Package
 	// Err is set if the failure is not certain, because a search gave up.
 	Err error
+
+	lists *lists // behind a pointer, so that findings can be compared
+}
+
+type lists struct {
+	others   []*control.Package
+	remedies []Remedy
+}
+
+// Others returns the other packages that take part, as the Kind describes.
+func (f Finding) Others() []*control.Package { return cmp.Or(f.lists, &lists{}).others }
+
+// Remedies returns what would help. Any one of them does.
+func (f Finding) Remedies() []Remedy { return cmp.Or(f.lists, &lists{}).remedies }
+
+// With returns the finding with these as its Others and Remedies.
+func (f Finding) With(others []*control.Package, remedies []Remedy) Finding {
+	f.lists = &lists{others, remedies}
+	return f
 }
 
 // Kind says what a finding is about. Its value is its name in JSON.
@@ -32,13 +48,13 @@ type Kind string
 
 // The kinds of finding. The comments say who is in [Finding.Others].
 const (
-	Unmet            Kind = "unmet"             // nothing meets a relation; the chain to it, if any
+	Unmet            Kind = "unmet"             // nothing meets a relation; the chain that leads there
 	LostDependency   Kind = "lost-dependency"   // an installed package would lose one; it, and what it loses
-	Clash            Kind = "clash"             // two cannot both be installed; the other
+	Clash            Kind = "clash"             // two cannot both be installed; those two, owner first
 	Residue          Kind = "residue"           // a removed namesake's configuration files are in the way; that one
 	MustStay         Kind = "must-stay"         // a package that never goes is to be removed
-	Rename           Kind = "rename"            // an installed package gives way to its new name; both, old first
-	Loss             Kind = "loss"              // an installed package goes unasked; it, and who causes that
+	Rename           Kind = "rename"            // an installed package gives way to a new name; the old and the new
+	Loss             Kind = "loss"              // an installed package goes unasked; that one
 	Crossgrade       Kind = "crossgrade"        // a package changes its architecture; the old one
 	TemporaryRemoval Kind = "temporary-removal" // an old version goes before its new one comes; the old version
 	Loop             Kind = "loop"              // a harmless circle of dependencies; its members
@@ -83,6 +99,7 @@ const (
 	Upgrade        Option = "upgrade"
 
 	JudgeEach      Option = "installable" // the mode Installable
+	OnlyOrder      Option = "order-only"  // the mode OrderOnly
 	Verbose        Option = "verbose"
 	Status         Option = "status"
 	Installed      Option = "installed"

@@ -2,45 +2,79 @@ package order
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io/fs"
 	"os"
 	"os/exec"
+	"path/filepath"
 	"regexp"
-	"slices"
+	"strings"
 
+	"pkg-order/internal/util/logging"
 	"pkg-order/pkg/control"
+	"pkg-order/pkg/job"
 	"pkg-order/pkg/resolve"
 )
 
-// ReadImplicit reads apt's record of implicit packages. If the system's status
-// is read, that record is by default the system's, and the names that the
-// system's apt never removes are added.
-func (s Sources) ReadImplicit(mode Mode) (*resolve.Implicit, error) {
+// statesFile returns the path of apt's record: the one that is named, or else the
+// one that belongs to a status file in its usual place. It may return "".
+func (s Sources) statesFile(mode Mode) (path string, isSystem bool) {
 	_, status := s.split(mode)
-	isSystem := slices.ContainsFunc(status, func(path string) bool {
-		named, err := os.Stat(path)
+	for _, file := range status {
+		named, err := os.Stat(file)
 		system, systemErr := os.Stat(systemStatus)
-		return err == nil && systemErr == nil && os.SameFile(named, system)
-	})
-	path := s.ExtendedStates
-	if path == "" && !isSystem {
-		return nil, errors.New("--autoremove on another system's status needs that system's " + systemStates + "; name it in --extended-states")
+		absolute, _ := filepath.Abs(file) // if it fails, there is no usual place
+		if root, usual := strings.CutSuffix(absolute, systemStatus); err == nil && systemErr == nil && os.SameFile(named, system) {
+			path, isSystem = systemStates, true
+		} else if _, err := os.Stat(root + systemStates); usual && err == nil {
+			path = root + systemStates
+		}
 	}
+	return cmp.Or(s.ExtendedStates, path), isSystem
+}
+
+// ReadAutomatic reads apt's record of automatic packages, for [job.Options]. By
+// default it is the one that belongs to the status file. If there is none, no
+// package is automatic.
+func (s Sources) ReadAutomatic(mode Mode) ([]string, error) {
+	path, _ := s.statesFile(mode)
 	if path == "" {
-		path = systemStates
+		return nil, nil
 	}
+	names, err := s.readStates(path)
+	if err != nil && s.ExtendedStates == "" { // nobody asked for it
+		logging.OrSilent(s.Reader.Logger).Warnf("no package counts as automatic: %v", err)
+		return nil, nil
+	}
+	return names, err
+}
+
+func (s Sources) readStates(path string) ([]string, error) {
 	names, err := control.ReadExtendedStates(path)
-	if err != nil && (s.ExtendedStates != "" || !errors.Is(err, fs.ErrNotExist)) {
+	if s.ExtendedStates == "" && errors.Is(err, fs.ErrNotExist) {
+		return nil, nil
+	}
+	return names, err
+}
+
+// ReadImplicit is like ReadAutomatic, but insists on a record for another
+// system. For this one, it adds the names that its apt never removes.
+func (s Sources) ReadImplicit(mode Mode) (*resolve.Implicit, error) {
+	path, isSystem := s.statesFile(mode)
+	if path == "" {
+		return nil, fmt.Errorf("to know what is unneeded on another system takes that system's %s; name it in %s", systemStates, s.Spell.Of(job.ExtendedStates))
+	}
+	names, err := s.readStates(path)
+	if err != nil {
 		return nil, err
 	}
 	implicit := &resolve.Implicit{Names: names}
 	if isSystem {
 		implicit.Except, err = neverAutoRemove()
-		return implicit, err
 	}
-	return implicit, nil
+	return implicit, err
 }
 
 // neverAutoRemove asks the system's apt, if there is one, for its exceptions.

@@ -7,56 +7,71 @@ import (
 	"pkg-order/internal/model/universe"
 	"pkg-order/pkg/check"
 	"pkg-order/pkg/control"
+	"pkg-order/pkg/job"
 )
 
 // repositorySize is more packages than any desktop installs at once.
 const repositorySize = 4000
 
-func (j *job) note(format string, args ...any) {
-	j.result.Notes = append(j.result.Notes, fmt.Sprintf(format, args...))
+// A noter adds to a result the remarks that are no findings.
+type noter struct {
+	result             *Result
+	options            Options // as the user gave them
+	offered, installed *control.List
 }
 
-func (j *job) addNotes(offered *control.List) {
-	j.noteAbsent(j.Remove, j.installed, "%s is not installed, so there is nothing to remove")
-	j.noteAbsent(j.Exclude, offered, "%s is not among the new packages, so there is nothing to exclude")
-	if offered != nil && offered.Len() == 0 && j.Remove == nil {
-		j.note("there are no new packages in the input")
+func (n noter) note(format string, args ...any) {
+	n.result.Notes = append(n.result.Notes, fmt.Sprintf(format, args...))
+}
+
+func (n noter) addNotes() {
+	n.noteAbsent(n.options.Remove, n.installed, "%s is not installed, so there is nothing to remove")
+	n.noteAbsent(n.options.Keep, n.installed, "%s is not installed, so there is nothing to keep")
+	n.noteAbsent(n.options.Exclude, n.offered, "%s is not among the new packages, so there is nothing to exclude")
+	if n.offered != nil && n.offered.Len() == 0 && n.options.Remove == nil && n.options.Request == nil {
+		n.note("there are no new packages in the input")
 	}
-	j.noteOtherArch(offered)
-	j.noteUnregistered()
-	if caveat := j.result.Plan.Caveat; caveat != nil {
-		j.note("the order is only a best effort, as a failure was let through: %v", caveat)
+	for _, pass := range job.Passes() {
+		if policy := n.options.Policies[pass]; n.options.Mode == OrderOnly && policy != 0 && policy != job.Ignore {
+			n.note("%s has no effect, since %s runs no pass", n.result.Spell(pass.Option(), policy.String()), n.result.Spell(job.OnlyOrder))
+		}
 	}
-	if j.result.Outcome != OK && offered.Len() >= repositorySize && j.Request == nil && j.Mode != Installable {
-		j.note("the new packages look like a whole repository; --install=NAMES or --upgrade chooses from it, and --installable checks each package on its own")
-	} else if at := slices.IndexFunc(j.result.Findings, j.lacksPackage); at >= 0 {
-		j.note("add what is missing to the new packages, or leave out what needs it with --%s=mark", j.result.Findings[at].Pass)
+	n.noteOtherArch()
+	n.noteUnregistered()
+	if caveat := n.result.Plan.Caveat; caveat != nil {
+		n.note("the order is only a best effort, as a failure was let through: %v", caveat)
+	}
+	if n.result.Outcome != OK && n.offered.Len() >= repositorySize && n.options.Request == nil && n.options.Mode != Installable {
+		n.note("the new packages look like a whole repository; %s or %s chooses from it, and %s checks each package on its own",
+			n.result.Spell(job.Install, "NAMES"), n.result.Spell(job.Upgrade), n.result.Spell(job.JudgeEach))
+	} else if at := slices.IndexFunc(n.result.Findings, n.lacksPackage); at >= 0 {
+		n.note("add what is missing to the new packages, or leave out what needs it with %s", n.result.Spell(n.result.Findings[at].Pass.Option(), job.Mark.String()))
 	}
 }
 
 // lacksPackage reports whether a new package stops the run with an unmet dependency.
-func (j *job) lacksPackage(f check.Finding) bool {
-	return stops(f) && (f.Pass == check.Depends || f.Pass == check.PreDepends) && f.Package.Status.State == control.NoState
+func (n noter) lacksPackage(f check.Finding) bool {
+	return stops(f) && (f.Pass == check.Depends || f.Pass == check.PreDepends) && f.Kind == job.Unmet && f.Package.Status.State == control.NoState
 }
 
 // noteOtherArch points out new packages that were built for another kind of machine.
-func (j *job) noteOtherArch(offered *control.List) {
+func (n noter) noteOtherArch() {
 	var other control.Arch
-	for p := range offered.All() {
-		if p.Architecture == j.Arch {
+	for p := range n.offered.All() {
+		if p.Architecture == n.options.Arch {
 			return
 		}
-		if p.Architecture.On(j.Arch) != j.Arch {
+		if p.Architecture.On(n.options.Arch) != n.options.Arch {
 			other = max(other, p.Architecture)
 		}
 	}
-	if other != "" && (j.result.Outcome != OK || j.Request != nil) {
-		j.note("the system is %s, but the new packages are for %s", j.Arch, other)
+	if other != "" && (n.result.Outcome != OK || n.options.Request != nil) {
+		n.note("the system is %s, but the new packages are for %s", n.options.Arch, other)
 	}
 }
 
 // noteAbsent notes the names that fit no package of a list.
-func (j *job) noteAbsent(names []string, list *control.List, format string) {
+func (n noter) noteAbsent(names []string, list *control.List, format string) {
 	if len(names) == 0 {
 		return
 	}
@@ -68,27 +83,26 @@ func (j *job) noteAbsent(names []string, list *control.List, format string) {
 	}
 	for _, name := range slices.Compact(slices.Sorted(slices.Values(names))) {
 		pattern := universe.ParsePattern(name)
-		if !slices.ContainsFunc(byName[pattern.Name], func(p *control.Package) bool { return pattern.Fits(p, j.Arch) }) {
-			j.note(format, name)
+		if !slices.ContainsFunc(byName[pattern.Name], func(p *control.Package) bool { return pattern.Fits(p, n.options.Arch) }) {
+			n.note(format, name)
 		}
 	}
 }
 
-// noteUnregistered notes the foreign architectures that dpkg does not know. If
-// its own list is not at hand, the installed packages show which it knows.
-func (j *job) noteUnregistered() {
-	registered := j.installed.Architectures()
-	known := append([]control.Arch{j.Arch}, registered...)
-	for p := range j.installed.All() {
-		if arch := p.Architecture.On(j.Arch); registered == nil && !slices.Contains(known, arch) {
+// noteUnregistered notes the foreign architectures that dpkg does not know.
+// Its own list and the installed packages show which it knows.
+func (n noter) noteUnregistered() {
+	known := append([]control.Arch{n.options.Arch}, n.installed.Architectures()...)
+	for p := range n.installed.All() {
+		if arch := p.Architecture.On(n.options.Arch); !slices.Contains(known, arch) {
 			known = append(known, arch)
 		}
 	}
-	for _, p := range j.result.Packages {
-		if arch := p.Architecture.On(j.Arch); !slices.Contains(known, arch) {
+	for _, p := range n.result.Packages {
+		if arch := p.Architecture.On(n.options.Arch); !slices.Contains(known, arch) {
 			known = append(known, arch)
-			j.result.Unregistered = append(j.result.Unregistered, arch)
-			j.note(`%s is for the foreign architecture %s, which the system does not seem to have registered; run "dpkg --add-architecture %[2]s" first`, p.Name, arch)
+			n.result.Unregistered = append(n.result.Unregistered, arch)
+			n.note(`%s is for the foreign architecture %s, which the system does not seem to have registered; run "dpkg --add-architecture %[2]s" first`, p.Name, arch)
 		}
 	}
 }

@@ -7,6 +7,8 @@ import (
 	"pkg-order/internal/util/prose"
 	"pkg-order/pkg/check"
 	"pkg-order/pkg/control"
+	"pkg-order/pkg/job"
+	"pkg-order/pkg/resolve"
 	"pkg-order/pkg/tsort"
 )
 
@@ -40,6 +42,7 @@ type Result struct {
 	// These describe the end state, as the methods of [check.Survivors] do.
 	// Packages and Removed are empty if the run stopped.
 	Packages, Marked, Removed []*control.Package
+	Removals                  []job.Removal // the same packages as Removed, with their causes
 	Skipped                   []check.Skip
 	Loops                     [][]*control.Package
 
@@ -50,15 +53,24 @@ type Result struct {
 	Unregistered []control.Arch
 
 	survivors check.Survivors
+	options   Options
+}
+
+// Spell names an option as the run's [job.Speller] does.
+func (r *Result) Spell(option job.Option, values ...string) string {
+	return r.options.Spell.Of(option, values...)
+}
+
+// Origin returns where a new package comes from, if the run knew that.
+func (r *Result) Origin(p *control.Package) job.Origin {
+	if r.options.Origins == nil {
+		return job.Origin{}
+	}
+	return r.options.Origins.Origin(p)
 }
 
 // Links is like [check.Survivors.Links].
-func (r *Result) Links() iter.Seq[check.Link] {
-	if r.survivors == (check.Survivors{}) {
-		return func(func(check.Link) bool) {}
-	}
-	return r.survivors.Links()
-}
+func (r *Result) Links() iter.Seq[check.Link] { return r.survivors.Links() }
 
 // DownloadSize returns the size in bytes of the .deb files of Packages.
 func (r *Result) DownloadSize() (size int64) {
@@ -75,17 +87,33 @@ func (r *Result) stopped() bool { return slices.ContainsFunc(r.Findings, stops) 
 func (r *Result) takeSurvivors() {
 	s := r.survivors
 	r.Packages, r.Marked, r.Removed, r.Loops = s.Packages(), s.Marked(), s.Removed(), s.Loops()
-	r.Skipped = append(r.Skipped, s.Skipped()...)
+	r.Removals, r.Skipped = s.Removals(), s.Skipped()
 }
 
 func (r *Result) conclude() {
 	switch {
 	case r.stopped():
-		r.Outcome, r.Plan, r.Packages, r.Removed = Stopped, &tsort.Plan{}, nil, nil
+		r.Outcome, r.Plan, r.Packages, r.Removed, r.Removals = Stopped, &tsort.Plan{}, nil, nil, nil
 	case slices.ContainsFunc(r.Findings, func(f check.Finding) bool { return f.Policy == check.Mark }):
 		r.Outcome = Partial
 	}
 	if r.Mode == CheckOnly {
 		r.Plan = &tsort.Plan{}
 	}
+}
+
+func (r *Result) takeSelection(s *resolve.Selection) {
+	r.Why, r.Notes = s.Why, append(r.Notes, s.Notes...)
+	r.Skipped = append(prose.Map(s.KeptBack, func(kept resolve.KeptBack) job.Skip { return job.Skip(kept) }), r.Skipped...)
+}
+
+// knots returns the sets of packages for which there is no order.
+func (r *Result) knots() (knots [][]*control.Package) {
+	for _, f := range r.Findings {
+		known := func(knot []*control.Package) bool { return slices.Equal(knot, f.Others()) }
+		if f.Kind == job.NoOrder && !slices.ContainsFunc(knots, known) {
+			knots = append(knots, f.Others())
+		}
+	}
+	return knots
 }

@@ -12,6 +12,7 @@ import (
 	"sync"
 
 	"pkg-order/pkg/control"
+	"pkg-order/pkg/job"
 )
 
 const (
@@ -33,8 +34,11 @@ type Sources struct {
 	Status []string
 	// Installed names indexes whose packages all count as installed.
 	Installed []string
-	// ExtendedStates names apt's record of implicit packages.
+	// ExtendedStates names apt's record of automatic packages.
 	ExtendedStates string
+
+	// Spell names options in errors. It may be nil.
+	Spell job.Speller
 
 	Reader control.Reader
 	Stdin  io.Reader // read for "-"; nil stands for os.Stdin
@@ -76,18 +80,35 @@ func (s Sources) Read(mode Mode) (incoming, installed *control.List, err error) 
 		return nil, nil, fmt.Errorf("the operands look swapped: %s is a status file, but the new packages must come first", s.Operands[0])
 	}
 	if newErr == nil && len(s.Operands) == 1 && len(s.Status) == 0 && len(status) > 0 && s.firstIsStatus(incoming) {
-		return nil, nil, fmt.Errorf("%s is a status file, but the first operand holds the new packages; name it in --status, or name a status file after it", s.Operands[0])
+		return nil, nil, fmt.Errorf("%s is a status file, but the first operand holds the new packages; name it in %s, or name a status file after it", s.Operands[0], s.Spell.Of(job.Status))
 	}
 	if errors.Is(installedErr, fs.ErrNotExist) && len(s.Operands) > 1 && s.Status == nil && s.Installed == nil {
 		installedErr = fmt.Errorf("%w\nthat operand was taken for a status file; the names in a list option are parted by commas", installedErr)
 	}
 	if errors.Is(installedErr, control.ErrNoStatus) {
-		installedErr = fmt.Errorf("%w\nif that file is an index, name it in --installed, or end its name in \"Packages\" to have it count as new", installedErr)
+		installedErr = fmt.Errorf("%w\nif that file is an index, name it in %s, or end its name in \"Packages\" to have it count as new", installedErr, s.Spell.Of(job.Installed))
 	}
 	if err := errors.Join(newErr, installedErr); err != nil {
 		return nil, nil, err
 	}
 	return incoming, installed, nil
+}
+
+// ReadRequest returns a request in which each item of Install that is the path of
+// a .deb file has become one of its Packages.
+func (s Sources) ReadRequest(request job.Request) (*job.Request, error) {
+	isPath := func(item string) bool { // a name has neither a slash nor, as a rule, that suffix
+		_, err := os.Stat(item)
+		return strings.Contains(item, "/") && err == nil || strings.HasSuffix(item, ".deb") && (err == nil || strings.ContainsAny(item, "/_"))
+	}
+	paths := slices.DeleteFunc(slices.Clone(request.Install), func(item string) bool { return !isPath(item) })
+	files, err := s.Reader.ReadFiles(paths...)
+	if err != nil {
+		return nil, err
+	}
+	request.Install = slices.DeleteFunc(slices.Clone(request.Install), isPath)
+	request.Packages = slices.AppendSeq(slices.Clone(request.Packages), files.All())
+	return &request, nil
 }
 
 // firstIsStatus reports whether the first operand, whose packages come first in

@@ -11,6 +11,7 @@ import (
 	"pkg-order/internal/util/prose"
 	"pkg-order/pkg/check"
 	"pkg-order/pkg/control"
+	"pkg-order/pkg/job"
 	"pkg-order/pkg/order"
 )
 
@@ -75,14 +76,14 @@ func WriteFindings(w io.Writer, result *order.Result, style Style) error {
 		policy check.Policy
 		pass   check.Pass
 	}
-	m := messenger{result, style, bufio.NewWriter(w)}
+	m := messenger{whole(result), style, bufio.NewWriter(w)}
 	var groups []group
 	isRoot := make(map[*control.Package]bool)
 	members, effects := make(map[group][]check.Finding), make(map[*control.Package][]check.Finding)
-	for _, f := range result.Findings {
+	for _, f := range m.Findings {
 		isRoot[f.Package] = isRoot[f.Package] || f.Cause == nil && f.Policy == check.Mark
 	}
-	for _, f := range result.Findings {
+	for _, f := range m.Findings {
 		if g := (group{f.Policy, f.Pass}); isRoot[f.Cause] {
 			effects[f.Cause] = append(effects[f.Cause], f)
 		} else if members[g] = append(members[g], f); len(members[g]) == 1 {
@@ -106,12 +107,15 @@ func (m messenger) writeGroup(findings []check.Finding, effects map[*control.Pac
 		if pass == check.Loops {
 			noun = "harmless dependency loop"
 		}
-		m.say(faint, pass.String(), fmt.Sprintf("%s (--%s=warn for details)", prose.Count(len(findings), noun), pass))
+		m.say(faint, pass.String(), fmt.Sprintf("%s (%s for details)", prose.Count(len(findings), noun), m.Spell(pass.Option(), job.Warn.String())))
 		return
 	}
+	if policy == check.Warn {
+		findings = m.writeRenames(findings)
+	}
 	most := m.limit(mostFindings)
-	if m.Mode == order.Installable {
-		most = len(findings) // they are the answer
+	if m.Mode == order.Installable || pass == check.Replaces && policy == check.Warn && m.Outcome != order.Stopped {
+		most = len(findings) // they are the answer, or must be read before the plan is run
 	} else if m.Outcome == order.Stopped && policy != check.Stop {
 		most = m.limit(mostAsides)
 	}
@@ -128,8 +132,29 @@ func (m messenger) writeGroup(findings []check.Finding, effects map[*control.Pac
 		}
 	}
 	if len(findings) > most {
-		m.say(faint, "  "+pass.String(), fmt.Sprintf("%d more like these (-v lists them)", len(findings)-most))
+		m.say(faint, "  "+pass.String(), fmt.Sprintf("%d more like these (%s lists them)", len(findings)-most, m.Spell(job.Verbose)))
 	}
+}
+
+// writeRenames gives all renames one line, so that real losses stand out. It
+// returns the other findings.
+func (m messenger) writeRenames(findings []check.Finding) (others []check.Finding) {
+	var renames []string
+	for _, f := range findings {
+		if both := f.Others(); f.Kind == job.Rename && len(both) == 2 {
+			renames = append(renames, m.name(both[0])+" to "+m.name(both[1]))
+		} else {
+			others = append(others, f)
+		}
+	}
+	line := prose.Count(len(renames), "package") + " will be renamed: " + prose.Join(renames, m.limit(mostAsides))
+	if len(renames) > m.limit(mostAsides) {
+		line += " (" + m.Spell(job.Verbose) + " lists them)"
+	}
+	if len(renames) > 0 {
+		m.say(faint, "warning ["+check.Replaces.String()+"]", line)
+	}
+	return others
 }
 
 // markVerb tells a refused removal from a package that is left out.
@@ -150,14 +175,14 @@ func (m messenger) writeEffects(effects []check.Finding) {
 	}
 	names := prose.Map(effects, func(f check.Finding) string { return m.name(f.Package) })
 	slices.Sort(names)
-	m.say(faint, "  and so", prose.Join(slices.Compact(names), mostNames)+" (-v says how)")
+	m.say(faint, "  and so", prose.Join(slices.Compact(names), mostNames)+" ("+m.Spell(job.Verbose)+" says how)")
 }
 
 // WriteNotes writes what is worth knowing besides the findings: what was
 // skipped, and the result's notes. A verbose style adds why each package was
 // chosen, and which package meets each of its dependencies.
 func WriteNotes(w io.Writer, result *order.Result, style Style) error {
-	m := messenger{result, style, bufio.NewWriter(w)}
+	m := messenger{whole(result), style, bufio.NewWriter(w)}
 	if m.Detail >= Verbose {
 		m.writeReasons()
 	}
@@ -196,7 +221,7 @@ func (m messenger) writeSkips() {
 		}
 	}
 	if len(reasons) > mostSkips && m.Outcome == order.Stopped {
-		m.say(faint, "skipped", prose.Count(len(m.Skipped), "package")+" (-v says why)")
+		m.say(faint, "skipped", prose.Count(len(m.Skipped), "package")+" ("+m.Spell(job.Verbose)+" says why)")
 		return
 	}
 	untold := 0
@@ -211,6 +236,6 @@ func (m messenger) writeSkips() {
 		}
 	}
 	if untold > 0 {
-		m.say(faint, "  skipped", fmt.Sprintf("%d more (-v lists them)", untold))
+		m.say(faint, "  skipped", fmt.Sprintf("%d more (%s lists them)", untold, m.Spell(job.Verbose)))
 	}
 }

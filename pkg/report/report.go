@@ -7,10 +7,12 @@ package report
 
 import (
 	"bufio"
+	"cmp"
 	"io"
 
 	"pkg-order/internal/util/prose"
 	"pkg-order/pkg/order"
+	"pkg-order/pkg/tsort"
 )
 
 // Format is a way to write a result.
@@ -35,7 +37,7 @@ func (f *Format) UnmarshalText(text []byte) error { return prose.Parse(formatNam
 // anything to say.
 func Write(w io.Writer, result *order.Result, format Format) error {
 	// A bufio.Writer keeps its first error, so only Flush is checked.
-	out := bufio.NewWriterSize(w, 64<<10)
+	out, result := bufio.NewWriterSize(w, 64<<10), whole(result)
 	switch {
 	case format == JSON:
 		writeJSON(out, result)
@@ -48,6 +50,13 @@ func Write(w io.Writer, result *order.Result, format Format) error {
 		writeText(out, result)
 	}
 	return out.Flush()
+}
+
+// whole returns a result that has a plan, as one that a caller has made may not.
+func whole(result *order.Result) *order.Result {
+	copied := *cmp.Or(result, &order.Result{})
+	copied.Plan = cmp.Or(copied.Plan, &tsort.Plan{})
+	return &copied
 }
 
 // comment writes one line that begins with "#".

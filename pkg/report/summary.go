@@ -7,13 +7,20 @@ import (
 
 	"pkg-order/internal/util/prose"
 	"pkg-order/pkg/check"
+	"pkg-order/pkg/job"
 	"pkg-order/pkg/order"
 	"pkg-order/pkg/tsort"
 )
 
 // Summary says in one line how a run came out.
 func Summary(result *order.Result) string {
-	errors, undecided := 0, 0
+	result = whole(result)
+	errors, undecided, renamed := 0, 0, 0
+	for _, removal := range result.Removals {
+		if removal.Kind == job.Renamed {
+			renamed++
+		}
+	}
 	for _, f := range result.Findings {
 		if f.Policy == check.Stop {
 			errors++
@@ -48,7 +55,7 @@ func Summary(result *order.Result) string {
 	for _, count := range []struct {
 		n    int
 		what string
-	}{{len(result.Removed), "to remove"}, {len(result.Marked), "left out"}, {len(result.Skipped), "skipped"}} {
+	}{{renamed, "renamed"}, {len(result.Removed) - renamed, "to remove"}, {len(result.Marked), "left out"}, {len(result.Skipped), "skipped"}} {
 		if count.n > 0 {
 			parts = append(parts, fmt.Sprintf("%d %s", count.n, count.what))
 		}

@@ -1,60 +1,236 @@
 package resolve
 
 import (
-	"fmt"
+	"cmp"
+	"context"
+	"errors"
+	"maps"
 	"slices"
-	"strings"
+
+	"pkg-order/internal/model/change"
+	"pkg-order/internal/model/say"
+	"pkg-order/internal/model/search"
+	"pkg-order/pkg/control"
+	"pkg-order/pkg/job"
 )
 
-// fill puts a solution into the result.
-func (c *chooser) fill(result *Selection, s *search) {
-	for i, p := range s.packages {
-		why := c.why(p, s.steps[i].goal)
-		asked := slices.ContainsFunc(c.requests, func(g goal) bool { return slices.Contains(g.candidates, p) })
-		if asked {
-			why = "it was asked for"
+func (m *menu) choose(ctx context.Context, detours []detour) (*Selection, error) {
+	result := &Selection{Packages: &control.List{}, Why: make(map[*control.Package]string), Findings: m.hopelessAsks()}
+	if len(result.Findings) == 0 {
+		c := m.newChooser(ctx, m.base.Options().AllowRemovals, detours)
+		best, err := c.s.Best(c.required, c.wishes[:]...)
+		m.base.Options().Logger.Debugf("the search for the best choice took %d steps", search.Limit-c.s.Budget)
+		switch {
+		case errors.Is(err, ErrTooHard):
+			result.Findings = []job.Finding{stops(m.say.GaveUp(c.subject(), err))}
+		case err != nil:
+		case best.Failure != nil && detours != nil:
+			result.Findings = []job.Finding{{}} // nobody reads it
+		case best.Failure != nil:
+			result.Findings = []job.Finding{stops(c.withRemovals(ctx, c.explain(best.Failure, none)))}
+		default:
+			result.menu, result.detours = m, detours
+			c.answer(result, best)
 		}
-		// The offer of an installed version is passed on, to be reinstalled,
-		// finished, or reported as skipped.
-		if !c.u.IsNew(p) && (asked || c.c.Active(p)) {
-			for _, offer := range c.versionsOf(p) {
-				if c.u.IsNew(offer) && c.u.SameVersion(offer, p) && c.c.Skips[offer] == "" {
-					p = offer
-				}
+	}
+	result.Failures = failures(result.Findings)
+	return result, cmp.Or(ctx.Err(), m.u.VersionsErr())
+}
+
+// subject returns the package that stands for the whole request.
+func (c *chooser) subject() id {
+	if len(c.asks) == 0 {
+		return 0
+	}
+	return c.candidates(c.asks[0])[0]
+}
+
+// explain words a nogood. The finding is about subject, or if that is None about
+// the requested package that it concerns.
+func (c *chooser) explain(n *search.Nogood, subject id) job.Finding {
+	refutation := c.s.Refute(n)
+	stays := func(condition id) id {
+		if cause := c.causes[condition]; cause.Reason == change.Refits {
+			return cause.Other
+		}
+		return none
+	}
+	if refutation.Clash.Owner == none {
+		if old := stays(refutation.Hopeless); old != none {
+			return c.say.RuledOut(c.pool, old)
+		}
+		return job.Finding{}
+	}
+	for _, side := range refutation.Sides {
+		if subject == none && c.causes[side.Condition].Reason == change.Named {
+			subject = side.Start
+		}
+	}
+	if subject == none {
+		subject = c.subject()
+	}
+	return c.say.Refuted(subject, refutation, stays)
+}
+
+// withRemovals adds to a failure the best choice that removals would allow.
+func (c *chooser) withRemovals(ctx context.Context, f job.Finding) job.Finding {
+	if c.base.Options().AllowRemovals {
+		return f
+	}
+	freer := c.newChooser(ctx, true, nil)
+	best, err := freer.s.Best(freer.required, freer.wishes[:]...)
+	if err != nil || best.Failure != nil {
+		return f
+	}
+	return c.say.WithRemovals(f, search.Only(slices.Sorted(maps.Keys(c.going(best.Picks))), c.base.In))
+}
+
+// going returns the installed packages of which a solution has no version.
+func (c *chooser) going(picks []search.Pick) map[id]bool {
+	going := make(map[id]bool)
+	for old := range c.u.FirstNew() {
+		going[old] = true
+	}
+	for _, pick := range picks {
+		if delete(going, pick.Node); c.u.IsNew(pick.Node) && pick.Node < c.u.Len() {
+			delete(going, c.u.Predecessor(pick.Node))
+		}
+	}
+	return going
+}
+
+// answer fills in the change, and words it.
+func (c *chooser) answer(result *Selection, best search.Best) {
+	picks := c.shed(best.Picks)
+	if c.request.WithRecommends {
+		picks = c.recommend(picks)
+	}
+	asked := make(map[id]bool)
+	for _, a := range c.asks {
+		for _, p := range a.found {
+			asked[p] = true
+		}
+	}
+	end := c.base.Fork()
+	for _, pick := range picks {
+		p, cause := pick.Node, c.causeOf(pick, asked[pick.Node])
+		switch {
+		case p >= c.u.Len():
+			continue
+		case c.u.IsNew(p):
+			end.Take(p, cause)
+		case asked[p] || c.base.Active(p): // its offer is reinstalled, finished, or reported as skipped
+			if p = c.offerOf(p, asked); p == none {
+				continue
+			}
+			end.Offer(p, cause)
+		default:
+			continue
+		}
+		result.Packages.Add(c.u.Package(p))
+		result.Why[c.u.Package(p)] = c.say.Cause(p, cause)
+	}
+	end.Decide(c.going(picks))
+	result.Change, result.Removals = Change(change.Seal(end)), say.About(end).Removals()
+	result.KeptBack, result.Notes = c.keptBack(end, c.conditionsOf(picks)), c.providerNotes(end)
+	if result.Unproven = best.Unproven; best.Unproven {
+		result.Notes = append(result.Notes, say.Unproven)
+	}
+}
+
+func (c *chooser) causeOf(pick search.Pick, asked bool) change.Cause {
+	if pick.Node >= c.u.Len() {
+		return change.Because(change.NoReason)
+	}
+	switch old, cause := c.u.Predecessor(pick.Node), c.causes[pick.For]; {
+	case asked:
+		return change.Because(change.Named)
+	case c.request.Upgrade && old != none && c.base.Prefer(pick.Node, old) < 0:
+		return change.Because(change.Upgrades).By(old, noRel)
+	case pick.Rel != noRel:
+		return change.Because(change.Needed).By(pick.For, pick.Rel)
+	case cause.Reason == change.Refits && old != cause.Other && c.u.IsNew(pick.Node):
+		return change.Because(change.Succeeds).By(cause.Other, noRel)
+	default:
+		return cause
+	}
+}
+
+// offerOf returns a new package that has an installed one's version, or None.
+func (c *chooser) offerOf(old id, asked map[id]bool) id {
+	offer := none
+	for _, p := range c.base.Versions(old) {
+		if p != old && c.u.SameVersion(p, old) && c.base.Bar(p).Reason != change.Excluded && !asked[offer] {
+			offer = p
+		}
+	}
+	return offer
+}
+
+// keptBack returns, for each package whose best version is wanted and not taken,
+// that version and the reason.
+func (c *chooser) keptBack(end *change.Change, conditions []id) (kept []KeptBack) {
+	wanted := make(map[id]bool)
+	for _, a := range c.asks {
+		for _, p := range a.found {
+			wanted[p] = wanted[p] || !a.exact && !a.virtual
+		}
+	}
+	c.s.Budget = search.Limit / 2
+	for _, have := range slices.Concat(end.Having(change.Kept), end.Having(change.Incoming)) {
+		if !wanted[have] && !(c.request.Upgrade && (!c.u.IsNew(have) || end.Partner(have) != none)) {
+			continue
+		}
+		for _, p := range c.base.Upgrades(have) {
+			if reason := c.whyKeptBack(p, !c.u.IsNew(have), conditions); reason != "" {
+				kept = append(kept, KeptBack{c.u.Package(p), reason})
+				break
 			}
 		}
-		if c.u.IsNew(p) {
-			result.Packages.Add(c.u.Package(p))
-			result.Why[c.u.Package(p)] = why
-		}
 	}
-	for old := range c.u.FirstNew() {
-		highest := c.versionsOf(old)[0]
-		asked := slices.ContainsFunc(c.requests, func(g goal) bool {
-			return slices.Contains(g.candidates, old) && !strings.Contains(g.root.request, "=")
-		})
-		if s.has(old) && highest != old && (c.request.Upgrade || asked) {
-			result.KeptBack = append(result.KeptBack, KeptBack{c.u.Package(highest), c.whyKeptBack(highest)})
-		}
-	}
+	slices.SortFunc(kept, func(a, b KeptBack) int { return control.Compare(a.Package, b.Package) })
+	return kept
 }
 
-func (c *chooser) why(p id, g goal) string {
-	switch old := c.c.Predecessor(p); {
-	case c.request.Upgrade && old != none:
-		return fmt.Sprintf("it upgrades the installed %s", c.u.Package(old).Version)
-	case g.owner != none:
-		return c.u.Name(g.owner) + " " + c.u.Phrase(g.rel)
+// whyKeptBack returns "" if nobody would miss the version: the system's own
+// priorities pass over it, or another upgrade is taken.
+func (c *chooser) whyKeptBack(p id, noneTaken bool, conditions []id) string {
+	switch bar, origin := c.base.Bar(p), c.u.Origin(p); {
+	case bar.Reason == change.Outranked && origin.Pin != "":
+		return c.say.Cause(p, bar)
+	case !noneTaken || origin.Standing == job.Outranked:
+		return ""
+	case bar.Reason != change.NoReason:
+		return c.say.Cause(p, bar)
+	case !c.pool.Has(p):
+		return c.say.KeptBack(p, c.say.RuledOut(c.pool, p))
+	case origin.Standing == job.Phased && len(c.upgrades(c.u.Predecessor(p))) == 0 && c.request.Upgrade:
+		return c.say.Cause(p, change.Because(change.Phased))
 	}
-	return "the installed version does not fit the other packages"
+	c.s.Restore(search.Mark{})
+	if n, _ := c.s.Solve(append([]id{p}, conditions...)...); n != nil {
+		return c.say.KeptBack(p, c.explain(n, p))
+	}
+	return c.say.KeptBack(p, job.Finding{})
 }
 
-func (c *chooser) whyKeptBack(p id) string {
-	if reason, barred := c.barred[p]; barred {
-		return reason
+// providerNotes names the other providers of each virtual name that was asked for.
+func (c *chooser) providerNotes(end *change.Change) (notes []string) {
+	for _, a := range c.asks {
+		providers := c.candidates(a)
+		at := slices.IndexFunc(providers, end.In)
+		if !a.virtual || at < 0 {
+			continue
+		}
+		var others []string
+		for _, p := range providers {
+			if name := c.u.Name(p); name != c.u.Name(providers[at]) && !slices.Contains(others, name) {
+				others = append(others, name)
+			}
+		}
+		if others != nil {
+			notes = append(notes, c.say.OtherProviders(a.text, providers[at], others))
+		}
 	}
-	if c.out[p] {
-		return "it is kept back: " + c.explainLack(p).Message
-	}
-	return fmt.Sprintf("it is kept back, as it does not fit the other packages (--install=%s=%s shows why)", c.u.Name(p), c.u.Package(p).Version)
+	return notes
 }

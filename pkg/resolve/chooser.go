@@ -1,223 +1,250 @@
 package resolve
 
 import (
+	"context"
 	"slices"
-	"strings"
 
 	"pkg-order/internal/model/change"
-	"pkg-order/internal/util/logging"
+	"pkg-order/internal/model/search"
+	"pkg-order/internal/model/universe"
 	"pkg-order/pkg/control"
 )
 
-// A chooser answers one request.
+// A chooser puts a request to a search: as conditions that must hold, and
+// conditions that are wished for.
 type chooser struct {
-	*repository
-	request  Request
-	requests []goal
-	ranked   map[rel][]id
-	escapes  map[id][]goal // see escapeLoops
+	*menu
+	s *search.Search
+	// causes says, for each condition, why what it selects is there.
+	causes map[id]change.Cause
+	stays  []id // by installed package: the condition that some version of it stays
+
+	required []id
+	wishes   [wishKinds][]id
+	// A thrifty search leaves installed packages as they are before it makes
+	// any choice. A generous one follows recommendations.
+	thrifty, generous bool
 }
 
-// A brief says what one search of a chooser may do.
-type brief struct {
-	dropAny      bool    // installed packages may go when they are in the way
-	upgradeAsked bool    // a requested package that has an upgrade must get it
-	recommends   bool    // Recommends are followed
-	after        *search // an earlier solution: the installed packages that it keeps must stay
-	within       bool    // nothing outside that solution may be selected
+// The kinds of wish, the strongest first.
+const (
+	askedUpgraded = iota
+	upgradableStays
+	upgraded
+	essentialComes
+	otherStays
+	manualStays
+	wishKinds
+)
+
+func (m *menu) newChooser(ctx context.Context, allowRemovals bool, detours []detour) *chooser {
+	c := &chooser{menu: m, causes: make(map[id]change.Cause), stays: make([]id, m.u.FirstNew())}
+	c.s = search.New(ctx, m.u, c.addNeeds)
+	for _, a := range m.asks {
+		candidates, cause := m.candidates(a), change.Because(change.Named)
+		c.required = append(c.required, c.oneOf(candidates, search.Choice, cause))
+		if at := slices.IndexFunc(candidates, func(p id) bool { return !m.u.IsNew(p) }); at > 0 && !a.virtual {
+			c.wish(askedUpgraded, c.oneOf(candidates[:at], search.Choice, cause))
+		}
+	}
+	for old := range m.u.FirstNew() {
+		c.addKeeping(old, allowRemovals)
+	}
+	if len(c.wishes[manualStays]) == len(c.wishes[otherStays]) {
+		c.wishes[manualStays] = nil
+	}
+	if m.request.Upgrade && allowRemovals {
+		c.addEssentials()
+	}
+	for _, d := range detours {
+		c.required = append(c.required, d.condition(c.s))
+		c.causes[c.required[len(c.required)-1]] = change.Because(change.OpensOrder)
+	}
+	return c
 }
 
-func newChooser(state *change.Change, request Request, options Options) *chooser {
-	barred := make(map[id]string)
-	for p := state.Universe().FirstNew(); p < state.Universe().Len(); p++ {
-		if reason := state.Barred(p); reason != "" {
-			barred[p] = reason
-		}
-	}
-	for _, old := range state.Having(change.Abandoned) {
-		barred[old] = "it is " + state.Universe().Package(old).Status.State.String()
-	}
-	for _, old := range state.AskedToGo() {
-		if state.Universe().Guard(old) == "" { // the passes refuse the others
-			barred[old] = "it is to be removed"
-		}
-	}
-	given := func(p id) bool { return !state.Universe().IsNew(p) }
-	return &chooser{repository: newRepository(state, options, barred, given), request: request, ranked: make(map[rel][]id), escapes: make(map[id][]goal)}
+func (c *chooser) oneOf(candidates []id, urgency search.Urgency, cause change.Cause, before ...search.Goal) id {
+	condition := c.s.Condition(append(before, search.Goal{Candidates: candidates, Urgency: urgency})...)
+	c.causes[condition] = cause
+	return condition
 }
 
-// choose searches several times, each time with more freedom or more thrift.
-func (c *chooser) choose() (*search, *Failure) {
-	briefs := []brief{{upgradeAsked: true}, {}}
-	if c.options.AllowRemovals {
-		briefs = []brief{{upgradeAsked: true, dropAny: c.request.Upgrade}, {upgradeAsked: true, dropAny: true}, {dropAny: true}}
-	}
-	if !slices.ContainsFunc(c.requests, func(g goal) bool { return len(c.upgradesAmong(g.candidates)) < len(g.candidates) }) {
-		briefs = briefs[:len(briefs)-1] // no different from the one before
-	}
-	var solution *search
-	var failure *Failure
-	for _, b := range slices.Compact(briefs) {
-		if solution, failure = c.search(b); failure == nil {
-			solution = c.escapeLoops(solution, b)
-			break
-		}
-	}
-	if failure != nil {
-		failure.Message += c.removalsThatHelp(failure)
-		return nil, failure
-	}
-	// Searching within a solution turns choices into needs, and so sheds a
-	// first alternative that a later choice has made unnecessary.
-	refinements := []brief{{recommends: c.request.WithRecommends, within: true}}
-	if c.request.WithRecommends {
-		refinements = slices.Insert(refinements, 0, brief{recommends: true})
-	}
-	for _, b := range refinements {
-		b.after = solution
-		if refined, failure := c.search(b); failure == nil {
-			solution = refined
-		}
-	}
-	return solution, nil
-}
+func (c *chooser) wish(kind int, condition id) { c.wishes[kind] = append(c.wishes[kind], condition) }
 
-// upgradesAmong returns a request's candidates up to the installed version, if
-// any come before it, and otherwise all.
-func (c *chooser) upgradesAmong(candidates []id) []id {
-	if at := slices.IndexFunc(candidates, c.given); at > 0 {
-		return candidates[:at]
-	}
-	return candidates
-}
-
-// removalsThatHelp names all that must go for a failed request to succeed.
-func (c *chooser) removalsThatHelp(failure *Failure) string {
-	if c.options.AllowRemovals || failure.Err != nil {
-		return ""
-	}
-	solution, stillFails := c.search(brief{dropAny: true})
-	if stillFails != nil {
-		return ""
-	}
-	var names []string
-	for old := range c.u.FirstNew() {
-		if _, barred := c.barred[old]; !barred && !slices.ContainsFunc(c.versionsOf(old), solution.has) {
-			names = append(names, c.u.Name(old))
+// addKeeping adds what must and should become of an installed package.
+func (c *chooser) addKeeping(old id, allowRemovals bool) {
+	versions, refits := c.versions(old), change.Because(change.Refits).By(old, noRel)
+	ifPossible := search.Goal{Candidates: versions, Urgency: search.Keeping, Optional: true}
+	orElse := func(heirs []id) id {
+		if heirs = c.pool.Viable(heirs); len(heirs) == 0 {
+			return c.stays[old]
 		}
+		return c.oneOf(slices.Concat(versions, heirs), search.Keeping, refits, ifPossible)
 	}
-	return "; add --remove=" + strings.Join(names, ",") + " or --allow-removals"
-}
-
-func (c *chooser) search(b brief) (*search, *Failure) {
-	s := newSearch(newSelection(c.c))
-	add := func(u urgency, g goal) {
-		if b.within {
-			g.candidates = slices.DeleteFunc(slices.Clone(g.candidates), func(p id) bool { return !b.after.has(p) })
-		}
-		s.add(u, g)
-	}
-	s.needs = func(p id) { c.addNeeds(p, b, s, add) }
-	for _, g := range c.requests {
-		if b.upgradeAsked {
-			g.candidates = c.upgradesAmong(g.candidates)
-		}
-		add(choice, g)
-	}
-	for old := range c.u.FirstNew() {
-		c.addKeeping(old, b, add)
-	}
-	n, err := s.solve(0)
-	logging.OrSilent(c.options.Logger).Debugf("a search selected %d packages in %d steps", len(s.packages), s.effort)
-	subject := id(0)
-	if len(c.requests) > 0 {
-		subject = c.requests[0].candidates[0]
+	c.stays[old] = c.oneOf(versions, search.Keeping, refits)
+	if upgrades := c.upgrades(old); len(upgrades) > 0 {
+		c.wish(upgraded, c.oneOf(upgrades, search.Keeping, refits))
 	}
 	switch {
-	case err != nil:
-		return nil, &Failure{Package: c.u.Package(subject), Err: err,
-			Message: err.Error() + "; name the alternatives that you want in --install, or others in --exclude"}
-	case n != nil:
-		failure := c.explainNogood(n, subject)
-		return nil, &failure
-	}
-	return s, nil
-}
-
-func (c *chooser) addNeeds(p id, b brief, s *search, add func(urgency, goal)) {
-	for _, g := range c.escapes[p] {
-		add(forced, g)
-	}
-	for _, r := range c.u.Needs(p) {
-		// An unfinished package gets what it lacks if that can be had.
-		if insists := c.insists(p, r); !s.matches(r) && (insists || c.c.Active(p)) {
-			add(choice, goal{owner: p, rel: r, candidates: c.rank(r), optional: !insists})
+	case !c.base.In(old): // it is to go, or is of no use until it is unpacked again
+		tried := c.s.Condition(ifPossible)
+		c.required, c.causes[tried] = append(c.required, tried), refits
+		return
+	case c.u.Guard(old) != universe.Unguarded:
+		c.required = append(c.required, c.stays[old])
+		return
+	case !allowRemovals:
+		must := orElse(c.displacers(old))
+		if c.required = append(c.required, must); must == c.stays[old] {
+			return
 		}
 	}
-	if !b.recommends || !c.u.IsNew(p) {
+	if c.base.UpgradeOnOffer(old) {
+		c.wish(upgradableStays, c.stays[old])
 		return
 	}
-	for _, r := range c.u.Relations(p, control.Recommends) {
-		// What an old version recommended in vain, the user has done without.
-		if old := c.c.Predecessor(p); old == none || !slices.Contains(c.u.Relations(old, control.Recommends), r) {
-			add(recommendation, goal{owner: p, rel: r, candidates: c.rank(r), optional: true})
-		}
+	notLost := orElse(c.base.Heirs(old))
+	if c.wish(otherStays, notLost); !c.base.Automatic(old) {
+		c.wish(manualStays, notLost)
 	}
 }
 
-// addKeeping adds the goals that keep an installed package, and upgrade it.
-func (c *chooser) addKeeping(old id, b brief, add func(urgency, goal)) {
-	versions, origin := c.versionsOf(old), &root{keep: old}
-	keep := goal{owner: none, rel: noRel, root: origin, candidates: c.viable(versions)}
-	_, barred := c.barred[old]
-	switch {
-	case b.after != nil && !slices.ContainsFunc(versions, b.after.has):
-		return
-	case b.after != nil:
-	case barred:
-		keep.optional = true
-	case c.u.Guard(old) == "":
-		keep.optional, origin.heirs = b.dropAny, c.heirsOf(old)
-	}
-	if at := slices.Index(keep.candidates, old); c.request.Upgrade && at > 0 {
-		add(upgrade, goal{owner: none, rel: noRel, root: &root{keep: old}, candidates: keep.candidates[:at], optional: true})
-	} else if at > 0 {
-		keep.candidates = slices.Concat([]id{old}, keep.candidates[:at], keep.candidates[at+1:])
-	}
-	add(keeping, keep)
-}
-
-// versionsOf returns an installed package and the new ones that could take its
-// place, highest first.
-func (c *chooser) versionsOf(old id) []id {
-	versions := []id{old}
-	for p := range c.u.Namesakes(old) {
-		if c.u.SameArch(p, old) {
-			versions = append(versions, p)
-		}
-	}
-	slices.SortStableFunc(versions, c.byVersion)
-	return versions
-}
-
-// heirsOf returns the new packages that conflict with and replace an installed one.
-func (c *chooser) heirsOf(old id) (heirs []id) {
+// displacers returns the new packages that conflict with and replace an installed one.
+func (c *chooser) displacers(old id) (found []id) {
+	only := c.base.End() // it has all that is installed, and nothing new
 	for _, r := range c.u.MatchedBy(old) {
-		if c.u.Kind(r) != control.Conflicts {
+		if c.u.Kind(r) != control.Replaces {
 			continue
 		}
 		for _, p := range c.u.Owners(r) {
-			if c.u.IsNew(p) && !c.u.Exempt(p, r, old) && c.u.Replaces(p, old) {
-				heirs = append(heirs, p)
+			for clash := range only.Clashes(p) {
+				if clash.Other(p) == old && c.u.Displaces(p, clash) {
+					found = append(found, p)
+					break
+				}
 			}
 		}
 	}
-	for _, r := range c.u.Relations(old, control.Conflicts) {
-		for _, p := range c.u.Candidates(r) {
-			if c.u.IsNew(p) && !c.u.Exempt(old, r, p) && c.u.Replaces(p, old) {
-				heirs = append(heirs, p)
-			}
+	return found
+}
+
+// addEssentials wishes for each Essential name that the system lacks.
+func (c *chooser) addEssentials() {
+	u := c.u
+	for p := u.FirstNew(); p < u.Len(); p++ {
+		if !u.Package(p).Essential || !u.IsNative(p) || !c.pool.Has(p) {
+			continue
+		}
+		versions := c.pool.Viable(c.base.Versions(p))
+		if versions[0] == p && !slices.ContainsFunc(slices.Collect(u.Namesakes(p)), func(other id) bool { return !u.IsNew(other) }) {
+			c.wish(essentialComes, c.oneOf(versions, search.Choice, change.Because(change.NewEssential)))
 		}
 	}
-	return heirs
+}
+
+// addNeeds adds the goals that selecting a package brings.
+func (c *chooser) addNeeds(p id) {
+	u := c.u
+	for _, r := range u.Needs(p) {
+		if c.s.Meets(r) {
+			continue
+		}
+		g := search.Goal{Owner: p, Rel: r, Candidates: c.rank(r), Urgency: search.Choice, Optional: !c.insists(p, r)}
+		switch {
+		case g.Optional && !c.base.Active(p): // but an unfinished package gets what can be had
+			continue
+		case c.thrifty:
+			g.Urgency = search.Last
+		case len(g.Candidates) > 1 && c.comesAnyway(g.Candidates[0]):
+			g.Urgency = search.Keeping // so that it decides no real choice
+		}
+		c.s.Add(g)
+	}
+	if !u.IsNew(p) {
+		return
+	}
+	old := u.Predecessor(p)
+	for native := range u.Namesakes(p) {
+		if old != none && native != old && u.IsNative(native) && !u.IsNew(native) && c.base.In(native) {
+			// An upgrade for a foreign architecture never costs the native instance.
+			c.s.Add(search.Goal{Owner: p, Rel: noRel, Candidates: []id{c.stays[native]}})
+		}
+	}
+	for _, r := range u.Relations(p, control.Recommends) {
+		// What an old version recommended in vain, the user has done without.
+		if c.generous && (old == none || !slices.Contains(u.Relations(old, control.Recommends), r)) {
+			c.s.Add(search.Goal{Owner: p, Rel: r, Candidates: c.rank(r), Urgency: search.Recommendation, Optional: true})
+		}
+	}
+}
+
+// shed searches again within a solution. That turns choices into needs, and so
+// drops whatever a later choice has made unnecessary.
+func (c *chooser) shed(picks []search.Pick) []search.Pick {
+	c.thrifty = true
+	defer func() { c.thrifty = false }()
+	for {
+		within, changes := make(map[id]bool, len(picks)), c.changes(picks)
+		for _, pick := range picks {
+			within[pick.Node] = true
+		}
+		c.s.Restrict(func(node id) bool { return within[node] || !c.u.IsNew(node) })
+		fewer := c.again(c.conditionsOf(picks))
+		if fewer == nil || c.changes(fewer) >= changes {
+			c.s.Restrict(nil)
+			return picks
+		}
+		picks = fewer
+	}
+}
+
+// recommend adds to a solution what it recommends, where all its new packages
+// can come and all its installed ones can stay.
+func (c *chooser) recommend(picks []search.Pick) []search.Pick {
+	c.generous = true
+	defer func() { c.generous = false }()
+	fixed, known := c.conditionsOf(picks), make(map[id]bool)
+	for _, pick := range picks {
+		switch known[pick.Node] = true; {
+		case !c.u.IsNew(pick.Node):
+			fixed = append(fixed, c.stays[pick.Node])
+		case pick.Node < c.u.Len():
+			fixed = append(fixed, pick.Node)
+		}
+	}
+	more := c.again(fixed)
+	if more == nil {
+		return picks
+	}
+	picks = slices.DeleteFunc(picks, func(pick search.Pick) bool { return !c.s.Has(pick.Node) })
+	return append(picks, slices.DeleteFunc(more, func(pick search.Pick) bool { return known[pick.Node] })...)
+}
+
+// again returns a solution that has the assumed nodes, or nil if none is found.
+func (c *chooser) again(assumed []id) []search.Pick {
+	c.s.Restore(search.Mark{})
+	c.s.Budget = search.Limit / 2
+	if n, err := c.s.Solve(assumed...); n != nil || err != nil {
+		return nil
+	}
+	return slices.Collect(c.s.Picks(search.Mark{}))
+}
+
+// conditionsOf returns the conditions of a solution that speak of packages.
+func (c *chooser) conditionsOf(picks []search.Pick) (conditions []id) {
+	for _, pick := range picks {
+		if _, speaks := c.causes[pick.Node]; speaks {
+			conditions = append(conditions, pick.Node)
+		}
+	}
+	return conditions
+}
+
+func (c *chooser) changes(picks []search.Pick) (count int) {
+	for _, pick := range picks {
+		if c.u.IsNew(pick.Node) && pick.Node < c.u.Len() {
+			count++
+		}
+	}
+	return count
 }

@@ -1,20 +1,26 @@
 package resolve
 
 import (
-	"fmt"
+	"cmp"
+	"context"
+	"errors"
 	"slices"
 
-	"pkg-order/internal/util/logging"
+	"pkg-order/internal/model/change"
+	"pkg-order/internal/model/say"
+	"pkg-order/internal/model/search"
+	"pkg-order/internal/model/universe"
 	"pkg-order/pkg/control"
+	"pkg-order/pkg/job"
 	"pkg-order/pkg/virtual"
 )
 
-// Installable judges each package of a repository on its own, and returns a
-// Failure for each that no choice of other packages lets be installed.
+// Judge judges each package of a repository on its own, and returns a finding
+// for each that no choice of other packages lets be installed.
 //
 // The packages of base, which may be nil, can be used but are not judged. As in
 // dose-debcheck, a package must also get on with the Essential ones.
-func Installable(repository, base *control.List, options Options) ([]Failure, error) {
+func Judge(ctx context.Context, repository, base *control.List, options Options) ([]job.Finding, error) {
 	if options.Arch == "" {
 		options.Arch = virtual.NativeArch(repository, base)
 	}
@@ -30,63 +36,64 @@ func Installable(repository, base *control.List, options Options) ([]Failure, er
 			}
 		}
 	}
-	state := options.state(all, nil)
-	given := func(p id) bool { return len(inBase) > 0 && inBase[state.Universe().Package(p)] }
-	j := &judge{repository: newRepository(state, options, state.Skips, given), search: newSearch(newSelection(state))}
-	j.search.needs = j.addNeeds
-	j.judgeAll()
-	logging.OrSilent(options.Logger).Debugf("judging needed %d fresh solutions", j.restarts)
-
-	var failures []Failure
-	for p := range state.Universe().Len() {
-		failure, failed := j.failures[p]
-		if _, lacking := j.lacks[p]; lacking {
-			failure, failed = j.explainLack(p), true
+	options.Origins, options.Request = nil, nil
+	c := change.New(all, nil, options)
+	u := c.Universe()
+	given := func(p id) bool { return len(inBase) > 0 && inBase[u.Package(p)] }
+	// A dependency of the base that the base does not meet is passed over.
+	insists := func(p id, r rel) bool { return !given(p) || slices.ContainsFunc(u.Candidates(r), given) }
+	pool := search.NewPool(u, func(p id) bool { return c.Bar(p).Reason != change.NoReason }, insists)
+	j := &judge{u: u, pool: pool, say: say.AboutChoosing(c), proven: make([]bool, u.Len()), findings: make(map[id]job.Finding)}
+	j.s = search.New(ctx, u, func(p id) {
+		for _, r := range u.Needs(p) {
+			if !j.s.Meets(r) && insists(p, r) {
+				j.s.Add(search.Goal{Owner: p, Rel: r, Candidates: pool.Viable(u.Candidates(r)), Urgency: search.Choice})
+			}
 		}
-		if failed && !given(p) {
-			failure.Package = state.Universe().Package(p)
-			failures = append(failures, failure)
+	})
+	var open []id
+	for p := range u.Len() {
+		if pool.Has(p) && !given(p) {
+			open = append(open, p)
 		}
 	}
-	return failures, state.Universe().VersionsErr()
+	j.judgeAll(ctx, open)
+
+	var findings []job.Finding
+	for p := range u.Len() {
+		if f, failed := j.findings[p]; failed {
+			findings = append(findings, stops(f))
+		} else if !pool.Has(p) && !given(p) && pool.Lack(p) != nil {
+			findings = append(findings, stops(j.say.RuledOut(pool, p)))
+		}
+	}
+	return findings, cmp.Or(ctx.Err(), u.VersionsErr())
 }
 
 // A judge finds out which packages can be installed. Every package in a
 // solution can, so it grows one solution for as long as packages fit in.
 type judge struct {
-	*repository
-	search     *search
-	essentials []goal
+	u    *universe.Universe
+	pool *search.Pool
+	say  *say.Speaker
+	s    *search.Search
+
+	essentials []id // conditions
+	essential  map[id]id
 	proven     []bool
-	failures   map[id]Failure
-	restarts   int
+	findings   map[id]job.Finding
 }
 
-func (j *judge) addNeeds(p id) {
-	for _, r := range j.u.Needs(p) {
-		if !j.search.matches(r) && j.insists(p, r) {
-			j.search.add(choice, goal{owner: p, rel: r, candidates: j.viable(j.u.Candidates(r))})
-		}
-	}
-}
-
-func (j *judge) judgeAll() {
+func (j *judge) judgeAll(ctx context.Context, open []id) {
 	// Packages that did not fit mostly fit the next solution. After a few,
 	// what is left clashes so much that each is better judged at once.
 	const patientRounds = 4
-	j.proven, j.failures = make([]bool, j.u.Len()), make(map[id]Failure)
 	j.findEssentials()
-	var open []id
-	for p := range j.u.Len() {
-		if !j.out[p] && !j.given(p) {
-			open = append(open, p)
-		}
-	}
 	for round := 0; len(open) > 0; round++ {
 		fresh := true
 		open = slices.DeleteFunc(open, func(p id) bool {
 			switch {
-			case j.proven[p] || !fresh && j.extend(p):
+			case j.proven[p] || !fresh && j.extend(p) || ctx.Err() != nil:
 			case fresh || round >= patientRounds:
 				fresh = !j.judgeAlone(p)
 			default:
@@ -97,41 +104,34 @@ func (j *judge) judgeAll() {
 	}
 }
 
-// findEssentials makes a goal of each Essential name. If they cannot all be
+// findEssentials makes a condition of each Essential name. If they cannot all be
 // installed together, it makes none: that is their fault, not everyone's.
 func (j *judge) findEssentials() {
-	for p := range j.u.Len() {
-		if !j.u.Package(p).Essential || !j.u.IsNative(p) || j.out[p] {
-			continue
+	u, last := j.u, ""
+	j.essential = make(map[id]id)
+	for p := range u.Len() {
+		if pkg := u.Package(p); pkg.Essential && u.IsNative(p) && j.pool.Has(p) && pkg.Name != last {
+			versions := search.Only(slices.Collect(u.Bearers(pkg.Name)), u.IsNative)
+			condition := j.s.Condition(search.Goal{Candidates: j.pool.Viable(versions), Urgency: search.Keeping})
+			j.essentials, j.essential[condition], last = append(j.essentials, condition), p, pkg.Name
 		}
-		if last := len(j.essentials) - 1; last >= 0 && j.u.Package(j.essentials[last].root.keep).Name == j.u.Package(p).Name {
-			continue
-		}
-		versions := slices.DeleteFunc(slices.Collect(j.u.Bearers(j.u.Package(p).Name)), func(v id) bool { return !j.u.IsNative(v) })
-		j.essentials = append(j.essentials, goal{owner: none, rel: noRel, candidates: j.viable(versions), root: &root{keep: p}})
 	}
-	j.restart()
-	if n, err := j.search.solve(0); n != nil || err != nil {
-		j.essentials, j.search = nil, newSearch(newSelection(j.c))
-		j.search.needs = j.addNeeds
+	if n, err := j.s.Solve(j.essentials...); n != nil || err != nil {
+		j.essentials = nil
 	}
 }
 
-func (j *judge) restart() {
-	j.restarts++
-	j.search.restore(0, step{})
-	for _, g := range j.essentials {
-		j.search.add(keeping, g)
+// attempt adds nodes to the solution, or leaves it as it is.
+func (j *judge) attempt(nodes ...id) (*search.Nogood, error) {
+	before := j.s.Mark()
+	j.s.Budget = search.Limit
+	n, err := j.s.Solve(nodes...)
+	if n != nil || err != nil {
+		j.s.Restore(before)
 	}
-}
-
-// attempt adds p to the solution, without taking back the first floor packages.
-func (j *judge) attempt(p id, floor int) (*nogood, error) {
-	j.search.add(forced, goal{owner: none, rel: noRel, candidates: []id{p}, root: &root{judged: true}})
-	n, err := j.search.solve(floor)
-	if n == nil && err == nil {
-		for _, member := range j.search.packages[floor:] {
-			j.proven[member] = true
+	for pick := range j.s.Picks(before) {
+		if pick.Node < j.u.Len() {
+			j.proven[pick.Node] = true
 		}
 	}
 	return n, err
@@ -139,21 +139,23 @@ func (j *judge) attempt(p id, floor int) (*nogood, error) {
 
 // extend reports whether p fits into the current solution.
 func (j *judge) extend(p id) bool {
-	floor, before := len(j.search.steps), j.search.checkpoint(goal{})
-	if n, err := j.attempt(p, floor); n != nil || err != nil {
-		j.search.restore(floor, before)
-	}
+	_, _ = j.attempt(p) // if not, it is judged alone
 	return j.proven[p]
 }
 
 // judgeAlone begins a new solution with p, and reports whether there is one.
 func (j *judge) judgeAlone(p id) bool {
-	j.restart()
-	switch n, err := j.attempt(p, 0); {
-	case err != nil:
-		j.failures[p] = Failure{Err: err, Message: fmt.Sprintf("it is not known whether %s can be installed: %v", j.u.Label(p), err)}
+	j.s.Restore(search.Mark{})
+	switch n, err := j.attempt(append([]id{p}, j.essentials...)...); {
+	case errors.Is(err, ErrTooHard):
+		j.findings[p] = j.say.GaveUp(p, err)
 	case n != nil:
-		j.failures[p] = j.explainNogood(n, p)
+		j.findings[p] = j.say.Refuted(p, j.s.Refute(n), func(condition id) id {
+			if essential, known := j.essential[condition]; known {
+				return essential
+			}
+			return none
+		})
 	}
 	return j.proven[p]
 }

@@ -1,78 +1,107 @@
 package resolve
 
 import (
-	"cmp"
-	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/agnivade/levenshtein"
 
+	"pkg-order/internal/model/change"
+	"pkg-order/internal/model/search"
 	"pkg-order/internal/model/universe"
-	"pkg-order/internal/util/prose"
-	"pkg-order/pkg/control"
-	"pkg-order/pkg/virtual"
+	"pkg-order/pkg/job"
 )
 
-// findRequests makes a goal of each requested name, and returns the failures
-// that show without a search.
-func (c *chooser) findRequests() (failures []Failure) {
-	for _, text := range slices.Compact(slices.Sorted(slices.Values(c.request.Install))) {
-		pattern := universe.ParsePattern(text)
-		found := c.find(pattern)
-		switch viable := c.viable(found); {
-		case len(found) == 0:
-			unknown := &control.Package{Name: pattern.Name, Version: pattern.Version, Architecture: pattern.Arch}
-			failures = append(failures, Failure{Package: unknown, Message: c.whyUnknown(text, pattern)})
-		case len(viable) == 0:
-			failures = append(failures, c.explainLack(found[0]))
-		default:
-			c.requests = append(c.requests, goal{owner: none, rel: noRel, candidates: viable, root: &root{request: text}})
-		}
-	}
-	return failures
+// An ask is one item of a request.
+type ask struct {
+	text  string
+	found []id // what would do, viable or not; by version unless it is virtual
+	// An exact ask names a version, and a virtual one a name that is only provided.
+	exact, virtual bool
 }
 
-// find returns the packages that would satisfy a user's pattern, best first.
-func (c *chooser) find(pattern universe.Pattern) []id {
-	found := c.u.Find(pattern)
-	if pattern.Arch == "" && slices.ContainsFunc(found, c.u.IsNative) {
-		found = slices.DeleteFunc(found, func(p id) bool { return !c.u.IsNative(p) })
+func (m *menu) findAsks() {
+	for _, text := range slices.Compact(slices.Sorted(slices.Values(m.request.Install))) {
+		m.asks = append(m.asks, m.find(text))
 	}
-	slices.SortStableFunc(found, c.byVersion)
-	if len(found) > 0 || pattern.Version != "" {
-		return found
-	}
-	var providers []option
-	for answer := range c.u.Index.Answers(pattern.Name) {
-		if answer.IsVirtual() && (pattern.Arch == "" || answer.Package.Architecture.On(c.u.Native) == pattern.Arch) {
-			providers = append(providers, option{p: id(answer.Position)})
+	for _, pkg := range m.request.Packages {
+		a := ask{text: pkg.Name, found: []id{m.u.ID(pkg)}, exact: true}
+		if old := m.u.Predecessor(a.found[0]); old != none && m.u.SameVersion(old, a.found[0]) {
+			a.found = append(a.found, old)
 		}
+		m.asks = append(m.asks, a)
 	}
-	return c.sortOptions(providers)
 }
 
-func (c *chooser) whyUnknown(text string, pattern universe.Pattern) string {
-	const mostNamed = 5
-	if bearers := slices.Collect(c.u.Bearers(pattern.Name)); len(bearers) > 0 {
-		offers := prose.Map(bearers, func(p id) string { return c.u.Name(p) + "=" + string(c.u.Package(p).Version) })
-		return fmt.Sprintf("%s is not offered; there is only %s", text, prose.Join(slices.Compact(offers), mostNamed))
+func (m *menu) find(text string) ask {
+	u, pattern := m.u, universe.ParsePattern(text)
+	a := ask{text: text, found: u.Find(pattern), exact: pattern.Version != ""}
+	if pattern.Arch == "" && slices.ContainsFunc(a.found, u.IsNative) {
+		a.found = search.Only(a.found, u.IsNative)
 	}
-	if strings.ContainsAny(text, " <>(") {
-		return fmt.Sprintf("%q is not of the form name, name:arch or name=version", text)
+	slices.SortStableFunc(a.found, m.base.Prefer)
+	if a.exact {
+		m.unbar(a.found)
 	}
-	message := fmt.Sprintf("no package is named %s, and none provides it", pattern.Name)
-	if similar := c.similarNames(pattern.Name); len(similar) > 0 {
-		message += "; did you mean " + prose.Either(similar[:min(len(similar), 3)]) + "?"
+	if a.virtual = len(a.found) == 0 && !a.exact; a.virtual {
+		for answer := range u.Index.Answers(pattern.Name) {
+			if answer.IsVirtual() && (pattern.Arch == "" || answer.Package.Architecture.On(u.Native) == pattern.Arch) {
+				a.found = append(a.found, id(answer.Position))
+			}
+		}
 	}
-	return message
+	return a
+}
+
+// unbar lets in the outranked versions that the user names, and those that they
+// cannot do without.
+func (m *menu) unbar(named []id) {
+	isFree := func(p id) bool { return !m.isBarred(p) }
+	for work := slices.Clone(named); len(work) > 0; work = work[1:] {
+		p := work[0]
+		if !m.u.IsNew(p) || m.unbarred[p] || m.base.Bar(p).Reason != change.Outranked {
+			continue
+		}
+		m.unbarred[p] = true
+		for _, r := range m.u.Needs(p) {
+			if !slices.ContainsFunc(m.u.Candidates(r), isFree) {
+				work = append(work, search.Only(m.u.Candidates(r), func(c id) bool { return m.u.Origin(c).Priority > 0 })...)
+			}
+		}
+	}
+}
+
+// candidates returns the viable packages that would meet an ask, best first.
+func (m *menu) candidates(a ask) []id {
+	viable := m.pool.Viable(a.found)
+	if !a.virtual {
+		return viable
+	}
+	options := make([]option, len(viable))
+	for i, p := range viable {
+		options[i].p = p
+	}
+	return m.sort(options)
+}
+
+// hopelessAsks returns the failures that show without a search.
+func (m *menu) hopelessAsks() (findings []job.Finding) {
+	for _, a := range m.asks {
+		if len(a.found) == 0 {
+			findings = append(findings, stops(m.say.Unknown(a.text, m.similarNames(universe.ParsePattern(a.text).Name))))
+		} else if !slices.ContainsFunc(a.found, m.pool.Has) {
+			// One that is not barred has the more telling reason.
+			at := slices.IndexFunc(a.found, func(p id) bool { return !m.isBarred(p) })
+			findings = append(findings, stops(m.say.RuledOut(m.pool, a.found[max(at, 0)])))
+		}
+	}
+	return findings
 }
 
 // similarNames returns the names that are fewest edits away, if that is few.
-func (c *chooser) similarNames(name string) (similar []string) {
+func (m *menu) similarNames(name string) (similar []string) {
 	fewest := 1 + min(len(name)/4, 2)
-	for p := range c.u.Len() {
-		known := c.u.Package(p).Name
+	for p := range m.u.Len() {
+		known := m.u.Package(p).Name
 		if len(known) > len(name)+fewest || len(known) < len(name)-fewest {
 			continue
 		}
@@ -88,69 +117,4 @@ func (c *chooser) similarNames(name string) (similar []string) {
 		}
 	}
 	return similar
-}
-
-// An option is a candidate, with the place of the alternative that it matches.
-type option struct {
-	p           id
-	alternative int
-	provider    bool
-}
-
-// rank returns the viable candidates of a dependency, best first.
-func (c *chooser) rank(r rel) []id {
-	ranked, known := c.ranked[r]
-	if known {
-		return ranked
-	}
-	var options []option
-	alternative := 0
-	for alt := range c.u.Text(r).Alternatives() {
-		for answer := range c.u.Index.Answers(alt.Name) {
-			if c.u.Judge(c.u.Package(c.u.Owners(r)[0]), c.u.Kind(r), alt, answer) == virtual.Match {
-				options = append(options, option{id(answer.Position), alternative, answer.IsVirtual()})
-			}
-		}
-		alternative++
-	}
-	c.ranked[r] = c.viable(c.sortOptions(options))
-	return c.ranked[r]
-}
-
-func (c *chooser) sortOptions(options []option) []id {
-	priority := make(map[string]control.Priority) // by name, so that it cannot outweigh a version
-	for _, o := range options {
-		pkg := c.u.Package(o.p)
-		if known, ok := priority[pkg.Name]; !ok || pkg.Priority > known {
-			priority[pkg.Name] = pkg.Priority
-		}
-	}
-	standing := func(o option) []int {
-		stays := !c.u.IsNew(o.p) && !c.request.Upgrade
-		isInstalled := !c.u.IsNew(o.p) || c.c.Predecessor(o.p) != none
-		return []int{zeroIf(stays), zeroIf(isInstalled), o.alternative, zeroIf(!o.provider), zeroIf(c.u.IsNative(o.p)), -int(priority[c.u.Package(o.p).Name])}
-	}
-	slices.SortStableFunc(options, func(a, b option) int {
-		if order := slices.Compare(standing(a), standing(b)); order != 0 {
-			return order
-		}
-		return cmp.Or(cmp.Compare(c.u.Package(a.p).Name, c.u.Package(b.p).Name), c.byVersion(a.p, b.p))
-	})
-	sorted := make([]id, len(options))
-	for i, o := range options {
-		sorted[i] = o.p
-	}
-	return sorted
-}
-
-func zeroIf(condition bool) int {
-	if condition {
-		return 0
-	}
-	return 1
-}
-
-// byVersion sorts the highest version first.
-func (c *chooser) byVersion(a, b id) int {
-	return c.u.Compare(c.u.Package(b).Version, c.u.Package(a).Version)
 }

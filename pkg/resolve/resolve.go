@@ -1,24 +1,38 @@
 // Package resolve chooses packages: those that a request needs, those that a
 // removal leaves unneeded, and those that can be installed at all.
 //
-// One model serves all three. A package is installed either explicitly or
-// because another needs it. What is needed cannot be removed, an implicit
-// package goes when its last user goes, and an explicit one stays.
+// # The best change
 //
-// The search behind [Select] and [Installable] is complete: it backs out of a
-// conflict, and tries other alternatives, providers and versions. Since the
-// problem is NP-complete, it gives up with [ErrTooHard] at a fixed effort.
+// Relations hold at the end, the request is met, and no package goes that is
+// Essential, Protected, held or in Options.Keep. Without Options.AllowRemovals,
+// only Conflicts plus Replaces lets one go. Among such changes it takes, in
+// this order, the one that
+//
+//  1. upgrades the most of the requested packages that are installed;
+//  2. loses the fewest packages of which an upgrade is on offer;
+//  3. on an upgrade, keeps back the fewest, and adds the most Essential ones;
+//  4. loses the fewest others, and of those the fewest that are not automatic;
+//  5. follows the usual preferences: what is installed, the first alternative,
+//     a real package before a provider, the higher Priority;
+//  6. has nothing that it can do without.
+//
+// A renamed package is not lost. Recommendations are added last, where they cost
+// none of the above.
+//
+// The search is complete. Since the problem is NP-complete, it stops improving
+// at a fixed effort and says so, or gives up with [ErrTooHard] if it has no
+// answer by then.
 package resolve
 
 import (
-	"errors"
-
-	"github.com/sirupsen/logrus"
+	"context"
 
 	"pkg-order/internal/model/change"
+	"pkg-order/internal/model/search"
 	"pkg-order/internal/model/universe"
+	"pkg-order/internal/util/prose"
 	"pkg-order/pkg/control"
-	"pkg-order/pkg/virtual"
+	"pkg-order/pkg/job"
 )
 
 type (
@@ -31,28 +45,18 @@ const (
 	noRel = universe.NoRel
 )
 
-// Options says how to choose. The zero value gives the defaults, and the fields
-// mean what they do in package check.
-type Options struct {
-	Arch     control.Arch
-	Versions control.Comparer
-	Virtual  *virtual.Names
+// These are described in package job.
+type (
+	Options  = job.Options
+	Request  = job.Request
+	Implicit = job.Implicit
+)
 
-	Exclude, Remove                           []string
-	AllowRemovals, AllowDowngrade, IgnoreHold bool
+// ErrTooHard says that the search reached its effort limit, so that it is not
+// known whether there is a solution.
+var ErrTooHard = search.ErrTooHard
 
-	// Logger gets debug messages. It may be nil.
-	Logger logrus.FieldLogger
-}
-
-func (o Options) state(incoming, installed *control.List, soft ...control.Kind) *change.Change {
-	u := universe.New(incoming, installed, universe.Options{Rules: virtual.Rules{Native: o.Arch, Versions: o.Versions}, Soft: soft})
-	return change.Installed(u, change.Options{
-		Exclude: o.Exclude, Remove: o.Remove, AllowDowngrade: o.AllowDowngrade, IgnoreHold: o.IgnoreHold,
-	})
-}
-
-// A Failure says why a package cannot be installed.
+// A Failure says why a package cannot be installed. It is a [job.Finding] in short.
 type Failure struct {
 	// Package has only a name if the request names none that is known.
 	Package *control.Package
@@ -64,9 +68,36 @@ type Failure struct {
 	Err error
 }
 
-// ErrTooHard says that the search reached its effort limit, so that it is not
-// known whether there is a solution.
-var ErrTooHard = errors.New("the search gave up at its effort limit of 200 million steps")
+func failures(findings []job.Finding) []Failure {
+	if len(findings) == 0 {
+		return nil
+	}
+	return prose.Map(findings, func(f job.Finding) Failure { return Failure{f.Package, f.Relation, f.Message, f.Err} })
+}
 
-// effortLimit is about two seconds of work on one request or package.
-const effortLimit = 200_000_000
+// stops gives a finding of choosing its pass and policy.
+func stops(f job.Finding) job.Finding {
+	f.Pass, f.Policy = job.InstallablePass, job.Stop
+	return f
+}
+
+// Installable is [Judge] without a context, and with the findings in short.
+func Installable(repository, base *control.List, options Options) ([]Failure, error) {
+	findings, err := Judge(context.Background(), repository, base, options)
+	return failures(findings), err
+}
+
+// Unneeded returns the implicit packages that only those in options.Remove need,
+// by name. As in apt, a package stays if one that remains or comes in depends on
+// it, recommends it or suggests it, in any alternative. So do Essential,
+// Protected, required, held and kernel packages.
+func Unneeded(incoming, installed *control.List, implicit Implicit, options Options) ([]*control.Package, error) {
+	options.Autoremove = &implicit
+	c := change.New(incoming, installed, options)
+	for p := c.Universe().FirstNew(); p < c.Universe().Len(); p++ {
+		if !c.AskedToGo(c.Universe().Predecessor(p)) {
+			c.Take(p, change.Because(change.NoReason))
+		}
+	}
+	return c.Universe().Packages(c.Unneeded()), c.Universe().VersionsErr()
+}

@@ -1,28 +1,43 @@
 package resolve
 
-import "pkg-order/pkg/control"
+import (
+	"cmp"
+	"context"
+	"slices"
 
-// A Request says what to choose from a repository.
-type Request struct {
-	// Install names packages, as name[:arch][=version]. A virtual name will do.
-	Install []string
-	// Upgrade takes the highest version that fits of every installed package.
-	Upgrade bool
-	// WithRecommends follows Recommends too, where they can be met.
-	WithRecommends bool
-}
+	"pkg-order/internal/model/change"
+	"pkg-order/internal/model/depgraph"
+	"pkg-order/internal/util/prose"
+	"pkg-order/pkg/control"
+	"pkg-order/pkg/job"
+)
 
 // A Selection is the answer to a request.
 type Selection struct {
-	// Packages are the new packages, to be checked and ordered as usual.
+	// Change is all of it, for package check to go on with.
+	Change Change
+	// Packages are the new packages, and Why says for each why it is there.
 	Packages *control.List
-	// Why says for each of them why it is there.
-	Why map[*control.Package]string
+	Why      map[*control.Package]string
+	// Removals lists the installed packages that go, by name.
+	Removals []job.Removal
 	// KeptBack lists the upgrades that are not taken, by name.
 	KeptBack []KeptBack
-	// Failures is empty unless the request cannot be met. Then Packages is.
+	// Notes are remarks on the choice, each a sentence for the user.
+	Notes []string
+	// Unproven is set if the effort limit ended the search for a better choice.
+	Unproven bool
+	// Findings is empty unless the request cannot be met. Then all above is.
+	// Failures has the same in short.
+	Findings []job.Finding
 	Failures []Failure
+
+	menu    *menu
+	detours []detour
 }
+
+// A Change is what becomes of each package, and why.
+type Change change.Sealed
 
 // KeptBack is an upgrade that was asked for but cannot be had.
 type KeptBack struct {
@@ -30,26 +45,62 @@ type KeptBack struct {
 	Reason  string
 }
 
-// Select chooses what a request needs. It prefers what is installed, then the
-// first alternative, then the higher Priority, and it takes nothing that the
-// rest can do without. The only error is a failure of [Options.Versions].
-//
-// Installed packages stay, in some version, unless they are in Options.Remove,
-// a chosen package conflicts with and replaces them, or nothing else works and
-// Options.AllowRemovals is set.
-func Select(repository, installed *control.List, request Request, options Options) (*Selection, error) {
-	var soft []control.Kind
-	if request.WithRecommends {
-		soft = append(soft, control.Recommends)
-	}
-	c := newChooser(options.state(repository, installed, soft...), request, options)
-	result := &Selection{Packages: &control.List{}, Why: make(map[*control.Package]string)}
-	if result.Failures = c.findRequests(); len(result.Failures) == 0 {
-		if solution, failure := c.choose(); failure != nil {
-			result.Failures = []Failure{*failure}
-		} else {
-			c.fill(result, solution)
+// Choose finds the best change for options.Request. It does not ask whether dpkg
+// has an order for it: if there is none, [Selection.Avoid] tries another way. The
+// only errors are those of the context and of options.Versions.
+func Choose(ctx context.Context, repository, installed *control.List, options Options) (*Selection, error) {
+	if options.Request = cmp.Or(options.Request, &Request{}); len(options.Request.Packages) > 0 {
+		all := &control.List{}
+		all.Merge(repository)
+		for _, p := range options.Request.Packages {
+			if !slices.Contains(slices.Collect(all.All()), p) {
+				all.Add(p)
+			}
 		}
+		repository = all
 	}
-	return result, c.u.VersionsErr()
+	return newMenu(change.New(repository, installed, options)).choose(ctx, nil)
+}
+
+// mostDetours is how often it is worth calling [Selection.Avoid] in a row.
+const mostDetours = 24
+
+// Avoid chooses again without the knots: sets of packages for which, as they
+// are in this selection, dpkg has no order. It returns nil if there is no other
+// way, or if many have been tried.
+func (s *Selection) Avoid(ctx context.Context, knots ...[]*control.Package) (*Selection, error) {
+	if s.menu == nil || len(knots) == 0 || s.detours != nil && s.detours[len(s.detours)-1].round == mostDetours {
+		return nil, nil
+	}
+	round := 1
+	if s.detours != nil {
+		round += s.detours[len(s.detours)-1].round
+	}
+	detours := slices.Clone(s.detours)
+	for _, knot := range knots {
+		detours = append(detours, s.menu.detourFrom(change.Open(change.Sealed(s.Change)), prose.Map(knot, s.menu.u.ID), round))
+	}
+	next, err := s.menu.choose(ctx, detours)
+	if err != nil || len(next.Findings) > 0 {
+		return nil, err
+	}
+	return next, nil
+}
+
+// Select is [Choose] without a context. It also looks for a way round any loop
+// of Pre-Depends that dpkg could not install.
+func Select(repository, installed *control.List, request Request, options Options) (*Selection, error) {
+	options.Request = &request
+	first, err := Choose(context.Background(), repository, installed, options)
+	for s := first; s != nil && err == nil; {
+		c := change.Open(change.Sealed(s.Change))
+		knots := prose.Map(depgraph.New(c).Impossible, func(loop []depgraph.Edge) []*control.Package {
+			return prose.Map(loop, func(edge depgraph.Edge) *control.Package { return c.Universe().Package(edge.From) })
+		})
+		if len(knots) == 0 {
+			return s, nil
+		}
+		s, err = s.Avoid(context.Background(), knots...)
+	}
+	return first, err
 }

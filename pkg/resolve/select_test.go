@@ -75,7 +75,7 @@ func TestSelect(t *testing.T) {
 		{"a missing version", "a 1", "", install("a=2"), false, "a=2 is not offered; there is only a=1"},
 		{"an older version", "a 1", "a 2", install("a=1"), false, "--allow-downgrade"},
 	} {
-		selection, err := resolve.Select(fixture.New(c.repository), fixture.Installed(c.installed), c.request, resolve.Options{Arch: "amd64", AllowRemovals: c.allowRemovals})
+		selection, err := resolve.Select(fixture.New(c.repository), fixture.Installed(c.installed), c.request, resolve.Options{Arch: "amd64", AllowRemovals: c.allowRemovals, Spell: fixture.Flags})
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -29,9 +29,9 @@ func (cl *clearing) clear() *obstacle {
 		case cl.ignores(c) && m.c.Fate(other) != change.Removed:
 			o = blockedBy(p, c) // dpkg may come upon the clash again when it upgrades the other
 		case cl.ignores(c): // it stays until it can be removed
-		case !cl.isSole(c) || !m.c.IsBreaks(c) && !m.goes(other):
+		case !cl.isSole(c) || !m.u.IsBreaks(c) && !m.goes(other):
 			o = blockedBy(p, c)
-		case m.c.IsBreaks(c):
+		case m.u.IsBreaks(c):
 			o = m.deconfigure(other, blockedBy(p, c))
 		case c.Owner == p:
 			o = cl.drop(other)
@@ -76,7 +76,7 @@ func (cl *clearing) needEachOther(objectors []clash) bool {
 
 // hits reports whether a clash stands in the way of unpacking p now.
 func (cl *clearing) hits(c clash) bool {
-	if cl.c.IsBreaks(c) {
+	if cl.u.IsBreaks(c) {
 		return c.Owner == cl.p && cl.isConfigured(c.Target)
 	}
 	return c.Rel != noRel && cl.onDisk(c.Other(cl.p))

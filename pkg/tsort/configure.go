@@ -67,7 +67,7 @@ func (a *attempt) obstacleToConfiguring(p id) *obstacle {
 		}
 	}
 	for _, c := range a.clashes[p] {
-		if a.onDisk(c.Other(p)) && (c.Rel == noRel || a.c.IsBreaks(c) && c.Target == p) {
+		if a.onDisk(c.Other(p)) && (c.Rel == noRel || a.u.IsBreaks(c) && c.Target == p) {
 			return blockedBy(p, c)
 		}
 	}

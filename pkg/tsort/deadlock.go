@@ -8,6 +8,7 @@ import (
 
 	"pkg-order/internal/model/change"
 	"pkg-order/internal/util/prose"
+	"pkg-order/pkg/job"
 )
 
 // concede is called when nothing can move. It gives up the least that it can,
@@ -160,9 +161,9 @@ func (a *attempt) explain(knot []id) *DeadlockError {
 		d.Message = "no safe order was found, as each of these waits for the next: " + strings.Join(edges, "; ")
 	}
 	if a.u.IsNew(knot[0]) {
-		d.Message += "; offer other versions, or add --exclude=" + a.u.Name(knot[0])
+		d.Message += "; offer other versions, or add " + a.c.Options().Spell.Of(job.Exclude, a.u.Name(knot[0]))
 	} else if o := a.obstacles[knot[0]]; o.kind == strands {
-		d.Message += "; mend that dependency, or add --remove=" + a.u.Name(o.other)
+		d.Message += "; mend that dependency, or add " + a.c.Options().Spell.Of(job.Remove, a.u.Name(o.other))
 	}
 	if r := a.obstacles[knot[0]].rel; r != noRel {
 		d.Relation = a.u.Text(r)

@@ -158,7 +158,7 @@ func (a *attempt) playInterludes() {
 		a.unpackAll()
 		if a.queue = waiting; a.toUnpack < before {
 			a.lastCall(Unpack).reason = fmt.Sprintf("%s cannot run from the upgrade of %s until its own, so little else may happen in between",
-				a.c.Title(i.cause.victim), a.u.Name(i.cause.upgrade))
+				a.u.Title(i.cause.victim), a.u.Name(i.cause.upgrade))
 			a.queue.wakeAll()
 			a.configure()
 		}

@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"pkg-order/internal/model/change"
+	"pkg-order/internal/model/say"
 )
 
 // An obstacle is what keeps a package from being unpacked, configured or removed.
@@ -71,14 +72,14 @@ func (a *attempt) describe(p id, o *obstacle) string {
 	case unpackedNeed:
 		return fmt.Sprintf("%s %s, and must be able to run as soon as it is unpacked", a.u.Name(p), a.u.Phrase(o.rel))
 	case clashesWith:
-		return a.c.Describe(clash{Owner: p, Target: o.other, Rel: o.rel})
+		return say.About(a.c).Describe(clash{Owner: p, Target: o.other, Rel: o.rel})
 	case clashedBy:
-		return a.c.Describe(clash{Owner: o.other, Target: p, Rel: o.rel})
+		return say.About(a.c).Describe(clash{Owner: o.other, Target: p, Rel: o.rel})
 	case strands:
 		if a.u.IsNew(p) {
-			return fmt.Sprintf("%s would displace what %s needs (%s)", a.u.Label(p), a.c.Title(o.other), a.u.Text(o.rel))
+			return fmt.Sprintf("%s would displace what %s needs (%s)", a.u.Label(p), a.u.Title(o.other), a.u.Text(o.rel))
 		}
-		return fmt.Sprintf("%s cannot be removed while %s %s", a.c.Title(p), a.c.Title(o.other), a.u.Phrase(o.rel))
+		return fmt.Sprintf("%s cannot be removed while %s %s", a.u.Title(p), a.u.Title(o.other), a.u.Phrase(o.rel))
 	}
 	return fmt.Sprintf("%s would take away an installed version that %s needs first", a.u.Name(p), a.u.Name(o.other))
 }

@@ -13,7 +13,7 @@ import (
 type (
 	id    = universe.ID
 	rel   = universe.Rel
-	clash = change.Clash
+	clash = universe.Clash
 )
 
 const (
@@ -194,7 +194,7 @@ func (pr *problem) withClashes(needs graph.Lists[id, id]) graph.Lists[id, id] {
 	for p := range pr.u.Len() {
 		waits.Add(needs.At(p)...)
 		for _, c := range pr.clashes[p] {
-			if old := c.Other(p); pr.c.Fate(old) == change.Superseded && (c.Owner == p || !pr.c.IsBreaks(c)) {
+			if old := c.Other(p); pr.c.Fate(old) == change.Superseded && (c.Owner == p || !pr.u.IsBreaks(c)) {
 				waits.Add(pr.c.Partner(old))
 			}
 		}

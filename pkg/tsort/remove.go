@@ -92,7 +92,7 @@ func (a *attempt) isAwaited(p id) bool {
 	}
 	return slices.ContainsFunc(a.queue.onPackage[p], func(parked id) bool { return !a.onDisk(parked) }) ||
 		slices.ContainsFunc(a.clashes[p], func(c clash) bool {
-			return a.owesConfiguring(c.Other(p)) && (c.Rel == noRel || a.c.IsBreaks(c) && c.Owner == p)
+			return a.owesConfiguring(c.Other(p)) && (c.Rel == noRel || a.u.IsBreaks(c) && c.Owner == p)
 		}) ||
 		a.isSacrificed(p) && a.c.Fate(a.sacrificed[p]) == change.Removed
 }

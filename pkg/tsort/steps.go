@@ -30,7 +30,7 @@ func (a *attempt) plan() *Plan {
 	for _, old := range slices.Sorted(maps.Keys(a.takenAway)) {
 		plan.Temporary = append(plan.Temporary, TemporaryRemoval{a.u.Package(old), a.u.Package(a.takenAway[old]),
 			fmt.Sprintf("%s is removed for a while, since %s cannot get past it; %s is installed later",
-				a.c.Title(old), a.c.Title(a.takenAway[old]), a.u.Label(a.c.Partner(old)))})
+				a.u.Title(old), a.u.Title(a.takenAway[old]), a.u.Label(a.c.Partner(old)))})
 	}
 	return plan
 }

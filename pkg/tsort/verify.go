@@ -29,7 +29,7 @@ func (a *attempt) verify() error {
 	}
 	for p := range a.u.Len() {
 		if m.Configured(p) != a.c.In(p) || m.Present(p) != a.c.Present(p) {
-			return fmt.Errorf("%s does not end in the state that was planned", a.c.Title(p))
+			return fmt.Errorf("%s does not end in the state that was planned", a.u.Title(p))
 		}
 	}
 	return m.Intact()

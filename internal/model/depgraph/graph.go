@@ -19,6 +19,8 @@ import (
 type (
 	id  = universe.ID
 	rel = universe.Rel
+	// An Edge is a dependency, with the package that meets it.
+	Edge = universe.Edge
 )
 
 // A node is a package's ID, or the number of packages plus a relation's number.
@@ -44,13 +46,6 @@ type Graph struct {
 	groups   graph.Lists[int32, id]
 
 	choosing, grouping sync.Once // chosen and groups are filled on first use
-}
-
-// An Edge is a dependency, with the package that meets it.
-type Edge struct {
-	From id
-	Rel  rel
-	To   id
 }
 
 // New builds the graph and finds the levels.
@@ -84,7 +79,7 @@ func (g *Graph) eachEdge(add func(from, to node)) {
 		}
 	}
 	for r := range g.u.Rels() {
-		if !g.u.IsNeed(r) || g.c.Holders(r) == 0 || slices.ContainsFunc(g.u.Candidates(r), g.stays) {
+		if !g.u.IsNeed(r) || g.c.End().Holders(r) == 0 || slices.ContainsFunc(g.u.Candidates(r), g.stays) {
 			continue
 		}
 		for _, c := range g.u.Candidates(r) {
@@ -130,5 +125,10 @@ type Sealed struct{ graph *Graph }
 // Seal hides a graph.
 func Seal(g *Graph) Sealed { return Sealed{g} }
 
-// Open undoes Seal.
-func Open(s Sealed) *Graph { return s.graph }
+// Open undoes Seal. The zero value holds the graph of no packages.
+func Open(s Sealed) *Graph {
+	if s.graph == nil {
+		return New(change.Open(change.Sealed{}))
+	}
+	return s.graph
+}

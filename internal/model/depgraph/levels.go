@@ -190,7 +190,7 @@ func (g *Graph) shortestLoop(starts []Edge) []Edge {
 		if best == nil || len(path)/2 < len(best) {
 			best = best[:0]
 			for from, i := start.From, 0; i < len(path); from, i = id(path[i+1]), i+2 {
-				best = append(best, Edge{from, g.relOf(path[i]), id(path[i+1])})
+				best = append(best, Edge{From: from, Rel: g.relOf(path[i]), To: id(path[i+1])})
 			}
 		}
 	}

@@ -1,12 +1,14 @@
 package universe
 
 import (
+	"slices"
 	"strings"
 
 	"pkg-order/pkg/control"
 )
 
-// A Pattern names packages as a user does: name[:arch][=version].
+// A Pattern names packages as a user does: name[:arch][=version]. A
+// version that ends in "*" stands for all that begin so.
 type Pattern struct {
 	Name    string
 	Arch    control.Arch
@@ -28,9 +30,10 @@ func ParsePattern(text string) Pattern {
 
 // Fits reports whether a package is one that the pattern names.
 func (pattern Pattern) Fits(p *control.Package, native control.Arch) bool {
+	series, isSeries := strings.CutSuffix(string(pattern.Version), "*")
 	return p.Name == pattern.Name &&
 		(pattern.Arch == "" || pattern.Arch.On(native) == p.Architecture.On(native)) &&
-		(pattern.Version == "" || p.Version.Compare(pattern.Version) == 0)
+		(pattern.Version == "" || isSeries && strings.HasPrefix(string(p.Version), series) || !isSeries && p.Version.Compare(pattern.Version) == 0)
 }
 
 // Find returns the packages, installed and new, that fit a pattern.
@@ -44,9 +47,9 @@ func (u *Universe) Find(pattern Pattern) []ID {
 	return found
 }
 
-// FindInstalled returns the installed packages that a user means by a pattern.
+// findInstalled returns the installed packages that a user means by a pattern.
 // As in apt, a bare name means the native package if there is one.
-func (u *Universe) FindInstalled(pattern Pattern) []ID {
+func (u *Universe) findInstalled(pattern Pattern) []ID {
 	var found []ID
 	for _, id := range u.Find(pattern) {
 		switch {
@@ -58,6 +61,17 @@ func (u *Universe) FindInstalled(pattern Pattern) []ID {
 		}
 	}
 	return found
+}
+
+// Named returns the installed packages that a user means by some patterns.
+func (u *Universe) Named(patterns ...[]string) map[ID]bool {
+	named := make(map[ID]bool)
+	for _, text := range slices.Concat(patterns...) {
+		for _, id := range u.findInstalled(ParsePattern(text)) {
+			named[id] = true
+		}
+	}
+	return named
 }
 
 // IsNative reports whether a package has the system's architecture, or "all".

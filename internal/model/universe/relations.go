@@ -3,7 +3,6 @@ package universe
 import (
 	"iter"
 	"slices"
-	"strings"
 
 	"pkg-order/pkg/control"
 	"pkg-order/pkg/virtual"
@@ -31,9 +30,6 @@ func (u *Universe) Relations(id ID, kind control.Kind) []Rel { return u.span(id,
 
 // Needs returns a package's Pre-Depends and then its Depends.
 func (u *Universe) Needs(id ID) []Rel { return u.span(id, control.PreDepends, control.Depends) }
-
-// Wants returns a package's Needs and then its Recommends and Suggests.
-func (u *Universe) Wants(id ID) []Rel { return u.span(id, control.PreDepends, control.Suggests) }
 
 // Clashes returns a package's Conflicts and then its Breaks.
 func (u *Universe) Clashes(id ID) []Rel { return u.span(id, control.Conflicts, control.Breaks) }
@@ -122,16 +118,7 @@ func (u *Universe) ReplacesByName(id, victim ID) bool {
 }
 
 // Phrase words a relation for a sentence: "depends on libwren (>= 2.0)".
-func (u *Universe) Phrase(r Rel) string { return Verb(u.Kind(r)) + " " + string(u.Text(r)) }
-
-// Verb words a field for a sentence: "pre-depends on", "breaks".
-func Verb(kind control.Kind) string {
-	verb := strings.ToLower(kind.String())
-	switch kind {
-	case control.PreDepends, control.Depends:
-		return verb + " on"
-	case control.Conflicts:
-		return verb + " with"
-	}
-	return verb
+func (u *Universe) Phrase(r Rel) string {
+	verbs := [...]string{"pre-depends on", "depends on", "recommends", "suggests", "conflicts with", "breaks", "replaces"}
+	return verbs[u.Kind(r)] + " " + string(u.Text(r))
 }

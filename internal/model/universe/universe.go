@@ -14,6 +14,7 @@ import (
 
 	"pkg-order/internal/util/graph"
 	"pkg-order/pkg/control"
+	"pkg-order/pkg/job"
 	"pkg-order/pkg/virtual"
 )
 
@@ -29,6 +30,13 @@ type Rel int32
 // NoRel is the Rel of no relation.
 const NoRel Rel = -1
 
+// An Edge is a dependency, with the package that meets it or None.
+type Edge struct {
+	From ID
+	Rel  Rel
+	To   ID
+}
+
 // A Universe is the installed and the new packages. It does not change.
 type Universe struct {
 	virtual.Rules
@@ -38,6 +46,8 @@ type Universe struct {
 	firstNew ID
 	shared   []bool                        // by ID: another package has this name
 	residue  map[string][]*control.Package // only configuration files remain
+	kept     map[ID]bool
+	origins  job.Origins
 
 	relations  []relation
 	owned      graph.Lists[int32, Rel] // by package and kind
@@ -47,16 +57,10 @@ type Universe struct {
 	namedBy    graph.Lists[ID, Rel]
 }
 
-// Options says what a Universe covers.
-type Options struct {
-	Rules virtual.Rules // Native is worked out if it is empty
-	// Soft lists which of Recommends and Suggests are wanted.
-	Soft []control.Kind
-}
-
-// New builds the universe of two lists.
-func New(incoming, installed *control.List, options Options) *Universe {
-	u := &Universe{Rules: options.Rules, residue: make(map[string][]*control.Package)}
+// New builds the universe of two lists. Recommends and Suggests get numbers only
+// if the options have a use for them.
+func New(incoming, installed *control.List, options *job.Options) *Universe {
+	u := &Universe{Rules: virtual.Rules{Native: options.Arch, Versions: options.Versions}, origins: options.Origins, residue: make(map[string][]*control.Package)}
 	if u.Native == "" {
 		u.Native = virtual.NativeArch(incoming, installed)
 	}
@@ -65,7 +69,15 @@ func New(incoming, installed *control.List, options Options) *Universe {
 	u.firstNew = u.Len()
 	u.packages = slices.AppendSeq(u.packages, incoming.All())
 	sortPackages(u.packages[u.firstNew:])
-	u.link(options.Soft)
+	var soft []control.Kind
+	if options.Policies.Of(job.RecommendsPass) != job.Ignore || options.Request != nil && options.Request.WithRecommends {
+		soft = append(soft, control.Recommends)
+	}
+	if options.Policies.Of(job.SuggestsPass) != job.Ignore {
+		soft = append(soft, control.Suggests)
+	}
+	u.link(soft)
+	u.kept = u.Named(options.Keep)
 	return u
 }
 
@@ -132,13 +144,22 @@ func (u *Universe) Packages(ids []ID) []*control.Package {
 	return packages
 }
 
-// IDs returns the ID of every package.
-func (u *Universe) IDs() map[*control.Package]ID {
-	ids := make(map[*control.Package]ID, len(u.packages))
-	for id, p := range u.packages {
-		ids[p] = ID(id)
+// ID returns the ID of a package, or None.
+func (u *Universe) ID(p *control.Package) ID {
+	for id := range u.Bearers(p.Name) {
+		if u.packages[id] == p {
+			return id
+		}
 	}
-	return ids
+	return None
+}
+
+// Origin returns where a new package comes from, if that is known.
+func (u *Universe) Origin(id ID) job.Origin {
+	if u.origins == nil {
+		return job.Origin{}
+	}
+	return u.origins.Origin(u.packages[id])
 }
 
 // ResidueNames returns the names that have a Residue, in order.
@@ -152,6 +173,14 @@ func (u *Universe) Name(id ID) string { return u.packages[id].NameOn(u.Native) }
 
 // Label returns a package's name and version.
 func (u *Universe) Label(id ID) string { return u.Name(id) + " " + string(u.packages[id].Version) }
+
+// Title is like Label, and says so if the package is installed.
+func (u *Universe) Title(id ID) string {
+	if u.IsNew(id) {
+		return u.Label(id)
+	}
+	return "installed " + u.Label(id)
+}
 
 // Bearers yields the packages, installed and new, whose real name this is.
 func (u *Universe) Bearers(name string) iter.Seq[ID] {
@@ -176,6 +205,17 @@ func (u *Universe) Namesakes(id ID) iter.Seq[ID] {
 			}
 		}
 	}
+}
+
+// Predecessor returns the installed package that has a new one's name and
+// architecture, or None.
+func (u *Universe) Predecessor(p ID) ID {
+	for old := range u.Namesakes(p) {
+		if !u.IsNew(old) && u.SameArch(p, old) {
+			return old
+		}
+	}
+	return None
 }
 
 // SameArch reports whether two packages have one architecture on this system.

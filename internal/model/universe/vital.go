@@ -2,19 +2,34 @@ package universe
 
 import "slices"
 
-// Guard says why an installed package must never be removed, or returns "".
-func (u *Universe) Guard(id ID) string {
+// A Guard is why an installed package must never be removed.
+type Guard string
+
+// The guards.
+const (
+	Unguarded Guard = ""
+	Essential Guard = "Essential"
+	Protected Guard = "Protected"
+	Held      Guard = "held"
+	Damaged   Guard = "in need of reinstalling"
+	Kept      Guard = "to be kept"
+)
+
+// Guard says why an installed package must never be removed, if it must not.
+func (u *Universe) Guard(id ID) Guard {
 	switch p := u.packages[id]; {
 	case p.Essential:
-		return "Essential"
+		return Essential
 	case p.Protected:
-		return "Protected"
+		return Protected
 	case p.Status.Held:
-		return "held"
+		return Held
 	case p.Status.Reinstall:
-		return "in need of reinstalling"
+		return Damaged
+	case u.kept[id]:
+		return Kept
 	}
-	return ""
+	return Unguarded
 }
 
 // Closure returns, by ID, the seeds and all that they need, directly or not.

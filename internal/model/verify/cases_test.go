@@ -14,7 +14,7 @@ import (
 	"pkg-order/internal/model/universe"
 	"pkg-order/internal/model/verify"
 	"pkg-order/pkg/control"
-	"pkg-order/pkg/virtual"
+	"pkg-order/pkg/job"
 )
 
 // stricter matches the refusals that the verifier makes on purpose.
@@ -92,7 +92,7 @@ func replay(t *testing.T, index, status, sequence string, keepOrder bool) (verdi
 			incoming.Add(p)
 		}
 	}
-	u := universe.New(incoming, installed, universe.Options{Rules: virtual.Rules{Native: "amd64"}})
+	u := universe.New(incoming, installed, &job.Options{Arch: "amd64"})
 	m := verify.New(u, u.IsNew)
 	for line := range strings.Lines(sequence) {
 		command, outcome, isCall := strings.Cut(strings.TrimSpace(line), " -> ")

@@ -1,8 +1,6 @@
 package dpkgtest
 
 import (
-	"archive/tar"
-	"bytes"
 	"fmt"
 	"slices"
 	"strings"
@@ -37,28 +35,5 @@ func stanza(p *control.Package) string {
 
 // Deb returns a .deb file that has a package's relations and no files.
 func Deb(p *control.Package) []byte {
-	out := bytes.NewBufferString("!<arch>\n")
-	for _, member := range []struct {
-		name string
-		data []byte
-	}{
-		{"debian-binary", []byte("2.0\n")},
-		{"control.tar", tarOf("./control", stanza(p))},
-		{"data.tar", tarOf("", "")},
-	} {
-		fmt.Fprintf(out, "%-16s%-12d%-6d%-6d%-8s%-10d`\n%s", member.name, 0, 0, 0, "100644", len(member.data), member.data)
-	}
-	return out.Bytes()
-}
-
-// tarOf returns an archive with one file, or with none if name is empty.
-func tarOf(name, text string) []byte {
-	var out bytes.Buffer
-	archive := tar.NewWriter(&out) // writing to memory cannot fail
-	if name != "" {
-		_ = archive.WriteHeader(&tar.Header{Name: name, Mode: 0o644, Size: int64(len(text)), Format: tar.FormatGNU})
-		_, _ = archive.Write([]byte(text))
-	}
-	_ = archive.Close()
-	return out.Bytes()
+	return Archive{Control: map[string]string{"control": stanza(p)}}.Bytes()
 }

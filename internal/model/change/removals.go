@@ -1,0 +1,188 @@
+package change
+
+import (
+	"slices"
+
+	"pkg-order/internal/model/universe"
+	"pkg-order/pkg/control"
+	"pkg-order/pkg/job"
+)
+
+// MakesWay reports whether an installed package goes because of the new ones, or
+// of another removal. Such a removal is undone if its cause is marked.
+func (c *Change) MakesWay(old id) bool {
+	reason := c.Cause(old).Reason
+	return c.fates[old] == Removed && (reason == Displaced || reason == Clashes || reason == Lacks)
+}
+
+// MakeWay removes the installed packages that may go and have cause to. One that
+// proves to be needed stays, and then so may those that went because of it.
+// spared, which may be nil, names more that stay.
+func (c *Change) MakeWay(spared func(old id) bool) {
+	c.needed = make(map[id]id)
+	mayGo := func(old id) bool { return c.MayGo(old) && (spared == nil || !spared(old)) }
+	for again := true; again; again = c.keepNeeded() {
+		for old := range c.u.FirstNew() {
+			if c.MakesWay(old) {
+				c.Keep(old)
+			}
+		}
+		for old := range c.u.FirstNew() {
+			if c.Present(old) && mayGo(old) {
+				c.removeIfInTheWay(old)
+			}
+		}
+		if c.options.AllowRemovals {
+			c.cascade(mayGo)
+		}
+	}
+}
+
+// MayGo reports whether an installed package can be removed unasked. One whose
+// upgrade was marked cannot.
+func (c *Change) MayGo(old id) bool {
+	return c.NeededBy(old) == none && c.partner[old] == none && c.u.Guard(old) == universe.Unguarded && (c.chosenToGo == nil || c.chosenToGo[old])
+}
+
+// NeededBy returns a package for whose sake an installed one stays although it
+// has cause to go, or None.
+func (c *Change) NeededBy(old id) id {
+	if user, needed := c.needed[old]; needed {
+		return user
+	}
+	return none
+}
+
+func (c *Change) removeIfInTheWay(old id) {
+	cause := Because(NoReason)
+	for clash := range c.end.Clashes(old) {
+		switch p := clash.Other(old); {
+		case c.u.Displaces(p, clash):
+			c.Set(old, Removed, Cause{Displaced, p, clash.Rel, clash})
+			return
+		case c.u.IsNew(p) && c.options.AllowRemovals && cause.Reason == NoReason:
+			cause = Cause{Clashes, p, clash.Rel, clash}
+		}
+	}
+	if cause.Reason != NoReason {
+		c.Set(old, Removed, cause)
+	}
+}
+
+// IsGap reports whether a package of the end state has a dependency, however
+// weak, that nothing there meets.
+func (c *Change) IsGap(r rel) bool {
+	return c.end.Holders(r) > 0 && !c.Matched(r) && c.u.Kind(r).IsDependency()
+}
+
+// Gaps returns the relations for which IsGap holds.
+func (c *Change) Gaps() (gaps []rel) {
+	for r := range c.u.Rels() {
+		if c.IsGap(r) {
+			gaps = append(gaps, r)
+		}
+	}
+	return gaps
+}
+
+// Lost returns an installed candidate of a relation that is upgraded or removed,
+// or None. It prefers one that could come back.
+func (c *Change) Lost(r rel) id {
+	lost := none
+	for _, p := range c.u.Candidates(r) {
+		if goes := c.fates[p] == Removed || c.fates[p] == Superseded && !c.NeedsUnpacking(p); goes && (lost == none || c.MakesWay(p)) {
+			lost = p
+		}
+	}
+	return lost
+}
+
+// cascade removes the installed packages that would lose a dependency. It also
+// takes those that are broken and deselected, as an interrupted plan leaves them.
+func (c *Change) cascade(mayGo func(id) bool) {
+	for work := c.Gaps(); len(work) > 0; work = work[1:] {
+		r := work[0]
+		if !c.u.IsNeed(r) || !c.IsGap(r) {
+			continue
+		}
+		lost, remover := c.Lost(r), none
+		if lost != none {
+			remover = max(c.partner[lost], c.Cause(lost).Other)
+		}
+		for _, owner := range c.u.Owners(r) {
+			if !c.u.IsNew(owner) && c.In(owner) && mayGo(owner) && (lost != none || c.u.Package(owner).Status.Deselected) {
+				c.Set(owner, Removed, Because(Lacks).By(remover, r))
+				work = append(work, c.u.MatchedBy(owner)...)
+			}
+		}
+	}
+}
+
+// keepNeeded puts back the removals that the end state still needs, and reports
+// whether there were any.
+func (c *Change) keepNeeded() (found bool) {
+	for work := c.Gaps(); len(work) > 0; work = work[1:] {
+		r := work[0]
+		if !c.u.IsNeed(r) || !c.IsGap(r) {
+			continue
+		}
+		if old := c.Lost(r); old != none && c.MakesWay(old) {
+			owners := c.u.Owners(r)
+			c.needed[old], found = owners[slices.IndexFunc(owners, c.In)], true
+			c.Keep(old)
+			work = append(work, c.u.Needs(old)...)
+		}
+	}
+	return found
+}
+
+// Heirs returns the new packages whose coming would make a rename of an
+// installed one's going: it has no upgrade on offer, and they replace it by its
+// real name and can serve its architecture.
+func (c *Change) Heirs(old id) (heirs []id) {
+	for _, r := range c.u.MatchedBy(old) {
+		if c.u.Kind(r) != control.Replaces || !c.u.ByRealName(old, r, c.u.Package(old).Version) {
+			continue
+		}
+		for _, p := range c.u.Owners(r) {
+			serves := c.u.SameArch(p, old) || c.u.Package(p).MultiArch == control.MultiArchForeign
+			if c.u.IsNew(p) && serves && c.u.Package(p).Name != c.u.Package(old).Name {
+				heirs = append(heirs, p)
+			}
+		}
+	}
+	if heirs == nil || c.UpgradeOnOffer(old) {
+		return nil
+	}
+	// One that takes the name over, or that drives the old one out, comes first.
+	likeness := func(p id) (points int) {
+		for answer := range c.u.Index.Answers(c.u.Package(old).Name) {
+			if id(answer.Position) == p {
+				points = 2
+			}
+		}
+		if slices.ContainsFunc(c.u.Clashes(p), func(r rel) bool { return c.u.Matches(old, r) }) {
+			points++
+		}
+		return points
+	}
+	slices.SortStableFunc(heirs, func(a, b id) int { return likeness(b) - likeness(a) })
+	return heirs
+}
+
+// Removal says what kind of removal that of an installed package is, and which
+// new package takes its place or is to blame, if any.
+func (c *Change) Removal(old id) (kind job.RemovalKind, by id) {
+	cause := c.Cause(old)
+	switch cause.Reason {
+	case Named:
+		return job.Asked, none
+	case Unneeded:
+		return job.Unneeded, none
+	}
+	heirs := c.Heirs(old)
+	if at := slices.IndexFunc(heirs, c.In); at >= 0 {
+		return job.Renamed, heirs[at]
+	}
+	return job.Lost, cause.Other
+}

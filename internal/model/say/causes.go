@@ -1,0 +1,106 @@
+package say
+
+import (
+	"fmt"
+
+	"pkg-order/internal/model/change"
+	"pkg-order/pkg/job"
+)
+
+// Cause says why a package is skipped, chosen or abandoned, in a clause that
+// calls it "it".
+func (s *Speaker) Cause(p id, cause change.Cause) string {
+	u, version := s.u, ""
+	if cause.Other != none {
+		version = string(u.Package(cause.Other).Version)
+	}
+	switch cause.Reason {
+	case change.Named:
+		return "it was asked for"
+	case change.Excluded:
+		return "it is excluded"
+	case change.GoesAnyway:
+		return "it is to be removed"
+	case change.Duplicate:
+		return "the same version is offered twice"
+	case change.LowerVersion:
+		return "the higher version " + version + " is offered too"
+	case change.Installed:
+		return "it is already installed"
+	case change.Unconfigured:
+		return "it is already unpacked, and only needs configuring"
+	case change.Older:
+		return fmt.Sprintf("it is older than the installed %s (%s takes it)", version, s.spell(job.AllowDowngrade))
+	case change.Held:
+		return fmt.Sprintf("the installed %s is held (%s takes it)", version, s.spell(job.IgnoreHold))
+	case change.Outranked:
+		if origin := u.Origin(p); origin.Pin != "" {
+			return "it is kept back by the pin at " + origin.Pin
+		}
+		return fmt.Sprintf("it has the priority %d, and is not the candidate", u.Origin(p).Priority)
+	case change.Phased:
+		return "it is a phased update that has not reached this host (" + s.spell(job.Install, u.Name(p)) + " takes it)"
+	case change.Needed:
+		return u.Name(cause.Other) + " " + u.Phrase(cause.Rel)
+	case change.Upgrades:
+		return "it upgrades the installed " + version
+	case change.Refits:
+		return "the installed version does not fit the other packages"
+	case change.Succeeds:
+		return "it replaces " + u.Name(cause.Other) + ", which cannot stay"
+	case change.NewEssential:
+		return "it is Essential"
+	case change.OpensOrder:
+		return "dpkg has no order without it"
+	}
+	unfinished := fmt.Sprintf("dpkg left it %s, and ", u.Package(p).Status.State)
+	switch cause.Reason {
+	case change.LacksFile:
+		return unfinished + "it stays so until its .deb file is among the new packages"
+	case change.Clashes:
+		return unfinished + "it cannot be configured: " + s.Describe(cause.Clash)
+	case change.Lacks:
+		return unfinished + "it cannot be configured: it " + u.Phrase(cause.Rel) + ": " + s.whyUnmet(cause.Rel)
+	}
+	return ""
+}
+
+// lifts returns what would lift the bar on a new package, if anything.
+func (s *Speaker) lifts(p id) []job.Remedy {
+	switch name := s.u.Name(p); s.c.Bar(p).Reason {
+	case change.Excluded:
+		return []job.Remedy{unset(job.Exclude, name)}
+	case change.GoesAnyway:
+		return []job.Remedy{unset(job.Remove, name)}
+	case change.Older:
+		return []job.Remedy{set(job.AllowDowngrade)}
+	case change.Held:
+		return []job.Remedy{set(job.IgnoreHold)}
+	case change.Outranked:
+		return []job.Remedy{set(job.Install, name+"="+string(s.u.Package(p).Version))}
+	}
+	return nil
+}
+
+// absence says why a package is not in the end state.
+func (s *Speaker) absence(p id) string {
+	switch cause := s.c.Cause(p); s.c.Fate(p) {
+	case change.Skipped:
+		if cause.Reason == change.NoReason {
+			cause = s.c.Bar(p)
+		}
+		if cause.Reason == change.NoReason {
+			return s.unchosen
+		}
+		return "is skipped as " + s.Cause(p, cause)
+	case change.Kept:
+		return "cannot stay"
+	case change.Abandoned:
+		return fmt.Sprintf("is %s and cannot be configured", s.u.Package(p).Status.State)
+	case change.Superseded:
+		return "is to be replaced by " + s.u.Label(s.c.Partner(p))
+	case change.Removed:
+		return "is to be removed"
+	}
+	return "is left out"
+}

@@ -1,0 +1,118 @@
+package say
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"pkg-order/internal/model/search"
+	"pkg-order/internal/model/universe"
+	"pkg-order/internal/util/prose"
+	"pkg-order/pkg/control"
+	"pkg-order/pkg/job"
+)
+
+// Unknown is about a request that fits no package. similar holds the names that
+// the user may have meant.
+func (s *Speaker) Unknown(text string, similar []string) job.Finding {
+	pattern := universe.ParsePattern(text)
+	f := job.Finding{Kind: job.UnknownName, Package: &control.Package{Name: pattern.Name, Version: pattern.Version, Architecture: pattern.Arch}}
+	offers := prose.Map(slices.Collect(s.u.Bearers(pattern.Name)), func(p id) string { return s.u.Name(p) + "=" + string(s.u.Package(p).Version) })
+	switch {
+	case len(offers) > 0:
+		f.Message = fmt.Sprintf("%s is not offered; there is only %s", text, prose.Join(slices.Compact(offers), mostNamed))
+	case strings.ContainsAny(text, " <>("):
+		f.Message = fmt.Sprintf("%q is not of the form name, name:arch or name=version", text)
+	default:
+		f.Message = fmt.Sprintf("no package is named %s, and none provides it", pattern.Name)
+		if len(similar) > 0 {
+			f.Message += "; did you mean " + prose.Either(similar[:min(len(similar), 3)]) + "?"
+		}
+	}
+	return f
+}
+
+// RuledOut is about a package that is not in a pool.
+func (s *Speaker) RuledOut(pool *search.Pool, p id) job.Finding {
+	if chain := pool.Lack(p); chain != nil {
+		return s.Chain(chain)
+	}
+	d := draft{kind: job.RuledOut, subject: p, rel: noRel}
+	if s.u.IsNew(p) {
+		d.remedies = s.lifts(p)
+	}
+	d.add("%s %s", s.u.Title(p), strings.Replace(s.absence(p), "is skipped", "is ruled out", 1))
+	return s.finish(d)
+}
+
+// Refuted is about a package for which a search has found no solution. stays
+// gives the installed package that a condition keeps, or None.
+func (s *Speaker) Refuted(subject id, r search.Refutation, stays func(condition id) id) job.Finding {
+	d := draft{kind: job.Clash, subject: subject, rel: r.Clash.Rel, others: []id{r.Clash.Owner, r.Clash.Target}}
+	var guards []string
+	for _, side := range r.Sides {
+		if len(side.Chain) > 0 {
+			if d.add("%s", s.chain(side.Chain)); side.Start == subject {
+				d.rel = side.Chain[0].Rel
+			}
+		}
+		if old := stays(side.Condition); old != none && s.u.Guard(old) != universe.Unguarded {
+			guards = append(guards, fmt.Sprintf("%s is %s", s.u.Name(old), s.u.Guard(old)))
+			if s.u.Guard(old) == universe.Kept {
+				d.remedies = append(d.remedies, unset(job.Keep, s.u.Name(old)))
+			}
+		}
+	}
+	if d.add("%s", s.Describe(r.Clash)); r.Choices {
+		d.add("every other choice fails too")
+	}
+	d.clauses = append(d.clauses, slices.Compact(guards)...)
+	return s.finish(d)
+}
+
+// WithRemovals adds to a finding that it would help if some packages could go.
+// It names them as a remedy only if they are few, and none has an upgrade.
+func (s *Speaker) WithRemovals(f job.Finding, going []id) job.Finding {
+	const mostListed = 10
+	d, names := draft{clauses: []string{f.Message}, remedies: f.Remedies()}, prose.Map(going, s.u.Name)
+	if len(going) <= mostListed && !slices.ContainsFunc(going, s.c.UpgradeOnOffer) {
+		s.advise(&d, set(job.Remove, names...), set(job.AllowRemovals))
+	} else {
+		s.advise(&d, set(job.AllowRemovals))
+		d.clauses[1] += fmt.Sprintf(", and %s will be renamed or removed", prose.Count(len(going), "package"))
+	}
+	f.Message = strings.Join(d.clauses, "; ")
+	return f.With(f.Others(), d.remedies)
+}
+
+// GaveUp is about a search that has reached its limit.
+func (s *Speaker) GaveUp(subject id, err error) job.Finding {
+	d := draft{kind: job.GaveUp, subject: subject, rel: noRel}
+	d.add("it is not known whether %s can be installed: %v", s.u.Label(subject), err)
+	if s.c.Options().Request != nil {
+		d.add("name the alternatives that you want in %s, or others in %s", s.spell(job.Install), s.spell(job.Exclude))
+		d.remedies = []job.Remedy{set(job.Install), set(job.Exclude)}
+	}
+	f := s.finish(d)
+	f.Err = err
+	return f
+}
+
+// KeptBack says why an upgrade is not taken. The finding is the zero value if
+// the search has shown no cause.
+func (s *Speaker) KeptBack(p id, why job.Finding) string {
+	if why.Message != "" {
+		return "it is kept back: " + why.Message
+	}
+	return fmt.Sprintf("it is kept back, as it does not fit the other packages or has no order (%s shows why)",
+		s.spell(job.Install, s.u.Name(p)+"="+string(s.u.Package(p).Version)))
+}
+
+// OtherProviders tells of the choice among the providers of a requested name.
+func (s *Speaker) OtherProviders(name string, chosen id, others []string) string {
+	const mostProviders = 12
+	return fmt.Sprintf("%s is a virtual package, and %s is taken for it; it is also provided by %s", name, s.u.Name(chosen), prose.Join(others, mostProviders))
+}
+
+// Unproven is said of a choice whose improving was cut short.
+const Unproven = "the search for a better choice was ended at its effort limit; this one works, but another may lose or keep back less"

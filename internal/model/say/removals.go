@@ -1,0 +1,138 @@
+package say
+
+import (
+	"fmt"
+	"slices"
+
+	"pkg-order/internal/model/change"
+	"pkg-order/internal/model/universe"
+	"pkg-order/internal/util/prose"
+	"pkg-order/pkg/job"
+)
+
+// wayPast says what can be done about an installed package that is in the way.
+// It never advises to remove what could be upgraded.
+func (s *Speaker) wayPast(d *draft, old id, offers ...job.Remedy) {
+	u, name := s.u, s.u.Name(old)
+	upgrades, user := s.c.Upgrades(old), s.c.NeededBy(old)
+	switch guard := u.Guard(old); {
+	case s.c.Partner(old) != none:
+		d.add("%s stays because %s is left out", name, u.Label(s.c.Partner(old)))
+	case len(upgrades) > 0 && s.lifts(upgrades[0]) != nil && !s.c.AskedToGo(old):
+		d.add("%s %s", u.Label(upgrades[0]), s.absence(upgrades[0]))
+		if d.remedies = append(d.remedies, s.lifts(upgrades[0])...); s.c.Bar(upgrades[0]).Reason != change.Held {
+			d.add("%s", s.remedy(d.remedies[len(d.remedies)-1]))
+		}
+	case guard != universe.Unguarded:
+		d.add("%s is %s and cannot go, so offer a version of it that fits", name, guard)
+		d.remedies = append(d.remedies, act(job.Offer, name))
+	case user != none && !u.IsNew(user) && !s.c.Options().AllowRemovals && u.Guard(user) == universe.Unguarded:
+		d.add("%s cannot go while %s needs it", name, u.Title(user))
+		s.wayPast(d, user)
+	case user != none:
+		d.add("%s cannot go, since %s needs it", name, u.Title(user))
+	default:
+		s.advise(d, append(offers, set(job.Remove, name), set(job.AllowRemovals))...)
+	}
+}
+
+// LostDependency is about an installed package that would lose a dependency,
+// since lost is upgraded or removed. guardedUser is one that needs lost too and
+// can never go, or None.
+func (s *Speaker) LostDependency(owner id, r rel, lost, guardedUser id) job.Finding {
+	u, d := s.u, draft{kind: job.LostDependency, subject: owner, rel: r, others: []id{owner, lost}}
+	how, offers := "the removal of "+u.Label(lost), []job.Remedy(nil)
+	if upgrade := s.c.Partner(lost); upgrade != none {
+		how, offers = fmt.Sprintf("the change of %s to %s", u.Label(lost), u.Package(upgrade).Version), []job.Remedy{act(job.Offer, u.Name(owner))}
+	}
+	d.add("%s %s, and would lose it by %s", u.Title(owner), u.Phrase(r), how)
+	if guardedUser == none {
+		s.wayPast(&d, owner, offers...)
+	} else {
+		s.advise(&d, unset(job.Remove, u.Name(lost)))
+		d.clauses[1] += fmt.Sprintf(", since %s needs it and is %s", u.Name(guardedUser), u.Guard(guardedUser))
+	}
+	return s.finish(d)
+}
+
+// MustStay is about a guarded package that the user asks to remove.
+func (s *Speaker) MustStay(old id) job.Finding {
+	d, name := draft{kind: job.MustStay, subject: old, rel: noRel}, s.u.Name(old)
+	d.add("%s is %s, so it is not removed", s.u.Title(old), s.u.Guard(old))
+	switch s.u.Guard(old) {
+	case universe.Held:
+		s.advise(&d, act(job.Unhold, name))
+	case universe.Damaged:
+		s.advise(&d, act(job.Reinstall, name))
+	case universe.Kept:
+		s.advise(&d, unset(job.Keep, name), unset(job.Remove, name))
+	default:
+		s.advise(&d, unset(job.Remove, name))
+	}
+	return s.finish(d)
+}
+
+// Going is about an installed package that goes without being named: it is
+// renamed, lost, or changes its architecture.
+func (s *Speaker) Going(old id) job.Finding {
+	u, cause := s.u, s.c.Cause(old)
+	d := draft{kind: job.Loss, subject: old, rel: cause.Rel, others: []id{old}}
+	if p := s.c.Partner(old); p != none {
+		d.kind, d.subject = job.Crossgrade, p
+		d.add("%s %s for %s takes the place of the installed one for %s", u.Package(p).Name, u.Package(p).Version, u.Package(p).Architecture, u.Package(old).Architecture)
+		return s.finish(d)
+	}
+	if cause.Other != none && (cause.Rel == noRel || slices.Contains(u.Owners(cause.Rel), cause.Other)) {
+		d.subject = cause.Other
+	}
+	switch kind, heir := s.c.Removal(old); {
+	case kind == job.Renamed:
+		d.kind, d.others = job.Rename, []id{old, heir}
+		d.add("%s replaces %s, which goes", u.Label(heir), u.Title(old))
+	case cause.Reason == change.Displaced:
+		d.add("%s conflicts with and replaces %s, which will be removed", u.Label(cause.Other), u.Title(old))
+	case cause.Reason == change.Clashes:
+		d.add("%s will be removed: %s", u.Title(old), s.Describe(cause.Clash))
+	case cause.Reason == change.Overwritten:
+		d.add("%s will be removed, since %s takes over all its files", u.Title(old), u.Label(cause.Other))
+	default:
+		d.add("%s will be removed, since it %s: %s", u.Title(old), u.Phrase(cause.Rel), s.whyUnmet(cause.Rel))
+	}
+	if upgrades := s.c.Upgrades(old); len(upgrades) > 0 && s.lifts(upgrades[0]) != nil {
+		d.add("%s %s", u.Label(upgrades[0]), s.absence(upgrades[0]))
+	} else if len(upgrades) > 0 {
+		d.add("its upgrade to %s does not fit either", u.Package(upgrades[0]).Version)
+	}
+	if d.kind == job.Loss {
+		d.remedies = []job.Remedy{set(job.Keep, u.Name(old))}
+	}
+	return s.finish(d)
+}
+
+// Removals returns the installed packages that go for good, each with its cause.
+func (s *Speaker) Removals() []job.Removal {
+	return prose.Map(s.c.Having(change.Removed), func(old id) job.Removal {
+		kind, by := s.c.Removal(old)
+		removal := job.Removal{Package: s.u.Package(old), Kind: kind}
+		if by != none {
+			removal.By = s.u.Package(by)
+		}
+		switch kind {
+		case job.Asked:
+			removal.Reason = "its removal was asked for"
+		case job.Unneeded:
+			removal.Reason = "only removed packages need it"
+		default:
+			removal.Reason = s.Going(old).Message
+		}
+		return removal
+	})
+}
+
+// WouldTake is about a new package that is left out, so that an installed one stays.
+func (s *Speaker) WouldTake(p, old id) job.Finding {
+	f, d := s.Going(old), draft{subject: p, rel: s.c.Cause(old).Rel}
+	d.add("%s would take %s away", s.u.Label(p), s.u.Title(old))
+	d.kind = f.Kind
+	return s.Allowing(s.finish(d).With(f.Others(), nil), job.Remove, s.u.Name(old))
+}

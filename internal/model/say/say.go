@@ -1,0 +1,134 @@
+// Package say is the one place where sentences are made. The stages tell it in
+// numbers what they have found, and get a job.Finding with packages, remedies
+// and a message. It names options only through the user's job.Speller.
+package say
+
+import (
+	"fmt"
+	"strings"
+
+	"pkg-order/internal/model/change"
+	"pkg-order/internal/model/universe"
+	"pkg-order/internal/util/prose"
+	"pkg-order/pkg/job"
+)
+
+type (
+	id  = universe.ID
+	rel = universe.Rel
+)
+
+const (
+	none  = universe.None
+	noRel = universe.NoRel
+)
+
+// mostNamed is how many packages a list in a sentence names.
+const mostNamed = 5
+
+// A Speaker talks about a change as it is now.
+type Speaker struct {
+	c *change.Change
+	u *universe.Universe
+	// unchosen is said of a package that is neither in the change nor barred.
+	unchosen string
+	// Thousands of packages may lack one relation that has thousands of answers.
+	lastUnmet rel
+	lastWhy   string
+}
+
+// About returns a Speaker for a change that is filled in.
+func About(c *change.Change) *Speaker {
+	return &Speaker{c: c, u: c.Universe(), unchosen: "is not chosen", lastUnmet: noRel}
+}
+
+// AboutChoosing returns a Speaker for a change that a search has yet to fill in.
+func AboutChoosing(c *change.Change) *Speaker {
+	return &Speaker{c: c, u: c.Universe(), unchosen: "cannot be installed", lastUnmet: noRel}
+}
+
+// A draft is a finding whose message is still in clauses.
+type draft struct {
+	kind     job.Kind
+	subject  id
+	rel      rel
+	others   []id
+	clauses  []string
+	remedies []job.Remedy
+}
+
+func (d *draft) add(format string, args ...any) {
+	d.clauses = append(d.clauses, fmt.Sprintf(format, args...))
+}
+
+// finish leaves the pass and the policy to the caller.
+func (s *Speaker) finish(d draft) job.Finding {
+	f := job.Finding{Kind: d.kind, Message: strings.Join(d.clauses, "; ")}
+	if d.subject != none {
+		f.Package = s.u.Package(d.subject)
+	}
+	if d.rel != noRel {
+		f.Relation = s.u.Text(d.rel)
+	}
+	if d.others == nil && d.remedies == nil {
+		return f
+	}
+	return f.With(s.u.Packages(d.others), d.remedies)
+}
+
+func set(option job.Option, values ...string) job.Remedy {
+	return job.Remedy{Action: job.Set, Option: option, Values: values}
+}
+
+func unset(option job.Option, values ...string) job.Remedy {
+	return job.Remedy{Action: job.Unset, Option: option, Values: values}
+}
+
+func act(action job.Action, packages ...string) job.Remedy {
+	return job.Remedy{Action: action, Values: packages}
+}
+
+func (s *Speaker) spell(option job.Option, values ...string) string {
+	return s.c.Options().Spell.Of(option, values...)
+}
+
+// advise adds remedies, and a clause that offers them.
+func (s *Speaker) advise(d *draft, remedies ...job.Remedy) {
+	text := ""
+	for i, remedy := range remedies {
+		switch {
+		case i == 0:
+			text = s.remedy(remedy)
+		case remedy.Action == job.Set && remedies[i-1].Action == job.Set:
+			text += " or " + s.spell(remedy.Option, remedy.Values...)
+		default:
+			text += ", or " + s.remedy(remedy)
+		}
+	}
+	d.clauses, d.remedies = append(d.clauses, text), append(d.remedies, remedies...)
+}
+
+func (s *Speaker) remedy(remedy job.Remedy) string {
+	names := prose.Join(remedy.Values, mostNamed)
+	switch name, version, exact := strings.Cut(names, "="); {
+	case remedy.Action == job.Set:
+		return "add " + s.spell(remedy.Option, remedy.Values...)
+	case remedy.Action == job.Unset:
+		return "take " + names + " out of " + s.spell(remedy.Option)
+	case remedy.Action == job.Purge:
+		return fmt.Sprintf(`run "dpkg --purge %s" first`, names)
+	case remedy.Action == job.Unhold:
+		return fmt.Sprintf(`release it first, with "echo %s install | dpkg --set-selections"`, names)
+	case remedy.Action == job.Reinstall:
+		return "install " + names + " again first"
+	case exact:
+		return "offer " + name + " " + version + " too"
+	}
+	return "offer a newer " + names
+}
+
+// Allowing adds to a finding the setting that would let it pass.
+func (s *Speaker) Allowing(f job.Finding, option job.Option, values ...string) job.Finding {
+	f.Message += "; " + s.spell(option, values...) + " allows that"
+	return f.With(f.Others(), append(f.Remedies(), set(option, values...)))
+}

@@ -1,0 +1,143 @@
+package report
+
+import (
+	"pkg-order/internal/util/prose"
+	"pkg-order/pkg/control"
+	"pkg-order/pkg/job"
+	"pkg-order/pkg/order"
+	"pkg-order/pkg/tsort"
+)
+
+// schema is raised only if a key changes its meaning. New keys do not raise it.
+const schema = 1
+
+// A Document is a result as the JSON format has it. A program can decode that
+// output into one.
+type Document struct {
+	Schema       int          `json:"schema"`
+	Result       string       `json:"result"` // an [order.Outcome]
+	Architecture control.Arch `json:"architecture"`
+	BestEffort   bool         `json:"best_effort"`
+	Size         int64        `json:"size"`
+	Steps        []Step       `json:"steps"`
+	Findings     []Finding    `json:"findings"`
+	Skipped      []Skip       `json:"skipped"`
+	Removed      []Removal    `json:"removed"`
+	Loops        [][]string   `json:"loops"`
+	Notes        []string     `json:"notes"`
+}
+
+// A Step is a [tsort.Step] in a Document.
+type Step struct {
+	Action      string    `json:"action"`
+	Installment int       `json:"installment"`
+	Reason      string    `json:"reason"`
+	Packages    []Package `json:"packages"`
+}
+
+// A Finding is a [job.Finding] in a Document.
+type Finding struct {
+	Pass     job.Pass         `json:"pass"`
+	Policy   job.Policy       `json:"policy"`
+	Package  Package          `json:"package"`
+	Relation control.Relation `json:"relation"`
+	Message  string           `json:"message"`
+	Cause    string           `json:"cause"`
+	Kind     job.Kind         `json:"kind"`
+	Others   []string         `json:"others"`
+	Remedies []Remedy         `json:"remedies"`
+}
+
+// A Remedy is a [job.Remedy] in a Document.
+type Remedy struct {
+	Action job.Action `json:"action"`
+	Option job.Option `json:"option"`
+	Values []string   `json:"values"`
+}
+
+// A Skip is a [job.Skip] in a Document.
+type Skip struct {
+	Package Package `json:"package"`
+	Reason  string  `json:"reason"`
+}
+
+// A Removal is a [job.Removal] in a Document.
+type Removal struct {
+	Package
+	Kind   job.RemovalKind `json:"kind"`
+	By     string          `json:"by"`
+	Reason string          `json:"reason"`
+}
+
+// A Package is a [control.Package] in a Document.
+type Package struct {
+	Name         string          `json:"name"`
+	Version      control.Version `json:"version"`
+	Architecture control.Arch    `json:"architecture"`
+	Filename     string          `json:"filename"`
+	Size         int64           `json:"size"`
+	SHA256       string          `json:"sha256"`
+	Why          string          `json:"why"`
+}
+
+// NewDocument returns what the JSON format writes for a result.
+func NewDocument(result *order.Result) Document {
+	d := documenter{whole(result)}
+	r := d.result
+	return Document{
+		Schema: schema, Result: r.Outcome.String(), Architecture: text(r.Arch), BestEffort: r.Plan.Caveat != nil, Size: r.DownloadSize(),
+		Steps:    prose.Map(r.Plan.Steps, d.step),
+		Findings: prose.Map(r.Findings, d.finding),
+		Skipped:  prose.Map(r.Skipped, func(s job.Skip) Skip { return Skip{d.pkg(s.Package), text(s.Reason)} }),
+		Removed:  prose.Map(removals(r), func(r job.Removal) Removal { return Removal{d.pkg(r.Package), r.Kind, d.name(r.By), text(r.Reason)} }),
+		Loops:    prose.Map(r.Loops, func(loop []*control.Package) []string { return prose.Map(loop, d.name) }),
+		Notes:    prose.Map(r.Notes, text),
+	}
+}
+
+// removals goes by Removed, which a caller may have set alone.
+func removals(r *order.Result) []job.Removal {
+	known := make(map[*control.Package]job.Removal)
+	for _, removal := range r.Removals {
+		known[removal.Package] = removal
+	}
+	return prose.Map(r.Removed, func(p *control.Package) job.Removal {
+		removal := known[p]
+		removal.Package = p
+		return removal
+	})
+}
+
+// text makes valid UTF-8 of input that may be Latin-1.
+func text[S ~string](s S) S { return S(prose.UTF8(string(s))) }
+
+type documenter struct{ result *order.Result }
+
+func (d documenter) name(p *control.Package) string {
+	if p == nil {
+		return ""
+	}
+	return text(p.NameOn(d.result.Arch))
+}
+
+func (d documenter) pkg(p *control.Package) Package {
+	if p == nil {
+		return Package{}
+	}
+	return Package{
+		Name: text(p.Name), Version: text(p.Version), Architecture: text(p.Architecture),
+		Filename: text(p.Filename), Size: p.Size, SHA256: text(p.SHA256), Why: text(d.result.Why[p]),
+	}
+}
+
+func (d documenter) step(s tsort.Step) Step {
+	return Step{s.Action.String(), s.Installment, text(s.Reason), prose.Map(s.Packages, d.pkg)}
+}
+
+func (d documenter) finding(f job.Finding) Finding {
+	return Finding{
+		Pass: f.Pass, Policy: f.Policy, Package: d.pkg(f.Package), Relation: f.Relation, Message: text(f.Message), Cause: d.name(f.Cause),
+		Kind: f.Kind, Others: prose.Map(f.Others(), d.name),
+		Remedies: prose.Map(f.Remedies(), func(r job.Remedy) Remedy { return Remedy{r.Action, r.Option, prose.Map(r.Values, text)} }),
+	}
+}
