@@ -1,0 +1,170 @@
+package apt
+
+import (
+	"errors"
+	"fmt"
+	"path"
+	"runtime"
+	"slices"
+
+	"golang.org/x/sync/errgroup"
+
+	"pkg-order/pkg/control"
+	"pkg-order/pkg/job"
+)
+
+// ErrNoLists is the cause of an error for a system that has none of the lists
+// that its sources name.
+var ErrNoLists = errors.New(`run "apt update" on that system`)
+
+// Lists is what a system's sources offer. It implements [job.Origins].
+type Lists struct {
+	// Offered has each version once, however many lists have it.
+	Offered *control.List
+
+	origins map[*control.Package]*version
+}
+
+// Origin says where an offered package is from, and how the system ranks it.
+func (l *Lists) Origin(p *control.Package) job.Origin {
+	if l == nil || l.origins[p] == nil {
+		return job.Origin{}
+	}
+	v := l.origins[p]
+	// Whatever their priorities, apt fetches from the first list that has it.
+	from := v.indexes[0].release
+	return job.Origin{Base: from.base, Suite: from.name, Priority: v.priority, Standing: v.standing, Pin: v.owedTo.String()}
+}
+
+// An index is one list of packages, or the status file.
+type index struct {
+	*release
+	file      string
+	component string
+	arch      control.Arch
+	packages  []*control.Package
+
+	unpinned int // its priority without preferences
+	priority int
+	pin      *pin // the general one that set priority, if any
+}
+
+func (x *index) isStatus() bool { return x.file == "" }
+
+// ReadLists reads the lists that the system's sources name, and ranks their
+// packages as apt does.
+func (s *System) ReadLists() (*Lists, error) {
+	if s.root.dir == "" {
+		return &Lists{Offered: &control.List{}}, nil
+	}
+	indexes, err := s.findIndexes()
+	if err != nil {
+		return nil, err
+	}
+	policy, err := s.readPolicy(indexes)
+	if err != nil {
+		return nil, err
+	}
+	var group errgroup.Group
+	group.SetLimit(2 * runtime.GOMAXPROCS(0))
+	errs := make([]error, len(indexes)) // in a fixed order, unlike the group's
+	for i, x := range indexes {
+		group.Go(func() error {
+			x.packages, errs[i] = s.readIndex(x, policy.needsSource())
+			return errs[i]
+		})
+	}
+	if group.Wait() != nil {
+		return nil, errors.Join(errs...)
+	}
+	return policy.rank(indexes, s.Installed), nil
+}
+
+// findIndexes returns the lists in apt's order, which keeps those of one suite
+// together. It warns of those that are missing.
+func (s *System) findIndexes() ([]*index, error) {
+	sources, err := s.readSources()
+	if err != nil {
+		return nil, err
+	}
+	var suites [][]*index
+	var missing []error
+	releases, order, seen := make(map[string]*release), make(map[*release]int), make(map[string]bool)
+	for _, src := range sources {
+		key := src.listName("Release")
+		if releases[key] == nil {
+			if releases[key], err = s.readRelease(src); err != nil {
+				return nil, err
+			}
+			order[releases[key]], suites = len(suites), append(suites, nil)
+		}
+		r := releases[key]
+		found, lacks := s.indexesOf(src, r)
+		for _, x := range found {
+			if !seen[x.file] {
+				seen[x.file], suites[order[r]] = true, append(suites[order[r]], x)
+			}
+		}
+		if lacks != "" {
+			missing = append(missing, src.at.errorf("%s has no list for %s; %w", src.suite, lacks, ErrNoLists))
+		}
+	}
+	indexes := slices.Concat(suites...)
+	switch {
+	case len(sources) == 0:
+		s.root.log.Warnf("%s names no source of packages", s.root.name(s.config.path(etcDir)))
+	case len(indexes) == 0 && missing != nil:
+		return nil, fmt.Errorf("%s has no list of packages from any source; %w", s.root.name(s.config.path(listsDir)), ErrNoLists)
+	}
+	for _, err := range missing {
+		s.root.log.Warn(err.Error())
+	}
+	return indexes, nil
+}
+
+// indexesOf returns the lists of a source that are there, and what the first of
+// the missing ones is for.
+func (s *System) indexesOf(src source, r *release) (found []*index, lacks string) {
+	look := func(component string, arch control.Arch, dir string) {
+		list := path.Join(dir, "Packages")
+		for _, suffix := range []string{"", ".lz4", ".zst", ".gz", ".xz", ".bz2", ".lzma"} {
+			if file := s.inLists(src.listName(list) + suffix); s.root.isFile(file) {
+				found = append(found, &index{release: r, file: file, component: component, arch: arch})
+				return
+			}
+		}
+		if lacks == "" && arch != control.ArchAll && r.promises(list) {
+			lacks = list
+		}
+	}
+	if src.isFlat() {
+		look("", "", "")
+	}
+	for _, component := range src.components {
+		for _, arch := range src.archs {
+			look(component, arch, component+"/binary-"+string(arch))
+		}
+	}
+	return found, lacks
+}
+
+// readIndex keeps the Source field only if a pin or phasing goes by it: most
+// packages have one, and keeping it is slow.
+func (s *System) readIndex(x *index, withSource bool) ([]*control.Package, error) {
+	reader := s.options.Reader
+	reader.Locate = s.root.locate
+	reader.Fields = append(slices.Clip(reader.Fields), phasingField)
+	if withSource {
+		reader.Fields = append(reader.Fields, sourceField)
+	}
+	list, err := reader.ReadFiles(x.file)
+	packages := slices.Collect(list.All())
+	if err == nil && reader.Lean && !withSource && slices.ContainsFunc(packages, isPhased) {
+		return s.readIndex(x, true)
+	}
+	// A flat repository has one list for all its architectures.
+	return slices.DeleteFunc(packages, func(p *control.Package) bool {
+		arch := p.Architecture.On(s.Arch)
+		return arch != s.Arch && arch != x.arch && !slices.Contains(s.Foreign, arch)
+	}), err
+}

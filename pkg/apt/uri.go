@@ -1,0 +1,98 @@
+package apt
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// A uri is the address of a repository, without user and password. net/url
+// refuses some that apt takes, such as "cdrom:[Debian 12]/".
+type uri struct {
+	scheme, host, port string
+	path               string // with a slash at both ends
+}
+
+var uriSyntax = regexp.MustCompile(`^([A-Za-z][\w+.-]*):(?://)?(?:[^/]*@)?(?:\[([^\]]*)\]|([^/:]*))(:\d+)?(/.*)?$`)
+
+func parseURI(text string) (u uri, ok bool) {
+	match := uriSyntax.FindStringSubmatch(text)
+	// After "//" comes a host. If that failed to match, the path may hold a password.
+	if match == nil || strings.HasPrefix(text, match[1]+"://") && text == match[1]+":"+match[5] {
+		return uri{}, false
+	}
+	return uri{scheme: match[1], host: match[2] + match[3], port: match[4], path: strings.TrimSuffix(match[5], "/") + "/"}, true
+}
+
+func (u uri) String() string {
+	switch {
+	case u.host == "":
+		return u.scheme + ":" + u.path
+	case strings.ContainsAny(u.host, "/:"):
+		return u.scheme + "://[" + u.host + "]" + u.port + u.path
+	}
+	return u.scheme + "://" + u.host + u.port + u.path
+}
+
+// listName returns the name under which apt keeps a file of the repository.
+func (u uri) listName(file string) string {
+	return strings.ReplaceAll(escape(u.host+u.port+u.path+file, `\|{}[]<>"^~_=!@#$^&*`), "/", "_")
+}
+
+// escape writes special bytes, and all that are unsafe in any URI, as %xx.
+func escape(text, special string) string {
+	var out strings.Builder
+	for _, c := range []byte(text) {
+		if c <= ' ' || c >= 0x7f || c == '%' || strings.IndexByte(special, c) >= 0 {
+			fmt.Fprintf(&out, "%%%02x", c)
+		} else {
+			out.WriteByte(c)
+		}
+	}
+	return out.String()
+}
+
+var escapedByte = regexp.MustCompile(`%[[:xdigit:]]{2}`)
+
+// unescape leaves a percent sign as it is if no number follows.
+func unescape(text string) string {
+	return escapedByte.ReplaceAllStringFunc(text, func(escaped string) string {
+		c, _ := strconv.ParseUint(escaped[1:], 16, 8) // the pattern allows nothing else
+		return string([]byte{byte(c)})
+	})
+}
+
+// base returns the address from which to fetch, or "" if the root does not show
+// it. For a list of mirrors, that is the first that has any package file and the
+// best priority; see apt-transport-mirror(1).
+func (r root) base(u uri) (string, error) {
+	if transport, _, _ := strings.Cut(u.scheme, "+"); transport != "mirror" {
+		return u.String(), nil
+	}
+	if u.scheme != "mirror+file" && u.scheme != "mirror+copy" {
+		return "", nil
+	}
+	lines, err := r.lines(u.path)
+	base, best := "", 0
+	for _, line := range lines {
+		address, tags, _ := strings.Cut(strings.TrimSpace(line), "\t")
+		mirror, ok := parseURI(address)
+		priority, values := math.MaxInt, make(map[string][]string)
+		for tag := range strings.FieldsSeq(tags) {
+			name, value, _ := strings.Cut(tag, ":")
+			values[name] = append(values[name], value)
+		}
+		if n, err := strconv.Atoi(cmp.Or(values["priority"]...)); err == nil {
+			priority = n
+		}
+		hasDebs := values["type"] == nil || slices.Contains(values["type"], "deb")
+		if ok && hasDebs && (base == "" || priority < best) {
+			base, best = mirror.String(), priority
+		}
+	}
+	return base, err
+}

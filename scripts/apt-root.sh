@@ -1,0 +1,29 @@
+#!/bin/sh
+# Usage: apt-root.sh DIRECTORY
+#
+# Makes DIRECTORY a root with this machine's installed packages and the lists of
+# Debian 12, its updates, security updates and backports. DIRECTORY/apt.conf,
+# named in APT_CONFIG, points apt at that root and turns its cache off.
+set -eu
+
+root=$(realpath -m "$1")
+mkdir -p "$root/etc/apt/apt.conf.d" "$root/etc/apt/preferences.d" "$root/etc/apt/sources.list.d" \
+	"$root/var/lib/apt/lists/partial" "$root/var/lib/dpkg" "$root/var/cache/apt/archives/partial"
+cp /var/lib/dpkg/status "$root/var/lib/dpkg"
+
+repository() {
+	# shellcheck disable=SC2016 # apt expands this
+	apt-get indextargets --no-release-info --format '$(REPO_URI)' 'Created-By: Packages' 'Component: main' | grep -m1 "/$1/\$"
+}
+debian=$(repository debian) security=$(repository debian-security)
+printf 'deb %s %s main\n' "$debian" bookworm "$debian" bookworm-updates "$security" bookworm-security "$debian" bookworm-backports \
+	>"$root/etc/apt/sources.list"
+apt-get -qq update -o "Dir::Etc::SourceList=$root/etc/apt/sources.list" -o "Dir::Etc::SourceParts=$root/etc/apt/sources.list.d" \
+	-o "Dir::State::Lists=$root/var/lib/apt/lists" -o Dir::Cache::pkgcache= -o Dir::Cache::srcpkgcache= -o Acquire::GzipIndexes=false \
+	-o Acquire::Languages=none -o Acquire::IndexTargets::deb::DEP-11::DefaultEnabled=false
+
+cat >"$root/apt.conf" <<EOF
+Dir "$root";
+Dir::State::status "$root/var/lib/dpkg/status";
+Dir::Cache { pkgcache ""; srcpkgcache ""; };
+EOF
