@@ -3,6 +3,7 @@ package apt
 import (
 	"errors"
 	"fmt"
+	"os"
 	"path"
 	"runtime"
 	"slices"
@@ -151,13 +152,17 @@ func (s *System) indexesOf(src source, r *release) (found []*index, lacks string
 // readIndex keeps the Source field only if a pin or phasing goes by it: most
 // packages have one, and keeping it is slow.
 func (s *System) readIndex(x *index, withSource bool) ([]*control.Package, error) {
+	file, err := os.Open(s.root.locate(x.file))
+	if err != nil {
+		return nil, withoutOperation(err)
+	}
+	defer file.Close()
 	reader := s.options.Reader
-	reader.Locate = s.root.locate
 	reader.Fields = append(slices.Clip(reader.Fields), phasingField)
 	if withSource {
 		reader.Fields = append(reader.Fields, sourceField)
 	}
-	list, err := reader.ReadFiles(x.file)
+	list, err := reader.Read(file, s.root.name(x.file))
 	packages := slices.Collect(list.All())
 	if err == nil && reader.Lean && !withSource && slices.ContainsFunc(packages, isPhased) {
 		return s.readIndex(x, true)

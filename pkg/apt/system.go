@@ -17,6 +17,7 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
+	"path/filepath"
 	"regexp"
 	"slices"
 
@@ -70,22 +71,29 @@ func Read(dir string, options Options) (*System, error) {
 	return s, nil
 }
 
-// StatusFile returns the path of dpkg's status file as the system itself sees it.
-func (s *System) StatusFile() string { return s.config.path(statusFile) }
+// StatusFile returns the path of dpkg's status file, below the root.
+func (s *System) StatusFile() string { return s.root.name(s.config.path(statusFile)) }
 
-// Locate returns where a file of the system is on this machine. It returns "" if
-// the links on the way run in a circle.
-func (s *System) Locate(path string) string { return s.root.locate(path) }
+// Locate follows the links in a path below the root as the system would, for
+// [control.Reader.Locate]. It returns "" if they run in a circle, and any other
+// path as it is.
+func (s *System) Locate(path string) string {
+	below, err := filepath.Rel(s.root.dir, path)
+	if err != nil || !filepath.IsLocal(below) {
+		return path
+	}
+	return s.root.locate(below)
+}
 
 func (s *System) readStatus() (err error) {
 	if s.Installed != nil {
 		return nil
 	}
-	if !s.root.isFile(s.StatusFile()) {
-		return fmt.Errorf("%s: there is no such file, so %s is not the root of a system", s.root.name(s.StatusFile()), s.root.dir)
+	if !s.root.isFile(s.config.path(statusFile)) {
+		return fmt.Errorf("%s: there is no such file, so %s is not the root of a system", s.StatusFile(), s.root.dir)
 	}
 	reader := s.options.Reader
-	reader.Locate = s.root.locate
+	reader.Locate = s.Locate
 	// A pin may name a source package, and an installed version may be in no list.
 	reader.Fields = append(slices.Clip(reader.Fields), sourceField)
 	s.Installed, err = reader.ReadStatusFile(s.StatusFile())
