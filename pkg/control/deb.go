@@ -107,7 +107,8 @@ func (r Reader) readDeb(f debFile) (*Package, error) {
 		return nil, fileError(name, err)
 	}
 	defer file.Close()
-	text, err := controlFile(file, info.Size())
+	found := &debDetails{}
+	text, err := controlFile(file, info.Size(), found)
 	if err != nil {
 		return nil, &SyntaxError{File: name, Err: err}
 	}
@@ -116,13 +117,13 @@ func (r Reader) readDeb(f debFile) (*Package, error) {
 		return nil, err
 	}
 	pkg.Filename, pkg.Size, pkg.SHA256, pkg.Status = f.name, info.Size(), "", Status{}
-	pkg.details.isDeb = true
+	pkg.details.isDeb, pkg.details.deb = true, found
 	return pkg, nil
 }
 
 // controlFile returns the control file of a .deb. Of the data member it reads
 // only the header, which shows whether the file is whole.
-func controlFile(file io.ReaderAt, size int64) ([]byte, error) {
+func controlFile(file io.ReaderAt, size int64, found *debDetails) ([]byte, error) {
 	errNoDeb := errors.New("this is not a .deb file; fetch or copy it again")
 	archive, err := deb.LoadAr(file)
 	if err != nil {
@@ -141,6 +142,7 @@ func controlFile(file io.ReaderAt, size int64) ([]byte, error) {
 		if _, offset, _ := member.Data.Outer(); offset+member.Size > size {
 			return nil, errCut
 		}
+		found.zstd = found.zstd || strings.HasSuffix(member.Name, ".tar.zst")
 		switch {
 		case first && member.Name != "debian-binary":
 			return nil, errNoDeb
