@@ -16,6 +16,8 @@ func (c *Change) Bar(p id) Cause {
 		return Because(Excluded)
 	case c.askedToGo[old]:
 		return Because(GoesAnyway)
+	case c.u.HeldOut(p) && !c.options.IgnoreHold:
+		return Because(HeldOut)
 	case old != none:
 		if reason := c.barOver(old, p); reason != NoReason {
 			return Because(reason).By(old, noRel)

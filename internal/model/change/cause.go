@@ -36,6 +36,7 @@ const (
 	Unconfigured // it is installed, but for configuring
 	Older        // than the installed Other
 	Held         // the installed Other is
+	HeldOut      // it is held while not installed
 	Outranked    // by the system's priorities
 	Phased
 

@@ -33,6 +33,8 @@ func (s *Speaker) Cause(p id, cause change.Cause) string {
 		return fmt.Sprintf("it is older than the installed %s (%s takes it)", version, s.spell(job.AllowDowngrade))
 	case change.Held:
 		return fmt.Sprintf("the installed %s is held (%s takes it)", version, s.spell(job.IgnoreHold))
+	case change.HeldOut:
+		return "it is held while not installed (" + s.spell(job.IgnoreHold) + " takes it)"
 	case change.Outranked:
 		if origin := u.Origin(p); origin.Pin != "" {
 			return "it is kept back by the pin at " + origin.Pin
@@ -74,7 +76,7 @@ func (s *Speaker) lifts(p id) []job.Remedy {
 		return []job.Remedy{unset(job.Remove, name)}
 	case change.Older:
 		return []job.Remedy{set(job.AllowDowngrade)}
-	case change.Held:
+	case change.Held, change.HeldOut:
 		return []job.Remedy{set(job.IgnoreHold)}
 	case change.Outranked:
 		return []job.Remedy{set(job.Install, name+"="+string(s.u.Package(p).Version))}

@@ -11,6 +11,7 @@ import (
 	"iter"
 	"maps"
 	"slices"
+	"strings"
 
 	"pkg-order/internal/util/graph"
 	"pkg-order/pkg/control"
@@ -46,6 +47,7 @@ type Universe struct {
 	firstNew ID
 	shared   []bool                        // by ID: another package has this name
 	residue  map[string][]*control.Package // only configuration files remain
+	heldOut  []*control.Package            // held while not installed, by name
 	kept     map[ID]bool
 	origins  job.Origins
 
@@ -95,6 +97,9 @@ func (u *Universe) addInstalled(installed *control.List) {
 				u.residue[p.Name] = append(u.residue[p.Name], p)
 			}
 			if !p.Status.State.Present() {
+				if p.Status.Held {
+					u.heldOut = append(u.heldOut, p)
+				}
 				continue
 			}
 			at := slices.IndexFunc(u.packages[first:], func(q *control.Package) bool { return u.sameArch(p, q) })
@@ -164,6 +169,19 @@ func (u *Universe) Origin(id ID) job.Origin {
 
 // ResidueNames returns the names that have a Residue, in order.
 func (u *Universe) ResidueNames() []string { return slices.Sorted(maps.Keys(u.residue)) }
+
+// HeldOut reports whether a new package is held while it is not installed, which
+// is how an administrator keeps one out.
+func (u *Universe) HeldOut(id ID) bool {
+	p := u.packages[id]
+	at, _ := slices.BinarySearchFunc(u.heldOut, p.Name, func(record *control.Package, name string) int { return strings.Compare(record.Name, name) })
+	for ; at < len(u.heldOut) && u.heldOut[at].Name == p.Name; at++ {
+		if u.sameArch(u.heldOut[at], p) {
+			return true
+		}
+	}
+	return false
+}
 
 // Residue returns the removed packages of a name whose configuration files remain.
 func (u *Universe) Residue(name string) []*control.Package { return u.residue[name] }
