@@ -17,7 +17,7 @@ func (s *System) Unfollowed(o job.Options) (warnings []error) {
 		matters bool
 		instead string
 	}{
-		{"APT::Install-Recommends", false, chooses && !o.Request.WithRecommends, "recommendations come only with " + o.Spell.Of("with-recommends")},
+		{"APT::Install-Recommends", false, chooses && !o.Request.WithRecommends, "recommendations come only with " + o.Spell.Of(job.WithRecommends)},
 		{"APT::Install-Suggests", false, chooses, "suggestions are not installed"},
 		{"APT::Ignore-Hold", false, chooses && !o.IgnoreHold, "holds yield only to " + o.Spell.Of(job.IgnoreHold)},
 		{"APT::Get::Phase-Policy", false, chooses, "phasing holds back upgrades only"},
