@@ -1,0 +1,54 @@
+// Package dpkg is the one table of how the versions of dpkg differ, as far as a
+// plan can tell.
+package dpkg
+
+import (
+	"strings"
+
+	"pkg-order/pkg/control"
+)
+
+// Name is the name of dpkg's own package.
+const Name = "dpkg"
+
+// Traits is what one version of dpkg does that another does not.
+type Traits struct {
+	// ReadsZstd: it takes a .deb file whose members are compressed with zstd.
+	ReadsZstd bool
+	// DeconfiguresEssential: a Breaks may deconfigure an Essential or Protected
+	// package.
+	DeconfiguresEssential bool
+	// DeconfiguresUnconfigured: to drop a package, it will also deconfigure a
+	// dependent that is not configured, or the old version of the incoming
+	// package. Without this trait it aborts.
+	DeconfiguresUnconfigured bool
+}
+
+// assumed is the version that stands in where the status file has no dpkg.
+const assumed control.Version = "1.21.22"
+
+// Of returns the traits of a version of dpkg, Debian's or Ubuntu's. The empty
+// version stands for a system whose dpkg is unknown.
+func Of(version control.Version) Traits {
+	if version == "" {
+		version = assumed
+	}
+	since := func(first control.Version) bool { return version.Compare(first) >= 0 }
+	ubuntu := strings.Contains(string(version), "ubuntu")
+	return Traits{
+		// Ubuntu has had it since 18.04, and in the last updates of 16.04.
+		ReadsZstd:                since("1.21.18") || ubuntu && (since("1.19.0.5ubuntu2") || since("1.18.4ubuntu1.7") && !since("1.18.5")),
+		DeconfiguresEssential:    since("1.20.8"),
+		DeconfiguresUnconfigured: !since("1.23~"),
+	}
+}
+
+// And returns the traits that can be relied on while either of two versions may
+// be at work.
+func (t Traits) And(other Traits) Traits {
+	return Traits{
+		ReadsZstd:                t.ReadsZstd && other.ReadsZstd,
+		DeconfiguresEssential:    t.DeconfiguresEssential && other.DeconfiguresEssential,
+		DeconfiguresUnconfigured: t.DeconfiguresUnconfigured && other.DeconfiguresUnconfigured,
+	}
+}
