@@ -2,7 +2,9 @@ package main
 
 import (
 	"math"
+	"os"
 	"runtime"
+	"runtime/debug"
 	"syscall"
 )
 
@@ -23,4 +25,14 @@ func preferHugePages(size uint64) {
 func isLimited(resource int) bool {
 	var limit syscall.Rlimit
 	return syscall.Getrlimit(resource, &limit) != nil || limit.Cur != math.MaxUint64
+}
+
+// respectDataLimit has the collector work harder near the cap of "ulimit -d",
+// where the runtime would otherwise die with garbage still to be freed.
+func respectDataLimit() {
+	const uncounted = 96 << 20 // mapped by the runtime, but no part of its own limit
+	var limit syscall.Rlimit
+	if os.Getenv("GOMEMLIMIT") == "" && syscall.Getrlimit(syscall.RLIMIT_DATA, &limit) == nil && limit.Cur < math.MaxInt64 {
+		debug.SetMemoryLimit(max(int64(limit.Cur)-uncounted, int64(limit.Cur)/4))
+	}
 }

@@ -3,3 +3,5 @@
 package main
 
 func preferHugePages(uint64) {}
+
+func respectDataLimit() {}

@@ -39,6 +39,7 @@ func setUpProcess(args []string) {
 	// can still tell the outcome.
 	signal.Ignore(syscall.SIGPIPE)
 	preferHugePages(expectedHeap(args))
+	respectDataLimit()
 	// Nearly all that is allocated stays in use, so collecting often frees little.
 	if os.Getenv("GOGC") == "" {
 		debug.SetGCPercent(200)

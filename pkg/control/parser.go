@@ -34,9 +34,12 @@ type parser struct {
 	relations relationParser
 	result    parsed
 	slab      []Package
-	arena     strings.Builder
 	scratch   []byte
 	packages  []*Package // lent to result while it grows
+
+	// Later stages go through all names, or all relations. Kept apart from
+	// the rest, they stay in the processor's cache.
+	names, texts, others arena
 }
 
 // parsed is what came of one block. Lines count from the block's start.
@@ -207,7 +210,7 @@ func (p *parser) setText(d *draft, s *stanza) {
 			p.relations.out = appendField(p.relations.out, f)
 		}
 	}
-	d.text = p.keep(p.relations.out)
+	d.text = p.keep(&p.texts, p.relations.out)
 }
 
 func (p *parser) addRelations(d *draft, kind Kind, f *rawField) {

@@ -11,7 +11,7 @@ import (
 // this many bytes, the rest is measured against the limits before it is parsed.
 // Those of Debian 12 hold 27 MiB, or three times that with every field.
 const (
-	leanRoom = 64 << 20
+	leanRoom = 48 << 20
 	fullRoom = 3 * leanRoom
 )
 

@@ -26,13 +26,13 @@ func (f *rawField) oneLine() ([]byte, error) {
 
 func (p *parser) text(f *rawField) (string, error) {
 	value, err := f.oneLine()
-	return p.keep(value), err
+	return p.keep(&p.others, value), err
 }
 
 func (p *parser) name(f *rawField) (string, error) {
 	value, err := f.oneLine()
 	p.scratch = appendLower(p.scratch[:0], value)
-	return p.keep(p.scratch), err
+	return p.keep(&p.names, p.scratch), err
 }
 
 func (p *parser) version(f *rawField) (Version, error) {
@@ -40,7 +40,7 @@ func (p *parser) version(f *rawField) (Version, error) {
 	if err == nil {
 		err = checkVersion(value)
 	}
-	return Version(p.keep(value)), err
+	return Version(p.keep(&p.others, value)), err
 }
 
 func (p *parser) architecture(f *rawField) (Arch, error) {
@@ -50,7 +50,7 @@ func (p *parser) architecture(f *rawField) (Arch, error) {
 			return arch, err
 		}
 	}
-	arch := Arch(p.keep(value))
+	arch := Arch(p.keep(&p.names, value))
 	p.result.tally.addArchitecture(arch)
 	return arch, err
 }
@@ -86,19 +86,22 @@ func (p *parser) newPackage() *Package {
 	return pkg
 }
 
-// keep copies text out of the input. A strings.Builder never changes what it
-// has written, so many strings can share one buffer.
-func (p *parser) keep(text []byte) string {
+// An arena holds many strings in one allocation. A strings.Builder never
+// changes what it has written, so they can share its buffer.
+type arena struct{ strings.Builder }
+
+// keep copies text out of the input.
+func (p *parser) keep(in *arena, text []byte) string {
 	const arenaSize = 32 << 10
 	p.result.tally.held += len(text)
 	if len(text) > arenaSize/8 {
 		return string(text)
 	}
-	if p.arena.Cap()-p.arena.Len() < len(text) {
-		p.arena = strings.Builder{}
-		p.arena.Grow(max(len(text), min(arenaSize, len(p.scanner.text)/2)))
+	if in.Cap()-in.Len() < len(text) {
+		in.Reset()
+		in.Grow(max(len(text), min(arenaSize, len(p.scanner.text)/4)))
 	}
-	start := p.arena.Len()
-	p.arena.Write(text)
-	return p.arena.String()[start:]
+	start := in.Len()
+	in.Write(text)
+	return in.String()[start:]
 }

@@ -9,7 +9,7 @@ import (
 
 const (
 	xzDecoders = 3        // no index of Debian's has more blocks
-	maxAhead   = 32 << 20 // for each decoder; xz makes blocks of 24 MiB unless told otherwise
+	maxAhead   = 24 << 20 // for each decoder: the size of a block, as xz makes them unless told otherwise
 	chunkSize  = 128 << 10
 )
 

@@ -13,9 +13,10 @@ import (
 const kinds = int32(control.Provides)
 
 type relation struct {
-	text  control.Relation
-	owner ID // the first; all have its architecture
-	kind  control.Kind
+	text    control.Relation
+	owner   ID // the first; all have its architecture
+	kind    control.Kind
+	foreign bool // the owners are
 }
 
 // sortPackages sorts by contents, one half on each of two processors.
@@ -71,10 +72,11 @@ func (u *Universe) numberRelations(soft []control.Kind) {
 	u.relations = make([]relation, 0, room/2)
 	known := graph.NewTable[Rel](room / 2)
 	for id, p := range u.packages {
+		foreign := p.Architecture.On(u.Native) != u.Native
 		for kind := range control.Kind(kinds) {
 			if wanted(kind) {
 				for text := range p.Relations(kind) {
-					u.owned.Add(u.number(&known, relation{text, ID(id), kind}))
+					u.owned.Add(u.number(&known, relation{text, ID(id), kind, foreign}))
 				}
 			}
 			u.owned.Close()
@@ -84,7 +86,8 @@ func (u *Universe) numberRelations(soft []control.Kind) {
 
 func (u *Universe) number(known *graph.Table[Rel], rel relation) Rel {
 	for r := range known.Likely(string(rel.text)) {
-		if have := u.relations[r]; have.kind == rel.kind && have.text == rel.text && u.SameArch(have.owner, rel.owner) {
+		have := &u.relations[r]
+		if have.kind == rel.kind && have.text == rel.text && (!have.foreign && !rel.foreign || u.SameArch(have.owner, rel.owner)) {
 			return r
 		}
 	}
@@ -134,7 +137,8 @@ type mention struct {
 
 // match finds the candidates of the relations from first up to end.
 func (u *Universe) match(first, end Rel) (candidates graph.Lists[Rel, ID], mentions []mention) {
-	candidates = graph.NewLists[Rel, ID](len(u.relations), len(u.relations)*3/2)
+	// The first part has room for the second to be added to it.
+	candidates = graph.NewLists[Rel, ID](int(u.Rels()-first), int(u.Rels()-first)*3/2)
 	for r := first; r < end; r++ {
 		rel := u.relations[r]
 		for alt := range rel.text.Alternatives() {
