@@ -16,7 +16,7 @@ type relation struct {
 	text    control.Relation
 	owner   ID // the first; all have its architecture
 	kind    control.Kind
-	foreign bool // the owners are
+	foreign bool // its owners are not of the native architecture
 }
 
 // sortPackages sorts by contents, one half on each of two processors.
@@ -65,12 +65,11 @@ func (u *Universe) numberRelations(soft []control.Kind) {
 	wanted := func(kind control.Kind) bool {
 		return kind != control.Recommends && kind != control.Suggests || slices.Contains(soft, kind)
 	}
-	// Room that stays unused is never touched, and so is cheaper than growing.
-	const typicalRelations = 6 // of one package
-	room := len(u.packages) * typicalRelations
-	u.owned = graph.NewLists[int32, Rel](len(u.packages)*int(kinds), room)
-	u.relations = make([]relation, 0, room/2)
-	known := graph.NewTable[Rel](room / 2)
+	// Debian's packages have five relations each, of which a quarter are distinct.
+	written, distinct := len(u.packages)*5, len(u.packages)*3/2
+	u.owned = graph.NewLists[int32, Rel](len(u.packages)*int(kinds), written)
+	u.relations = make([]relation, 0, distinct)
+	known := graph.NewTable[Rel](distinct)
 	for id, p := range u.packages {
 		foreign := p.Architecture.On(u.Native) != u.Native
 		for kind := range control.Kind(kinds) {
@@ -138,7 +137,7 @@ type mention struct {
 // match finds the candidates of the relations from first up to end.
 func (u *Universe) match(first, end Rel) (candidates graph.Lists[Rel, ID], mentions []mention) {
 	// The first part has room for the second to be added to it.
-	candidates = graph.NewLists[Rel, ID](int(u.Rels()-first), int(u.Rels()-first)*3/2)
+	candidates = graph.NewLists[Rel, ID](int(u.Rels()-first), int(u.Rels()-first))
 	for r := first; r < end; r++ {
 		rel := u.relations[r]
 		for alt := range rel.text.Alternatives() {
