@@ -6,7 +6,7 @@ import (
 	"slices"
 )
 
-// The limits on one file. Debian 12 has 63,440 packages in 50 MB and 1.1 million
+// The limits on one file. Debian 12 has 63,440 packages in 50 MB and 1.2 million
 // lines, and its longest field has 76 kB.
 const (
 	maxStanzaSize    = 8 << 20

@@ -106,7 +106,7 @@ func (p *relationParser) parse(text []byte, kind Kind) error {
 		start := p.at
 		if err := p.relation(kind); err != nil {
 			entry, _, _ := bytes.Cut(text[start:], []byte(","))
-			return fmt.Errorf("cannot read %s: %w", prose.Excerpt(bytes.TrimSpace(entry)), err)
+			return fmt.Errorf("cannot read %s: %w", prose.Excerpt(trimSpace(entry)), err)
 		}
 		p.out = append(p.out, relationEnd)
 	}

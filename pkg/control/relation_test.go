@@ -69,3 +69,8 @@ func TestOperatorHolds(t *testing.T) {
 		wantEqual(t, []bool{op.Holds(-5), op.Holds(0), op.Holds(5)}, want...)
 	}
 }
+
+func TestAnErrorShowsANoBreakSpace(t *testing.T) {
+	_, err := ParseRelation("\u00a0wren")
+	wantErrors(t, err, `cannot read "\u00a0wren"`)
+}
