@@ -1,0 +1,200 @@
+package control
+
+import (
+	"errors"
+	"io"
+	"io/fs"
+	"iter"
+	"os"
+	"path"
+	"path/filepath"
+	"strings"
+	"sync"
+)
+
+// A Database is dpkg's record of installed files: the info directory and the
+// diversions beside a status file. It reads them only when asked. The zero value
+// has no files.
+type Database struct {
+	reader    Reader
+	status    string // the path of the status file
+	conffiles func() (map[string]string, error)
+}
+
+// A Diversion makes dpkg put a file elsewhere, unless the package By ships it.
+type Diversion struct {
+	From, To string
+	By       string // empty if the administrator has made it
+}
+
+// database returns nil if there is no info directory beside the status file.
+func (r Reader) database(status string) *Database {
+	d := &Database{reader: Reader{Lean: true, Fields: []string{"Conffiles"}, Locate: r.Locate}, status: status}
+	if info, err := os.Stat(d.beside("info")); err != nil || !info.IsDir() {
+		return nil
+	}
+	d.conffiles = sync.OnceValues(d.readConffiles)
+	return d
+}
+
+func (d *Database) beside(name string) string {
+	return d.reader.locate(filepath.Join(filepath.Dir(d.status), name))
+}
+
+// read returns nothing for a file that is absent.
+func (d *Database) read(name string) (string, error) {
+	if d.status == "" {
+		return "", nil
+	}
+	name = d.beside(name)
+	info, err := os.Stat(name)
+	switch {
+	case errors.Is(err, fs.ErrNotExist):
+		return "", nil
+	case err != nil:
+		return "", fileError(name, err)
+	case !info.Mode().IsRegular():
+		return "", fileError(name, errors.New("it is not a regular file"))
+	case info.Size() > maxListSize:
+		return "", fileError(name, errLargeList)
+	}
+	file, err := os.Open(name)
+	if err != nil {
+		return "", fileError(name, err)
+	}
+	defer file.Close()
+	text, err := readString(file, info.Size())
+	if err != nil {
+		return "", fileError(name, err)
+	}
+	return text, nil
+}
+
+func readString(src io.Reader, size int64) (string, error) {
+	text := make([]byte, size)
+	_, err := io.ReadFull(src, text)
+	return string(text), err
+}
+
+// info reads one of a package's files in the info directory. Before dpkg knew of
+// several architectures, none of them had one in its name.
+func (d *Database) info(p *Package, suffix string) (text string, err error) {
+	if strings.Contains(p.Name+string(p.Architecture), "/") {
+		return "", nil
+	}
+	if p.MultiArch == MultiArchSame {
+		text, err = d.read("info/" + p.Name + ":" + string(p.Architecture) + suffix)
+	}
+	if text == "" && err == nil {
+		return d.read("info/" + p.Name + suffix)
+	}
+	return text, err
+}
+
+// Paths yields the files, links and directories of an installed package, each
+// directory before what it holds. As in dpkg, one without a list has none.
+func (d *Database) Paths(p *Package) (iter.Seq[string], error) {
+	text, err := d.info(p, ".list")
+	return func(yield func(string) bool) {
+		for line := range strings.Lines(text) {
+			if name := rooted(strings.TrimRight(line, "\r\n")); name != "" && !yield(name) {
+				return
+			}
+		}
+	}, err
+}
+
+// Files returns, by path, what is known of an installed package's files. It takes
+// more reading than [Database.Paths]. Where dpkg's records leave the type of a
+// path open, the disk decides, if the status file is in its usual place below a root.
+func (d *Database) Files(p *Package) (map[string]File, error) {
+	if d.status == "" {
+		return nil, nil
+	}
+	paths, listErr := d.Paths(p)
+	sums, sumsErr := d.info(p, ".md5sums")
+	conffiles, statusErr := d.conffiles()
+	if err := errors.Join(listErr, sumsErr, statusErr); err != nil {
+		return nil, err
+	}
+	files := make(map[string]File)
+	for name := range paths {
+		if files[name] = (File{Path: name}); path.Dir(name) != "/" {
+			files[path.Dir(name)] = File{Path: path.Dir(name), Type: Directory}
+		}
+	}
+	regular, _ := parseMD5Sums(sums)
+	for _, f := range append(regular, parseConffilesField(conffiles[p.NameOn("")])...) {
+		if _, listed := files[f.Path]; listed { // another package may have taken it over
+			files[f.Path] = f
+		}
+	}
+	for name, f := range files {
+		if f.Type == UnknownType {
+			files[name] = d.onDisk(name)
+		}
+	}
+	return files, nil
+}
+
+func (d *Database) onDisk(name string) File {
+	f := File{Path: name}
+	admin, _ := filepath.Abs(filepath.Dir(d.status))
+	if !strings.HasSuffix(filepath.ToSlash(admin), "/var/lib/dpkg") || path.Clean(name) != name {
+		return f
+	}
+	place := filepath.Join(d.beside("../../.."+path.Dir(name)), path.Base(name))
+	switch info, err := os.Lstat(place); {
+	case err != nil:
+	case info.IsDir():
+		f.Type = Directory
+	case info.Mode()&fs.ModeSymlink != 0:
+		if f.Target, err = os.Readlink(place); err == nil {
+			f.Type = Symlink
+		}
+	default:
+		f.Type = RegularFile
+	}
+	return f
+}
+
+// readConffiles reads the status file again, for a field that few jobs need.
+func (d *Database) readConffiles() (map[string]string, error) {
+	list, err := d.reader.ReadStatusFile(d.status)
+	fields := make(map[string]string)
+	for p := range list.All() {
+		fields[p.NameOn("")] = p.Field("Conffiles")
+	}
+	return fields, err
+}
+
+// parseConffilesField reads lines of "PATH MD5 [obsolete] [remove-on-upgrade]".
+func parseConffilesField(text string) (files []File) {
+	for line := range strings.Lines(text) {
+		line, obsolete := strings.CutSuffix(strings.TrimSuffix(strings.TrimSpace(line), " remove-on-upgrade"), " obsolete")
+		if space := strings.LastIndexByte(line, ' '); space > 0 {
+			f := File{Path: rooted(line[:space]), Type: RegularFile, Conffile: true, Obsolete: obsolete}
+			if sum := line[space+1:]; len(sum) == md5Length { // or else "newconffile"
+				f.MD5 = sum
+			}
+			files = append(files, f)
+		}
+	}
+	return files
+}
+
+// Diversions returns those that dpkg-divert has recorded.
+func (d *Database) Diversions() (diversions []Diversion, err error) {
+	text, err := d.read("diversions")
+	if text == "" {
+		return nil, err
+	}
+	lines := strings.Split(strings.TrimRight(strings.ReplaceAll(text, "\r\n", "\n"), "\n"), "\n")
+	for at := 0; at < len(lines); at += 3 {
+		if len(lines) < at+3 || !strings.HasPrefix(lines[at], "/") || !strings.HasPrefix(lines[at+1], "/") {
+			return nil, &SyntaxError{File: d.beside("diversions"), Line: at + 1, Err: errors.New("expected three lines for a diversion: two paths and a package")}
+		}
+		diversions = append(diversions, Diversion{From: rooted(lines[at]), To: rooted(lines[at+1]), By: strings.TrimPrefix(lines[at+2], ":")})
+	}
+	return diversions, nil
+}

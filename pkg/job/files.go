@@ -1,0 +1,29 @@
+package job
+
+// FileOptions says how [FilesPass] learns which files the new packages ship. The
+// zero value asks the control members of their .deb files.
+type FileOptions struct {
+	// ReadPayloads reads the whole payload of each .deb file that is to be
+	// installed. That also shows symbolic links, and damage.
+	ReadPayloads bool
+	// Contents names an archive's Contents files, which speak for the packages
+	// of an index.
+	Contents []string
+	// Progress, if set, is called after each .deb file, one call at a time.
+	Progress func(done, total int)
+}
+
+// The kinds of finding of [FilesPass]. The comments say who is in [Finding.Others].
+const (
+	FaultyDeb Kind = "faulty-deb" // dpkg would refuse a .deb file
+	FileClash Kind = "file-clash" // two packages ship one path; those two, a new one first
+	FileDoubt Kind = "file-doubt" // the same, but dpkg's verdict cannot be known
+	Diverted  Kind = "diverted"   // a package ships the path to which another is diverted
+	Takeover  Kind = "takeover"   // dpkg would drop a package that must stay; that one
+)
+
+// The options of [FileOptions].
+const (
+	ReadPayloads Option = "read-payloads"
+	Contents     Option = "contents"
+)
