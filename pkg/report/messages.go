@@ -147,6 +147,7 @@ func (m messenger) writeRenames(findings []check.Finding) (others []check.Findin
 			others = append(others, f)
 		}
 	}
+	slices.Sort(renames)
 	line := prose.Count(len(renames), "package") + " will be renamed: " + prose.Join(renames, m.limit(mostAsides))
 	if len(renames) > m.limit(mostAsides) {
 		line += " (" + m.Spell(job.Verbose) + " lists them)"

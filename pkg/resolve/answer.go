@@ -30,7 +30,7 @@ func (m *menu) choose(ctx context.Context, detours []detour) (*Selection, error)
 			result.Findings = []job.Finding{stops(c.withRemovals(ctx, c.explain(best.Failure, none)))}
 		default:
 			result.menu, result.detours = m, detours
-			c.answer(result, best)
+			c.answer(ctx, result, best)
 		}
 	}
 	result.Failures = failures(result.Findings)
@@ -74,15 +74,23 @@ func (c *chooser) explain(n *search.Nogood, subject id) job.Finding {
 
 // withRemovals adds to a failure the best choice that removals would allow.
 func (c *chooser) withRemovals(ctx context.Context, f job.Finding) job.Finding {
-	if c.base.Options().AllowRemovals {
-		return f
+	if freer := c.freer(ctx); freer != nil {
+		return c.say.WithRemovals(f, search.Only(slices.Sorted(maps.Keys(c.going(freer))), c.base.In))
 	}
-	freer := c.newChooser(ctx, true, nil)
-	best, err := freer.s.Best(freer.required, freer.wishes[:]...)
-	if err != nil || best.Failure != nil {
-		return f
+	return f
+}
+
+// freer returns the best solution if removals were allowed, or nil if they are,
+// or if they would not help.
+func (m *menu) freer(ctx context.Context) []search.Pick {
+	if m.base.Options().AllowRemovals {
+		return nil
 	}
-	return c.say.WithRemovals(f, search.Only(slices.Sorted(maps.Keys(c.going(best.Picks))), c.base.In))
+	c := m.newChooser(ctx, true, nil)
+	if best, err := c.s.Best(c.required, c.wishes[:]...); err == nil && best.Failure == nil {
+		return best.Picks
+	}
+	return nil
 }
 
 // going returns the installed packages of which a solution has no version.
@@ -100,7 +108,7 @@ func (c *chooser) going(picks []search.Pick) map[id]bool {
 }
 
 // answer fills in the change, and words it.
-func (c *chooser) answer(result *Selection, best search.Best) {
+func (c *chooser) answer(ctx context.Context, result *Selection, best search.Best) {
 	picks := c.shed(best.Picks)
 	if c.request.WithRecommends {
 		picks = c.recommend(picks)
@@ -132,7 +140,7 @@ func (c *chooser) answer(result *Selection, best search.Best) {
 	}
 	end.Decide(c.going(picks))
 	result.Change, result.Removals = Change(change.Seal(end)), say.About(end).Removals()
-	result.KeptBack, result.Notes = c.keptBack(end, c.conditionsOf(picks)), c.providerNotes(end)
+	result.KeptBack, result.Notes = c.keptBack(ctx, end, c.conditionsOf(picks)), c.providerNotes(end)
 	if result.Unproven = best.Unproven; best.Unproven {
 		result.Notes = append(result.Notes, say.Unproven)
 	}
@@ -165,53 +173,6 @@ func (c *chooser) offerOf(old id, asked map[id]bool) id {
 		}
 	}
 	return offer
-}
-
-// keptBack returns, for each package whose best version is wanted and not taken,
-// that version and the reason.
-func (c *chooser) keptBack(end *change.Change, conditions []id) (kept []KeptBack) {
-	wanted := make(map[id]bool)
-	for _, a := range c.asks {
-		for _, p := range a.found {
-			wanted[p] = wanted[p] || !a.exact && !a.virtual
-		}
-	}
-	c.s.Budget = search.Limit / 2
-	for _, have := range slices.Concat(end.Having(change.Kept), end.Having(change.Incoming)) {
-		if !wanted[have] && !(c.request.Upgrade && (!c.u.IsNew(have) || end.Partner(have) != none)) {
-			continue
-		}
-		for _, p := range c.base.Upgrades(have) {
-			if reason := c.whyKeptBack(p, !c.u.IsNew(have), conditions); reason != "" {
-				kept = append(kept, KeptBack{c.u.Package(p), reason})
-				break
-			}
-		}
-	}
-	slices.SortFunc(kept, func(a, b KeptBack) int { return control.Compare(a.Package, b.Package) })
-	return kept
-}
-
-// whyKeptBack returns "" if nobody would miss the version: the system's own
-// priorities pass over it, or another upgrade is taken.
-func (c *chooser) whyKeptBack(p id, noneTaken bool, conditions []id) string {
-	switch bar, origin := c.base.Bar(p), c.u.Origin(p); {
-	case bar.Reason == change.Outranked && origin.Pin != "":
-		return c.say.Cause(p, bar)
-	case !noneTaken || origin.Standing == job.Outranked:
-		return ""
-	case bar.Reason != change.NoReason:
-		return c.say.Cause(p, bar)
-	case !c.pool.Has(p):
-		return c.say.KeptBack(p, c.say.RuledOut(c.pool, p))
-	case origin.Standing == job.Phased && len(c.upgrades(c.u.Predecessor(p))) == 0 && c.request.Upgrade:
-		return c.say.Cause(p, change.Because(change.Phased))
-	}
-	c.s.Restore(search.Mark{})
-	if n, _ := c.s.Solve(append([]id{p}, conditions...)...); n != nil {
-		return c.say.KeptBack(p, c.explain(n, p))
-	}
-	return c.say.KeptBack(p, job.Finding{})
 }
 
 // providerNotes names the other providers of each virtual name that was asked for.

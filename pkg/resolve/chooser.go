@@ -184,10 +184,7 @@ func (c *chooser) shed(picks []search.Pick) []search.Pick {
 	c.thrifty = true
 	defer func() { c.thrifty = false }()
 	for {
-		within, changes := make(map[id]bool, len(picks)), c.changes(picks)
-		for _, pick := range picks {
-			within[pick.Node] = true
-		}
+		within, changes := nodesOf(picks), c.changes(picks)
 		c.s.Restrict(func(node id) bool { return within[node] || !c.u.IsNew(node) })
 		fewer := c.again(c.conditionsOf(picks))
 		if fewer == nil || c.changes(fewer) >= changes {
@@ -203,9 +200,9 @@ func (c *chooser) shed(picks []search.Pick) []search.Pick {
 func (c *chooser) recommend(picks []search.Pick) []search.Pick {
 	c.generous = true
 	defer func() { c.generous = false }()
-	fixed, known := c.conditionsOf(picks), make(map[id]bool)
+	fixed, known := c.conditionsOf(picks), nodesOf(picks)
 	for _, pick := range picks {
-		switch known[pick.Node] = true; {
+		switch {
 		case !c.u.IsNew(pick.Node):
 			fixed = append(fixed, c.stays[pick.Node])
 		case pick.Node < c.u.Len():
@@ -228,6 +225,14 @@ func (c *chooser) again(assumed []id) []search.Pick {
 		return nil
 	}
 	return slices.Collect(c.s.Picks(search.Mark{}))
+}
+
+func nodesOf(picks []search.Pick) map[id]bool {
+	nodes := make(map[id]bool, len(picks))
+	for _, pick := range picks {
+		nodes[pick.Node] = true
+	}
+	return nodes
 }
 
 // conditionsOf returns the conditions of a solution that speak of packages.

@@ -58,11 +58,15 @@ func (s *Speaker) Refuted(subject id, r search.Refutation, stays func(condition 
 		}
 		if old := stays(side.Condition); old != none && s.u.Guard(old) != universe.Unguarded {
 			guards = append(guards, fmt.Sprintf("%s is %s", s.u.Name(old), s.u.Guard(old)))
-			if s.u.Guard(old) == universe.Kept {
-				d.remedies = append(d.remedies, unset(job.Keep, s.u.Name(old)))
-			}
 		}
 	}
+	// The user's own wish is named however far from the clash it lies.
+	for _, condition := range r.Assumed {
+		if old := stays(condition); old != none && s.u.Guard(old) == universe.Kept {
+			guards, d.remedies = append(guards, s.u.Name(old)+" is "+string(universe.Kept)), append(d.remedies, unset(job.Keep, s.u.Name(old)))
+		}
+	}
+	slices.Sort(guards)
 	if d.add("%s", s.Describe(r.Clash)); r.Choices {
 		d.add("every other choice fails too")
 	}
@@ -100,8 +104,11 @@ func (s *Speaker) GaveUp(subject id, err error) job.Finding {
 
 // KeptBack says why an upgrade is not taken. The finding is the zero value if
 // the search has shown no cause.
-func (s *Speaker) KeptBack(p id, why job.Finding) string {
-	if why.Message != "" {
+func (s *Speaker) KeptBack(p id, why job.Finding, removalsHelp bool) string {
+	switch {
+	case why.Message != "" && removalsHelp:
+		return "it is kept back: " + why.Message + "; " + s.spell(job.AllowRemovals) + " takes it"
+	case why.Message != "":
 		return "it is kept back: " + why.Message
 	}
 	return fmt.Sprintf("it is kept back, as it does not fit the other packages or has no order (%s shows why)",

@@ -46,7 +46,7 @@ func (s *Search) most(best *Best, required, wished []id) (_ []id, err error) {
 		return required, err
 	}
 	base := s.Mark()
-	wished = slices.Clone(wished)
+	wished, sifted := slices.Clone(wished), false
 	var exchanged []id // held back until the rest has a solution, which keeps nogoods small
 	for ; ; s.Restore(base) {
 		n, err := s.Solve(wished...)
@@ -60,6 +60,10 @@ func (s *Search) most(best *Best, required, wished []id) (_ []id, err error) {
 			wished, exchanged = append(wished, exchanged...), nil
 			continue
 		}
+		if !sifted {
+			wished, sifted = s.sift(base, wished), true
+			continue
+		}
 		failing := Only(wished, n.has)
 		if len(failing) == 0 { // once more, so that it names only the required nodes
 			s.Restore(Mark{})
@@ -69,6 +73,27 @@ func (s *Search) most(best *Best, required, wished []id) (_ []id, err error) {
 		s.allButOne(failing, &exchanged)
 		wished = slices.DeleteFunc(wished, n.has)
 	}
+}
+
+// sift drops the wishes that fail on their own, by what they force. Most that
+// fail do, and this finds them in one pass where each would take a search.
+func (s *Search) sift(base Mark, wished []id) []id {
+	fails := func(wish id) bool {
+		before := s.Mark()
+		n, err := s.solve(Forced+1, []id{wish})
+		if n != nil || err != nil {
+			s.Restore(before)
+		}
+		return n != nil
+	}
+	s.Restore(base)
+	hopeless := make(map[id]bool)
+	suspects := slices.DeleteFunc(slices.Clone(wished), func(wish id) bool { return !fails(wish) })
+	for _, wish := range suspects {
+		s.Restore(base)
+		hopeless[wish] = fails(wish)
+	}
+	return slices.DeleteFunc(wished, func(wish id) bool { return hopeless[wish] })
 }
 
 // allButOne adds wishes of which k-1 fail if k of the given ones do: for each

@@ -16,6 +16,8 @@ type Refutation struct {
 	Sides [2]Side
 	// Choices reports whether there were other ways, which fail too.
 	Choices bool
+	// Assumed holds all the assumptions on which it rests.
+	Assumed []id
 	// Hopeless is a condition that has no candidate at all, or None.
 	Hopeless id
 }
@@ -30,7 +32,7 @@ type Side struct {
 // Refute retraces all that a nogood rests on.
 func (s *Search) Refute(last *Nogood) Refutation {
 	const mostCompared = 1000
-	result := Refutation{Clash: universe.Clash{Owner: none}, Hopeless: none}
+	result := Refutation{Clash: universe.Clash{Owner: none}, Assumed: last.Members, Hopeless: none}
 	var clashes []universe.Clash
 	edges := make(map[id][]universe.Edge)
 	seen := map[*Nogood]bool{last: true}

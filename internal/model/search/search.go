@@ -14,6 +14,7 @@ import (
 	"context"
 	"errors"
 	"iter"
+	"maps"
 	"slices"
 
 	"pkg-order/internal/model/universe"
@@ -77,8 +78,8 @@ type Search struct {
 	agenda [urgencies][]Goal
 	next   [urgencies]int32 // in agenda: the goals before it are met
 
-	nogoods    map[id][]*Nogood
-	exclusions []*Nogood
+	nogoods map[id][]*Nogood
+	general map[id][]*Nogood // under a restriction: those from before it
 	// hot holds the goals that have been dead ends. They are looked at before
 	// each choice, so that one with a last candidate gets it at once.
 	hot   []Goal
@@ -121,7 +122,6 @@ func (s *Search) Condition(goals ...Goal) id {
 // Absence makes a condition that a package is not selected.
 func (s *Search) Absence(p id) id {
 	n := &Nogood{Members: []id{p, s.Condition()}}
-	s.exclusions = append(s.exclusions, n)
 	s.remember(n)
 	return n.Members[1]
 }
@@ -133,12 +133,11 @@ func (s *Search) Restrict(allowed func(id) bool) {
 	s.hot = nil
 	clear(s.isHot)
 	if s.allowed != nil { // what was learnt under it does not hold without
-		clear(s.nogoods)
-		for _, n := range s.exclusions {
-			s.remember(n)
-		}
+		s.nogoods = s.general
 	}
-	s.allowed = allowed
+	if s.allowed = allowed; allowed != nil {
+		s.general = maps.Clone(s.nogoods)
+	}
 }
 
 // Add puts a goal on the agenda.
@@ -239,16 +238,25 @@ func (s *Search) goalOf(at step) Goal {
 // failure the caller restores a Mark.
 func (s *Search) Solve(assumed ...id) (*Nogood, error) { return s.solve(urgencies, assumed) }
 
-// solve is Solve for the goals that are more urgent than limit.
-func (s *Search) solve(limit Urgency, assumed []id) (*Nogood, error) {
-	for _, node := range assumed {
+// Assume adds nodes to the selection, and leaves their goals open. If one is
+// blocked, it returns the nogood.
+func (s *Search) Assume(nodes ...id) *Nogood {
+	for _, node := range nodes {
 		if s.Has(node) {
 			continue
 		}
 		if !s.isFree(node) {
-			return s.blame(Goal{Owner: node, Rel: noRel, Candidates: []id{node}}), nil
+			return s.blame(Goal{Owner: node, Rel: noRel, Candidates: []id{node}})
 		}
 		s.take(step{node: node, goal: -1})
+	}
+	return nil
+}
+
+// solve is Solve for the goals that are more urgent than limit.
+func (s *Search) solve(limit Urgency, assumed []id) (*Nogood, error) {
+	if n := s.Assume(assumed...); n != nil {
+		return n, nil
 	}
 	floor := int32(len(s.steps))
 	for at, open := s.nextGoal(limit); open; {

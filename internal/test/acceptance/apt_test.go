@@ -108,5 +108,8 @@ func TestAgainstAptAutoremove(t *testing.T) {
 			}
 		}
 	}
+	if compared == 0 {
+		t.Error("no removal took an automatic package along, so nothing was compared")
+	}
 	t.Logf("%d removals take %d packages, apt %d", compared, ours, theirs)
 }

@@ -1,0 +1,90 @@
+package acceptance
+
+import (
+	"flag"
+	"math/rand/v2"
+	"path/filepath"
+	"slices"
+	"testing"
+
+	"pkg-order/internal/model/change"
+	"pkg-order/internal/model/depgraph"
+	"pkg-order/internal/model/universe"
+	"pkg-order/pkg/check"
+	"pkg-order/pkg/control"
+	"pkg-order/pkg/job"
+	"pkg-order/pkg/order"
+	"pkg-order/pkg/resolve"
+)
+
+var requests = flag.Int("requests", 20, "how many requests are drawn from each release upgrade")
+
+// Each request takes one package of the next release, with removals allowed.
+func TestRequestsLoseNothingOnOfferAndUpgradeNothingNeedless(t *testing.T) {
+	t.Parallel()
+	folders, _ := filepath.Glob(filepath.Join(*scenarios, "*-to-*"))
+	if len(folders) == 0 {
+		t.Fatalf("%s holds no release upgrade", *scenarios)
+	}
+	for _, folder := range folders {
+		t.Run(filepath.Base(folder), func(t *testing.T) {
+			t.Parallel()
+			s, random := readScenario(t, folder, ".xz"), rand.New(rand.NewPCG(*firstSeed, 5))
+			offers := slices.Collect(s.incoming.All())
+			random.Shuffle(len(offers), func(i, j int) { offers[i], offers[j] = offers[j], offers[i] })
+			chosen, kinds := 0, make(map[job.RemovalKind]int)
+			for _, p := range offers[:min(len(offers), *requests)] {
+				name := p.NameOn("amd64")
+				options := order.Options{AllowRemovals: true, Request: &job.Request{Install: []string{name}}}
+				result, err := order.Run(s.incoming, s.installed, options)
+				if err != nil {
+					t.Fatalf("%s: %v", name, err)
+				}
+				if result.Outcome != order.OK || !slices.Contains(result.Packages, p) {
+					t.Errorf("%s is not installed: %v %v", name, result.Findings, result.Skipped)
+				}
+				for _, removal := range result.Removals {
+					if kinds[removal.Kind]++; slices.ContainsFunc(offers, func(offer *control.Package) bool {
+						return offer.NameOn("amd64") == removal.Package.NameOn("amd64")
+					}) {
+						t.Errorf("%s loses %s, which is on offer", name, removal.Package.Name)
+					}
+				}
+				selection, err := resolve.Choose(t.Context(), s.incoming, s.installed, options)
+				if err != nil || selection.Unproven {
+					t.Fatalf("%s: the choice is not proven best: %v", name, err)
+				}
+				chosen += len(result.Packages)
+				for _, needless := range needlessChanges(depgraph.Open(depgraph.Sealed(check.Of(selection).Survivors())).Change()) {
+					t.Errorf("%s can do without %s", name, needless.Name)
+				}
+			}
+			t.Logf("%d packages chosen in all; removals: %v", chosen, kinds)
+		})
+	}
+}
+
+// needlessChanges returns the chosen packages that could be left out, or left at
+// their installed version, with every relation as sound as it was.
+func needlessChanges(c *change.Change) (needless []*control.Package) {
+	u, end := c.Universe(), c.End().Clone()
+	isGap := func(r universe.Rel) bool { return u.IsNeed(r) && end.Holders(r) > 0 && end.Matches(r) == 0 }
+	for _, p := range c.Having(change.Incoming) {
+		old := c.Partner(p)
+		end.Put(p, universe.Absent)
+		needed := c.Cause(p).Reason == change.Named || slices.ContainsFunc(c.Having(change.Removed), func(gone universe.ID) bool {
+			return slices.Contains(c.Heirs(gone), p)
+		})
+		if old != universe.None {
+			end.Put(old, universe.Configured)
+			needed = needed || slices.ContainsFunc(u.Needs(old), isGap) || len(slices.Collect(end.Clashes(old))) > 0
+		}
+		if !needed && !slices.ContainsFunc(u.MatchedBy(p), isGap) {
+			needless = append(needless, u.Package(p))
+		}
+		if end.Put(p, universe.Configured); old != universe.None {
+			end.Put(old, universe.Absent)
+		}
+	}
+	return needless
+}

@@ -1,0 +1,107 @@
+package order_test
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+	"testing"
+
+	"pkg-order/internal/test/fixture"
+	"pkg-order/pkg/check"
+	"pkg-order/pkg/job"
+	"pkg-order/pkg/order"
+	"pkg-order/pkg/report"
+)
+
+func TestChoosing(t *testing.T) {
+	install := func(names string) *job.Request { return &job.Request{Install: strings.Fields(names)} }
+	upgrade, generous := &job.Request{Upgrade: true}, &job.Request{Install: []string{"a"}, Upgrade: true, WithRecommends: true}
+	automatic := func(names string) *job.Implicit { return &job.Implicit{Names: strings.Fields(names)} }
+	const knot = "x 1; Essential: yes\ny 1; Essential: yes"
+	const knotted = "\nx 2; Essential: yes; Conflicts: y (<< 2)\ny 2; Essential: yes; Conflicts: x (<< 2)"
+	for _, c := range []struct {
+		name, new, installed string
+		options              order.Options
+		want                 string // what comes, and after a slash what goes
+		says, neverSays      string
+	}{
+		{name: "an automatic package is lost first", new: "a 1; Depends: b | c\nb 1; Conflicts: x\nc 1; Conflicts: y", installed: "x 1\ny 1",
+			options: order.Options{Request: install("a"), AllowRemovals: true, Automatic: []string{"y"}}, want: "a c / lost y"},
+		{name: "equal losses go by preference", new: "a 1; Depends: c | b\nb 1; Conflicts: x\nc 1; Conflicts: y", installed: "x 1\ny 1",
+			options: order.Options{Request: install("a"), AllowRemovals: true}, want: "a c / lost y"},
+		{name: "the first alternative, though another need has the old version", new: "a 1; Depends: l, c | b\nb 1\nc 1; Depends: l (>= 2)\nl 2", installed: "l 1",
+			options: order.Options{Request: install("a")}, want: "a c l /"},
+		{name: "of equal providers, the one that changes least", new: "a 1; Depends: v\nb 1; Provides: v; Depends: n\nc 1; Provides: v\nn 1",
+			options: order.Options{Request: install("a")}, want: "a c /"},
+		{name: "an upgrade that a later one makes needless", new: "a 1; Depends: x (>= 2) | y (>= 2), l (>= 2)\nx 2\ny 2\ny 3\nl 2", installed: "x 1\ny 1; Depends: l (= 1)\nl 1",
+			options: order.Options{Request: install("a")}, want: "a l y /"},
+		{name: "the new name comes in for the old", new: "a 1; Breaks: lib\nlib64 1; Replaces: lib", installed: "lib 1",
+			options: order.Options{Request: install("a"), AllowRemovals: true}, want: "a lib64 / renamed lib", says: "1 package will be renamed: lib to lib64"},
+		{name: "Replaces alone renames nothing", new: "a 1; Replaces: lib", installed: "lib 1",
+			options: order.Options{Request: install("a"), AllowRemovals: true}, want: "a /"},
+		{name: "a foreign upgrade never costs the native instance", new: "l:i386 2; Multi-Arch: same", installed: "l 1; Multi-Arch: same\nl:i386 1; Multi-Arch: same",
+			options: order.Options{Request: upgrade, AllowRemovals: true}, want: "/", says: "kept back"},
+		{name: "a new Essential package", new: "e 1; Essential: yes\nother 1", installed: "x 1", options: order.Options{Request: upgrade, AllowRemovals: true}, want: "e /"},
+		{name: "but only in a full upgrade", new: "e 1; Essential: yes", installed: "x 1", options: order.Options{Request: upgrade}, want: "/"},
+		{name: "what is kept is named", new: "l 2\nm 2; Depends: l (= 2)", installed: "l 1\nm 1; Depends: l (= 1)\nk 1; Depends: m (= 1)",
+			options: order.Options{Request: upgrade, AllowRemovals: true, Keep: []string{"k"}}, want: "/", says: "k is to be kept"},
+		{name: "and kept in a plain list", new: "l 2\nz 1", installed: "l 1\nm 1; Depends: l (= 1)\nk 1; Depends: m",
+			options: order.Options{AllowRemovals: true, Keep: []string{"k"}}, want: "z /", says: "left out l"},
+		{name: "and against a removal", installed: "k 1", options: order.Options{Keep: []string{"k"}, Remove: []string{"k"}}, want: "/", says: "take k out of --keep"},
+		{name: "a recommendation holds no upgrade back", new: "a 1; Recommends: r\nr 1; Depends: l (= 1)\nl 2", installed: "l 1",
+			options: order.Options{Request: generous}, want: "a l /"},
+		{name: "nor stops a plan", new: "a 1; Recommends: r, s\nr 1; Pre-Depends: q\nq 1; Depends: r\ns 1", options: order.Options{Request: generous}, want: "a s /"},
+		{name: "a choice without an order is tried another way", new: "a 1; Depends: b | c\nb 1; Depends: x (>= 2)\nc 1" + knotted, installed: knot,
+			options: order.Options{Request: install("a")}, want: "a c /"},
+		{name: "an upgrade without an order is kept back", new: "z 2" + knotted, installed: knot + "\nz 1", options: order.Options{Request: upgrade}, want: "z /", says: "has no order"},
+		{name: "unless there is no other way", new: knotted, installed: knot, options: order.Options{Request: install("x=2")}, want: "/", says: "error [pre-depends]"},
+		{name: "advice names only what has no upgrade", new: "a 1; Breaks: x, u (<< 2)\nu 2", installed: "x 1\nu 1",
+			options: order.Options{Request: install("a")}, want: "/", says: "add --remove=x or --allow-removals"},
+		{name: "and points to an excluded upgrade", new: "a 1; Breaks: u (<< 2)\nu 2", installed: "u 1",
+			options: order.Options{Exclude: []string{"u"}}, want: "/", says: "take u out of --exclude", neverSays: "--remove"},
+		{name: "what a lost metapackage needed stays", new: "a 1; Conflicts: meta", installed: "meta 1; Section: contrib/metapackages; Depends: app; Suggests: extra\napp 1; Depends: lib\nlib 1\nextra 1",
+			options: order.Options{AllowRemovals: true, Autoremove: automatic("app lib extra")}, want: "a / unneeded extra lost meta"},
+		{name: "unless it is asked to go", installed: "meta 1; Section: tasks; Depends: app\napp 1",
+			options: order.Options{Remove: []string{"meta"}, Autoremove: automatic("app")}, want: "/ unneeded app asked meta"},
+		{name: "a marked choice costs nothing", new: "a 1; Conflicts: x; Recommends: gone", installed: "x 1",
+			options: order.Options{Request: install("a"), AllowRemovals: true, Policies: check.Policies{check.Recommends: check.Mark}}, want: "/"},
+		{name: "a policy that cannot apply is noted", new: "a 1; Depends: gone",
+			options: order.Options{Mode: order.OrderOnly, Policies: check.Policies{check.Depends: check.Mark}}, want: "a /", says: "--depends=mark has no effect"},
+	} {
+		c.options.Arch, c.options.Spell = "amd64", fixture.Flags
+		result, err := order.Run(fixture.New(c.new), fixture.Installed(c.installed), c.options)
+		if err != nil {
+			t.Fatal(c.name, err)
+		}
+		got, said := fixture.Names(result.Packages)+" /", &strings.Builder{}
+		for _, removal := range result.Removals {
+			got += fmt.Sprint(" ", removal.Kind, " ", removal.Package.Name)
+		}
+		err = errors.Join(report.WriteFindings(said, result, report.Style{}), report.WriteNotes(said, result, report.Style{}))
+		if err != nil || strings.TrimSpace(got) != c.want || !strings.Contains(said.String(), c.says) || c.neverSays != "" && strings.Contains(said.String(), c.neverSays) {
+			t.Errorf("%s: got %q, want %q and %q\n%s", c.name, got, c.want, c.says, said)
+		}
+	}
+}
+
+func TestAFindingIsData(t *testing.T) {
+	result, err := order.Run(fixture.New("a 1; Conflicts: x"), fixture.Installed("x 1"), order.Options{})
+	if err != nil || len(result.Findings) != 1 {
+		t.Fatal(result, err)
+	}
+	f := result.Findings[0]
+	if got := fmt.Sprint(f.Kind, " ", fixture.Names(f.Others()), " ", f.Remedies()); got != "clash a x [{set remove [x]} {set allow-removals []}]" || strings.Contains(f.Message, "--") {
+		t.Errorf("got %s: %s", got, f.Message)
+	}
+}
+
+func TestACancelledRunEnds(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	for _, options := range []order.Options{{}, {Mode: order.Installable}, {Request: &job.Request{Install: []string{"a"}}}} {
+		if _, err := order.RunContext(ctx, fixture.New("a 1"), nil, options); !errors.Is(err, context.Canceled) {
+			t.Errorf("%+v: got %v", options, err)
+		}
+	}
+}

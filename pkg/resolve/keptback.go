@@ -1,0 +1,64 @@
+package resolve
+
+import (
+	"context"
+	"slices"
+	"sync"
+
+	"pkg-order/internal/model/change"
+	"pkg-order/internal/model/search"
+	"pkg-order/pkg/control"
+	"pkg-order/pkg/job"
+)
+
+// keptBack returns, for each package whose best version is wanted and not taken,
+// that version and the reason. conditions are those of the solution.
+func (c *chooser) keptBack(ctx context.Context, end *change.Change, conditions []id) (kept []KeptBack) {
+	asked := make(map[id]bool)
+	for _, a := range c.asks {
+		for _, p := range a.found {
+			asked[p] = asked[p] || !a.exact && !a.virtual
+		}
+	}
+	withRemovals := sync.OnceValue(func() map[id]bool { return nodesOf(c.freer(ctx)) })
+	c.s.Restore(search.Mark{})
+	c.s.Assume(conditions...)
+	c.s.Budget = search.Limit / 2
+	for _, have := range slices.Concat(end.Having(change.Kept), end.Having(change.Incoming)) {
+		isInstalled := !c.u.IsNew(have) || end.Partner(have) != none
+		if !asked[have] && !(c.request.Upgrade && isInstalled) {
+			continue
+		}
+		for _, p := range c.base.Upgrades(have) {
+			if reason := c.whyKeptBack(p, !c.u.IsNew(have), withRemovals); reason != "" {
+				kept = append(kept, KeptBack{c.u.Package(p), reason})
+				break
+			}
+		}
+	}
+	slices.SortFunc(kept, func(a, b KeptBack) int { return control.Compare(a.Package, b.Package) })
+	return kept
+}
+
+// whyKeptBack returns "" if nobody would miss the version: the system's own
+// priorities pass over it, or another upgrade is taken.
+func (c *chooser) whyKeptBack(p id, noneTaken bool, withRemovals func() map[id]bool) string {
+	switch bar, origin := c.base.Bar(p), c.u.Origin(p); {
+	case bar.Reason == change.Outranked && origin.Pin != "":
+		return c.say.Cause(p, bar)
+	case !noneTaken || origin.Standing == job.Outranked:
+		return ""
+	case bar.Reason != change.NoReason:
+		return c.say.Cause(p, bar)
+	case !c.pool.Has(p):
+		return c.say.KeptBack(p, c.say.RuledOut(c.pool, p), false)
+	case origin.Standing == job.Phased && c.request.Upgrade:
+		return c.say.Cause(p, change.Because(change.Phased))
+	}
+	defer c.s.Restore(c.s.Mark())
+	var why job.Finding
+	if n, _ := c.s.Solve(p); n != nil { // at the limit, the reason is a general one
+		why = c.explain(n, p)
+	}
+	return c.say.KeptBack(p, why, withRemovals()[p])
+}
