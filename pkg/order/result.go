@@ -107,11 +107,13 @@ func (r *Result) takeSelection(s *resolve.Selection) {
 	r.Skipped = append(prose.Map(s.KeptBack, func(kept resolve.KeptBack) job.Skip { return job.Skip(kept) }), r.Skipped...)
 }
 
+func hasNoOrder(f job.Finding) bool { return f.Kind == job.NoOrder }
+
 // knots returns the sets of packages for which there is no order.
 func (r *Result) knots() (knots [][]*control.Package) {
 	for _, f := range r.Findings {
 		known := func(knot []*control.Package) bool { return slices.Equal(knot, f.Others()) }
-		if f.Kind == job.NoOrder && !slices.ContainsFunc(knots, known) {
+		if hasNoOrder(f) && !slices.ContainsFunc(knots, known) {
 			knots = append(knots, f.Others())
 		}
 	}

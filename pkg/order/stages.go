@@ -5,6 +5,7 @@ import (
 	"context"
 	"slices"
 
+	"pkg-order/internal/model/say"
 	"pkg-order/pkg/check"
 	"pkg-order/pkg/control"
 	"pkg-order/pkg/job"
@@ -51,6 +52,9 @@ func (r run) firstWithOrder(ctx context.Context, selection *resolve.Selection) (
 		result.takeSelection(selection)
 		knots := result.knots()
 		if len(knots) == 0 {
+			if best != nil {
+				result.Notes = append(result.Notes, say.SecondBest(best.Findings[slices.IndexFunc(best.Findings, hasNoOrder)]))
+			}
 			return result, nil
 		}
 		best = cmp.Or(best, result)

@@ -61,6 +61,8 @@ func callWithZeros(function reflect.Value) (err error) {
 			arguments = append(arguments, reflect.ValueOf(context.Background()))
 		case in == reflect.TypeFor[io.Reader]():
 			arguments = append(arguments, reflect.ValueOf(strings.NewReader("")))
+		case in == reflect.TypeFor[virtual.Answer]():
+			arguments = append(arguments, reflect.ValueOf(virtual.Answer{Package: &control.Package{}}))
 		case in.Kind() == reflect.Pointer:
 			arguments = append(arguments, reflect.New(in.Elem()))
 		case in.Kind() == reflect.Func:

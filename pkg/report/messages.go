@@ -189,7 +189,7 @@ func WriteNotes(w io.Writer, result *order.Result, style Style) error {
 	}
 	if m.Detail > Quiet {
 		m.writeSkips()
-		for _, note := range result.Notes {
+		for _, note := range m.Notes {
 			m.say(yellow, "note", note)
 		}
 	}

@@ -56,9 +56,12 @@ func (c *chooser) whyKeptBack(p id, noneTaken bool, withRemovals func() map[id]b
 		return c.say.Cause(p, change.Because(change.Phased))
 	}
 	defer c.s.Restore(c.s.Mark())
-	var why job.Finding
-	if n, _ := c.s.Solve(p); n != nil { // at the limit, the reason is a general one
-		why = c.explain(n, p)
+	n, _ := c.s.Solve(p) // at the limit, the reason is a general one
+	switch {
+	case n == nil:
+		return c.say.KeptBack(p, job.Finding{}, false)
+	case slices.ContainsFunc(n.Members, func(condition id) bool { return c.causes[condition].Reason == change.OpensOrder }):
+		return c.say.KeptBackByOrder(p)
 	}
-	return c.say.KeptBack(p, why, withRemovals()[p])
+	return c.say.KeptBack(p, c.explain(n, p), withRemovals()[p])
 }

@@ -111,8 +111,19 @@ func (s *Speaker) KeptBack(p id, why job.Finding, removalsHelp bool) string {
 	case why.Message != "":
 		return "it is kept back: " + why.Message
 	}
-	return fmt.Sprintf("it is kept back, as it does not fit the other packages or has no order (%s shows why)",
-		s.spell(job.Install, s.u.Name(p)+"="+string(s.u.Package(p).Version)))
+	return s.keptBackAs(p, "it does not fit the other packages")
+}
+
+// KeptBackByOrder says that an upgrade is not taken for want of an order.
+func (s *Speaker) KeptBackByOrder(p id) string { return s.keptBackAs(p, "dpkg has no order for it") }
+
+func (s *Speaker) keptBackAs(p id, reason string) string {
+	return fmt.Sprintf("it is kept back, as %s (%s shows why)", reason, s.spell(job.Install, s.u.Name(p)+"="+string(s.u.Package(p).Version)))
+}
+
+// SecondBest tells why the best choice is not the one that was taken.
+func SecondBest(noOrder job.Finding) string {
+	return "this is not the first choice, for which " + noOrder.Message
 }
 
 // OtherProviders tells of the choice among the providers of a requested name.

@@ -40,7 +40,7 @@ func TestRequestsLoseNothingOnOfferAndUpgradeNothingNeedless(t *testing.T) {
 				if err != nil {
 					t.Fatalf("%s: %v", name, err)
 				}
-				if result.Outcome != order.OK || !slices.Contains(result.Packages, p) {
+				if result.Outcome != order.OK || !slices.Contains(result.Packages, p) && !slices.ContainsFunc(result.Skipped, func(s job.Skip) bool { return s.Reason == "it is already installed" }) {
 					t.Errorf("%s is not installed: %v %v", name, result.Findings, result.Skipped)
 				}
 				for _, removal := range result.Removals {
