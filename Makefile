@@ -9,7 +9,7 @@ STATICCHECK = honnef.co/go/tools/cmd/staticcheck@v0.8.2
 SCRIPTS = .ci/run scripts/*.sh debian/tests/example completions/pkg-order.bash
 ACCEPTANCE = $(GO) test ./internal/test/acceptance -count=1 -timeout=0
 
-.PHONY: build test lint race fuzz scenarios campaign real-upgrade against-apt bench install deb clean
+.PHONY: build test lint race fuzz scenarios campaign real-upgrade against-apt against-apt-root bench install deb clean
 
 # The binary is static, so that it can be copied to any host, and reproducible.
 build:
@@ -49,6 +49,11 @@ real-upgrade: build
 # What --install and --autoremove choose, beside what this machine's apt does.
 against-apt:
 	$(ACCEPTANCE) -v -run=TestAgainstApt -apt
+
+# Every candidate and address beside apt's, on Debian 12 under random pins.
+against-apt-root:
+	scripts/apt-root.sh build/root
+	$(ACCEPTANCE) -v -run=TestRoot -seed=$(SEED) -root=$(abspath build/root)
 
 bench: build
 	scripts/need.sh hyperfine libsolv-tools dose-distcheck time xz-utils

@@ -14,7 +14,7 @@ _pkg_order() {
 	--pre-depends | --conflicts | --breaks | --replaces | --depends | --recommends | --suggests | --loops)
 		choices='stop mark warn summary ignore'
 		;;
-	-f | --format) choices='text json sh dot' ;;
+	-f | --format) choices='text json sh dot uris' ;;
 	--log-level) choices='error warning info debug' ;;
 	--order-by) choices='pre-depends depends recommends suggests' ;;
 	--arch) choices='amd64 arm64 armel armhf i386 ppc64el riscv64 s390x' ;;
@@ -27,7 +27,7 @@ _pkg_order() {
 			--exclude --remove --keep --allow-removals --autoremove --extended-states
 			--reinstall --allow-downgrade --ignore-hold --installable --commands
 			--pre-depends --conflicts --breaks --replaces --depends --recommends --suggests --loops
-			--format --quiet --verbose --log-level --version --help'
+			--root --target-release --mirror --format --quiet --verbose --log-level --version --help'
 		;;
 	esac
 	mapfile -t COMPREPLY < <(compgen -W "$choices" -- "$word")

@@ -1,5 +1,8 @@
 # Completion of pkg-order for fish.
 
+complete -c pkg-order -l root -x -a '(__fish_complete_directories)' -d 'the system under this directory'
+complete -c pkg-order -s t -l target-release -x -d 'the release to prefer'
+complete -c pkg-order -l mirror -x -d 'the repository of an index'
 complete -c pkg-order -l status -r -d 'status files or status.d directories'
 complete -c pkg-order -l installed -r -d 'indexes whose packages all count as installed'
 complete -c pkg-order -l arch -x -a 'amd64 arm64 armel armhf i386 ppc64el riscv64 s390x' -d 'the native architecture'
@@ -30,7 +33,7 @@ complete -c pkg-order -l depends -x -a 'stop mark warn summary ignore' -d 'polic
 complete -c pkg-order -l recommends -x -a 'stop mark warn summary ignore' -d 'policy of the recommends pass'
 complete -c pkg-order -l suggests -x -a 'stop mark warn summary ignore' -d 'policy of the suggests pass'
 complete -c pkg-order -l loops -x -a 'stop mark warn summary ignore' -d 'policy of the loops pass'
-complete -c pkg-order -s f -l format -x -a 'text json sh dot' -d 'output format'
+complete -c pkg-order -s f -l format -x -a 'text json sh dot uris' -d 'output format'
 complete -c pkg-order -s q -l quiet -d 'report only errors and what is left out'
 complete -c pkg-order -s v -l verbose -d 'list everything, with reasons'
 complete -c pkg-order -l log-level -x -a 'error warning info debug' -d 'least grave log messages to show'

@@ -17,6 +17,9 @@ _arguments -s -S \
 	'*--keep=[never remove these installed packages]:package:_sequence _deb_packages - installed' \
 	'--allow-removals[also remove what is in the way]' \
 	'--autoremove[also remove what only the removed ones need]' \
+	'--root=[the system under this directory]:directory:_files -/' \
+	{-t+,--target-release=}'[the release to prefer]:release:' \
+	'--mirror=[the repository of an index]:address:_urls' \
 	'--extended-states=[what apt installed automatically]:file:_files' \
 	'--reinstall[take a version that is installed already]' \
 	'--allow-downgrade[take an older version]' \
@@ -31,7 +34,7 @@ _arguments -s -S \
 	'--recommends=[policy of the recommends pass]:value:(stop mark warn summary ignore)' \
 	'--suggests=[policy of the suggests pass]:value:(stop mark warn summary ignore)' \
 	'--loops=[policy of the loops pass]:value:(stop mark warn summary ignore)' \
-	{-f+,--format=}'[output format]:value:(text json sh dot)' \
+	{-f+,--format=}'[output format]:value:(text json sh dot uris)' \
 	{-q,--quiet}'[report only errors and what is left out]' \
 	'*'{-v,--verbose}'[list everything, with reasons]' \
 	'--log-level=[least grave log messages to show]:value:(error warning info debug)' \

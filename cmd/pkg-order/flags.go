@@ -46,6 +46,9 @@ func (c *config) flags() *pflag.FlagSet {
 	f.SetOutput(io.Discard)
 	o := &c.options
 
+	f.Func("root", "", nonEmpty(&c.sources.Root))
+	f.FuncP("target-release", "t", "", nonEmpty(&c.sources.TargetRelease))
+	f.Func("mirror", "", nonEmpty(&c.sources.Mirror))
 	f.Func("status", "", appendTo(&c.sources.Status))
 	f.Func("installed", "", appendTo(&c.sources.Installed))
 	f.StringVar(&c.sources.ExtendedStates, "extended-states", "", "")
@@ -126,6 +129,9 @@ func parseArguments(args []string) (*config, error) {
 	if f.Changed("install") || c.request.Upgrade {
 		c.options.Request = &c.request
 	}
+	if c.autoremove {
+		c.options.Autoremove = &job.Implicit{}
+	}
 	if c.dpkgVersions {
 		c.options.Versions = &control.DpkgComparer{}
 	}
@@ -141,11 +147,13 @@ func parseArguments(args []string) (*config, error) {
 // validate refuses a command line that does not say one thing.
 func (c *config) validate(f *pflag.FlagSet) error {
 	for _, rule := range []struct{ flag, excludes, needs string }{
-		{flag: "commands", excludes: "install upgrade remove keep installable check-only order-only status installed format"},
+		{flag: "commands", excludes: "install upgrade remove keep installable check-only order-only root mirror status installed format"},
 		{flag: "order-only", excludes: "check-only installable"},
 		{flag: "installable", excludes: "install upgrade remove keep autoremove allow-removals"},
 		{flag: "quiet", excludes: "verbose"},
 		{flag: "with-recommends", needs: "install upgrade"},
+		{flag: "target-release", needs: "root"},
+		{flag: "target-release", needs: "install upgrade"},
 		{flag: "autoremove", needs: "remove allow-removals"},
 	} {
 		excluded, needed := strings.Fields(rule.excludes), strings.Fields(rule.needs)
@@ -168,11 +176,13 @@ func (c *config) validate(f *pflag.FlagSet) error {
 		return errors.New(`standard input ("-") can be read only once`)
 	case c.options.Arch == control.ArchAll || c.options.Arch == control.ArchAny:
 		return errors.New("--arch needs the architecture of a machine, such as amd64")
-	case c.orderOnly && f.Changed("remove") && operands < 2 && c.sources.Status == nil && c.sources.Installed == nil:
+	case c.orderOnly && f.Changed("remove") && operands < 2 && c.sources.Root == "" && c.sources.Status == nil && c.sources.Installed == nil:
 		return errors.New("--order-only reads no status unless one is named, so --remove needs --status")
-	case (c.checkOnly || c.installable) && (c.format == report.Shell || c.format == report.Dot):
+	case (c.checkOnly || c.installable) && c.format != report.Text && c.format != report.JSON:
 		return fmt.Errorf("--format=%s shows a plan, and a check makes none; use text or json", c.format)
-	case c.commands == "" && operands == 0 && !c.installsFiles() && (!f.Changed("remove") || f.Changed("install") || f.Changed("upgrade")):
+	case c.sources.Root != "" && operands == 0 && c.options.Request == nil && !c.installable && !f.Changed("remove"):
+		return errors.New("say what to do on that system: name new packages, or use --install, --upgrade or --remove")
+	case c.commands == "" && c.sources.Root == "" && operands == 0 && !c.installsFiles() && (!f.Changed("remove") || f.Changed("install") || f.Changed("upgrade")):
 		return errors.New("name the new packages: an index, .deb files or a directory of them")
 	}
 	return nil
@@ -203,6 +213,17 @@ func (c *config) addOrderBy(text string) error {
 		c.options.OrderBy = append(c.options.OrderBy, kind)
 	}
 	return nil
+}
+
+// nonEmpty returns the handler of a flag for which an unset shell variable must
+// not pass for the default.
+func nonEmpty(value *string) func(string) error {
+	return func(text string) error {
+		if *value = text; text == "" {
+			return errors.New("it is empty")
+		}
+		return nil
+	}
 }
 
 // appendTo returns the handler of a list flag. Items are parted by commas, and

@@ -89,18 +89,10 @@ func (c *config) order(s streams) (result *order.Result, err error) {
 			return err
 		})
 	}
-	if err == nil && c.autoremove {
-		c.options.Autoremove, err = c.sources.ReadImplicit(c.options.Mode)
-	} else if err == nil {
-		c.options.Automatic, err = c.sources.ReadAutomatic(c.options.Mode)
-	}
-	if err == nil && c.options.Request != nil {
-		c.options.Request, err = c.sources.ReadRequest(c.request)
-	}
 	if err != nil {
 		return nil, err
 	}
-	incoming, installed, err := c.sources.Read(c.options.Mode)
+	incoming, installed, err := c.sources.Load(&c.options)
 	if err != nil {
 		return nil, err
 	}

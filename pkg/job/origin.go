@@ -19,6 +19,9 @@ type Origin struct {
 	Standing Standing
 	// Pin is the "file:line" of the pin to which it owes its Standing, if any.
 	Pin string
+	// Early is set for an update that its publisher rolls out to only a share of
+	// all hosts so far.
+	Early bool
 }
 
 // Standing says whether a version is the one that the system would take.

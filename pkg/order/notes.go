@@ -36,6 +36,7 @@ func (n noter) addNotes() {
 			n.note("%s has no effect, since %s runs no pass", n.result.Spell(pass.Option(), policy.String()), n.result.Spell(job.OnlyOrder))
 		}
 	}
+	n.notePhased()
 	n.noteOtherArch()
 	n.noteUnregistered()
 	if caveat := n.result.Plan.Caveat; caveat != nil {

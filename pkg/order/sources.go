@@ -37,6 +37,14 @@ type Sources struct {
 	// ExtendedStates names apt's record of automatic packages.
 	ExtendedStates string
 
+	// Root names the directory of a system, as package apt reads it, in place of
+	// this machine. The fields above override it. Only [Sources.Load] reads its lists.
+	Root string
+	// TargetRelease is the release of Root's to prefer.
+	TargetRelease string
+	// Mirror is the address of the repository for packages of which Root gives none.
+	Mirror string
+
 	// Spell names options in errors. It may be nil.
 	Spell job.Speller
 
@@ -58,7 +66,7 @@ func (s Sources) split(mode Mode) (incoming, status []string) {
 			status = append(status, path)
 		}
 	}
-	if len(status)+len(s.Status)+len(s.Installed) == 0 && mode != OrderOnly && mode != Installable {
+	if len(status)+len(s.Status)+len(s.Installed) == 0 && s.Root == "" && mode != OrderOnly && mode != Installable {
 		return incoming, []string{systemStatus}
 	}
 	return incoming, append(status, s.Status...)
@@ -66,6 +74,9 @@ func (s Sources) split(mode Mode) (incoming, status []string) {
 
 // Read reads the new and the installed packages for a job in the given mode.
 func (s Sources) Read(mode Mode) (incoming, installed *control.List, err error) {
+	if s.Root != "" {
+		return s.readRoot(&Options{Mode: mode})
+	}
 	paths, status := s.split(mode)
 	all := slices.Concat(paths, status, s.Installed)
 	if at := slices.Index(all, stdinPath); at >= 0 && slices.Contains(all[at+1:], stdinPath) {

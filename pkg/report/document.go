@@ -78,6 +78,8 @@ type Package struct {
 	Size         int64           `json:"size"`
 	SHA256       string          `json:"sha256"`
 	Why          string          `json:"why"`
+	URI          string          `json:"uri"`
+	Suite        string          `json:"suite"`
 }
 
 // NewDocument returns what the JSON format writes for a result.
@@ -127,6 +129,7 @@ func (d documenter) pkg(p *control.Package) Package {
 	return Package{
 		Name: text(p.Name), Version: text(p.Version), Architecture: text(p.Architecture),
 		Filename: text(p.Filename), Size: p.Size, SHA256: text(p.SHA256), Why: text(d.result.Why[p]),
+		URI: addressOf(d.result, p), Suite: text(d.result.Origin(p).Suite),
 	}
 }
 

@@ -1,5 +1,5 @@
-// Package report writes a result: its plan as text, JSON, a shell script or a
-// graph, and its findings as messages.
+// Package report writes a result: its plan as text, JSON, a shell script, a
+// graph or addresses, and its findings as messages.
 //
 // Text from the input stays text in every format. It can start no line, steer no
 // terminal, and become no option or command.
@@ -24,9 +24,10 @@ const (
 	JSON                // the whole result
 	Shell               // a POSIX script that runs the plan
 	Dot                 // a graph for Graphviz
+	URIs                // the address of each file to fetch
 )
 
-var formatNames = []string{"text", "json", "sh", "dot"}
+var formatNames = []string{"text", "json", "sh", "dot", "uris"}
 
 func (f Format) String() string { return prose.Name(formatNames, f) }
 
@@ -46,6 +47,10 @@ func Write(w io.Writer, result *order.Result, format Format) error {
 		writeShell(out, result)
 	case format == Dot:
 		writeDot(out, result)
+	case format == URIs:
+		if err := writeURIs(out, result); err != nil {
+			return err
+		}
 	default:
 		writeText(out, result)
 	}

@@ -82,6 +82,20 @@ func UTF8(s string) string {
 	return string(runes)
 }
 
+// PercentEscape writes as %xx the special bytes, spaces, and all that is not
+// printable ASCII.
+func PercentEscape(text, special string) string {
+	var out strings.Builder
+	for _, c := range []byte(text) {
+		if c <= ' ' || c > '~' || strings.IndexByte(special, c) >= 0 {
+			fmt.Fprintf(&out, "%%%02x", c)
+		} else {
+			out.WriteByte(c)
+		}
+	}
+	return out.String()
+}
+
 // Printable escapes whatever in s could start a line or steer a terminal.
 func Printable(s string) string {
 	if !strings.ContainsFunc(s, func(r rune) bool { return r < ' ' || r > '~' }) {

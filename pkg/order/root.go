@@ -1,0 +1,143 @@
+package order
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"net/url"
+	"regexp"
+	"slices"
+	"strings"
+
+	"pkg-order/internal/util/logging"
+	"pkg-order/internal/util/prose"
+	"pkg-order/pkg/apt"
+	"pkg-order/pkg/control"
+	"pkg-order/pkg/job"
+)
+
+// Load reads all that a job needs. It returns the lists for [Run], and completes
+// the options: Request as ReadRequest does, Automatic, Autoremove if that is set,
+// Origins, and Arch if the root shows it.
+func (s Sources) Load(options *Options) (incoming, installed *control.List, err error) {
+	if options.Request != nil {
+		if options.Request, err = s.ReadRequest(*options.Request); err != nil {
+			return nil, nil, err
+		}
+	}
+	read := s.readFiles
+	if s.Root != "" {
+		read = s.readRoot
+	}
+	if incoming, installed, err = read(options); err == nil && s.Mirror != "" {
+		options.Origins, err = newMirrored(options.Origins, s.Mirror, s.Spell)
+	}
+	if err != nil {
+		return nil, nil, err
+	}
+	return incoming, installed, nil
+}
+
+func (s Sources) readFiles(options *Options) (incoming, installed *control.List, err error) {
+	var implicit *job.Implicit
+	if options.Autoremove == nil {
+		options.Automatic, err = s.ReadAutomatic(options.Mode)
+	} else if implicit, err = s.ReadImplicit(options.Mode); err == nil {
+		options.Automatic = implicit.Names
+		options.Autoremove = excepting(*options.Autoremove, implicit.Except)
+	}
+	if err != nil {
+		return nil, nil, err
+	}
+	return s.Read(options.Mode)
+}
+
+func excepting(implicit job.Implicit, patterns []*regexp.Regexp) *job.Implicit {
+	implicit.Except = slices.Concat(implicit.Except, patterns)
+	return &implicit
+}
+
+// readRoot takes from the root whatever no other source names.
+func (s Sources) readRoot(options *Options) (incoming, installed *control.List, err error) {
+	named := s
+	named.Root = ""
+	if incoming, installed, err = named.Read(OrderOnly); err != nil { // that mode has no default status
+		return nil, nil, err
+	}
+	overrides := apt.Options{Arch: options.Arch, TargetRelease: s.TargetRelease, Reader: s.Reader}
+	if _, status := named.split(OrderOnly); len(status)+len(s.Installed) > 0 {
+		overrides.Installed = installed
+	}
+	system, err := apt.Read(s.Root, overrides)
+	if err != nil {
+		return nil, nil, err
+	}
+	options.Arch, options.Automatic = system.Arch, system.Automatic
+	if s.ExtendedStates != "" {
+		if options.Automatic, err = s.readStates(s.ExtendedStates); err != nil {
+			return nil, nil, err
+		}
+	}
+	if options.Autoremove != nil {
+		options.Autoremove = excepting(*options.Autoremove, system.NeverAutoRemove)
+	}
+	for _, warning := range system.Unfollowed(*options) {
+		logging.OrSilent(s.Reader.Logger).Warn(warning.Error())
+	}
+	// Nobody wants all that a system's sources offer installed.
+	if options.Request != nil || options.Mode == Installable && len(s.Operands) == 0 {
+		err = s.addLists(system, incoming, options)
+	}
+	return incoming, system.Installed, err
+}
+
+func (s Sources) addLists(system *apt.System, incoming *control.List, options *Options) error {
+	lists, err := system.ReadLists()
+	if errors.Is(err, apt.ErrNoLists) && (incoming.Len() > 0 || options.Request != nil && len(options.Request.Packages) > 0) {
+		logging.OrSilent(s.Reader.Logger).Warn(err.Error())
+		return nil
+	}
+	if err == nil {
+		incoming.Merge(lists.Offered)
+		options.Origins = lists
+	}
+	return err
+}
+
+// mirrored gives an address to the packages that have none.
+type mirrored struct {
+	others job.Origins // may be nil
+	base   string
+}
+
+func newMirrored(others job.Origins, mirror string, spell job.Speller) (job.Origins, error) {
+	base, err := url.Parse(mirror)
+	if err != nil || base.Scheme == "" || base.Opaque != "" || base.RawQuery != "" || base.Fragment != "" {
+		return nil, fmt.Errorf("%s needs the address of a repository, such as https://example.org/debian", spell.Of(job.Mirror))
+	}
+	base.User = nil
+	return mirrored{others, strings.TrimSuffix(base.String(), "/") + "/"}, nil
+}
+
+func (m mirrored) Origin(p *control.Package) (origin job.Origin) {
+	if m.others != nil {
+		origin = m.others.Origin(p)
+	}
+	if !p.FromDeb() {
+		origin.Base = cmp.Or(origin.Base, m.base)
+	}
+	return origin
+}
+
+// notePhased names the phased updates that are taken. The others are kept back.
+func (n noter) notePhased() {
+	var names []string
+	for _, p := range n.result.Packages {
+		if origin := n.result.Origin(p); origin.Early && origin.Standing == job.Candidate {
+			names = append(names, p.NameOn(n.options.Arch))
+		}
+	}
+	if names != nil {
+		n.note("apt would take these phased updates on this host, and so does the plan: %s", prose.Join(names, 10))
+	}
+}
