@@ -40,6 +40,7 @@ type details struct {
 	kindOrder     []Kind // only if the stanza is the package's own control file
 	isDeb         bool
 	deb           *debDetails
+	database      *Database
 }
 
 func (p *Package) detail() details {

@@ -31,6 +31,8 @@ type Options struct {
 	// Automatic is apt's record of the installed packages that are there only
 	// for others' sake, as [control.ReadExtendedStates] returns it.
 	Automatic []string
+	// Files says how to learn which files the new packages ship.
+	Files FileOptions
 
 	// Exclude names new packages to do without, as name[:arch][=version].
 	Exclude []string
