@@ -1,0 +1,224 @@
+package control
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"path"
+	"regexp"
+	"strings"
+
+	"pkg-order/internal/util/prose"
+)
+
+// A sourceParser turns stanzas into sources. Three kinds of stanza make one: that
+// of an index has Package, that of a .dsc has Source and lists the binaries, and
+// that of debian/control has Source and is followed by one for each binary.
+type sourceParser struct {
+	parser
+	filename string
+	// changelog gives the version of a debian/control file.
+	changelog func(source string) (Version, error)
+
+	sources []*Source
+	control *Source // the source whose binaries may follow
+}
+
+var errBinaries = wrongFile("it describes binary packages, and the sources must come first")
+
+// parseBlock reads whole stanzas, and goes on counting lines.
+func (p *sourceParser) parseBlock(text []byte) {
+	p.scanner = scanner{text: text, line: p.scanner.line, fault: p.fail, stanza: p.scanner.stanza}
+	for len(p.result.errors) <= maxErrors && p.scanner.scan() {
+		switch s := &p.scanner.stanza; {
+		case s.broken:
+		case p.control != nil && s.has("Package") && !s.has("Version"):
+			p.addBinary(s)
+		default:
+			p.addSource(s)
+		}
+	}
+}
+
+// field calls use with a field, if the stanza has it, and reports its error.
+func (p *sourceParser) field(s *stanza, name string, use func(*rawField) error) {
+	if f := s.find([]byte(name)); f != nil {
+		if err := use(f); err != nil {
+			p.fail(f.line, fmt.Errorf("%s: %w", name, err))
+		}
+	}
+}
+
+// value returns a field's value, or nothing if the stanza lacks it.
+func (s *stanza) value(name string) []byte {
+	if f := s.find([]byte(name)); f != nil {
+		return f.trimmed()
+	}
+	return nil
+}
+
+func (p *sourceParser) addSource(s *stanza) {
+	source, faults, inIndex := &Source{Filename: p.filename}, len(p.result.errors), s.has("Package")
+	if inIndex && !isSourceStanza(s) {
+		p.fail(s.line, errBinaries)
+		return
+	}
+	nameField := "Source"
+	if inIndex {
+		nameField, source.Filename = "Package", dscOf(s)
+	}
+	p.field(s, nameField, func(f *rawField) (err error) { source.Name, err = p.legalName(f); return err })
+	p.field(s, "Version", func(f *rawField) (err error) { source.Version, err = p.version(f); return err })
+	p.field(s, "Extra-Source-Only", func(f *rawField) error { return parseYes(f.trimmed(), &source.ExtraOnly) })
+	source.architectures = p.keep(&p.others, s.value("Architecture"))
+	source.depends = p.restricted(s, Depends, withoutComments, "Build-Depends", "Build-Depends-Arch", "Build-Depends-Indep")
+	source.conflicts = p.restricted(s, Conflicts, withoutComments, "Build-Conflicts", "Build-Conflicts-Arch", "Build-Conflicts-Indep")
+	source.binaries = p.listedBinaries(s)
+
+	var err error
+	if p.control = nil; !inIndex && !s.has("Binary") && !s.has("Package-List") && !s.has("Format") {
+		if p.control = source; source.Version == "" && source.Name != "" {
+			source.Version, err = p.changelog(source.Name)
+		}
+	}
+	switch {
+	case len(p.result.errors) > faults:
+	case err != nil:
+		p.fail(s.line, err)
+	case source.Name == "":
+		p.fail(s.line, errors.New("the stanza has neither a Source nor a Package field"))
+	case source.Version == "":
+		p.fail(s.line, fmt.Errorf("%s has no Version field", source.Name))
+	case source.binaries == nil && inIndex: // it is taken to make its namesake
+		source.binaries = []listedBinary{{name: source.Name}}
+		fallthrough
+	default:
+		p.sources = append(p.sources, source)
+	}
+}
+
+// isSourceStanza tells a source from a binary package, and from other files.
+func isSourceStanza(s *stanza) bool {
+	if !s.has("Package") {
+		return s.has("Source") && !s.has("Changes")
+	}
+	return !s.has("Filename") && !s.has("Status") && (s.has("Binary") || s.has("Package-List") || s.has("Directory") ||
+		s.has("Build-Depends") || s.has("Build-Depends-Arch") || s.has("Build-Depends-Indep"))
+}
+
+func (p *sourceParser) legalName(f *rawField) (string, error) {
+	name, err := p.name(f)
+	if text := []byte(name); err == nil && (span(text, isAlphanumeric) == 0 || span(text, isNameByte) < len(text)) {
+		err = fmt.Errorf("%s is not a package name", prose.Excerpt(text))
+	}
+	return name, err
+}
+
+// dscOf returns the path of the .dsc among the files of a stanza of an index.
+func dscOf(s *stanza) string {
+	for _, table := range []string{"Files", "Checksums-Sha256"} {
+		for word := range bytes.FieldsSeq(s.value(table)) {
+			if bytes.HasSuffix(word, []byte(".dsc")) {
+				return path.Join(string(s.value("Directory")), string(word))
+			}
+		}
+	}
+	return ""
+}
+
+// restricted joins relation fields. prepare must leave each line in its place.
+func (p *sourceParser) restricted(s *stanza, kind Kind, prepare func([]byte) []byte, names ...string) restricted {
+	p.relations.out = p.relations.out[:0]
+	for _, name := range names {
+		if f := s.find([]byte(name)); f != nil {
+			value := prepare(f.value)
+			if err := p.relations.parseRestricted(value, kind); err != nil {
+				p.fail(f.line+bytes.Count(value[:p.relations.at], []byte("\n")), fmt.Errorf("%s: %w", name, err))
+			}
+		}
+	}
+	return restricted(p.keep(&p.texts, p.relations.out))
+}
+
+// In Package-List, "a,b+c" stands for the formula "<a b> <c>".
+var listedProfiles = strings.NewReplacer(",", " ", "+", "> <")
+
+// listedBinaries reads Package-List, whose lines are "name type section priority
+// key=value...", or else Binary.
+func (p *sourceParser) listedBinaries(s *stanza) (binaries []listedBinary) {
+	list := s.value("Package-List")
+	if len(list) == 0 {
+		list = bytes.Join(bytes.Fields(bytes.ReplaceAll(s.value("Binary"), []byte(","), []byte(" "))), []byte("\n"))
+	}
+	if len(list) > 0 {
+		binaries = []listedBinary{}
+	}
+	for line := range strings.Lines(p.keep(&p.names, bytes.ToLower(list))) {
+		words := strings.Fields(line)
+		if len(words) == 0 || len(words) > 1 && words[1] == "udeb" {
+			continue
+		}
+		b := listedBinary{name: words[0]}
+		for _, word := range words[1:] {
+			switch key, value := cutByte(word, '='); key {
+			case "arch":
+				b.architectures = strings.ReplaceAll(value, ",", " ")
+			case "profile":
+				b.profiles = listedProfiles.Replace(value)
+			}
+		}
+		binaries = append(binaries, b)
+	}
+	return binaries
+}
+
+// addBinary reads a later stanza of debian/control.
+func (p *sourceParser) addBinary(s *stanza) {
+	source := p.control
+	b := listedBinary{architectures: p.keep(&p.others, s.value("Architecture")), stanza: &binaryStanza{}}
+	p.field(s, "Package", func(f *rawField) (err error) { b.name, err = p.legalName(f); return err })
+	p.field(s, "Multi-Arch", func(f *rawField) error { return prose.Parse(multiArchNames, f.trimmed(), &b.stanza.multiArch) })
+	p.field(s, "Build-Profiles", func(f *rawField) error {
+		formula := relationParser{text: f.trimmed()}
+		err := formula.profiles()
+		if b.profiles = string(formula.out); err == nil && formula.at < len(formula.text) {
+			err = errors.New(`expected a list of profiles, such as "<!nodoc>"`)
+		}
+		return err
+	})
+	for kind := range kindCount {
+		b.stanza.relations[kind] = p.restricted(s, kind, func(value []byte) []byte {
+			value, whole := substitute(withoutComments(value), source.Version)
+			b.stanza.moreProvides = b.stanza.moreProvides || kind == Provides && !whole
+			return value
+		}, kind.String())
+	}
+	if b.architectures == "" {
+		b.architectures = string(ArchAny)
+	}
+	source.architectures += " " + b.architectures
+	if string(s.value("Package-Type")) != "udeb" && string(s.value("XC-Package-Type")) != "udeb" {
+		source.binaries = append(source.binaries, b)
+	}
+}
+
+var (
+	openVersion  = regexp.MustCompile(`\([^(),]*\$\{[^(),]*\)`)
+	openRelation = regexp.MustCompile(`[^,]*\$\{[^,]*`)
+)
+
+// substitute fills in the variables that stand for the version. Of those that only
+// the build knows, it drops the version or else the relation, but no line.
+func substitute(value []byte, version Version) (_ []byte, whole bool) {
+	if !bytes.Contains(value, []byte("${")) {
+		return value, true
+	}
+	upstream := string(version)
+	if dash := strings.LastIndexByte(upstream, '-'); dash >= 0 {
+		upstream = upstream[:dash]
+	}
+	value = []byte(strings.NewReplacer("${binary:Version}", string(version), "${source:Version}", string(version), "${source:Upstream-Version}", upstream).Replace(string(value)))
+	whole = !bytes.Contains(value, []byte("${"))
+	drop := func(text []byte) []byte { return bytes.Repeat([]byte("\n"), bytes.Count(text, []byte("\n"))) }
+	return openRelation.ReplaceAllFunc(openVersion.ReplaceAllFunc(value, drop), drop), whole
+}
