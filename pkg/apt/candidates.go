@@ -21,6 +21,7 @@ type version struct {
 
 	standing job.Standing
 	owedTo   place
+	isEarly  bool // it is an update that is still being phased in
 }
 
 // versions is all that is known of one package on one architecture.
@@ -111,7 +112,8 @@ func (p *policy) judge(vs *versions) {
 	winner := vs.candidate(func(v *version) int { return v.priority })
 	if winner != nil {
 		winner.standing, winner.owedTo = job.Candidate, winner.pinned()
-		if p.phasing.holdsBack(winner, vs.installed) {
+		winner.isEarly = vs.installed != nil && vs.installed != winner && isPhased(winner.Package)
+		if winner.isEarly && p.phasing.holdsBack(winner, vs.installed) {
 			winner.standing, winner.owedTo = job.Phased, place{}
 		}
 	}

@@ -34,7 +34,7 @@ func (l *Lists) Origin(p *control.Package) job.Origin {
 	v := l.origins[p]
 	// Whatever their priorities, apt fetches from the first list that has it.
 	from := v.indexes[0].release
-	return job.Origin{Base: from.base, Suite: from.name, Priority: v.priority, Standing: v.standing, Pin: v.owedTo.String()}
+	return job.Origin{Base: from.base, Suite: from.name, Priority: v.priority, Standing: v.standing, Pin: v.owedTo.String(), Early: v.isEarly}
 }
 
 // An index is one list of packages, or the status file.
@@ -78,7 +78,11 @@ func (s *System) ReadLists() (*Lists, error) {
 	if group.Wait() != nil {
 		return nil, errors.Join(errs...)
 	}
-	return policy.rank(indexes, s.Installed), nil
+	lists := policy.rank(indexes, s.Installed)
+	if policy.phasing.lackedID {
+		s.root.warnf(place{file: s.root.name(s.config.path(machineIDFile))}, "there is no machine-id, so all phased updates are taken")
+	}
+	return lists, nil
 }
 
 // findIndexes returns the lists in apt's order, which keeps those of one suite

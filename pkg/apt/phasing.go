@@ -14,10 +14,11 @@ const (
 )
 
 // phasing decides whether an update that is rolled out step by step has reached
-// the system. The zero value takes them all.
+// the system.
 type phasing struct {
-	never     bool
-	machineID string
+	always, never bool
+	machineID     string
+	lackedID      bool // an update was taken for want of a machine-id
 }
 
 func (s *System) readPhasing() (phasing, error) {
@@ -25,7 +26,7 @@ func (s *System) readPhasing() (phasing, error) {
 	switch {
 	case apt != nil && apt.Version.Compare(firstPhasingApt) < 0,
 		s.config.isTrue("APT::Get::Always-Include-Phased-Updates", "Update-Manager::Always-Include-Phased-Updates"):
-		return phasing{}, nil
+		return phasing{always: true}, nil
 	case s.config.isTrue("APT::Get::Never-Include-Phased-Updates", "Update-Manager::Never-Include-Phased-Updates"):
 		return phasing{never: true}, nil
 	}
@@ -55,8 +56,8 @@ func isPhased(p *control.Package) bool { return percentage(p) < 100 }
 
 // holdsBack reports whether apt leaves the installed version in place for now. It
 // does not if the host would then miss a security update below the candidate.
-func (ph phasing) holdsBack(candidate, installed *version) bool {
-	if installed == nil || installed == candidate || !isPhased(candidate.Package) {
+func (ph *phasing) holdsBack(candidate, installed *version) bool {
+	if ph.always {
 		return false
 	}
 	for v := candidate.next; v != nil && v != installed; v = v.next {
@@ -64,8 +65,12 @@ func (ph phasing) holdsBack(candidate, installed *version) bool {
 			return false
 		}
 	}
-	if ph.never || ph.machineID == "" {
-		return ph.never
+	if ph.never {
+		return true
+	}
+	if ph.machineID == "" {
+		ph.lackedID = true
+		return false
 	}
 	name, number := sourceOf(candidate.Package)
 	return lot(name+"-"+number+"-"+ph.machineID) > percentage(candidate.Package)

@@ -2,12 +2,13 @@ package apt
 
 import (
 	"cmp"
-	"fmt"
 	"math"
 	"regexp"
 	"slices"
 	"strconv"
 	"strings"
+
+	"pkg-order/internal/util/prose"
 )
 
 // A uri is the address of a repository, without user and password. net/url
@@ -44,17 +45,7 @@ func (u uri) listName(file string) string {
 }
 
 // escape writes special bytes, and all that are unsafe in any URI, as %xx.
-func escape(text, special string) string {
-	var out strings.Builder
-	for _, c := range []byte(text) {
-		if c <= ' ' || c >= 0x7f || c == '%' || strings.IndexByte(special, c) >= 0 {
-			fmt.Fprintf(&out, "%%%02x", c)
-		} else {
-			out.WriteByte(c)
-		}
-	}
-	return out.String()
-}
+func escape(text, special string) string { return prose.PercentEscape(text, "%"+special) }
 
 var escapedByte = regexp.MustCompile(`%[[:xdigit:]]{2}`)
 
