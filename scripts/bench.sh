@@ -8,7 +8,7 @@ set -eu
 pkg_order=$(realpath "$1")
 scenario=$(realpath "${3:-testdata/scenarios/server-11-to-12}")
 arch=$(dpkg --print-architecture)
-mkdir -p "$2"
+"$(dirname "$0")/apt-root.sh" "$2/root"
 cd "$2"
 
 largest_index() {
@@ -47,6 +47,9 @@ apt="apt-get -s -o Dir::State::status=$PWD/upgrade/status -o Dir::State::lists=$
 apt="$apt -o Dir::Etc::sourcelist=/dev/null -o Dir::Etc::sourceparts=$PWD/upgrade/empty -o Dir::Cache::pkgcache= -o Dir::Cache::srcpkgcache="
 row "$(basename "$scenario"); apt-get -s" "$(measure 50 "$pkg_order upgrade/Packages upgrade/status --remove=@$scenario/remove")" \
 	"$(measure 5 "$apt --with-source upgrade/Packages dist-upgrade")"
+
+row "--root --install=nginx; apt-get -s" "$(measure 20 "$pkg_order --root=root --install=nginx")" \
+	"$(export APT_CONFIG="$PWD/root/apt.conf" && measure 5 "apt-get -s --no-install-recommends install nginx")"
 
 # Ten copies of the archive, each under names of its own.
 for copy in 0 1 2 3 4 5 6 7 8 9; do
