@@ -35,8 +35,16 @@ func (r Reader) ReadStatusFile(path string) (*List, error) {
 	}
 	list.Add(journal...)
 	list.architectures = readArchFile(r.locate(filepath.Join(filepath.Dir(path), "arch")))
+	database := r.database(path)
+	for p := range list.All() {
+		p.details.database = database
+	}
 	return list, nil
 }
+
+// Database returns dpkg's record of an installed package's files. It is nil
+// unless [Reader.ReadStatusFile] found that beside the status file.
+func (p *Package) Database() *Database { return p.detail().database }
 
 func (r Reader) locate(path string) string {
 	if r.Locate == nil {

@@ -1,17 +1,14 @@
 package control
 
 import (
-	"archive/tar"
 	"errors"
-	"fmt"
-	"io"
 	"io/fs"
 	"os"
-	"path"
 	"path/filepath"
 	"runtime"
 	"strings"
 	"sync"
+	"sync/atomic"
 
 	"golang.org/x/sync/errgroup"
 	"pault.ag/go/debian/deb"
@@ -75,11 +72,14 @@ func (r Reader) readDebs(files []debFile) ([]*Package, []error) {
 	packages, errs := make([]*Package, len(files)), make([]error, len(files))
 	var progress sync.Mutex
 	done := 0
+	var kept atomic.Int64
 	var group errgroup.Group
 	group.SetLimit(min(2*runtime.GOMAXPROCS(0), 16)) // some wait for the disk
 	for i, file := range files {
 		group.Go(func() error {
-			packages[i], errs[i] = r.readDeb(file)
+			if packages[i], errs[i] = r.readDeb(file); errs[i] == nil {
+				packages[i].details.deb.keepWithin(&kept)
+			}
 			if r.Progress != nil {
 				progress.Lock()
 				defer progress.Unlock()
@@ -107,12 +107,12 @@ func (r Reader) readDeb(f debFile) (*Package, error) {
 		return nil, fileError(name, err)
 	}
 	defer file.Close()
-	found := &debDetails{}
-	text, err := controlFile(file, info.Size(), found)
+	found := &debDetails{path: name, size: info.Size()}
+	text, err := found.readMembers(file)
 	if err != nil {
 		return nil, &SyntaxError{File: name, Err: err}
 	}
-	pkg, err := r.parseOne(text, name+" (control)", f.dir)
+	pkg, err := r.parseControl(text, found, f.dir)
 	if err != nil {
 		return nil, err
 	}
@@ -121,69 +121,19 @@ func (r Reader) readDeb(f debFile) (*Package, error) {
 	return pkg, nil
 }
 
-// controlFile returns the control file of a .deb. Of the data member it reads
-// only the header, which shows whether the file is whole.
-func controlFile(file io.ReaderAt, size int64, found *debDetails) ([]byte, error) {
-	errNoDeb := errors.New("this is not a .deb file; fetch or copy it again")
-	archive, err := deb.LoadAr(file)
+// parseControl reads a control file that dpkg takes as dpkg does, and any other
+// as leniently as an index, so that the refusal has a package to go with.
+func (r Reader) parseControl(text []byte, deb *debDetails, dir string) (*Package, error) {
+	name := deb.path + " (control)"
+	fields, err := strictFields(text)
 	if err != nil {
-		return nil, errNoDeb
+		deb.refuse(err)
+		r.Logger = nil // it would say the same
+		return r.parseOne(text, name, dir)
 	}
-	errCut := errors.New("the .deb file is cut off; fetch or copy it again")
-	var text []byte
-	for first := true; ; first = false {
-		member, err := archive.Next()
-		if err == io.EOF {
-			return nil, errCut
-		}
-		if err != nil || member.Size < 0 {
-			return nil, errors.New("the .deb file is damaged; fetch or copy it again")
-		}
-		if _, offset, _ := member.Data.Outer(); offset+member.Size > size {
-			return nil, errCut
-		}
-		found.zstd = found.zstd || strings.HasSuffix(member.Name, ".tar.zst")
-		switch {
-		case first && member.Name != "debian-binary":
-			return nil, errNoDeb
-		case strings.HasPrefix(member.Name, "control.tar"):
-			if text, err = extractControl(member.Data); err != nil {
-				return nil, fmt.Errorf("cannot read its member %q: %w", member.Name, err)
-			}
-		case strings.HasPrefix(member.Name, "data.tar") && text == nil:
-			return nil, errors.New("the .deb file has no control member")
-		case strings.HasPrefix(member.Name, "data.tar"):
-			return text, nil
-		}
+	pkg, err := r.parseOne(fields.text(false), name, dir)
+	if err != nil { // over a field that means something only in an index
+		return r.parseOne(fields.text(true), name, dir)
 	}
-}
-
-func extractControl(member io.Reader) ([]byte, error) {
-	plain, err := decompress(member)
-	if err != nil {
-		return nil, err
-	}
-	defer plain.Close()
-	limited := io.LimitReader(plain, maxFileSize)
-	archive := tar.NewReader(limited)
-	for {
-		header, err := archive.Next()
-		if err == io.EOF {
-			return nil, errors.New("it has no control file")
-		}
-		if err != nil {
-			return nil, err
-		}
-		if path.Clean(header.Name) != "control" {
-			continue
-		}
-		if header.Size > maxStanzaSize {
-			return nil, fmt.Errorf("the control file is larger than the limit of %d MiB", maxStanzaSize>>20)
-		}
-		text, err := io.ReadAll(archive)
-		if err == nil {
-			_, err = io.Copy(io.Discard, limited) // the checksum comes at the end
-		}
-		return text, err
-	}
+	return pkg, nil
 }

@@ -99,7 +99,7 @@ func TestBadDebsAreAllNamed(t *testing.T) {
 func TestEveryCutOfADebIsRefused(t *testing.T) {
 	whole := debOf(t, ".gz", "a")
 	for size := len(arMagic); size < len(whole); size++ {
-		_, err := controlFile(strings.NewReader(whole[:size]), int64(size), &debDetails{})
+		_, err := (&debDetails{size: int64(size)}).readMembers(strings.NewReader(whole[:size]))
 		wantErrors(t, err, "cut off")
 	}
 }
