@@ -17,6 +17,7 @@ import (
 
 	"pkg-order/internal/model/change"
 	"pkg-order/internal/model/depgraph"
+	"pkg-order/internal/model/files"
 	"pkg-order/internal/model/universe"
 	"pkg-order/pkg/control"
 	"pkg-order/pkg/resolve"
@@ -35,6 +36,7 @@ type Checker struct {
 	incoming *control.List
 	start    *change.Change
 	marks    map[*control.Package]*control.Package // each with its root cause
+	files    *files.Survey                         // nil until the files pass has run
 	last     *run
 }
 
@@ -61,14 +63,14 @@ func (c *Checker) change() *change.Change {
 // SetInstalled makes later runs judge against another installed list. Marks are
 // kept, and the list of new packages is read again.
 func (c *Checker) SetInstalled(installed *control.List) {
-	c.start, c.last = New(c.incoming, installed, *c.change().Options()).start, nil
+	c.start, c.files, c.last = New(c.incoming, installed, *c.change().Options()).start, nil, nil
 }
 
 // Run runs the given passes, or all if none is given, and returns what they
 // find in order of pass and package. A pass whose policy is Ignore does not run,
 // even if it is given. A package that an earlier run marked is not reported
-// again. It is an error if a pass or a policy is unknown, or if
-// Options.Versions fails.
+// again. It is an error if a pass or a policy is unknown, if Options.Versions
+// fails, or if a Contents file or dpkg's lists of files cannot be read.
 func (c *Checker) Run(passes ...Pass) ([]Finding, error) {
 	return c.RunContext(context.Background(), passes...)
 }
@@ -83,6 +85,9 @@ func (c *Checker) RunContext(ctx context.Context, passes ...Pass) ([]Finding, er
 	}
 	if len(passes) == 0 {
 		passes = Passes()
+	}
+	if err := c.surveyFiles(ctx, passes); err != nil {
+		return nil, err
 	}
 	r := c.settle(ctx, passes)
 	if err := ctx.Err(); err != nil {

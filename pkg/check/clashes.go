@@ -2,18 +2,52 @@ package check
 
 import (
 	"cmp"
+	"iter"
 	"slices"
 
 	"pkg-order/internal/model/change"
+	"pkg-order/internal/model/files"
 	"pkg-order/internal/model/universe"
 	"pkg-order/pkg/control"
 )
 
-func (r *run) passOfClash(c universe.Clash) Pass {
-	if r.u.IsBreaks(c) {
-		return Breaks
+// A clash is two packages that cannot both be installed, by their relations or by
+// their files.
+type clash struct {
+	universe.Clash
+	pass    Pass
+	overlap files.Overlap
+}
+
+// clashes yields those of a package with the end state, which may change meanwhile.
+func (r *run) clashes(p id) iter.Seq[clash] {
+	return func(yield func(clash) bool) {
+		for c := range r.c.End().Clashes(p) {
+			pass := Conflicts
+			if r.u.IsBreaks(c) {
+				pass = Breaks
+			}
+			if !yield(clash{Clash: c, pass: pass}) {
+				return
+			}
+		}
+		if r.policies[Files] == Ignore {
+			return
+		}
+		for o := range r.files.Clashes(r.c, p) {
+			if !yield(clash{universe.Clash{Owner: o.New, Target: o.Other, Rel: universe.NoRel}, Files, o}) {
+				return
+			}
+		}
 	}
-	return Conflicts
+}
+
+// word makes the finding about a clash, with what the user can do for its loser.
+func (r *run) word(c clash, loser id) Finding {
+	if c.pass == Files {
+		return r.say().Overlap(c.overlap, r.files.Count(c.overlap), loser)
+	}
+	return r.say().Clash(c.Clash, loser)
 }
 
 func (r *run) markInstalledClashes() {
@@ -30,26 +64,26 @@ func (r *run) judgeInstalled(old id) {
 	if !r.c.Present(old) {
 		return
 	}
-	for c := range r.c.End().Clashes(old) {
+	for c := range r.clashes(old) {
 		loser, root := r.loserTo(old, c), r.rootOf(old)
-		switch pass := r.passOfClash(c); {
+		switch {
 		case loser == none:
 		case !r.c.Offered(loser):
-			r.abandon(loser, change.Cause{Reason: change.Clashes, Other: none, Rel: c.Rel, Clash: c})
-		case root != none || r.policies[pass] == Mark:
-			r.mark(loser, pass, r.say().Clash(c, loser), root)
+			r.abandon(loser, change.Cause{Reason: change.Clashes, Other: none, Rel: c.Rel, Clash: c.Clash})
+		case root != none || r.policies[c.pass] == Mark:
+			r.mark(loser, c.pass, r.word(c, loser), root)
 		}
 	}
 }
 
 // loserTo returns who suffers from a clash of an installed package: the new
 // party, or else the installed one itself if this keeps it from being configured.
-func (r *run) loserTo(old id, c universe.Clash) id {
+func (r *run) loserTo(old id, c clash) id {
 	switch other := c.Other(old); {
-	case r.u.IsBreaks(c) && !r.c.In(c.Target):
+	case c.pass == Breaks && !r.c.In(c.Target):
 	case r.u.IsNew(other):
 		return other
-	case r.c.Active(old) && (c.Rel == universe.NoRel || r.u.IsBreaks(c) && c.Target == old):
+	case r.c.Active(old) && (c.Rel == universe.NoRel || c.pass == Breaks && c.Target == old):
 		return old
 	}
 	return none
@@ -81,7 +115,7 @@ type defeat struct {
 func (r *run) arbitrate(strikes map[id]int) []defeat {
 	var defeats []defeat
 	for _, p := range r.contenders(strikes) {
-		for c := range r.c.End().Clashes(p) {
+		for c := range r.clashes(p) {
 			winner, loser := p, c.Other(p)
 			if !r.c.In(p) {
 				break
@@ -93,7 +127,7 @@ func (r *run) arbitrate(strikes map[id]int) []defeat {
 				winner, loser = loser, winner
 			}
 			defeats = append(defeats, defeat{winner, loser, len(r.findings)})
-			r.mark(loser, r.passOfClash(c), r.say().Clash(c, loser), none)
+			r.mark(loser, c.pass, r.word(c, loser), none)
 			r.followMarks()
 		}
 	}
@@ -101,13 +135,13 @@ func (r *run) arbitrate(strikes map[id]int) []defeat {
 }
 
 // decides reports whether a clash is between new packages, and calls for a mark.
-func (r *run) decides(c universe.Clash) bool {
-	return r.u.IsNew(c.Owner) && r.u.IsNew(c.Target) && r.policies[r.passOfClash(c)] == Mark
+func (r *run) decides(c clash) bool {
+	return r.u.IsNew(c.Owner) && r.u.IsNew(c.Target) && r.policies[c.pass] == Mark
 }
 
 // contenders returns the new packages that clash, most important first.
 func (r *run) contenders(strikes map[id]int) []id {
-	if r.policies[Conflicts] != Mark && r.policies[Breaks] != Mark {
+	if r.policies[Conflicts] != Mark && r.policies[Breaks] != Mark && r.policies[Files] != Mark {
 		return nil
 	}
 	var contenders []id
@@ -128,7 +162,7 @@ func (r *run) contenders(strikes map[id]int) []id {
 }
 
 func (r *run) isContested(p id) bool {
-	for range r.c.End().Clashes(p) {
+	for range r.clashes(p) {
 		return true
 	}
 	return false
@@ -176,10 +210,10 @@ defeats:
 		if r.c.In(d.winner) {
 			continue
 		}
-		for c := range r.c.End().Clashes(d.loser) {
-			if f := &r.findings[d.finding]; r.policies[r.passOfClash(c)] == Mark && c.Other(d.loser) != r.c.Partner(d.loser) {
-				*f = r.say().Clash(c, d.loser)
-				f.Pass, f.Policy = r.passOfClash(c), Mark
+		for c := range r.clashes(d.loser) {
+			if f := &r.findings[d.finding]; r.policies[c.pass] == Mark && c.Other(d.loser) != r.c.Partner(d.loser) {
+				*f = r.word(c, d.loser)
+				f.Pass, f.Policy = c.pass, Mark
 				continue defeats
 			}
 		}
@@ -191,7 +225,7 @@ defeats:
 // reportClashes reports the clashes that were not cause for a mark.
 func (r *run) reportClashes() {
 	const mostPerPackage = 10 // thousands of rivals would make millions of pairs
-	if !r.reports(Conflicts) && !r.reports(Breaks) {
+	if !r.reports(Conflicts) && !r.reports(Breaks) && !r.reports(Files) {
 		return
 	}
 	type pair struct {
@@ -204,8 +238,8 @@ func (r *run) reportClashes() {
 			continue
 		}
 		met := 0
-		for c := range r.c.End().Clashes(p) {
-			key := pair{r.passOfClash(c), min(c.Owner, c.Target), max(c.Owner, c.Target)}
+		for c := range r.clashes(p) {
+			key := pair{c.pass, min(c.Owner, c.Target), max(c.Owner, c.Target)}
 			if !r.reports(key.pass) || !r.u.IsNew(p) && r.loserTo(p, c) != p {
 				continue
 			}
@@ -214,7 +248,7 @@ func (r *run) reportClashes() {
 			}
 			if !seen[key] {
 				seen[key] = true
-				f := r.say().Clash(c, p)
+				f := r.word(c, p)
 				f.Package = r.u.Package(c.Owner)
 				r.note(key.pass, f)
 			}

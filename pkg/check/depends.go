@@ -161,9 +161,9 @@ func (r *run) reportUnmet() {
 
 // stopsThoughMarked reports whether a marked package still stops the run with a
 // fault of its own. Another package's mark does not excuse it, and a missing
-// Pre-Depends comes before all else.
+// Pre-Depends comes before all else but a file that dpkg would not even read.
 func (r *run) stopsThoughMarked(l lack) bool {
 	root, marked := r.roots[l.owner]
 	pass := passOf(r.u.Kind(l.rel))
-	return marked && l.root == none && r.policies[pass] == Stop && (root != l.owner || pass == PreDepends)
+	return marked && l.root == none && r.policies[pass] == Stop && (root != l.owner || pass == PreDepends && !r.files.Refuses(l.owner))
 }

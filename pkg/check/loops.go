@@ -8,6 +8,7 @@ import (
 
 // markLoops builds the graph, and reports whether it led to marks.
 func (r *run) markLoops() bool {
+	r.c.Handovers = r.files.Handovers(r.c)
 	r.graph = depgraph.New(r.c)
 	before, roots := r.marks, make([]id, len(r.graph.Impossible))
 	for i, loop := range r.graph.Impossible {

@@ -8,14 +8,21 @@ import (
 // reviseRemovals brings the removals into line with the marks: what was to make
 // way for a package that is left out stays after all.
 func (r *run) reviseRemovals() {
+	r.restoreOverwritten()
 	if r.marks > 0 {
 		r.c.MakeWay(r.isRefused)
 	}
+	r.dropOverwritten()
 	for old := range r.u.FirstNew() {
-		if r.c.MakesWay(old) {
+		if r.givesWay(old) {
 			r.removers[old] = r.c.Cause(old).Other
 		}
 	}
+}
+
+// givesWay reports whether an installed package goes because of the new ones.
+func (r *run) givesWay(old id) bool {
+	return r.c.MakesWay(old) || r.c.Cause(old).Reason == change.Overwritten
 }
 
 // isRefused reports whether an installed package's removal was refused.
@@ -28,7 +35,7 @@ func (r *run) isRefused(old id) bool {
 // with the new package to blame or none. A change of architecture is one too.
 func (r *run) eachSurprise(found func(old, remover id)) {
 	for old := range r.u.FirstNew() {
-		if r.c.MakesWay(old) {
+		if r.givesWay(old) {
 			found(old, r.c.Cause(old).Other)
 		} else if p := r.c.Partner(old); r.c.Fate(old) == change.Superseded && !r.u.SameArch(old, p) {
 			found(old, p)

@@ -8,6 +8,7 @@ import (
 
 	"pkg-order/internal/model/change"
 	"pkg-order/internal/model/depgraph"
+	"pkg-order/internal/model/files"
 	"pkg-order/internal/model/say"
 	"pkg-order/internal/model/universe"
 )
@@ -19,7 +20,8 @@ type run struct {
 	u        *universe.Universe
 	c        *change.Change
 	policies [Files + 1]Policy // Ignore for a pass that was not asked for
-	graph    *depgraph.Graph   // of the settled change
+	files    *files.Survey
+	graph    *depgraph.Graph // of the settled change
 
 	findings []Finding
 	roots    map[id]id // for each marked package, the first in its chain of marks
@@ -80,6 +82,7 @@ func (r *run) settle(ctx context.Context) *run {
 
 func (c *Checker) newRun(passes []Pass) *run {
 	r := &run{u: c.change().Universe(), c: c.change().Clone(), roots: make(map[id]id), removers: make(map[id]id)}
+	r.files = cmp.Or(c.files, &files.Survey{})
 	for pass := range r.policies {
 		r.policies[pass] = Ignore
 	}
@@ -118,7 +121,7 @@ func (r *run) stabilize() {
 	for before := -1; before != r.marks; {
 		before = r.marks
 		r.reviseRemovals()
-		for _, stage := range []func(){r.markUnmet, r.markInstalledClashes, r.markRemovers} {
+		for _, stage := range []func(){r.markFaults, r.markUnmet, r.markInstalledClashes, r.markRemovers, r.markTakers} {
 			stage()
 			if r.followMarks(); r.marks != before {
 				break
@@ -198,6 +201,7 @@ func (r *run) report() []Finding {
 	r.reportClashes()
 	r.reportRemovals()
 	r.reportLoops()
+	r.reportFiles()
 	slices.SortStableFunc(r.findings, func(a, b Finding) int {
 		return cmp.Or(cmp.Compare(a.Pass, b.Pass), cmp.Compare(a.Package.Name, b.Package.Name))
 	})

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"os"
+	"slices"
 	"sync/atomic"
 )
 
@@ -61,6 +62,8 @@ type Manifest struct {
 	// FromPayload is set if Files has links and directories too. If not, it has
 	// what md5sums and conffiles name.
 	FromPayload bool
+	// RemovedOnUpgrade names the old conffiles that go when it is unpacked.
+	RemovedOnUpgrade []string
 	// Preinst is the script that runs before the files are unpacked, if any.
 	Preinst string
 }
@@ -78,7 +81,7 @@ func (p *Package) ReadManifest(payload bool) (Manifest, error) {
 			return Manifest{}, err
 		}
 	}
-	m := Manifest{Preinst: deb.lists.preinst, FromPayload: payload || deb.lists.handMade}
+	m := Manifest{RemovedOnUpgrade: slices.Clone(deb.lists.removed), Preinst: deb.lists.preinst, FromPayload: payload || deb.lists.handMade}
 	if !m.FromPayload {
 		files, sound := parseMD5Sums(deb.lists.md5sums)
 		m.Files, m.FromPayload = files, !sound || len(files) == 0 || len(files) > maxPaths

@@ -1,0 +1,132 @@
+package files
+
+import (
+	"slices"
+
+	"pkg-order/internal/model/change"
+	"pkg-order/pkg/control"
+)
+
+// After each unpacking, dpkg drops every package whose paths all belong to others
+// too, unless a configured package depends on it or recommends it.
+
+// shared reports whether a package other than p may have a path.
+func (s *Survey) shared(p id, path string) bool {
+	if s.host.directories[path] {
+		return true
+	}
+	at := s.places[merged(path)]
+	return at != nil && slices.ContainsFunc(at.claims, func(c claim) bool {
+		return c.Path == path && s.u.Package(c.owner).Name != s.u.Package(p).Name
+	})
+}
+
+// isFrail reports whether a package has paths, each of which is shared or excused.
+func (s *Survey) isFrail(p id, excused func(path string) bool) (frail bool) {
+	for path := range s.paths(p) {
+		if frail = s.shared(p, path) || excused != nil && excused(path); !frail {
+			break
+		}
+	}
+	return frail
+}
+
+// mayLoseAll reports whether a package would be frail if others proved to ship
+// its links and empty directories, which no md5sums shows.
+func (s *Survey) mayLoseAll(p id) bool {
+	if s.u.IsNew(p) {
+		return slices.Contains(s.frail, p)
+	}
+	return s.isFrail(p, func(path string) bool {
+		f, _ := s.host.file(p, path) // read already, for the overlap
+		return f.Type != control.RegularFile
+	})
+}
+
+func (s *Survey) findFrail() {
+	s.frail, s.holders = nil, make(map[string][]claim)
+	everyone := s.shippers()
+	for old := range s.u.FirstNew() {
+		everyone = append(everyone, old)
+	}
+	for _, p := range everyone {
+		if (!s.u.IsNew(p) || s.u.Package(p).FromDeb()) && s.isFrail(p, nil) {
+			s.frail = append(s.frail, p)
+			for path := range s.paths(p) {
+				s.holders[path] = nil
+			}
+		}
+	}
+	for path := range s.holders {
+		if at := s.places[merged(path)]; at != nil {
+			s.holders[path] = slices.DeleteFunc(slices.Clone(at.claims), func(c claim) bool { return c.Path != path || !s.u.IsNew(c.owner) || c.Obsolete })
+		}
+	}
+	for old := id(0); old < s.u.FirstNew() && len(s.frail) > 0; old++ {
+		for path := range s.host.paths(old) {
+			if known, wanted := s.holders[path]; wanted {
+				s.holders[path] = append(known, claim{owner: old})
+			}
+		}
+	}
+}
+
+// Frail returns the packages for which Taker may find one.
+func (s *Survey) Frail() []id { return s.frail }
+
+// Taker returns a new package whose unpacking leaves p with no path to itself in
+// the end state, or None.
+func (s *Survey) Taker(c *change.Change, p id) id {
+	taker := none
+	for path := range s.paths(p) {
+		at := slices.IndexFunc(s.holders[path], func(holder claim) bool { return c.Present(holder.owner) && s.takes(holder, path, p) })
+		if at < 0 {
+			return none
+		}
+		if holder := s.holders[path][at]; s.u.IsNew(holder.owner) && (taker == none || isFile(holder)) {
+			taker = holder.owner
+		}
+	}
+	for next := s.u.FirstNew(); taker == none && next < s.u.Len(); next++ { // it has only directories, so any will do
+		if next != p && c.In(next) && s.u.Package(next).Name != s.u.Package(p).Name {
+			taker = next
+		}
+	}
+	return taker
+}
+
+// takes reports whether a holder of one of p's paths can do without p for it.
+func (s *Survey) takes(holder claim, path string, p id) bool {
+	if s.u.Package(holder.owner).Name == s.u.Package(p).Name || s.host.diverts(path, holder.owner, p) {
+		return false
+	}
+	return !s.u.IsNew(holder.owner) || isDirectory(holder) || s.host.directories[path] ||
+		s.u.ReplacesByName(holder.owner, p) && !s.conflict(holder.owner, p)
+}
+
+// Dependent returns a package of the end state that has no other than p to meet
+// a dependency or a recommendation, or None. It prefers one that stays as it is,
+// since only such a one is sure to keep dpkg from dropping p.
+func (s *Survey) Dependent(c *change.Change, p id) id {
+	found := none
+	for user := range s.u.Len() {
+		if user == p || !c.In(user) || found != none && c.Active(user) {
+			continue
+		}
+		for kind := range control.Recommends + 1 {
+			for text := range s.u.Package(user).Relations(kind) {
+				matches := slices.DeleteFunc(slices.Collect(s.u.Lookup(user, kind, text)), func(q id) bool { return !c.In(q) })
+				if len(matches) == 0 || slices.ContainsFunc(matches, func(q id) bool { return q != p }) {
+					continue
+				}
+				if !c.Active(user) {
+					return user
+				}
+				if kind != control.Recommends {
+					found = user
+				}
+			}
+		}
+	}
+	return found
+}

@@ -1,0 +1,157 @@
+package files
+
+import (
+	"cmp"
+	"context"
+	"iter"
+	"path/filepath"
+	"runtime"
+	"slices"
+	"strings"
+	"sync"
+
+	"golang.org/x/sync/errgroup"
+
+	"pkg-order/internal/model/universe"
+	"pkg-order/pkg/control"
+	"pkg-order/pkg/job"
+)
+
+func (s *Survey) readNew(ctx context.Context, incoming []id, options job.FileOptions) error {
+	var debs, indexed []id
+	for _, p := range incoming {
+		if pkg := s.u.Package(p); pkg.FromDeb() {
+			debs, s.refusals[p] = append(debs, p), cmp.Or(pkg.Refusal(), CheckArch(pkg.Architecture, s.u.Native))
+		} else {
+			indexed = append(indexed, p)
+		}
+	}
+	for _, path := range options.Contents {
+		if err := s.readContents(path, indexed); err != nil {
+			return err
+		}
+	}
+	return s.readDebs(ctx, debs, options)
+}
+
+func (s *Survey) readDebs(ctx context.Context, debs []id, options job.FileOptions) error {
+	// With the largest first, no core is left waiting for another at the end.
+	slices.SortStableFunc(debs, func(a, b id) int { return cmp.Compare(s.u.Package(b).Size, s.u.Package(a).Size) })
+	var group errgroup.Group
+	var lock sync.Mutex
+	group.SetLimit(runtime.GOMAXPROCS(0))
+	done := 0
+	for _, p := range debs {
+		group.Go(func() error {
+			if ctx.Err() != nil {
+				return ctx.Err()
+			}
+			m, err := s.u.Package(p).ReadManifest(options.ReadPayloads)
+			lock.Lock()
+			defer lock.Unlock()
+			s.manifests[p], s.refusals[p] = &m, cmp.Or(s.refusals[p], err)
+			if done++; options.Progress != nil {
+				options.Progress(done, len(debs))
+			}
+			return nil
+		})
+	}
+	return group.Wait()
+}
+
+// readContents takes the architecture from the file's name, as in
+// "Contents-arm64.gz". Any file speaks for "all", and one whose name shows no
+// architecture for the native one.
+func (s *Survey) readContents(path string, indexed []id) error {
+	_, named, _ := strings.Cut(filepath.Base(path), "Contents-")
+	named, _, _ = strings.Cut(strings.TrimPrefix(named, "udeb-"), ".")
+	arch, wanted := control.Arch(named).On(s.u.Native), make(map[string]bool)
+	indexed = slices.DeleteFunc(slices.Clone(indexed), func(p id) bool {
+		own := s.u.Package(p).Architecture
+		return own != control.ArchAll && own.On(s.u.Native) != arch
+	})
+	for _, p := range indexed {
+		wanted[s.u.Package(p).Name] = true
+	}
+	paths, err := control.ReadContents(path, wanted)
+	for _, p := range indexed {
+		for _, path := range paths[s.u.Package(p).Name] {
+			if s.manifests[p] == nil {
+				s.manifests[p] = &control.Manifest{}
+			}
+			s.manifests[p].Files = append(s.manifests[p].Files, control.File{Path: path})
+		}
+	}
+	return err
+}
+
+// A host is the files of the installed packages.
+type host struct {
+	u           *universe.Universe
+	blind       bool
+	lists       []iter.Seq[string]
+	directories map[string]bool // those that hold something
+	files       map[id]map[string]control.File
+	from, to    map[string]control.Diversion
+}
+
+func readHost(u *universe.Universe) (*host, error) {
+	h := &host{
+		u: u, lists: make([]iter.Seq[string], u.FirstNew()), directories: make(map[string]bool), files: make(map[id]map[string]control.File),
+		from: make(map[string]control.Diversion), to: make(map[string]control.Diversion),
+	}
+	seen := make(map[*control.Database]bool)
+	for old := range u.FirstNew() {
+		database := u.Package(old).Database()
+		if database == nil {
+			h.blind, h.lists[old] = true, slices.Values([]string(nil))
+			continue
+		}
+		var err error
+		if h.lists[old], err = database.Paths(u.Package(old)); err == nil && !seen[database] {
+			seen[database], err = true, h.addDiversions(database)
+		}
+		if err != nil {
+			return nil, err
+		}
+		last := ""
+		for path := range h.lists[old] {
+			if directory := parent(path); directory != last {
+				h.directories[directory], last = true, directory
+			}
+		}
+	}
+	return h, nil
+}
+
+func (h *host) addDiversions(database *control.Database) error {
+	diversions, err := database.Diversions()
+	for _, d := range diversions {
+		h.from[d.From], h.to[d.To] = d, d
+	}
+	return err
+}
+
+func (h *host) paths(old id) iter.Seq[string] { return h.lists[old] }
+
+// file says what is at a path of an installed package.
+func (h *host) file(old id, path string) (_ control.File, err error) {
+	if h.directories[path] {
+		return control.File{Path: path, Type: control.Directory}, nil
+	}
+	if p := h.u.Package(old); h.files[old] == nil {
+		h.files[old], err = p.Database().Files(p)
+	}
+	f := h.files[old][path]
+	f.Path = path
+	return f, err
+}
+
+func (h *host) isDivertedTo(f control.File) bool { return h.to[f.Path].To != "" }
+
+// diverts reports whether one of two packages has diverted a path, so that each
+// has a file of its own there.
+func (h *host) diverts(path string, a, b id) bool {
+	by := h.from[path].By
+	return by == h.u.Package(a).Name || by == h.u.Package(b).Name
+}

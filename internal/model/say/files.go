@@ -1,0 +1,126 @@
+package say
+
+import (
+	"path/filepath"
+
+	"pkg-order/internal/model/files"
+	"pkg-order/internal/model/universe"
+	"pkg-order/internal/util/prose"
+	"pkg-order/pkg/job"
+)
+
+// Fault is about a new package that dpkg will not unpack, or may not.
+func (s *Speaker) Fault(fault files.Fault) job.Finding {
+	u, p := s.u, fault.Package
+	d, file := draft{kind: job.FaultyDeb, subject: p, rel: noRel}, filepath.Join(u.Package(p).Dir(), u.Package(p).Filename)
+	switch diversion := fault.Diversion; {
+	case fault.Err != nil:
+		d.add("dpkg would refuse %s: %v", file, fault.Err)
+		d.add("get a sound file, or build it again")
+		d.remedies = []job.Remedy{act(job.Offer, u.Name(p))}
+	case fault.Dpkg != none:
+		d.others = []id{fault.Dpkg}
+		d.add("%s is compressed with zstd, which %s cannot read", file, u.Title(fault.Dpkg))
+		d.add("offer a newer dpkg, or pack the file again with xz")
+		d.remedies = []job.Remedy{act(job.Offer, u.Name(fault.Dpkg))}
+	case fault.Directory != "":
+		d.kind = job.FileDoubt
+		d.add("%s ships files in %s, but not that directory", u.Label(p), fault.Directory)
+		d.add("dpkg will fail unless it is there")
+	default:
+		by := diversion.By
+		if by == "" {
+			by = "the administrator"
+		}
+		d.kind = job.Diverted
+		d.add("%s ships %s, to which %s has diverted %s", u.Label(p), diversion.To, by, diversion.From)
+		if fault.Unsure {
+			d.add("dpkg will fail unless a script lifts that diversion first")
+		} else {
+			d.add(`"dpkg-divert --remove" lifts that`)
+		}
+	}
+	return s.finish(d)
+}
+
+// Overlap is about two packages that share count paths, and what the user can do
+// for the loser.
+func (s *Speaker) Overlap(o files.Overlap, count int, loser id) job.Finding {
+	u, other := s.u, o.Partner(loser)
+	d := draft{kind: job.FileClash, subject: loser, rel: noRel, others: []id{o.New, o.Other}}
+	switch first, second, paths := u.Title(loser), u.Title(other), andMore(o.Path, count); o.Kind {
+	case files.Differs:
+		d.add(`%s and %s are "Multi-Arch: same", but differ in %s`, first, second, paths)
+	case files.Lingers:
+		d.add("%s ships %s, which stays with %s as an obsolete conffile, and neither replaces the other", u.Title(o.New), paths, u.Title(o.Other))
+	case files.OverDirectory:
+		d.add("%s and %s both ship %s, but only one as a directory, and neither replaces the other", first, second, paths)
+	default:
+		d.add("%s and %s both ship %s, and neither replaces the other", first, second, paths)
+	}
+	if u.IsNew(other) {
+		s.insteadOf(&d, other)
+	} else {
+		s.wayPast(&d, other)
+	}
+	return s.finish(d)
+}
+
+func andMore(path string, count int) string {
+	if count <= 1 {
+		return path
+	}
+	return path + " and " + prose.Count(count-1, "more path")
+}
+
+// Doubt is about two packages that share count paths, on which dpkg's verdict
+// cannot be known. diverter is the one whose preinst may divert them.
+func (s *Speaker) Doubt(o files.Overlap, count int, diverter id) job.Finding {
+	u, d := s.u, draft{kind: job.FileDoubt, subject: o.New, rel: noRel, others: []id{o.New, o.Other}}
+	switch first, second, paths := u.Title(o.New), u.Title(o.Other), andMore(o.Path, count); {
+	case o.Kind == files.MayDivert:
+		d.add("%s and %s both ship %s", first, second, paths)
+		d.add("dpkg will fail unless the preinst of %s, which calls dpkg-divert, sees to that", u.Name(diverter))
+	case o.Kind == files.MayLinger:
+		d.add("%s ships %s, which %s no longer ships as a conffile", first, paths, second)
+		d.add("dpkg will fail if %s still owns it then", u.Name(o.Other))
+	case o.Kind == files.Dangles:
+		d.add("%s and %s both ship %s, one as a directory and one as a link", first, second, paths)
+		d.add("dpkg may fail if the link comes first")
+	case s.c.Present(o.Other):
+		d.add("%s ships %s, and %s ships %s", first, paths, second, o.OtherPath)
+		d.add("where /usr is merged, one overwrites the other")
+	default:
+		d.add("%s ships %s, and %s has %s", first, paths, second, o.OtherPath)
+		d.add("where /usr is merged, the new file is lost if the old one goes after it has come")
+	}
+	return s.finish(d)
+}
+
+// Takeover is about a new package that would make dpkg drop an installed one that
+// must stay, because it is guarded, keeps its version, or is needed by user.
+func (s *Speaker) Takeover(taker, old, user id) job.Finding {
+	u, d := s.u, draft{kind: job.Takeover, subject: taker, rel: noRel, others: []id{old}}
+	d.add("%s takes over all files of %s, so dpkg would drop it", u.Label(taker), u.Title(old))
+	switch name := u.Name(old); {
+	case u.Guard(old) != universe.Unguarded || s.c.Partner(old) != none:
+		s.wayPast(&d, old)
+	default:
+		d.add("%s needs it, so offer a version of %s that has a file of its own", u.Title(user), name)
+		d.remedies = []job.Remedy{act(job.Offer, name)}
+	}
+	return s.finish(d)
+}
+
+// MayVanish is about a new package that has no path to itself.
+func (s *Speaker) MayVanish(p, taker id) job.Finding {
+	d := draft{kind: job.FileDoubt, subject: p, rel: noRel, others: []id{p, taker}}
+	d.add("all files of %s belong to others too, so dpkg will drop it if %s is unpacked after it", s.u.Label(p), s.u.Label(taker))
+	return s.finish(d)
+}
+
+// insteadOf says how to keep a finding's package in place of a new rival.
+func (s *Speaker) insteadOf(d *draft, rival id) {
+	d.add("%s keeps %s instead", s.spell(job.Exclude, s.u.Name(rival)), s.u.Name(d.subject))
+	d.remedies = []job.Remedy{set(job.Exclude, s.u.Name(rival))}
+}
