@@ -21,6 +21,8 @@ type Options struct {
 
 	// Arch is the native architecture. If empty, [virtual.NativeArch] finds it.
 	Arch control.Arch
+	// BuildProfiles names the profiles under which source packages are built.
+	BuildProfiles []string
 	// Versions, if set, orders versions in place of the built-in order.
 	Versions control.Comparer
 	// Virtual names are worded as such in messages. Nil is Debian Policy's list.

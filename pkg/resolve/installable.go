@@ -78,8 +78,7 @@ type judge struct {
 	say  *say.Speaker
 	s    *search.Search
 
-	essentials []id // conditions
-	essential  map[id]id
+	essentials search.Essentials
 	proven     []bool
 	findings   map[id]job.Finding
 }
@@ -88,7 +87,7 @@ func (j *judge) judgeAll(ctx context.Context, open []id) {
 	// Packages that did not fit mostly fit the next solution. After a few,
 	// what is left clashes so much that each is better judged at once.
 	const patientRounds = 4
-	j.findEssentials()
+	j.essentials = j.s.Essentials(j.pool, j.pool.Viable)
 	for round := 0; len(open) > 0; round++ {
 		fresh := true
 		open = slices.DeleteFunc(open, func(p id) bool {
@@ -101,23 +100,6 @@ func (j *judge) judgeAll(ctx context.Context, open []id) {
 			}
 			return true
 		})
-	}
-}
-
-// findEssentials makes a condition of each Essential name. If they cannot all be
-// installed together, it makes none: that is their fault, not everyone's.
-func (j *judge) findEssentials() {
-	u, last := j.u, ""
-	j.essential = make(map[id]id)
-	for p := range u.Len() {
-		if pkg := u.Package(p); pkg.Essential && u.IsNative(p) && j.pool.Has(p) && pkg.Name != last {
-			versions := search.Only(slices.Collect(u.Bearers(pkg.Name)), u.IsNative)
-			condition := j.s.Condition(search.Goal{Candidates: j.pool.Viable(versions), Urgency: search.Keeping})
-			j.essentials, j.essential[condition], last = append(j.essentials, condition), p, pkg.Name
-		}
-	}
-	if n, err := j.s.Solve(j.essentials...); n != nil || err != nil {
-		j.essentials = nil
 	}
 }
 
@@ -146,16 +128,11 @@ func (j *judge) extend(p id) bool {
 // judgeAlone begins a new solution with p, and reports whether there is one.
 func (j *judge) judgeAlone(p id) bool {
 	j.s.Restore(search.Mark{})
-	switch n, err := j.attempt(append([]id{p}, j.essentials...)...); {
+	switch n, err := j.attempt(append([]id{p}, j.essentials.Conditions...)...); {
 	case errors.Is(err, ErrTooHard):
 		j.findings[p] = j.say.GaveUp(p, err)
 	case n != nil:
-		j.findings[p] = j.say.Refuted(p, j.s.Refute(n), func(condition id) id {
-			if essential, known := j.essential[condition]; known {
-				return essential
-			}
-			return none
-		})
+		j.findings[p] = j.say.Refuted(p, j.s.Refute(n), j.essentials.Package)
 	}
 	return j.proven[p]
 }

@@ -70,6 +70,9 @@ func (s *Speaker) failure(r rel, alt control.Alternative, answer virtual.Answer,
 		if alt.Arch == control.ArchAny {
 			return s.u.Label(c) + where + ` but is not "Multi-Arch: allowed"`
 		}
+		if alt.Arch == control.ArchNative {
+			return s.u.Label(c) + where + ` but is "Multi-Arch: foreign", which dpkg does not take for ":native"`
+		}
 		return fmt.Sprintf("%s %s%s but is for the architecture %s", p.Name, p.Version, where, p.Architecture.On(s.u.Native))
 	case virtual.WrongVersion:
 		switch {

@@ -1,0 +1,36 @@
+package search
+
+import "slices"
+
+// Essentials are the conditions that each Essential package is there.
+type Essentials struct {
+	Conditions []id
+	packages   map[id]id
+}
+
+// Package returns the Essential package that a condition calls for, or None.
+func (e Essentials) Package(condition id) id {
+	if p, known := e.packages[condition]; known {
+		return p
+	}
+	return none
+}
+
+// Essentials makes a condition of each Essential name. If they cannot all be
+// installed together, it makes none: that is their fault, not everyone's. choose
+// returns the versions to try. The caller restores a Mark afterwards.
+func (s *Search) Essentials(pool *Pool, choose func(versions []id) []id) Essentials {
+	u, last := s.u, ""
+	e := Essentials{packages: make(map[id]id)}
+	for p := range u.Len() {
+		if pkg := u.Package(p); pkg.Essential && u.IsNative(p) && pool.Has(p) && pkg.Name != last {
+			versions := Only(slices.Collect(u.Bearers(pkg.Name)), u.IsNative)
+			condition := s.Condition(Goal{Candidates: choose(versions), Urgency: Keeping})
+			e.Conditions, e.packages[condition], last = append(e.Conditions, condition), p, pkg.Name
+		}
+	}
+	if n, err := s.Solve(e.Conditions...); n != nil || err != nil {
+		e.Conditions = nil
+	}
+	return e
+}
