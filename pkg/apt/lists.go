@@ -23,18 +23,25 @@ type Lists struct {
 	// Offered has each version once, however many lists have it.
 	Offered *control.List
 
-	origins map[*control.Package]*version
+	catalog catalog
 }
 
 // Origin says where an offered package is from, and how the system ranks it.
 func (l *Lists) Origin(p *control.Package) job.Origin {
-	if l == nil || l.origins[p] == nil {
+	if l == nil || p == nil {
 		return job.Origin{}
 	}
-	v := l.origins[p]
+	v := l.catalog.versionOf(p)
+	if v == nil || v.indexes[0].isStatus() {
+		return job.Origin{}
+	}
 	// Whatever their priorities, apt fetches from the first list that has it.
 	from := v.indexes[0].release
-	return job.Origin{Base: from.base, Suite: from.name, Priority: v.priority, Standing: v.standing, Pin: v.owedTo.String(), Early: v.isEarly}
+	origin := job.Origin{Base: from.base, Suite: from.name, Priority: v.priority, Standing: v.standing, Early: v.isEarly}
+	if v.owedTo != nil {
+		origin.Pin = v.owedTo.at.String()
+	}
+	return origin
 }
 
 // An index is one list of packages, or the status file.

@@ -137,7 +137,7 @@ func (p *policy) prioritize(v *version) {
 			v.priority, v.pin = x.priority, x.pin
 		}
 	}
-	if v.priority == neverPriority {
+	if v.priority == neverPriority || len(p.rules) == 0 {
 		return
 	}
 	first := len(p.rules)

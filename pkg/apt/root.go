@@ -109,12 +109,7 @@ type place struct {
 	line int
 }
 
-func (p place) String() string {
-	if p.file == "" {
-		return ""
-	}
-	return fmt.Sprintf("%s:%d", p.file, p.line)
-}
+func (p place) String() string { return fmt.Sprintf("%s:%d", p.file, p.line) }
 
 func (p place) errorf(format string, args ...any) error {
 	return &control.SyntaxError{File: p.file, Line: p.line, Err: fmt.Errorf(format, args...)}

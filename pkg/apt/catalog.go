@@ -1,0 +1,105 @@
+package apt
+
+import (
+	"pkg-order/internal/util/graph"
+	"pkg-order/pkg/control"
+	"pkg-order/pkg/job"
+)
+
+// A version is one version of a package, with all the lists that have it.
+type version struct {
+	*control.Package
+	indexes []*index
+	next    *version // of the same package; never a higher one
+
+	priority int
+	unpinned int  // its priority without preferences
+	pin      *pin // that set priority, if any
+
+	standing job.Standing
+	owedTo   *pin
+	isEarly  bool // it is an update that is still being phased in
+}
+
+// versions is all that is known of one package on one architecture.
+type versions struct {
+	highest   *version
+	installed *version
+}
+
+// A catalog groups the versions of all lists by package.
+type catalog struct {
+	native   control.Arch
+	names    graph.Table[int32] // numbers packages
+	packages []versions
+	versions []version // never grows past its capacity, since others point into it
+}
+
+// newCatalog leaves out the installed packages of which no list has a version.
+func newCatalog(native control.Arch, indexes []*index, status *index, installed *control.List) catalog {
+	count := installed.Len()
+	for _, x := range indexes {
+		count += len(x.packages)
+	}
+	c := catalog{native, graph.NewTable[int32](count), make([]versions, 0, count), make([]version, 0, count)}
+	for _, x := range indexes {
+		alone := []*index{x} // most versions are in one list, and share this
+		for _, p := range x.packages {
+			vs := c.find(p)
+			if vs == nil {
+				c.packages = append(c.packages, versions{})
+				vs = &c.packages[c.names.Add(p.Name)]
+			}
+			c.add(vs, p, alone)
+		}
+		x.packages = nil
+	}
+	for p := range installed.All() {
+		if vs := c.find(p); vs != nil && p.Status.State.Present() {
+			vs.installed = c.add(vs, p, []*index{status})
+		}
+	}
+	return c
+}
+
+// find returns the versions that have p's name and architecture, or nil.
+func (c *catalog) find(p *control.Package) *versions {
+	for n := range c.names.Likely(p.Name) {
+		if v := c.packages[n].highest; v.Name == p.Name && v.Architecture.On(c.native) == p.Architecture.On(c.native) {
+			return &c.packages[n]
+		}
+	}
+	return nil
+}
+
+// versionOf returns the version for which p stands, or nil.
+func (c *catalog) versionOf(p *control.Package) *version {
+	for n := range c.names.Likely(p.Name) {
+		for v := c.packages[n].highest; v != nil; v = v.next {
+			if v.Package == p {
+				return v
+			}
+		}
+	}
+	return nil
+}
+
+// add notes which lists have p. Two files of one version stay apart, as in apt:
+// another repository may have built it anew.
+func (c *catalog) add(vs *versions, p *control.Package, indexes []*index) *version {
+	link := &vs.highest
+	for ; *link != nil; link = &(*link).next {
+		v := *link
+		order := p.Version.Compare(v.Version)
+		if order > 0 {
+			break
+		}
+		if order == 0 && (p.Size == v.Size || p.Size == 0 || v.Size == 0) {
+			v.indexes = append(v.indexes, indexes...)
+			return v
+		}
+	}
+	c.versions = append(c.versions, version{Package: p, indexes: indexes, next: *link})
+	*link = &c.versions[len(c.versions)-1]
+	return *link
+}
