@@ -11,7 +11,6 @@ import (
 	"github.com/klauspost/compress/zstd"
 	"github.com/pierrec/lz4/v4"
 	"github.com/ulikunitz/xz/lzma"
-	"github.com/xi2/xz"
 
 	"pkg-order/internal/util/textfile"
 )
@@ -41,11 +40,6 @@ var compressions = []struct {
 	{aptLZ4, openAptLZ4},
 	{"\x04\x22\x4d\x18", openLZ4},
 	{"\x02\x21\x4c\x18", openLZ4}, // the legacy frame
-}
-
-func openXZ(src *bufio.Reader) (io.ReadCloser, error) {
-	plain, err := xz.NewReader(src, xz.DefaultDictMax)
-	return io.NopCloser(plain), err
 }
 
 func openBzip2(src *bufio.Reader) (io.ReadCloser, error) {

@@ -1,16 +1,50 @@
 package control
 
 import (
+	"bufio"
 	"bytes"
 	"encoding/binary"
 	"hash/crc32"
 	"io"
 	"slices"
+	"sync"
+
+	"github.com/xi2/xz"
 )
 
+// idleXZ holds decoders that have reached the end of their input. Each has a
+// window of 8 MiB, which takes far longer to make than a .deb takes to read.
+var idleXZ = sync.Pool{New: func() any {
+	decoder, _ := xz.NewReader(nil, xz.DefaultDictMax) // cannot fail without input
+	return decoder
+}}
+
+// An xzReader has a decoder from idleXZ until the end of its input.
+type xzReader struct{ decoder *xz.Reader }
+
+func newXZReader(src io.Reader) *xzReader {
+	decoder := idleXZ.Get().(*xz.Reader)
+	_ = decoder.Reset(src) // Read gives the error again
+	return &xzReader{decoder}
+}
+
+func openXZ(src *bufio.Reader) (io.ReadCloser, error) { return io.NopCloser(newXZReader(src)), nil }
+
+func (r *xzReader) Read(buf []byte) (int, error) {
+	if r.decoder == nil {
+		return 0, io.EOF
+	}
+	n, err := r.decoder.Read(buf)
+	if err == io.EOF {
+		idleXZ.Put(r.decoder)
+		r.decoder = nil
+	}
+	return n, err
+}
+
 // An xz stream is a header, blocks that were compressed each on its own, an index
-// of their sizes, and a footer. This file takes a stream apart, so that a decoder
-// that knows only whole streams can work on several blocks at once.
+// of their sizes, and a footer. The decoder knows only whole streams, so to have
+// it work on several blocks at once, each is wrapped as one.
 const (
 	xzMagic      = "\xfd7zXZ\x00"
 	xzHeaderSize = 12

@@ -3,8 +3,6 @@ package control
 import (
 	"io"
 	"sync"
-
-	"github.com/xi2/xz"
 )
 
 const (
@@ -39,8 +37,10 @@ func newAheadReader(streams []io.Reader) *aheadReader {
 		queue := make(chan chunk, queueSize)
 		r.queues = append(r.queues, queue)
 		r.running.Go(func() {
-			decoder, _ := xz.NewReader(nil, 0) // cannot fail without input
-			for i := first; i < len(streams) && r.decode(decoder, streams[i], queue); i += xzDecoders {
+			for i := first; i < len(streams); i += xzDecoders {
+				if !r.decode(newXZReader(streams[i]), queue) {
+					return
+				}
 			}
 		})
 	}
@@ -48,8 +48,7 @@ func newAheadReader(streams []io.Reader) *aheadReader {
 }
 
 // decode puts a stream's text in queue, and reports whether it got to the end.
-func (r *aheadReader) decode(decoder *xz.Reader, stream io.Reader, queue chan<- chunk) bool {
-	_ = decoder.Reset(stream) // Read gives the error again
+func (r *aheadReader) decode(stream io.Reader, queue chan<- chunk) bool {
 	for {
 		var buf []byte
 		select {
@@ -59,7 +58,7 @@ func (r *aheadReader) decode(decoder *xz.Reader, stream io.Reader, queue chan<- 
 		default:
 			buf = make([]byte, chunkSize)
 		}
-		n, err := decoder.Read(buf[:chunkSize])
+		n, err := stream.Read(buf[:chunkSize])
 		select {
 		case <-r.stop:
 			return false
