@@ -11,7 +11,7 @@ _pkg_order() {
 	fi
 
 	case $option in
-	--pre-depends | --conflicts | --breaks | --replaces | --depends | --recommends | --suggests | --loops)
+	--pre-depends | --conflicts | --breaks | --replaces | --depends | --recommends | --suggests | --loops | --files)
 		choices='stop mark warn summary ignore'
 		;;
 	-f | --format) choices='text json sh dot uris' ;;
@@ -27,6 +27,7 @@ _pkg_order() {
 			--exclude --remove --keep --allow-removals --autoremove --extended-states
 			--reinstall --allow-downgrade --ignore-hold --installable --commands
 			--pre-depends --conflicts --breaks --replaces --depends --recommends --suggests --loops
+			--files --read-payloads --contents
 			--root --target-release --mirror --format --quiet --verbose --log-level --version --help'
 		;;
 	esac

@@ -34,6 +34,9 @@ _arguments -s -S \
 	'--recommends=[policy of the recommends pass]:value:(stop mark warn summary ignore)' \
 	'--suggests=[policy of the suggests pass]:value:(stop mark warn summary ignore)' \
 	'--loops=[policy of the loops pass]:value:(stop mark warn summary ignore)' \
+	'--files=[policy of the files pass]:value:(stop mark warn summary ignore)' \
+	'--read-payloads[read each .deb file whole]' \
+	'*--contents=[Contents files for an index]:file:_files' \
 	{-f+,--format=}'[output format]:value:(text json sh dot uris)' \
 	{-q,--quiet}'[report only errors and what is left out]' \
 	'*'{-v,--verbose}'[list everything, with reasons]' \

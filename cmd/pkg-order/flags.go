@@ -64,6 +64,8 @@ func (c *config) flags() *pflag.FlagSet {
 			return err
 		})
 	}
+	f.BoolVar(&o.Files.ReadPayloads, "read-payloads", false, "")
+	f.Func("contents", "", appendTo(&o.Files.Contents))
 	f.BoolVarP(&c.checkOnly, "check-only", "c", false, "")
 	f.BoolVar(&c.orderOnly, "order-only", false, "")
 	f.BoolVar(&c.installable, "installable", false, "")
@@ -150,6 +152,8 @@ func (c *config) validate(f *pflag.FlagSet) error {
 		{flag: "commands", excludes: "install upgrade remove keep installable check-only order-only root mirror status installed format"},
 		{flag: "order-only", excludes: "check-only installable"},
 		{flag: "installable", excludes: "install upgrade remove keep autoremove allow-removals"},
+		{flag: "read-payloads", excludes: "commands order-only installable"},
+		{flag: "contents", excludes: "commands order-only installable"},
 		{flag: "quiet", excludes: "verbose"},
 		{flag: "with-recommends", needs: "install upgrade"},
 		{flag: "target-release", needs: "root"},

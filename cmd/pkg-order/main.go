@@ -81,7 +81,7 @@ func (c *config) order(s streams) (result *order.Result, err error) {
 	logger := newLogger(s.err, c.logLevel)
 	c.options.Logger, c.sources.Reader.Logger, c.sources.Stdin = logger, logger, s.in
 	if isTerminal(s.err) && c.detail() > report.Quiet {
-		c.sources.Reader.Progress = newProgress(s.err)
+		c.sources.Reader.Progress, c.options.Files.Progress = newProgress(s.err), newProgress(s.err)
 	}
 	if c.virtualFile != "" {
 		err = withFile(c.virtualFile, s.in, func(src io.Reader, name string) (err error) {

@@ -77,6 +77,9 @@ func TestEveryPassUnderEveryPolicy(t *testing.T) {
 		t.Fatal(err)
 	}
 	for _, pass := range check.Passes() {
+		if pass == check.Files { // an index has none; see testdata/files.txtar
+			continue
+		}
 		for policy, want := range map[check.Policy]struct {
 			status     exitStatus
 			hasA, hasZ bool

@@ -40,7 +40,7 @@ var passNames = []string{"pre-depends", "conflicts", "breaks", "replaces", "depe
 
 // Passes returns the passes that judge a change.
 func Passes() []Pass {
-	return []Pass{PreDependsPass, ConflictsPass, BreaksPass, ReplacesPass, DependsPass, RecommendsPass, SuggestsPass, LoopsPass}
+	return []Pass{PreDependsPass, ConflictsPass, BreaksPass, ReplacesPass, DependsPass, RecommendsPass, SuggestsPass, LoopsPass, FilesPass}
 }
 
 func (p Pass) String() string { return prose.Name(passNames, p) }

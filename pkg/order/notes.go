@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"pkg-order/internal/model/files"
 	"pkg-order/internal/model/universe"
 	"pkg-order/pkg/check"
 	"pkg-order/pkg/control"
@@ -102,6 +103,10 @@ func (n noter) noteUnregistered() {
 	for _, p := range n.result.Packages {
 		if arch := p.Architecture.On(n.options.Arch); !slices.Contains(known, arch) {
 			known = append(known, arch)
+			if err := files.CheckArch(arch, n.options.Arch); err != nil {
+				n.note("dpkg will refuse %s: %v", p.Name, err)
+				continue
+			}
 			n.result.Unregistered = append(n.result.Unregistered, arch)
 			n.note(`%s is for the foreign architecture %s, which the system does not seem to have registered; run "dpkg --add-architecture %[2]s" first`, p.Name, arch)
 		}

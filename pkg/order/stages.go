@@ -99,5 +99,6 @@ func (r run) checkAndSort(ctx context.Context, checker *check.Checker) (*Result,
 	}
 	slices.SortStableFunc(result.Findings, func(a, b job.Finding) int { return cmp.Compare(a.Pass, b.Pass) })
 	result.takeSurvivors()
+	result.Notes = append(result.Notes, checker.Notes()...)
 	return result, nil
 }

@@ -79,8 +79,7 @@ func (s *Speaker) Clash(c universe.Clash, loser id) job.Finding {
 	d.add("%s", s.Describe(c))
 	switch name := s.u.Name(other); {
 	case s.u.IsNew(other):
-		d.add("%s keeps %s instead", s.spell(job.Exclude, name), s.u.Name(loser))
-		d.remedies = []job.Remedy{set(job.Exclude, name)}
+		s.insteadOf(&d, other)
 	case c.Rel == noRel && s.u.Siblings(loser, other):
 		s.wayPast(&d, other, act(job.Offer, name+"="+string(s.u.Package(loser).Version)))
 	case c.Owner == other || s.u.IsBreaks(c):
