@@ -6,7 +6,6 @@ import (
 	"strings"
 	"testing"
 
-	"pkg-order/internal/util/prose"
 	"pkg-order/pkg/control"
 	"pkg-order/pkg/job"
 	"pkg-order/pkg/order"
@@ -19,23 +18,21 @@ func TestRootHasAptsAddressesOnOddHosts(t *testing.T) {
 
 func TestRootHasAptsAddressesOnDebian(t *testing.T) { compareAddresses(debianHost(t)) }
 
-// compareAddresses compares the address of every candidate.
+// compareAddresses compares the addresses of up to 3,000 candidates. apt's time
+// grows with the square of their number.
 func compareAddresses(h aptHost) {
 	system, lists := h.read("")
 	result, err := order.Run(nil, nil, order.Options{Origins: lists})
 	if err != nil {
 		h.t.Fatal(err)
 	}
-	for p := range lists.Offered.All() {
-		if lists.Origin(p).Standing == job.Candidate {
-			result.Packages = append(result.Packages, p)
+	args := []string{"download"}
+	for i, p := range slices.Collect(lists.Offered.All()) {
+		if i%(1+lists.Offered.Len()/3000) == 0 && lists.Origin(p).Standing == job.Candidate {
+			result.Packages, args = append(result.Packages, p), append(args, p.NameOn(system.Arch))
 		}
 	}
-	var theirs []string
-	for some := range slices.Chunk(result.Packages, 10000) {
-		theirs = append(theirs, aptsAddresses(h, append([]string{"download"}, namesOn(system.Arch, some)...)...)...)
-	}
-	sameAddresses(h.t, result, theirs)
+	sameAddresses(h.t, result, aptsAddresses(h, args...))
 }
 
 func TestRootUpgradeFetchesWhatAptDoesOnDebian(t *testing.T) {
@@ -50,10 +47,6 @@ func TestRootUpgradeFetchesWhatAptDoesOnDebian(t *testing.T) {
 		t.Fatal(err)
 	}
 	sameAddresses(t, result, aptsAddresses(h, "upgrade", "--with-new-pkgs", "--no-install-recommends", "nginx"))
-}
-
-func namesOn(native control.Arch, packages []*control.Package) []string {
-	return prose.Map(packages, func(p *control.Package) string { return p.NameOn(native) })
 }
 
 func aptsAddresses(h aptHost, args ...string) (addresses []string) {
