@@ -229,7 +229,10 @@ func (u *Universe) Namesakes(id ID) iter.Seq[ID] {
 // architecture, or None.
 func (u *Universe) Predecessor(p ID) ID {
 	for old := range u.Namesakes(p) {
-		if !u.IsNew(old) && u.SameArch(p, old) {
+		if u.IsNew(old) {
+			break // installed ones come first
+		}
+		if u.SameArch(p, old) {
 			return old
 		}
 	}
