@@ -1,58 +1,69 @@
 package order
 
 import (
+	"context"
 	"errors"
 	"slices"
 
+	"pkg-order/internal/model/depgraph"
+	"pkg-order/internal/model/say"
+	"pkg-order/internal/model/verify"
 	"pkg-order/pkg/control"
 	"pkg-order/pkg/job"
 	"pkg-order/pkg/tsort"
 )
 
 // sort plans, and returns the packages that must be marked before it plans again.
-func (r run) sort(result *Result) (marked []*control.Package, err error) {
-	plan, err := tsort.Sort(result.survivors, tsort.Options{OrderBy: r.options.OrderBy, BestEffort: true, Logger: r.options.Logger})
+func (r run) sort(ctx context.Context, result *Result) (marked []*control.Package, err error) {
+	plan, err := tsort.SortContext(ctx, result.survivors, tsort.Options{OrderBy: r.options.OrderBy, BestEffort: true, Logger: r.options.Logger})
 	if err != nil {
 		return nil, err
 	}
-	result.Plan = plan
-	incoming := result.survivors.Packages()
-	isNew := func(p *control.Package) bool {
-		at, found := slices.BinarySearchFunc(incoming, p, control.Compare)
-		return found && incoming[at] == p
-	}
-	report := func(f job.Finding, otherwise job.Policy) {
-		if f.Policy = r.options.Policies.Of(f.Pass); f.Policy == job.Mark && isNew(f.Package) {
-			marked = append(marked, f.Package)
-		} else if f.Policy == job.Mark {
-			f.Policy = otherwise
-		}
-		if f.Policy != job.Ignore {
-			result.Findings = append(result.Findings, f)
-		}
-	}
-	if deadlock, ok := errors.AsType[*tsort.DeadlockError](plan.Caveat); ok {
-		f := job.Finding{Pass: job.PreDependsPass, Kind: job.NoOrder, Package: deadlock.Packages[0], Relation: deadlock.Relation, Message: deadlock.Message}
-		report(f.With(deadlock.Packages, nil), job.Stop)
-		return marked, nil
-	}
-	if plan.Caveat != nil && !r.letsFailuresThrough(result) {
+	_, stuck := errors.AsType[*tsort.DeadlockError](plan.Caveat)
+	if plan.Caveat != nil && !stuck && !r.wasLetThrough(plan.Caveat, result.Findings) {
 		return nil, errors.Join(errors.New("the plan failed its own check, which is a fault in pkg-order; please report it with both input files"), plan.Caveat)
 	}
-	for _, removal := range plan.Temporary {
-		if policy := r.options.Policies.Of(job.ReplacesPass); policy == job.Stop || policy == job.Mark {
-			removal.Message += "; " + result.Spell(job.ReplacesPass.Option(), job.Warn.String()) + " allows that"
+	result.Plan = plan
+	incoming := result.survivors.Packages()
+	for _, f := range plan.Findings {
+		// Only a new package can be marked. For any other, the default policy holds.
+		if f.Pass = job.PreDependsPass; f.Kind == job.TemporaryRemoval {
+			f.Pass = job.ReplacesPass
 		}
-		f := job.Finding{Pass: job.ReplacesPass, Kind: job.TemporaryRemoval, Package: removal.For, Message: removal.Message}
-		report(f.With([]*control.Package{removal.Package}, nil), job.Warn)
+		f.Policy = r.options.Policies.Of(f.Pass)
+		at, found := slices.BinarySearchFunc(incoming, f.Package, control.Compare)
+		switch {
+		case f.Policy == job.Ignore || stuck && f.Kind == job.TemporaryRemoval:
+			continue
+		case f.Kind == job.TemporaryRemoval && (f.Policy == job.Stop || f.Policy == job.Mark):
+			f = say.About(depgraph.Open(depgraph.Sealed(result.survivors)).Change()).Allowing(f, f.Pass.Option(), job.Warn.String())
+		}
+		if f.Policy == job.Mark && found && incoming[at] == f.Package {
+			marked = append(marked, f.Package)
+		} else if f.Policy == job.Mark {
+			f.Policy = job.Policies{}.Of(f.Pass)
+		}
+		result.Findings = append(result.Findings, f)
 	}
 	return marked, nil
 }
 
-// letsFailuresThrough reports whether a policy can be why dpkg would refuse the plan.
-func (r run) letsFailuresThrough(result *Result) bool {
-	return slices.ContainsFunc([]job.Pass{job.PreDependsPass, job.ConflictsPass, job.BreaksPass, job.DependsPass}, func(pass job.Pass) bool {
-		return r.options.Policies.Of(pass) == job.Ignore ||
-			slices.ContainsFunc(result.Findings, func(f job.Finding) bool { return f.Pass == pass && f.Policy != job.Mark })
+// wasLetThrough reports whether all that the verifier has against a plan are
+// failures that a policy has let through.
+func (r run) wasLetThrough(caveat error, findings []job.Finding) bool {
+	type failure struct {
+		pass     job.Pass
+		relation control.Relation
+	}
+	let, loops := make(map[failure]bool), false
+	for _, f := range findings {
+		if f.Policy != job.Mark {
+			let[failure{f.Pass, f.Relation}], loops = true, loops || f.Kind == job.NoOrder
+		}
+	}
+	refusals, inevitable := errors.AsType[verify.Inevitable](caveat)
+	return inevitable && !slices.ContainsFunc(refusals, func(refusal verify.Refusal) bool {
+		// The finding about a knot of Pre-Depends names only one of them.
+		return r.options.Policies.Of(refusal.Pass) != job.Ignore && !let[failure{refusal.Pass, refusal.Relation}] && !(loops && refusal.Pass == job.PreDependsPass)
 	})
 }

@@ -84,7 +84,7 @@ func (r run) checkAndSort(ctx context.Context, checker *check.Checker) (*Result,
 		if result.stopped() {
 			break
 		}
-		marked, err := r.sort(result)
+		marked, err := r.sort(ctx, result)
 		if err != nil {
 			return nil, err
 		}

@@ -1,117 +1,122 @@
 package tsort
 
 import (
+	"cmp"
 	"container/heap"
-	"maps"
 	"slices"
+
+	"pkg-order/internal/model/universe"
+)
+
+// A tier is how much a move may disturb. A batch of packages is tried at each
+// tier in turn, so that nothing is disturbed without need.
+type tier uint8
+
+const (
+	quietly       tier = iota
+	deconfiguring      // other packages may be deconfigured
+	backToBack         // the package may be unable to run until its loop is unpacked
 )
 
 // A turn is a package that is to be tried at a tier.
 type turn struct {
-	batch int32
-	rank  int32
-	tier  tier
+	batch, rank int32
+	tier        tier
 }
 
-// turns is a heap: by batch, then tier, then rank.
+func (t turn) before(other turn) bool {
+	return cmp.Or(int(t.batch-other.batch), int(t.tier)-int(other.tier), int(t.rank-other.rank)) < 0
+}
+
 type turns []turn
 
-func (t turns) Len() int      { return len(t) }
-func (t turns) Swap(i, j int) { t[i], t[j] = t[j], t[i] }
-func (t turns) Less(i, j int) bool {
-	a, b := t[i], t[j]
-	if a.batch != b.batch {
-		return a.batch < b.batch
-	}
-	return a.tier < b.tier || a.tier == b.tier && a.rank < b.rank
-}
-
-// Push and Pop complete heap.Interface. They leave the work to the queue, which
-// spares an allocation for each turn.
-func (t *turns) Push(any) {}
-func (t *turns) Pop() any { return nil }
+func (t turns) Len() int           { return len(t) }
+func (t turns) Swap(i, j int)      { t[i], t[j] = t[j], t[i] }
+func (t turns) Less(i, j int) bool { return t[i].before(t[j]) }
+func (t *turns) Push(item any)     { *t = append(*t, item.(turn)) }
+func (t *turns) Pop() any          { *t = (*t)[:len(*t)-1]; return nil }
 
 // A queue holds the packages that are worth trying to unpack. One that meets an
 // obstacle is parked, and costs nothing until that obstacle changes.
 type queue struct {
-	pr        *problem
-	turns     turns
+	wishes    *wishes
+	fresh     []id    // not tried yet, by rank
+	again     turns   // a heap
 	tiers     []uint8 // by ID: a bit for each tier at which it has a turn
-	awaited   []bool  // by relation: it may be in onRel
 	onRel     map[rel][]id
 	onPackage map[id][]id
 }
 
-func newQueue(pr *problem) queue {
-	return queue{
-		pr: pr, turns: make(turns, 0, len(pr.order)), tiers: make([]uint8, pr.u.Len()),
-		awaited: make([]bool, pr.u.Rels()), onRel: make(map[rel][]id), onPackage: make(map[id][]id),
-	}
+func newQueue(w *wishes) *queue {
+	return &queue{wishes: w, tiers: make([]uint8, len(w.rank)), onRel: make(map[rel][]id), onPackage: make(map[id][]id)}
 }
 
-func (q *queue) push(p id, t tier) {
-	if q.tiers[p]&(1<<t) == 0 {
-		q.tiers[p] |= 1 << t
-		q.turns = append(q.turns, turn{q.pr.batch[p], q.pr.rank[p], t})
-		heap.Push(&q.turns, nil)
+func (q *queue) turnOf(p id, t tier) turn { return turn{q.wishes.batch[p], q.wishes.rank[p], t} }
+
+// admit gives packages their first turn.
+func (q *queue) admit(packages []id) {
+	for _, p := range packages {
+		q.tiers[p] |= 1 << quietly
+	}
+	q.fresh = append(q.fresh, packages...)
+}
+
+func (q *queue) push(t tier, packages ...id) {
+	for _, p := range packages {
+		if q.tiers[p]&(1<<t) == 0 {
+			q.tiers[p] |= 1 << t
+			heap.Push(&q.again, q.turnOf(p, t))
+		}
 	}
 }
 
 func (q *queue) pop() (p id, t tier, ok bool) {
-	for len(q.turns) > 0 {
-		heap.Pop(&q.turns)
-		next := q.turns[len(q.turns)-1]
-		q.turns = q.turns[:len(q.turns)-1]
-		if p = q.pr.order[next.rank]; q.tiers[p]&(1<<next.tier) != 0 {
-			q.tiers[p] &^= 1 << next.tier
-			return p, next.tier, true
+	for len(q.fresh)+len(q.again) > 0 {
+		if len(q.again) == 0 || len(q.fresh) > 0 && q.turnOf(q.fresh[0], quietly).before(q.again[0]) {
+			p, t, q.fresh = q.fresh[0], quietly, q.fresh[1:]
+		} else {
+			p, t = q.wishes.order[q.again[0].rank], q.again[0].tier
+			heap.Pop(&q.again)
+		}
+		if q.tiers[p]&(1<<t) != 0 {
+			q.tiers[p] &^= 1 << t
+			return p, t, true
 		}
 	}
-	return none, never, false
+	return none, quietly, false
 }
 
 // cancel takes away all of a package's turns.
 func (q *queue) cancel(p id) { q.tiers[p] = 0 }
 
-func (q *queue) park(p id, o *obstacle) {
-	if o.tier != never {
-		q.push(p, o.tier)
-	}
-	if o.inner != nil {
-		q.park(p, o.inner)
-	}
-	if o.rel != noRel {
-		q.onRel[o.rel], q.awaited[o.rel] = append(q.onRel[o.rel], p), true
-	}
-	if o.other != none {
-		q.onPackage[o.other] = append(q.onPackage[o.other], p)
-	}
-}
-
-// wakeAll gives a turn to every parked package.
-func (q *queue) wakeAll() {
-	for _, parked := range slices.Concat(slices.Collect(maps.Values(q.onRel)), slices.Collect(maps.Values(q.onPackage))) {
-		q.pushAll(parked)
-	}
-	clear(q.onRel)
-	clear(q.onPackage)
-}
-
-// wake gives a turn to the packages for which a change of p may matter.
-func (q *queue) wake(p id) {
-	q.pushAll(q.onPackage[p])
-	delete(q.onPackage, p)
-	for _, r := range q.pr.u.MatchedBy(p) {
-		if q.awaited[r] {
-			q.pushAll(q.onRel[r])
-			q.awaited[r] = false
-			delete(q.onRel, r)
+// park makes a package wait for a change in the parties to some obstacles.
+func (q *queue) park(p id, obstacles ...*obstacle) {
+	for _, o := range obstacles {
+		if o.Rel != noRel {
+			q.onRel[o.Rel] = append(q.onRel[o.Rel], p)
+		}
+		if o.Other != none {
+			q.onPackage[o.Other] = append(q.onPackage[o.Other], p)
 		}
 	}
 }
 
-func (q *queue) pushAll(packages []id) {
-	for _, p := range packages {
-		q.push(p, quietly)
+// wake gives a turn to the packages for which a change of p may matter.
+func (q *queue) wake(u *universe.Universe, p id) {
+	if len(q.onRel)+len(q.onPackage) == 0 {
+		return
 	}
+	q.push(quietly, q.onPackage[p]...)
+	delete(q.onPackage, p)
+	for _, r := range u.MatchedBy(p) {
+		q.push(quietly, q.onRel[r]...)
+		delete(q.onRel, r)
+	}
+}
+
+// awaits reports whether a package that is still to come is parked on p.
+func (q *queue) awaits(s *state, p id) bool {
+	toCome := func(parked id) bool { return !s.onDisk(parked) }
+	return slices.ContainsFunc(q.onPackage[p], toCome) ||
+		slices.ContainsFunc(s.u.MatchedBy(p), func(r rel) bool { return s.u.IsClash(r) && slices.ContainsFunc(q.onRel[r], toCome) })
 }

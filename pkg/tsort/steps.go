@@ -1,81 +1,109 @@
 package tsort
 
 import (
-	"fmt"
-	"maps"
+	"errors"
 	"slices"
 
+	"pkg-order/internal/model/say"
 	"pkg-order/pkg/control"
 )
 
-// plan words the attempt's calls as steps.
-func (a *attempt) plan() *Plan {
-	plan := &Plan{}
-	installment, closed, lastRound := 1, false, int32(0)
-	for i, c := range a.calls {
-		step := Step{Action: c.action, Packages: a.u.Packages(c.packages), Reason: stepReasons[c.action]}
-		if closed && c.action != Remove {
-			installment, closed = installment+1, false
-			step.Reason = a.breakReason(a.calls[i], lastRound)
-		}
-		if c.action == Install || c.action == Configure {
-			closed, lastRound = true, a.configuredIn[c.packages[0]]
-		}
-		step.Installment = installment
-		plan.Steps = append(plan.Steps, step)
-	}
-	if len(plan.Steps) == 0 {
-		plan.Steps = a.pendingTriggers()
-	}
-	for _, old := range slices.Sorted(maps.Keys(a.takenAway)) {
-		plan.Temporary = append(plan.Temporary, TemporaryRemoval{a.u.Package(old), a.u.Package(a.takenAway[old]),
-			fmt.Sprintf("%s is removed for a while, since %s cannot get past it; %s is installed later",
-				a.u.Title(old), a.u.Title(a.takenAway[old]), a.u.Label(a.c.Partner(old)))})
-	}
-	return plan
+var stepReasons = [...]string{
+	Install:   say.WhyInstall,
+	Unpack:    say.WhyUnpack,
+	Configure: say.WhyConfigure,
+	Deselect:  say.WhyDeselect,
+	Remove:    say.WhyRemove,
 }
 
-var stepReasons = [...]string{
-	Install:   "their pre-dependencies are met",
-	Unpack:    "unpacking and configuring must be separate here",
-	Configure: "their dependencies are met",
-	Deselect:  "so that dpkg may drop them when they are in the way",
-	Remove:    "nothing needs them any more",
+// steps turns the run's calls into steps.
+func (d *dryRun) steps() (steps []Step) {
+	installment, closed, lastRound := 1, false, int32(0)
+	for _, c := range d.calls.all() {
+		step := Step{Action: c.action, Packages: d.rules.u.Packages(c.packages), Reason: stepReasons[c.action]}
+		if closed && c.action != Remove {
+			installment, closed = installment+1, false
+			step.Reason = d.breakReason(c, lastRound)
+		}
+		if c.action == Install || c.action == Configure {
+			closed, lastRound = true, d.configuredIn[c.packages[0]]
+		}
+		step.Installment = installment
+		steps = append(steps, step)
+	}
+	if len(steps) == 0 {
+		return pendingTriggers(d.rules)
+	}
+	return steps
 }
 
 // breakReason says why a call could not be part of the installment before it,
 // which was configured in the given round.
-func (a *attempt) breakReason(c call, round int32) string {
-	if c.reason != "" {
-		return c.reason
+func (d *dryRun) breakReason(c call, round int32) string {
+	r, speaker := d.rules, say.About(d.rules.c)
+	if c.short != nil {
+		return speaker.Outage(c.short.victim, c.short.upgrade)
 	}
 	for _, p := range c.packages {
-		for _, r := range a.u.Relations(p, control.PreDepends) {
-			if s := a.g.Satisfier(r); c.action.Unpacks() && s != none && a.configuredIn[s] == round && a.g.Level(s) < a.g.Level(p) {
-				return a.describe(p, hard(unconfiguredNeed, r, none))
+		for _, need := range r.u.Relations(p, control.PreDepends) {
+			if s := r.g.Satisfier(need); c.action.Unpacks() && s != none && d.configuredIn[s] == round && r.g.Level(s) < r.g.Level(p) {
+				return speaker.Obstacle(say.Lacks(say.Unconfigured, p, need))
 			}
 		}
 	}
-	for _, p := range c.packages {
-		if o := a.obstacles[p]; o != nil && o.tier == never {
-			return a.describe(p, o)
-		}
+	if at := slices.IndexFunc(c.packages, func(p id) bool { return d.obstacles[p] != nil }); at >= 0 {
+		return speaker.Obstacle(d.obstacles[c.packages[at]])
 	}
-	return a.u.Name(c.packages[0]) + " cannot be configured any earlier"
+	return speaker.Obstacle(&obstacle{Kind: say.NotItsTurn, Package: c.packages[0]})
 }
 
 // pendingTriggers returns a step that runs the triggers which an interrupted
 // dpkg left. It is only for an empty plan: another call may run them in passing,
 // and dpkg would then refuse this one.
-func (a *attempt) pendingTriggers() []Step {
+func pendingTriggers(r *rules) []Step {
 	var pending []*control.Package
-	for p := range a.u.FirstNew() {
-		if a.u.Package(p).Status.State == control.TriggersPending && !slices.ContainsFunc(a.u.Needs(p), a.g.Waived) {
-			pending = append(pending, a.u.Package(p))
+	for p := range r.u.FirstNew() {
+		if r.u.Package(p).Status.State == control.TriggersPending && !slices.ContainsFunc(r.u.Needs(p), r.g.Waived) {
+			pending = append(pending, r.u.Package(p))
 		}
 	}
 	if pending == nil {
 		return nil
 	}
-	return []Step{{Action: Configure, Packages: pending, Installment: 1, Reason: "they have triggers pending"}}
+	return []Step{{Action: Configure, Packages: pending, Installment: 1, Reason: say.WhyTriggers}}
+}
+
+// reportTemporary adds the run's temporary removals to a plan.
+func (d *dryRun) reportTemporary(plan *Plan) {
+	r := d.rules
+	for _, old := range sortedKeys(d.calls.temporary) {
+		p := d.calls.temporary[old]
+		if known, unavoidable := d.wishes.temporary[old]; p == none && unavoidable {
+			p = known
+		} else if p == none {
+			p = d.scripts.knotOf[old].blockedBy(r, old)
+		}
+		f := say.About(r.c).TemporaryRemoval(old, p)
+		plan.Temporary, plan.Findings = append(plan.Temporary, TemporaryRemoval{r.u.Package(old), f.Package, f.Message}), append(plan.Findings, f)
+	}
+}
+
+// blockedBy returns the package for which a knot's calls remove an old version.
+func (k *knot) blockedBy(r *rules, old id) id {
+	if at := slices.IndexFunc(k.circle, func(o *obstacle) bool { return o.Other == old && r.u.IsNew(o.Package) }); at >= 0 {
+		return k.circle[at].Package
+	}
+	return k.circle[0].Package
+}
+
+// report adds a hopeless knot to a plan. The first becomes its caveat.
+func (k *knot) report(r *rules, plan *Plan) {
+	told := say.Knot{Circle: k.circle, Closed: k.closed, Members: k.members, Spare: r.findSpare(k.members), Vital: r.vital}
+	if !errors.Is(k.verdict, errNoOrder) {
+		told.Err = k.verdict
+	}
+	f := say.About(r.c).Knot(told)
+	if plan.Findings = append(plan.Findings, f); plan.Caveat == nil {
+		plan.Caveat = &DeadlockError{Packages: f.Others()[:len(k.circle)], Relation: f.Relation, Message: f.Message, Err: f.Err}
+	}
 }

@@ -1,13 +1,16 @@
 // Package tsort turns the survivors of the passes into dpkg calls.
 //
 // A topological sort is not enough, since unpacking and configuring are
-// separate events with separate rules. The planner therefore plays the part of
-// dpkg, round by round: it unpacks all that dpkg would accept, configures the
-// largest set that it can, and removes what nothing needs any more.
+// separate events with separate rules. The planner therefore makes a dry run,
+// round by round: it unpacks all that dpkg would accept, configures the largest
+// set that it can, and removes what nothing needs any more. Where that gets
+// stuck, it searches the knot exactly, and runs again with the calls that it has
+// found. So it finds an order whenever there is one, or says that it gave up.
 //
 // These rules are mandatory:
 //
-//   - dpkg accepts every call without a --force option.
+//   - dpkg accepts every call without a --force option, in the version that the
+//     system has at that step.
 //   - What an Essential or Protected package needs, directly or not, is
 //     unpacked only after all that it depends on. The members of a loop go back
 //     to back. None of these is ever removed to make way.
@@ -23,10 +26,12 @@
 //   - A package is upgraded rather than deconfigured.
 //   - Inside an installment, dependencies come first and loops stay together.
 //
-// Every plan is checked by a separate verifier before it is returned.
+// Every plan is checked by a separate verifier before it is returned. [Verify]
+// does the same for any steps.
 package tsort
 
 import (
+	"context"
 	"errors"
 	"fmt"
 
@@ -37,6 +42,7 @@ import (
 	"pkg-order/internal/util/prose"
 	"pkg-order/pkg/check"
 	"pkg-order/pkg/control"
+	"pkg-order/pkg/job"
 )
 
 // Options says how to order. The zero value gives the defaults.
@@ -86,12 +92,18 @@ type Plan struct {
 	Steps []Step
 	// Temporary lists the packages that are removed for a while.
 	Temporary []TemporaryRemoval
+	// Findings has one for each knot without an order, and for each temporary
+	// removal. Their Pass and Policy are not set.
+	Findings []job.Finding
 	// Caveat is nil unless the plan is only a best effort.
 	Caveat error
 }
 
 // Installments returns the number of installments.
 func (p *Plan) Installments() int {
+	if p == nil {
+		return 0
+	}
 	count := 0
 	for _, step := range p.Steps {
 		if step.Action == Install || step.Action == Configure {
@@ -115,31 +127,48 @@ type DeadlockError struct {
 	// Relation is what the first of them waits on. It may be empty.
 	Relation control.Relation
 	Message  string
+	// Err is [ErrGaveUp] if there may be an order all the same, and nil if not.
+	Err error
 }
 
 func (d *DeadlockError) Error() string { return d.Message }
+func (d *DeadlockError) Unwrap() error { return d.Err }
+
+// ErrGaveUp says that the search for an order has reached its limit.
+var ErrGaveUp = errors.New("the search for an order gave up")
 
 // Sort plans the installation of the survivors. It returns a [*DeadlockError] if it
 // finds no order, and another error if the survivors have a failure that the
 // passes let through.
 func Sort(survivors check.Survivors, options Options) (*Plan, error) {
-	if survivors == (check.Survivors{}) {
-		return nil, errors.New("the survivors must come from a check.Checker")
-	}
+	return SortContext(context.Background(), survivors, options)
+}
+
+// SortContext is like Sort, but ends early with the context's error.
+func SortContext(ctx context.Context, survivors check.Survivors, options Options) (*Plan, error) {
 	for _, kind := range options.OrderBy {
 		if !kind.IsDependency() {
 			return nil, fmt.Errorf("packages cannot be ordered by %v", kind)
 		}
 	}
-	options.Logger = logging.OrSilent(options.Logger)
-	best := newProblem(depgraph.Open(depgraph.Sealed(survivors)), options).solve()
-	plan := best.plan()
-	if best.deadlock != nil {
-		plan.Caveat = best.deadlock
-	} else {
-		plan.Caveat = best.verify()
+	r := newRules(depgraph.Open(depgraph.Sealed(survivors)))
+	planner := planner{rules: r, wishes: newWishes(r, options.OrderBy), logger: logging.OrSilent(options.Logger)}
+	best, hopeless := planner.plan(ctx)
+	plan := &Plan{}
+	for _, k := range hopeless {
+		k.report(r, plan)
 	}
-	if err := best.u.VersionsErr(); err != nil {
+	if len(hopeless) > 0 && options.BestEffort {
+		best.force(ctx)
+	}
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	plan.Steps = best.steps()
+	if best.reportTemporary(plan); len(hopeless) == 0 {
+		plan.Caveat = verifyCalls(r.g, best.calls.all())
+	}
+	if err := r.u.VersionsErr(); err != nil {
 		return nil, err
 	}
 	if plan.Caveat != nil && !options.BestEffort {

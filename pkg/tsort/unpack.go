@@ -4,107 +4,200 @@ import (
 	"slices"
 
 	"pkg-order/internal/model/change"
+	"pkg-order/internal/model/dpkg"
+	"pkg-order/internal/model/say"
 	"pkg-order/pkg/control"
 )
 
-// unpack does what dpkg does with one .deb file, in dpkg's order.
-func (m *move) unpack(p id) *obstacle {
-	old := m.c.Partner(p)
-	if old != none && m.onDisk(old) {
-		m.set(old, absent)
-	} else {
-		old = none
+// A move is the unpacking of one package, or of a loop back to back, and what
+// dpkg does on the way.
+type move struct {
+	unpacked []id
+	// dpkg has got past these obstacles by deconfiguring or dropping their Other.
+	deconfigured, dropped []*obstacle
+	// available is what dpkg can do throughout the move, and used what it has to.
+	available, used dpkg.Traits
+}
+
+func (r *rules) newMove(s *state) move { return move{available: r.traits(s)} }
+
+func affects(effects []*obstacle, p id) bool {
+	return slices.ContainsFunc(effects, func(o *obstacle) bool { return o.Other == p })
+}
+
+// An unpacking is dpkg's work on one .deb file. It drops whatever may be removed,
+// since the plan can deselect that first.
+type unpacking struct {
+	rules  *rules
+	state  *state
+	move   *move
+	p, old id
+	// deconfigured is this file's part of the move's.
+	deconfigured []*obstacle
+	// wereConfigured holds those of them that were configured until now.
+	wereConfigured []id
+	// blind is set once dpkg has deconfigured p's own old version. From then on
+	// it ignores p's relations, and p meets no dependency.
+	blind bool
+}
+
+// unpack adds a package to a move. After an obstacle, the caller must undo it.
+func (r *rules) unpack(s *state, m *move, p id) *obstacle {
+	k := unpacking{rules: r, state: s, move: m, p: p, old: r.c.Partner(p)}
+	if k.old != none && !s.onDisk(k.old) {
+		k.old = none
 	}
-	if !m.forced[p] {
-		if o := m.makeWay(p, old); o != nil {
+	m.available = m.available.And(r.traits(s))
+	record := s.overwrite(k.old)
+	o := k.check()
+	if m.deconfigured = append(m.deconfigured, k.deconfigured...); o == nil {
+		s.set(p, record)
+		m.unpacked = append(m.unpacked, p)
+	}
+	return o
+}
+
+// check takes the rules in dpkg's order.
+func (k *unpacking) check() *obstacle {
+	if o := k.checkCompression(); o != nil {
+		return o
+	}
+	if o := k.clearNamesakes(); o != nil {
+		return o
+	}
+	if o := k.checkPreDepends(true); o != nil {
+		return o
+	}
+	for _, c := range k.rules.clashes[k.p] {
+		if o := k.clearClash(c); o != nil {
 			return o
 		}
 	}
-	m.set(p, unpacked)
-	m.unpacked = append(m.unpacked, p)
+	if o := k.dropObjectors(); o != nil {
+		return o
+	}
+	return k.checkFiles()
+}
+
+// checkCompression: an old dpkg cannot read zstd members.
+func (k *unpacking) checkCompression() *obstacle {
+	upgrade := k.rules.dpkg
+	if !k.rules.u.Package(k.p).UsesZstd() || !upgrade.Before.Or(upgrade.After).ReadsZstd {
+		return nil
+	}
+	if k.move.used.ReadsZstd = true; !k.move.available.ReadsZstd {
+		return &obstacle{Kind: say.Unreadable, Package: k.p, Rel: noRel, Other: upgrade.Old}
+	}
 	return nil
 }
 
-// makeWay makes dpkg's checks, and deconfigures and drops what dpkg would.
-func (m *move) makeWay(p, old id) *obstacle {
-	cl := clearing{move: m, p: p, old: old, firstChange: len(m.journal), firstDisturbed: len(m.disturbed)}
-	if o := m.makeRoomAmongNamesakes(p); o != nil {
-		return o
+// clearNamesakes: dpkg deconfigures a sibling of another version, and refuses
+// any other namesake. It takes the relations of one that it has just dropped for
+// the new package's.
+func (k *unpacking) clearNamesakes() *obstacle {
+	u := k.rules.u
+	for _, o := range k.move.dropped {
+		if u.Package(o.Other).Name == u.Package(k.p).Name {
+			return o
+		}
 	}
-	if o := m.lackedPreDepends(p, true); o != nil {
-		return o
-	}
-	changes := len(m.journal)
-	if o := cl.clear(); o != nil || len(m.journal) == changes || !m.preDependsComeLate(p) {
-		return o
-	}
-	return m.lackedPreDepends(p, false)
-}
-
-// lackedPreDepends returns an obstacle for a Pre-Depends of p that is not met.
-func (m *move) lackedPreDepends(p id, countsItself bool) *obstacle {
-	for _, r := range m.u.Relations(p, control.PreDepends) {
-		if !m.meetsPreDepends(r) && !(countsItself && m.u.Matches(p, r)) {
-			return hard(unconfiguredNeed, r, none)
+	for _, c := range k.rules.clashes[k.p] {
+		switch other := c.Other(k.p); {
+		case c.Rel != noRel || !k.state.onDisk(other):
+		case !u.Siblings(k.p, other) || k.state.isConfigured(other) && !k.deconfigure(say.BlockedBy(k.p, c)):
+			return say.BlockedBy(k.p, c)
 		}
 	}
 	return nil
 }
 
-// preDependsComeLate reports whether dpkg acts on a clash of p before it looks at
-// the Pre-Depends.
-func (m *move) preDependsComeLate(p id) bool {
-	kinds := m.u.Package(p).KindOrder()
-	return slices.ContainsFunc(kinds[:slices.Index(kinds, control.PreDepends)], func(kind control.Kind) bool {
-		return (kind == control.Conflicts || kind == control.Breaks) && len(m.u.Relations(p, kind)) > 0
-	})
-}
-
-func (m *move) makeRoomAmongNamesakes(p id) *obstacle {
-	for _, c := range m.clashes[p] {
-		switch other := c.Other(p); {
-		case c.Rel != noRel || !m.onDisk(other):
-		case !m.u.Siblings(p, other):
-			return blockedBy(p, c)
-		case m.isConfigured(other):
-			if o := m.deconfigure(other, blockedBy(p, c)); o != nil {
-				return o
-			}
+// checkPreDepends: each must be met, if only by the package itself.
+func (k *unpacking) checkPreDepends(countsItself bool) *obstacle {
+	for _, need := range k.rules.u.Relations(k.p, control.PreDepends) {
+		if !k.rules.meetsPreDepends(k.state, need) && !(countsItself && k.rules.u.Matches(k.p, need)) {
+			return say.Lacks(say.Unconfigured, k.p, need)
 		}
 	}
 	return nil
 }
 
-// meetsPreDepends follows dpkg: an unconfigured package is enough if it was
-// configured before, in a version that would do as well.
-func (a *attempt) meetsPreDepends(r rel) bool {
-	if a.counts[r].configured > 0 || a.g.Waived(r) {
-		return true
+// clearClash: dpkg deconfigures what p breaks, and drops what p conflicts with.
+// It gives up on an entry that has two hits, and on another's Conflicts with a
+// name that p provides.
+func (k *unpacking) clearClash(c clash) *obstacle {
+	if !k.hits(c) {
+		return nil
 	}
-	return a.counts[r].unpacked > 0 && slices.ContainsFunc(a.u.Candidates(r), func(c id) bool {
-		earlier := c
-		if a.u.IsNew(c) {
-			earlier = a.c.Partner(c)
-		}
-		return a.phases[c] == unpacked && earlier != none && !a.wasTakenAway(earlier) &&
-			a.u.ByRealName(c, r, a.u.Package(earlier).ConfigVersion())
-	})
-}
-
-// deconfigure lets dpkg deconfigure a package, or else returns o.
-func (m *move) deconfigure(p id, o *obstacle) *obstacle {
+	r, o := k.rules, say.BlockedBy(k.p, c)
 	switch {
-	case m.gentle && m.c.Fate(p) == change.Superseded && m.due(m.c.Partner(p)) > m.round:
+	case k.ignores(c) && r.c.Fate(o.Other) == change.Removed:
+		return nil
+	case k.ignores(c): // dpkg may come upon the clash again when it upgrades the other
 		return o
-	case m.c.In(p) && !m.c.Active(p) && (slices.ContainsFunc(m.u.Needs(p), m.g.Waived) || m.u.Package(p).Status.Reinstall):
-		return o // it is broken already, and could not be configured again
-	case m.tier < deconfiguring:
-		o.tier = deconfiguring
+	case c.Owner != k.p && !r.hitsProvidedName(c):
+		return nil // dropObjectors sees to it
+	case c.Owner != k.p || k.hitsTwice(c):
 		return o
+	case r.u.IsBreaks(c) && !k.deconfigureBroken(o):
+		return o
+	case !r.u.IsBreaks(c):
+		if o := k.drop(o); o != nil {
+			return o
+		}
 	}
-	if m.isConfigured(p) {
-		m.set(p, unpacked)
+	// A Pre-Depends that is written further down sees what has happened.
+	if kinds := r.u.Package(k.p).KindOrder(); slices.Index(kinds, r.u.Kind(c.Rel)) < slices.Index(kinds, control.PreDepends) {
+		return k.checkPreDepends(!k.blind)
 	}
-	m.disturbed = append(m.disturbed, p)
+	return nil
+}
+
+// hits: Conflicts count both ways for all that is on disk. Of the Breaks, only
+// p's own count, and only against configured packages.
+func (k *unpacking) hits(c clash) bool {
+	if k.rules.u.IsBreaks(c) {
+		return c.Owner == k.p && k.state.isConfigured(c.Target)
+	}
+	return c.Rel != noRel && k.state.onDisk(c.Other(k.p))
+}
+
+func (k *unpacking) hitsTwice(c clash) bool {
+	return slices.ContainsFunc(k.rules.clashes[k.p], func(other clash) bool {
+		return other.Owner == c.Owner && other.Rel == c.Rel && other.Target != c.Target && k.hits(other)
+	})
+}
+
+// ignores: dpkg passes over the relations of a package that it will deconfigure.
+func (k *unpacking) ignores(c clash) bool { return k.blind || affects(k.deconfigured, c.Owner) }
+
+// deconfigureBroken: an old dpkg lets no Breaks deconfigure an Essential package.
+func (k *unpacking) deconfigureBroken(o *obstacle) bool {
+	if broken := k.rules.u.Package(o.Other); broken.Essential || broken.Protected {
+		if k.move.used.DeconfiguresEssential = true; !k.move.available.DeconfiguresEssential {
+			return false
+		}
+	}
+	return k.deconfigure(o)
+}
+
+func (k *unpacking) deconfigure(o *obstacle) bool {
+	if !k.rules.mayDeconfigure(o.Other) {
+		return false
+	}
+	if k.state.isConfigured(o.Other) {
+		k.state.deconfigure(o.Other)
+		k.wereConfigured = append(k.wereConfigured, o.Other)
+	}
+	k.deconfigured = append(k.deconfigured, o)
+	return true
+}
+
+// checkFiles: a file changes its owner only once the old one is off the disk.
+func (k *unpacking) checkFiles() *obstacle {
+	for _, h := range k.rules.handovers[k.p] {
+		if k.state.onDisk(h.From) {
+			return &obstacle{Kind: say.SharedFile, Package: k.p, Rel: noRel, Other: h.From, Path: h.Path}
+		}
+	}
 	return nil
 }

@@ -2,15 +2,34 @@ package tsort
 
 import (
 	"fmt"
+	"slices"
 
+	"pkg-order/internal/model/depgraph"
 	"pkg-order/internal/model/verify"
+	"pkg-order/internal/util/prose"
+	"pkg-order/pkg/check"
+	"pkg-order/pkg/control"
 )
 
-// verify has the calls checked by code that knows nothing of how they were found.
-func (a *attempt) verify() error {
-	m := verify.New(a.u, a.c.Present)
-	for i, c := range a.calls {
-		var err error
+// Verify goes through some steps as dpkg would, with code that knows nothing of
+// how plans are made. It returns an error unless they keep the mandatory rules
+// and lead to the survivors' end state.
+func Verify(survivors check.Survivors, steps []Step) error {
+	g := depgraph.Open(depgraph.Sealed(survivors))
+	var calls []call
+	for i, step := range steps {
+		if slices.ContainsFunc(step.Packages, func(p *control.Package) bool { return p == nil || g.Universe().ID(p) == none }) {
+			return fmt.Errorf("step %d has a package that is neither new nor installed", i+1)
+		}
+		calls = append(calls, call{action: step.Action, packages: prose.Map(step.Packages, g.Universe().ID)})
+	}
+	return verifyCalls(g, calls)
+}
+
+func verifyCalls(g *depgraph.Graph, calls []call) error {
+	m := verify.For(g)
+	for i, c := range calls {
+		err := fmt.Errorf("the action %v is unknown", c.action)
 		switch c.action {
 		case Install:
 			err = m.Install(c.packages)
@@ -27,10 +46,5 @@ func (a *attempt) verify() error {
 			return fmt.Errorf("in step %d, %w", i+1, err)
 		}
 	}
-	for p := range a.u.Len() {
-		if m.Configured(p) != a.c.In(p) || m.Present(p) != a.c.Present(p) {
-			return fmt.Errorf("%s does not end in the state that was planned", a.u.Title(p))
-		}
-	}
-	return m.Intact()
+	return m.Finish(g.Change().In)
 }

@@ -5,6 +5,7 @@ package dpkg
 import (
 	"strings"
 
+	"pkg-order/internal/model/universe"
 	"pkg-order/pkg/control"
 )
 
@@ -51,4 +52,39 @@ func (t Traits) And(other Traits) Traits {
 		DeconfiguresEssential:    t.DeconfiguresEssential && other.DeconfiguresEssential,
 		DeconfiguresUnconfigured: t.DeconfiguresUnconfigured && other.DeconfiguresUnconfigured,
 	}
+}
+
+// Or returns the traits that at least one of two versions has.
+func (t Traits) Or(other Traits) Traits {
+	return Traits{
+		ReadsZstd:                t.ReadsZstd || other.ReadsZstd,
+		DeconfiguresEssential:    t.DeconfiguresEssential || other.DeconfiguresEssential,
+		DeconfiguresUnconfigured: t.DeconfiguresUnconfigured || other.DeconfiguresUnconfigured,
+	}
+}
+
+// An Upgrade is what a change does to dpkg itself.
+type Upgrade struct {
+	// Old is the installed dpkg. It is None unless a new one takes its place.
+	Old           universe.ID
+	Before, After Traits
+}
+
+// In returns the upgrade of dpkg in a change that leaves the given packages.
+func In(u *universe.Universe, atEnd func(universe.ID) bool) Upgrade {
+	old, last := universe.None, universe.None
+	for p := range u.Bearers(Name) {
+		if !u.IsNew(p) {
+			old = p
+		} else if atEnd(p) {
+			last = p
+		}
+	}
+	switch {
+	case old == universe.None:
+		return Upgrade{universe.None, Of(""), Of("")}
+	case last == universe.None:
+		return Upgrade{universe.None, Of(u.Package(old).Version), Of(u.Package(old).Version)}
+	}
+	return Upgrade{old, Of(u.Package(old).Version), Of(u.Package(last).Version)}
 }

@@ -1,5 +1,5 @@
 // Package verify steps through dpkg calls as dpkg would, and refuses those that
-// dpkg would refuse. It shares with the planner only the facts in the universe.
+// dpkg would refuse. It shares with the planner only facts, and no rule.
 //
 // It is stricter than dpkg on purpose. It never lets a guarded package go, it
 // keeps the machine running, and it refuses a call whose effect depends on the
@@ -8,10 +8,13 @@ package verify
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 
+	"pkg-order/internal/model/change"
+	"pkg-order/internal/model/depgraph"
+	"pkg-order/internal/model/dpkg"
 	"pkg-order/internal/model/universe"
-	"pkg-order/internal/util/graph"
 	"pkg-order/pkg/control"
 )
 
@@ -24,51 +27,69 @@ type (
 // no further use.
 type Machine struct {
 	u             *universe.Universe
+	atEnd         func(id) bool
 	states        []control.State
 	deselected    map[id]bool
 	configVersion map[id]control.Version // of unconfigured packages
 	vital         []bool
+	upgraded      map[id]bool  // the old versions whose new one is to come
 	loopOf        map[id]int32 // for vital packages
+	handovers     map[id][]change.Handover
+	dpkg          dpkg.Upgrade
+	// lastMatch is, by relation, where its candidates last had what was sought.
+	lastMatch []int32
+
+	// waived is nil unless the machine passes over what is wrong with the end state.
+	waived     func(rel) bool
+	inevitable Inevitable
 }
 
 // New returns the machine before a plan that should leave the given packages.
 func New(u *universe.Universe, atEnd func(id) bool) *Machine {
-	m := &Machine{u: u, states: make([]control.State, u.Len()), deselected: make(map[id]bool), configVersion: make(map[id]control.Version)}
-	for p := range u.Len() {
-		m.states[p] = control.NotInstalled
+	m := &Machine{
+		u: u, atEnd: atEnd, states: slices.Repeat([]control.State{control.NotInstalled}, int(u.Len())),
+		deselected: make(map[id]bool), configVersion: make(map[id]control.Version), vital: u.Vital(atEnd), upgraded: make(map[id]bool),
+		handovers: make(map[id][]change.Handover), dpkg: dpkg.In(u, atEnd), lastMatch: make([]int32, u.Rels()),
 	}
+	m.loopOf = depgraph.VitalLoops(u, m.vital)
 	for p := range u.FirstNew() {
 		pkg := u.Package(p)
-		m.states[p], m.deselected[p] = pkg.Status.State, pkg.Status.Deselected
-		if !m.Configured(p) {
+		if m.states[p] = pkg.Status.State; !m.Configured(p) {
 			m.configVersion[p] = pkg.ConfigVersion()
 		}
+		if pkg.Status.Deselected {
+			m.deselected[p] = true
+		}
 	}
-	m.vital = u.Vital(atEnd)
-	m.findVitalLoops()
 	return m
 }
 
-func (m *Machine) findVitalLoops() {
-	needs := make(map[id][]id)
-	var vital []id
-	for p := range m.u.Len() {
-		if !m.vital[p] || m.Configured(p) {
-			continue
-		}
-		vital = append(vital, p)
-		for _, r := range m.u.Needs(p) {
-			needs[p] = append(needs[p], m.u.Candidates(r)...)
-		}
+// For returns the machine before a change. It goes on past the refusals that no
+// order can avoid, and [Machine.Finish] returns them.
+func For(g *depgraph.Graph) *Machine {
+	c := g.Change()
+	m := New(g.Universe(), c.Present)
+	m.waived = g.Waived
+	for _, old := range c.Having(change.Superseded) {
+		m.upgraded[old], m.vital[old] = true, m.vital[old] || m.vital[c.Partner(old)]
 	}
-	m.loopOf = make(map[id]int32, len(vital))
-	loops := graph.NewSplitter(m.u.Len()).Split(vital, func(p id) []id { return needs[p] })
-	for i := range loops.Len() {
-		for _, p := range loops.At(i) {
-			m.loopOf[p] = i + 1
-		}
+	for _, h := range c.Handovers {
+		m.handovers[h.To] = append(m.handovers[h.To], h)
 	}
+	return m
 }
+
+// Clone returns a copy that goes its own way.
+func (m *Machine) Clone() *Machine {
+	clone := *m
+	clone.states, clone.deselected, clone.configVersion = slices.Clone(m.states), maps.Clone(m.deselected), maps.Clone(m.configVersion)
+	clone.inevitable = slices.Clip(m.inevitable)
+	return &clone
+}
+
+// ConfigVersion returns the version in which an unconfigured package was last
+// configured, if any.
+func (m *Machine) ConfigVersion(p id) control.Version { return m.configVersion[p] }
 
 // Universe returns the packages that the machine knows of.
 func (m *Machine) Universe() *universe.Universe { return m.u }
@@ -81,8 +102,20 @@ func (m *Machine) Configured(p id) bool { return m.states[p].Configured() }
 
 func (m *Machine) whole(p id) bool { return m.Present(p) && m.states[p] != control.HalfInstalled }
 
+// met begins where it last succeeded, since thousands of users may share a
+// relation with thousands of providers.
 func (m *Machine) met(r rel, by func(id) bool) bool {
-	return slices.ContainsFunc(m.u.Candidates(r), by)
+	candidates := m.u.Candidates(r)
+	if len(candidates) == 1 {
+		return by(candidates[0])
+	}
+	for i := range candidates {
+		if at := (i + int(m.lastMatch[r])) % len(candidates); by(candidates[at]) {
+			m.lastMatch[r] = int32(at)
+			return true
+		}
+	}
+	return false
 }
 
 // Install is "dpkg --auto-deconfigure --install".
@@ -97,6 +130,9 @@ func (m *Machine) Install(packages []id) error {
 // ConfigureAfter is the second half of Install. It configures what the first
 // half unpacked or deconfigured, unless another version has taken its place.
 func (m *Machine) ConfigureAfter(unpacked, deconfigured []id) error {
+	if len(deconfigured) == 0 {
+		return m.Configure(unpacked)
+	}
 	var queue []id
 	for _, p := range slices.Concat(unpacked, deconfigured) {
 		if m.Present(p) || !slices.ContainsFunc(slices.Collect(m.u.Namesakes(p)), func(other id) bool { return m.Present(other) && !m.u.Siblings(p, other) }) {
@@ -110,7 +146,7 @@ func (m *Machine) ConfigureAfter(unpacked, deconfigured []id) error {
 // Configure is "dpkg --configure".
 func (m *Machine) Configure(packages []id) error {
 	for _, p := range packages {
-		if !m.whole(p) || m.Configured(p) || m.u.Package(p).Status.Reinstall && !m.u.IsNew(p) {
+		if !m.whole(p) || m.Configured(p) && m.states[p] != control.TriggersPending || m.u.Package(p).Status.Reinstall && !m.u.IsNew(p) {
 			return fmt.Errorf("%s cannot be configured in the state %s", m.u.Label(p), m.states[p])
 		}
 		m.states[p] = control.Installed
@@ -125,7 +161,7 @@ func (m *Machine) Configure(packages []id) error {
 
 func (m *Machine) mayConfigure(p id) error {
 	for _, r := range m.u.Needs(p) {
-		if !m.met(r, m.Configured) {
+		if !m.met(r, m.Configured) && !m.passesNeed(p, r) {
 			return fmt.Errorf("it %s", m.u.Phrase(r))
 		}
 	}
@@ -134,13 +170,13 @@ func (m *Machine) mayConfigure(p id) error {
 			continue
 		}
 		for _, breaker := range m.u.Owners(r) {
-			if m.Present(breaker) && !m.u.Exempt(breaker, r, p) {
+			if m.Present(breaker) && !m.u.Exempt(breaker, r, p) && !m.passesClash(breaker, r, p) {
 				return fmt.Errorf("%s breaks it", m.u.Label(breaker))
 			}
 		}
 	}
 	for other := range m.u.Namesakes(p) {
-		if m.Present(other) && (!m.u.SameVersion(p, other) || !m.whole(other)) {
+		if m.Present(other) && (!m.u.SameVersion(p, other) || !m.whole(other)) && !m.passesClash(p, universe.NoRel, other) {
 			return fmt.Errorf("%s has another version, or is half-installed", m.u.Label(other))
 		}
 	}
@@ -162,6 +198,9 @@ func (m *Machine) mayGo(p id) error {
 	if guard := m.u.Guard(p); guard != "" {
 		return fmt.Errorf("%s is %s, and must not be removed", m.u.Label(p), guard)
 	}
+	if m.upgraded[p] && m.vital[p] {
+		return fmt.Errorf("%s is vital, and must not be removed before its upgrade", m.u.Label(p))
+	}
 	return nil
 }
 
@@ -173,11 +212,17 @@ func (m *Machine) Remove(packages []id) error {
 		}
 		m.states[p] = control.NotInstalled
 	}
+	seen := make(map[rel]bool)
 	for _, p := range packages {
 		for _, r := range m.mentions(p) {
-			if at := slices.IndexFunc(m.u.Owners(r), m.whole); at >= 0 && !m.met(r, m.Configured) {
+			if seen[r] || m.met(r, m.Configured) {
+				seen[r] = true
+				continue
+			}
+			if at := slices.IndexFunc(m.u.Owners(r), m.whole); at >= 0 {
 				return fmt.Errorf("%s cannot be removed: %s %s", m.u.Label(p), m.u.Label(m.u.Owners(r)[at]), m.u.Phrase(r))
 			}
+			seen[r] = true
 		}
 	}
 	return nil
@@ -191,16 +236,25 @@ func (m *Machine) mentions(p id) []rel {
 	return slices.DeleteFunc(slices.Clone(m.u.MatchedBy(p)), func(r rel) bool { return !m.u.IsNeed(r) })
 }
 
-// Intact checks what dpkg does not: that no configured package has lost a
-// dependency in the course of the plan.
-func (m *Machine) Intact() error {
+// Finish checks the end state, in which the given packages are configured. It also
+// checks what dpkg does not: that none has lost a dependency on the way.
+func (m *Machine) Finish(configured func(id) bool) error {
 	wasInstalled := func(p id) bool { return !m.u.IsNew(p) && m.u.Package(p).Status.State.Configured() }
 	for p := range m.u.Len() {
+		if m.Configured(p) != configured(p) || m.Present(p) != m.atEnd(p) {
+			return fmt.Errorf("%s does not end in the state that was planned", m.u.Title(p))
+		}
+		if !m.Configured(p) {
+			continue
+		}
 		for _, r := range m.u.Needs(p) {
-			if m.Configured(p) && !m.met(r, m.Configured) && (m.u.IsNew(p) || m.met(r, wasInstalled)) {
+			if !m.met(r, m.Configured) && (m.u.IsNew(p) || m.met(r, wasInstalled)) && !m.passesNeed(p, r) {
 				return fmt.Errorf("%s is left broken: it %s", m.u.Label(p), m.u.Phrase(r))
 			}
 		}
+	}
+	if m.inevitable != nil {
+		return m.inevitable
 	}
 	return nil
 }

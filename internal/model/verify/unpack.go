@@ -1,36 +1,51 @@
 package verify
 
 import (
+	"errors"
 	"fmt"
 	"iter"
+	"maps"
 	"slices"
 
+	"pkg-order/internal/model/dpkg"
 	"pkg-order/internal/model/universe"
 	"pkg-order/pkg/control"
+	"pkg-order/pkg/job"
 )
 
 // Unpack is "dpkg --auto-deconfigure --unpack". It returns the packages that
 // dpkg deconfigured on the way.
 func (m *Machine) Unpack(packages []id) (deconfigured []id, err error) {
-	dropped := make(map[string]bool)
-	var stranded []id // vital packages that cannot run until more is unpacked
+	dropped, running := make(map[string]bool), m.traits()
+	var loop []id     // vital packages that go back to back
+	var stranded []id // those that cannot run until more is unpacked
 	for _, p := range packages {
-		if len(stranded) > 0 && m.loopOf[p] != m.loopOf[stranded[0]] {
+		if len(stranded) > 0 && m.loopOf[p] != m.loopOf[loop[0]] {
 			break
+		}
+		if !m.u.IsNew(p) {
+			return nil, fmt.Errorf("%s is not among the new packages", m.u.Title(p))
 		}
 		if dropped[m.u.Package(p).Name] {
 			return nil, fmt.Errorf("it is uncertain which relations dpkg gives %s, in the call that dropped its namesake", m.u.Label(p))
 		}
-		u := unpacking{Machine: m, p: p, old: universe.None, dropped: dropped}
+		// After its own upgrade, the old dpkg runs on with the new one's helpers.
+		running = running.And(m.traits())
+		u := unpacking{Machine: m, traits: running, p: p, old: universe.None, dropped: dropped}
 		if err := u.run(); err != nil {
 			return nil, fmt.Errorf("%s cannot be unpacked: %w", m.u.Label(p), err)
 		}
 		deconfigured = append(deconfigured, u.deconfigured...)
 		if m.vital[p] {
-			stranded = append(stranded, p)
+			loop, stranded = append(loop, p), append(stranded, p)
 		}
 		for len(stranded) > 0 && m.missing(stranded[len(stranded)-1]) == universe.NoRel {
 			stranded = stranded[:len(stranded)-1]
+		}
+		if len(stranded) == 0 { // but a later one may have taken an old version away
+			if stranded = slices.DeleteFunc(slices.Clone(loop), func(p id) bool { return m.missing(p) == universe.NoRel }); len(stranded) == 0 {
+				loop = nil
+			}
 		}
 	}
 	if len(stranded) > 0 {
@@ -40,10 +55,18 @@ func (m *Machine) Unpack(packages []id) (deconfigured []id, err error) {
 	return deconfigured, nil
 }
 
+// traits returns those of the dpkg on disk.
+func (m *Machine) traits() dpkg.Traits {
+	if m.dpkg.Old == universe.None || m.Present(m.dpkg.Old) {
+		return m.dpkg.Before
+	}
+	return m.dpkg.After
+}
+
 // missing returns a dependency of p that nothing on disk matches, or NoRel.
 func (m *Machine) missing(p id) rel {
 	for _, r := range m.u.Needs(p) {
-		if !m.met(r, m.whole) {
+		if !m.met(r, m.whole) && !m.passesNeed(p, r) {
 			return r
 		}
 	}
@@ -53,9 +76,11 @@ func (m *Machine) missing(p id) rel {
 // An unpacking is dpkg's work on one .deb file.
 type unpacking struct {
 	*Machine
+	traits         dpkg.Traits
 	p, old         id
 	deconfigured   []id
 	wereConfigured []id            // dpkg changes their state only after all its checks
+	ignored        []id            // the other parties to the clashes that dpkg passes over
 	dropped        map[string]bool // by the whole call
 	// blind is set once dpkg has deconfigured p's own old version. From then
 	// on it takes p for a package that is going, and ignores its relations.
@@ -64,6 +89,11 @@ type unpacking struct {
 
 // run takes dpkg's checks in the order of the fields in the .deb file.
 func (u *unpacking) run() error {
+	if u.u.Package(u.p).UsesZstd() && !u.traits.ReadsZstd {
+		if u.dpkg.Before.Or(u.dpkg.After).ReadsZstd || !u.passes(job.FilesPass, u.p, universe.NoRel, "is compressed with zstd, which dpkg cannot read") {
+			return errors.New("this dpkg cannot read zstd")
+		}
+	}
 	if err := u.takeSlot(); err != nil {
 		return err
 	}
@@ -75,6 +105,17 @@ func (u *unpacking) run() error {
 	if err := u.othersConflicts(); err != nil {
 		return err
 	}
+	for _, h := range u.handovers[u.p] {
+		what := fmt.Sprintf("has %s, which is also in %s", h.Path, u.u.Label(h.From))
+		if u.Present(h.From) && !(u.atEnd(h.From) && u.passes(job.FilesPass, u.p, universe.NoRel, what)) {
+			return errors.New("it " + what)
+		}
+	}
+	for _, other := range u.ignored {
+		if u.Present(other) && (u.upgraded[other] || u.atEnd(other)) {
+			return fmt.Errorf("it is uncertain whether dpkg comes upon its clash with %s again", u.u.Label(other))
+		}
+	}
 	u.states[u.p] = control.Unpacked
 	return nil
 }
@@ -83,7 +124,7 @@ func (u *unpacking) field(kind control.Kind) error {
 	switch kind {
 	case control.PreDepends:
 		for _, r := range u.u.Relations(u.p, kind) {
-			if !u.met(r, func(c id) bool { return c == u.p && !u.blind || u.meetsPreDepends(c, r) }) {
+			if !u.met(r, func(c id) bool { return c == u.p && !u.blind || u.meetsPreDepends(c, r) }) && !u.passesNeed(u.p, r) {
 				return fmt.Errorf("it %s", u.u.Phrase(r))
 			}
 		}
@@ -110,7 +151,7 @@ func (u *unpacking) takeSlot() error {
 		instances = append(instances, u.p)
 	}
 	for other := range u.u.Namesakes(u.p) {
-		if u.Present(other) {
+		if u.Present(other) && (u.u.Coinstallable(u.p, other) || !u.passesClash(u.p, universe.NoRel, other)) {
 			instances = append(instances, other)
 		}
 	}
@@ -146,15 +187,18 @@ func (u *unpacking) ownClash(r rel) error {
 	breaks := u.u.Kind(r) == control.Breaks
 	var hits []id
 	for _, c := range u.u.Candidates(r) {
-		if (u.Configured(c) || u.Present(c) && !breaks) && !u.u.Exempt(u.p, r, c) {
+		if (u.Configured(c) || u.Present(c) && !breaks) && !u.u.Exempt(u.p, r, c) && !u.passesClash(u.p, r, c) {
 			hits = append(hits, c)
 		}
 	}
 	switch {
 	case len(hits) == 0 || u.blind:
+		u.ignored = append(u.ignored, hits...)
 		return nil
 	case len(hits) > 1:
 		return fmt.Errorf("it %s, which both %s and %s match", u.u.Phrase(r), u.u.Label(hits[0]), u.u.Label(hits[1]))
+	case breaks && !u.traits.DeconfiguresEssential && (u.u.Package(hits[0]).Essential || u.u.Package(hits[0]).Protected):
+		return fmt.Errorf("it breaks %s, which this dpkg will not deconfigure", u.u.Label(hits[0]))
 	case breaks:
 		u.deconfigure(hits[0])
 		u.deconfigured = append(u.deconfigured, hits[0])
@@ -168,11 +212,15 @@ func (u *unpacking) ownClash(r rel) error {
 func (u *unpacking) objectors() iter.Seq2[id, rel] {
 	return func(yield func(id, rel) bool) {
 		for _, r := range u.u.MatchedBy(u.p) {
-			if u.u.Kind(r) != control.Conflicts || u.blind {
+			if u.u.Kind(r) != control.Conflicts {
 				continue
 			}
 			for _, owner := range u.u.Owners(r) {
-				if u.Present(owner) && !u.u.Exempt(owner, r, u.p) && !slices.Contains(u.deconfigured, owner) && !yield(owner, r) {
+				switch {
+				case !u.Present(owner) || u.u.Exempt(owner, r, u.p) || u.passesClash(owner, r, u.p):
+				case u.blind || slices.Contains(u.deconfigured, owner):
+					u.ignored = append(u.ignored, owner)
+				case !yield(owner, r):
 					return
 				}
 			}
@@ -190,6 +238,12 @@ func (u *unpacking) othersConflicts() error {
 	droppable = slices.Compact(droppable)
 	for _, owner := range droppable {
 		before := len(u.deconfigured)
+		needsIt := func(other id) bool {
+			return other != owner && slices.ContainsFunc(u.mentions(owner), func(r rel) bool { return slices.Contains(u.u.Needs(other), r) })
+		}
+		if slices.ContainsFunc(droppable, needsIt) {
+			return fmt.Errorf("it is uncertain whether dpkg drops %s before a package that needs it", u.u.Label(owner))
+		}
 		if err := u.drop(owner); err != nil {
 			return err
 		}
@@ -221,7 +275,10 @@ func (u *unpacking) drop(victim id) error {
 	}
 	unnoticed := func(r rel) bool { return u.u.ProvidedAnyhow(r, u.satisfies) }
 	dependents := u.bereft(victim, unnoticed)
-	for d := range dependents {
+	for _, d := range slices.Sorted(maps.Keys(dependents)) {
+		if !u.traits.DeconfiguresUnconfigured && (d == u.old || !u.Configured(d) && !slices.Contains(u.wereConfigured, d)) {
+			return fmt.Errorf("this dpkg aborts, since it would deconfigure %s, which is not configured", u.u.Label(d))
+		}
 		u.blind = u.blind || d == u.old
 		u.deconfigure(d)
 		u.deconfigured = append(u.deconfigured, d)

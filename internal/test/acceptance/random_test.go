@@ -5,6 +5,8 @@ import (
 	"flag"
 	"fmt"
 	"math/rand/v2"
+	"os/exec"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -45,7 +47,7 @@ func TestRandomPlansPassTheVerifier(t *testing.T) {
 	t.Parallel()
 	actions, temporary := make(map[tsort.Action]int), 0
 	for seed := *firstSeed; seed < *firstSeed+*systems; seed++ {
-		s := fixture.RandomSystem(seed, 8)
+		s := fixture.RandomSystem(seed, 8).WithRandomDpkg(seed)
 		installed := fixture.Installed(s.Installed)
 		result, err := order.Run(fixture.Debs(s.New), installed, markAll(s))
 		if err != nil {
@@ -104,8 +106,14 @@ func TestResultIsTheSameForAnyOrderOfInput(t *testing.T) {
 // from the status as it then is, and must come to the same end.
 func TestRandomPlansPassDpkg(t *testing.T) {
 	t.Parallel()
+	version, err := exec.Command("dpkg", "--version").Output()
+	if err != nil {
+		t.Skip("this test needs dpkg")
+	}
+	version = regexp.MustCompile(`\d+\.\d\S*`).Find(version)
+	t.Logf("dpkg %s", version)
 	for seed, count := *firstSeed, 0; count < *plans; seed++ {
-		s := fixture.RandomSystem(seed, 8)
+		s := fixture.RandomSystem(seed, 8).WithDpkg(string(version))
 		installed := fixture.Installed(s.Installed)
 		result, err := order.Run(fixture.Debs(s.New), installed, markAll(s))
 		if err != nil {

@@ -21,7 +21,7 @@ func TestRandomStatesAndOptionsGiveAResult(t *testing.T) {
 		"install reinstreq installed", "deinstall ok installed", "deinstall ok config-files", "install ok triggers-pending",
 	}
 	for seed := *firstSeed; seed < *firstSeed+*systems; seed++ {
-		s, random := fixture.RandomSystem(seed, 7), rand.New(rand.NewPCG(seed, 3))
+		s, random := fixture.RandomSystem(seed, 7).WithRandomDpkg(seed), rand.New(rand.NewPCG(seed, 3))
 		sometimes := func() bool { return random.IntN(5) == 0 }
 		lines := strings.Split(strings.TrimSpace(s.Installed), "\n")
 		for i, line := range lines {

@@ -1,0 +1,28 @@
+package depgraph
+
+import (
+	"pkg-order/internal/model/universe"
+	"pkg-order/internal/util/graph"
+)
+
+// VitalLoops numbers, from 1, the loops among the vital packages that are not
+// configured yet. It follows every alternative.
+func VitalLoops(u *universe.Universe, isVital []bool) map[id]int32 {
+	var vital []id
+	needs := make(map[id][]id)
+	for p := range u.Len() {
+		if isVital[p] && (u.IsNew(p) || !u.Package(p).Status.State.Configured()) {
+			vital = append(vital, p)
+			for _, r := range u.Needs(p) {
+				needs[p] = append(needs[p], u.Candidates(r)...)
+			}
+		}
+	}
+	numbers, loops := make(map[id]int32, len(vital)), graph.NewSplitter(u.Len()).Split(vital, func(p id) []id { return needs[p] })
+	for i := range loops.Len() {
+		for _, p := range loops.At(i) {
+			numbers[p] = i + 1
+		}
+	}
+	return numbers
+}

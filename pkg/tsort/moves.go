@@ -1,0 +1,143 @@
+package tsort
+
+import (
+	"slices"
+
+	"pkg-order/internal/model/change"
+)
+
+// smallLoop is the size up to which a loop is tried from each of its members.
+const smallLoop = 16
+
+// unpackAll unpacks everything that can be unpacked now, or only some packages.
+func (d *dryRun) unpackAll(only map[id]bool) {
+	var others []id
+	for p, t, ok := d.queue.pop(); ok; p, t, ok = d.queue.pop() {
+		switch {
+		case d.state.onDisk(p):
+		case only != nil && !only[p]:
+			others = append(others, p)
+		case !d.scripts.binds(p):
+			d.try([]id{p}, t)
+		case d.scripts.callsFor(Unpack, p):
+			d.try(d.scripts.nextCall(p).packages, t)
+		}
+	}
+	d.queue.push(quietly, others...)
+}
+
+// try makes a move that begins with some packages, or else parks the first.
+func (d *dryRun) try(packages []id, t tier) {
+	p, m := packages[0], d.rules.newMove(d.state)
+	obstacles, retry := d.unpackLoop(&m, packages, t)
+	if at := slices.IndexFunc(m.dropped, d.isNeedless); at >= 0 {
+		obstacles, retry = append(m.dropped[at:at+1:at+1], obstacles...), t
+	} else if len(obstacles) == 0 && len(m.deconfigured) > 0 && t < deconfiguring {
+		obstacles, retry = m.deconfigured[:1], deconfiguring
+	}
+	if len(obstacles) == 0 {
+		for _, p := range m.unpacked {
+			d.unpackedIn[p] = d.round
+		}
+		d.toUnpack -= len(m.unpacked)
+		d.calls.unpack(&m)
+		d.commit()
+		return
+	}
+	d.state.undo(0)
+	d.queue.park(p, slices.Concat(obstacles, m.dropped)...)
+	if retry > t {
+		d.queue.push(retry, p)
+		return
+	}
+	for _, o := range slices.Backward(obstacles) {
+		d.obstacles[o.Package] = o
+	}
+	// The others would only come upon the same obstacle, at the same cost.
+	if d.obstacles[p] = obstacles[0]; len(m.unpacked) > smallLoop {
+		for _, member := range m.unpacked[1:] {
+			d.queue.cancel(member)
+			d.queue.park(member, obstacles...)
+			d.obstacles[member] = obstacles[len(obstacles)-1]
+		}
+	}
+}
+
+// isNeedless reports whether dpkg would drop an old version that might yet be
+// upgraded in place.
+func (d *dryRun) isNeedless(conflict *obstacle) bool {
+	old := conflict.Other
+	if d.scripts.binds(old) {
+		return !d.scripts.callsFor(Unpack, conflict.Package)
+	}
+	_, unavoidable := d.wishes.temporary[old]
+	return d.rules.c.Fate(old) == change.Superseded && !unavoidable
+}
+
+// unpackLoop unpacks some packages and, if they must be able to run, the members
+// of their loop that they cannot run without. With the obstacles, it returns a
+// higher tier if they may give way there.
+func (d *dryRun) unpackLoop(m *move, packages []id, t tier) (obstacles []*obstacle, retry tier) {
+	r, first := d.rules, packages[0]
+	for _, p := range packages {
+		if o := d.unpack(m, p); o != nil {
+			return []*obstacle{o}, t
+		}
+	}
+	if d.forced[first] || !r.vital[first] && (!d.wishes.careful[first] || d.scripts.binds(first)) {
+		return nil, t
+	}
+	for next := 0; next < len(m.unpacked); {
+		o := r.toRunning(d.state, m.unpacked[next])
+		if o == nil {
+			next++
+			continue
+		}
+		if len(obstacles) == 0 {
+			obstacles = append(obstacles, o)
+		}
+		switch member := r.g.Satisfier(o.Rel); {
+		case d.wishes.loop[member] != d.wishes.loop[o.Package] || !r.u.IsNew(member) || d.scripts.binds(member):
+			return append(obstacles, o), t
+		case t < backToBack:
+			return obstacles, backToBack
+		default:
+			if inner := d.unpack(m, member); inner != nil {
+				return append(obstacles, o, inner), t
+			}
+		}
+	}
+	for _, p := range m.unpacked[:len(m.unpacked)-1] { // a later one may have taken an old version away
+		if o := r.toRunning(d.state, p); o != nil {
+			return append(obstacles, o), t
+		}
+	}
+	if len(obstacles) > 0 && !d.scripts.binds(first) && !d.isNeededBack(m) {
+		m.unpacked = nil // the rest of the loop can go first, and the package will run at once
+		return obstacles, t
+	}
+	return nil, t
+}
+
+func (d *dryRun) unpack(m *move, p id) *obstacle {
+	if !d.forced[p] {
+		return d.rules.unpack(d.state, m, p)
+	}
+	d.state.set(p, d.state.overwrite(d.rules.c.Partner(p)))
+	m.unpacked = append(m.unpacked, p)
+	return nil
+}
+
+// isNeededBack reports whether another package of a move could not have gone
+// before the first: it could not run without it, or clashes with its old version.
+func (d *dryRun) isNeededBack(m *move) bool {
+	r, first := d.rules, m.unpacked[0]
+	old := r.c.Partner(first)
+	_, removed := d.calls.temporary[old]
+	return slices.ContainsFunc(m.unpacked[1:], func(member id) bool {
+		return slices.ContainsFunc(r.clashes[member], func(c clash) bool { return c.Other(member) == old }) ||
+			slices.ContainsFunc(r.u.Needs(member), func(need rel) bool {
+				return r.g.Satisfier(need) == first && (old == none || removed || !r.u.Matches(old, need))
+			})
+	})
+}

@@ -1,0 +1,190 @@
+package tsort
+
+import (
+	"context"
+	"errors"
+	"slices"
+
+	"github.com/sirupsen/logrus"
+
+	"pkg-order/internal/model/depgraph"
+)
+
+// The budget for one plan.
+const (
+	mostMoves      = 4_000_000 // that all searches try; each may use half of what is left
+	leastMoves     = 5_000     // that a search may try all the same
+	frugalMoves    = 200_000   // that it spends on finding the fewest temporary removals
+	mostDryRuns    = 200
+	mostTimetables = 3 // tries at shortening the outages
+)
+
+// A planner makes dry runs, and searches the knots in which they get stuck.
+type planner struct {
+	rules  *rules
+	wishes *wishes
+	logger logrus.FieldLogger
+
+	solved         []*knot
+	assumed        *state       // for the searches, once there is one
+	loops          map[id]int32 // likewise
+	moves, dryRuns int          // spent so far
+}
+
+// plan returns the best dry run. If that is stuck, it also returns the knots.
+func (pl *planner) plan(ctx context.Context) (best *dryRun, hopeless []*knot) {
+	if best, hopeless = pl.follow(ctx, byLevel(pl.rules, pl.wishes)); !best.done() {
+		return best, hopeless
+	}
+	try := func(t timetable) *dryRun {
+		d, _ := pl.follow(ctx, t)
+		if d.done() && slices.Compare(d.cost(), best.cost()) < 0 {
+			best = d
+		}
+		return d
+	}
+	// Putting one upgrade off can bring another outage to light.
+	for d, tries := best, 0; d.done() && d.duringOutage > 0 && tries < mostTimetables; tries++ {
+		t := d.withShortOutages()
+		if len(t.short) == 0 {
+			break
+		}
+		if d = try(t); d.duringOutage == 0 {
+			try(t.shortFirst())
+		}
+	}
+	if best.calls.count(Configure) > 0 {
+		try(best.justInTime())
+	}
+	return best, nil
+}
+
+// cost ranks dry runs. Its parts are in order of weight.
+func (d *dryRun) cost() []int {
+	split := d.calls.count(Configure)
+	return []int{len(d.calls.temporary), d.duringOutage, d.calls.count(Install) + split, split}
+}
+
+// follow makes dry runs by a timetable until one gets through, or is stuck only
+// in hopeless knots. After each, the knots take in what it was stuck on.
+func (pl *planner) follow(ctx context.Context, t timetable) (d *dryRun, hopeless []*knot) {
+	inHopeless := make(map[id]bool)
+	for again := true; again && ctx.Err() == nil || d == nil; {
+		pl.dryRuns++
+		if d = newDryRun(pl.rules, pl.wishes, t, newScripts(pl.solved)); d.run(ctx) {
+			pl.logger.Debugf("dry run %d has these temporary removals, scripts during outages, installments and split ones: %v", pl.dryRuns, d.cost())
+			return d, nil
+		}
+		again = false
+		for _, k := range d.knots() {
+			if slices.ContainsFunc(k.circle, func(o *obstacle) bool { return inHopeless[o.Package] }) {
+				continue
+			}
+			stuck := k.circle
+			if pl.untie(ctx, k, d.scripts); k.verdict == nil {
+				again = true
+				continue
+			}
+			hopeless = append(hopeless, k)
+			for _, o := range slices.Concat(stuck, k.circle) {
+				inHopeless[o.Package] = true
+			}
+		}
+	}
+	return d, hopeless
+}
+
+// untie finds calls for a knot, or a verdict. The knot takes the place of the
+// solved ones with which it shares a package that moves.
+func (pl *planner) untie(ctx context.Context, k *knot, failed *scripts) {
+	r := pl.rules
+	// What has no order alone has none in company.
+	if !slices.ContainsFunc(k.circle, func(o *obstacle) bool { return failed.binds(o.Package) }) {
+		pl.solve(ctx, k)
+	}
+	for k.verdict == nil {
+		at := slices.IndexFunc(pl.solved, func(other *knot) bool { return k.overlaps(r, other) })
+		if at < 0 {
+			break
+		}
+		other := pl.solved[at]
+		pl.solved = slices.Delete(pl.solved, at, at+1)
+		k.circle, k.closed, k.calls = other.circle, other.closed, nil
+		if k.members = distinct(slices.Concat(k.members, other.members)); len(k.members) == len(other.members) && failed.rest[other] != nil {
+			k.members = r.withNeighbours(k.members) // the obstacles have not shown why its calls failed
+		}
+	}
+	if k.verdict == nil && k.calls == nil {
+		pl.solve(ctx, k)
+	}
+	if k.verdict == nil {
+		pl.solved = append(pl.solved, k)
+	}
+}
+
+func (k *knot) overlaps(r *rules, other *knot) bool {
+	return slices.ContainsFunc(k.members, func(p id) bool {
+		_, shared := slices.BinarySearch(other.members, p)
+		return shared && (r.c.Active(p) || r.leaves(p) || slices.ContainsFunc(k.circle, func(o *obstacle) bool { return o.Package == p }))
+	})
+}
+
+// solve says that a knot has no order only after a search that knew of all that
+// may disturb its members.
+func (pl *planner) solve(ctx context.Context, k *knot) {
+	if k.calls, k.verdict = pl.search(ctx, k.members); errors.Is(k.verdict, errNoOrder) {
+		if wider := pl.rules.withDisturbers(k.members); len(wider) > len(k.members) {
+			if k.calls, k.verdict = pl.search(ctx, wider); k.verdict == nil {
+				k.members = wider
+			}
+		}
+	}
+	pl.logger.Debugf("a knot of %d packages around %s takes %d calls; verdict: %v", len(k.members), pl.rules.u.Name(k.circle[0].Package), len(k.calls), k.verdict)
+}
+
+// search looks for the fewest temporary removals, and if that takes too long, for
+// any way.
+func (pl *planner) search(ctx context.Context, members []id) (calls []call, err error) {
+	r := pl.rules
+	if pl.dryRuns >= mostDryRuns {
+		return nil, ErrGaveUp
+	}
+	if pl.assumed == nil {
+		pl.assumed, pl.loops = newState(r.u), depgraph.VitalLoops(r.u, r.vital)
+		for p := range r.u.Len() {
+			if r.c.InPlay(p) {
+				pl.assumed.put(p, record{phase: assumed})
+			}
+		}
+	}
+	for _, frugal := range []bool{true, false} {
+		budget := max((mostMoves-pl.moves)/2, leastMoves)
+		if frugal {
+			budget = min(budget, frugalMoves)
+		}
+		s := search{rules: r, state: pl.assumed, members: members, loop: pl.loops, frontier: frontier{frugal: frugal}, budget: budget}
+		calls, err = s.run(ctx)
+		if pl.moves += budget - s.budget; !errors.Is(err, ErrGaveUp) {
+			break
+		}
+	}
+	return calls, err
+}
+
+// force takes a stuck run to its end, by letting a package of each knot break
+// the rules.
+func (d *dryRun) force(ctx context.Context) {
+	clear(d.scripts.rest)
+	for forced := true; forced; {
+		d.queue.push(quietly, slices.DeleteFunc(d.stuck(), func(p id) bool { return !d.rules.u.IsNew(p) })...)
+		if d.run(ctx) {
+			return
+		}
+		forced = false
+		for _, k := range d.knots() {
+			if at := slices.IndexFunc(k.circle, func(o *obstacle) bool { return !d.forced[o.Package] }); at >= 0 {
+				d.forced[k.circle[at].Package], forced = true, true
+			}
+		}
+	}
+}

@@ -1,0 +1,64 @@
+package tsort
+
+import "slices"
+
+// scripts holds a dry run to the calls that the search has found for the knots.
+// Until a knot's calls are made, its members move only when their call is next.
+type scripts struct {
+	knots  []*knot
+	knotOf map[id]*knot
+	rest   map[*knot][]call // the calls still to be made
+}
+
+func newScripts(knots []*knot) *scripts {
+	s := &scripts{knots: knots, knotOf: make(map[id]*knot), rest: make(map[*knot][]call)}
+	for _, k := range knots {
+		s.rest[k] = k.calls
+		for _, p := range k.members {
+			s.knotOf[p] = k
+		}
+	}
+	return s
+}
+
+// binds reports whether a package is in a knot that has calls left.
+func (s *scripts) binds(p id) bool { return len(s.rest) > 0 && len(s.rest[s.knotOf[p]]) > 0 }
+
+// nextCall returns the next call of the knot that binds a package.
+func (s *scripts) nextCall(p id) call { return s.rest[s.knotOf[p]][0] }
+
+func (s *scripts) callsFor(action Action, p id) bool {
+	return s.binds(p) && s.nextCall(p).action == action && slices.Contains(s.nextCall(p).packages, p)
+}
+
+// next returns the packages of all next calls that have an action.
+func (s *scripts) next(action Action) (packages []id) {
+	for _, k := range s.knots {
+		if rest := s.rest[k]; len(rest) > 0 && rest[0].action == action {
+			packages = append(packages, rest[0].packages...)
+		}
+	}
+	return packages
+}
+
+// pending returns a package that a call has yet to act on, or none.
+func (c call) pending(s *state) id {
+	for _, p := range c.packages {
+		if c.action == Unpack && !s.onDisk(p) || c.action == Configure && s.phase(p) == unpacked || c.action == Remove && s.onDisk(p) {
+			return p
+		}
+	}
+	return none
+}
+
+// advance crosses off the calls that a change of p has completed. It returns the
+// package that is to be unpacked next, or none.
+func (s *scripts) advance(state *state, p id) id {
+	for s.binds(p) && s.nextCall(p).pending(state) == none {
+		s.rest[s.knotOf[p]] = s.rest[s.knotOf[p]][1:]
+	}
+	if s.binds(p) && s.nextCall(p).action == Unpack {
+		return s.nextCall(p).packages[0]
+	}
+	return none
+}

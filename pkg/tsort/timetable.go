@@ -1,0 +1,181 @@
+package tsort
+
+import (
+	"maps"
+	"slices"
+
+	"pkg-order/internal/model/change"
+	"pkg-order/pkg/control"
+)
+
+// A timetable says when a dry run first tries each package.
+type timetable struct {
+	due []int32 // by ID: the round
+	// short holds the short installments, by the round that follows each.
+	short map[int32]shortInstallment
+}
+
+func (t timetable) lastRound() (last int32) {
+	for _, round := range t.due {
+		last = max(last, round)
+	}
+	return last
+}
+
+// byLevel returns the timetable that the dependencies alone call for.
+func byLevel(r *rules, w *wishes) timetable {
+	t := timetable{due: make([]int32, r.u.Len())}
+	for _, p := range w.order {
+		t.due[p] = r.g.Level(p)
+	}
+	return t
+}
+
+// justInTime returns the run's timetable with each package put off until the
+// round that configured it, unless it clears the way for others. That makes for
+// plain installs.
+func (d *dryRun) justInTime() timetable {
+	t := timetable{slices.Clone(d.timetable.due), d.timetable.short}
+	for _, p := range d.wishes.order {
+		if len(d.rules.clashes[d.rules.c.Partner(p)]) == 0 {
+			t.due[p] = max(t.due[p], d.configuredIn[p])
+		}
+	}
+	return t
+}
+
+// An outage is an upgrade that leaves an installed package unable to run until
+// its own. The old systemd needs its libsystemd-shared to the exact version, and
+// the new one pre-depends on the new library. Every maintainer script that runs
+// in between and calls systemd fails, and dpkg does not know.
+type outage struct {
+	upgrade, victim id
+	need            rel
+}
+
+// A shortInstallment holds only the upgrades that begin an outage, and what they
+// need. It comes just before the one that ends the outage.
+type shortInstallment struct {
+	cause    outage
+	packages map[id]bool
+}
+
+// findOutages looks at the old versions that maintainer scripts are likely to call.
+func findOutages(r *rules, careful []bool) (outages []outage) {
+	for _, old := range r.c.Having(change.Superseded) {
+		if !r.vital[old] && !careful[old] && r.u.Package(old).Priority < control.PriorityImportant {
+			continue
+		}
+		for _, need := range slices.DeleteFunc(slices.Clone(r.u.Needs(old)), r.c.Matched) {
+			for _, p := range r.u.Candidates(need) {
+				if r.c.Fate(p) == change.Superseded && p != old {
+					outages = append(outages, outage{r.c.Partner(p), old, need})
+				}
+			}
+		}
+	}
+	return outages
+}
+
+// countDuringOutage counts, if an old version cannot run now, the packages that
+// are being configured without being the cause.
+func (d *dryRun) countDuringOutage(configuring []id) {
+	causes := make(map[id]bool)
+	for _, o := range d.wishes.outages {
+		if d.state.onDisk(o.victim) && d.state.counts[o.need].unpacked == 0 {
+			causes[o.upgrade] = true
+		}
+	}
+	for _, p := range configuring {
+		if len(causes) > 0 && !causes[p] {
+			d.duringOutage++
+		}
+	}
+}
+
+// withShortOutages returns the run's timetable with each upgrade that began an
+// outage put off until the round that ended it, and with it all that needs it.
+func (d *dryRun) withShortOutages() timetable {
+	r, t := d.rules, timetable{slices.Clone(d.timetable.due), make(map[int32]shortInstallment)}
+	isShort := make(map[id]bool)
+	for _, o := range d.wishes.outages {
+		if end := d.unpackedIn[r.c.Partner(o.victim)]; end > d.unpackedIn[o.upgrade] {
+			t.due[o.upgrade], isShort[o.upgrade] = max(t.due[o.upgrade], end), true
+		}
+	}
+	for _, o := range slices.DeleteFunc(slices.Clone(d.wishes.outages), func(o outage) bool { return !isShort[o.upgrade] }) {
+		round := t.due[o.upgrade]
+		if _, known := t.short[round]; !known {
+			t.short[round] = shortInstallment{o, make(map[id]bool)}
+		}
+		t.short[round].add(r, o.upgrade)
+		for _, need := range r.u.Relations(r.c.Partner(o.victim), control.PreDepends) {
+			t.short[round].add(r, newSatisfier(r, need))
+		}
+		maps.Copy(isShort, t.short[round].packages)
+	}
+	for _, p := range flatten(r.g.Groups()) {
+		for _, need := range r.u.Needs(p) {
+			switch needed := newSatisfier(r, need); {
+			case needed == none || t.due[needed] == d.timetable.due[needed]:
+			case r.u.Kind(need) == control.PreDepends && !isShort[needed]:
+				t.due[p] = max(t.due[p], t.due[needed]+1)
+			default:
+				t.due[p] = max(t.due[p], t.due[needed])
+			}
+		}
+	}
+	return t
+}
+
+// shortFirst returns the timetable with all that the first short installment does
+// not need put off until after it. That can spare the installment before it.
+func (t timetable) shortFirst() timetable {
+	first, due := slices.Min(slices.Collect(maps.Keys(t.short))), slices.Clone(t.due)
+	for p := range due {
+		if !t.short[first].packages[id(p)] {
+			due[p] = max(due[p], first)
+		}
+	}
+	return timetable{due, t.short}
+}
+
+// add adds a package, and all the new ones that it needs.
+func (s shortInstallment) add(r *rules, p id) {
+	for work := []id{p}; len(work) > 0; work = work[1:] {
+		if p := work[0]; p != none && !s.packages[p] {
+			s.packages[p] = true
+			for _, need := range r.u.Needs(p) {
+				work = append(work, newSatisfier(r, need))
+			}
+		}
+	}
+}
+
+// newSatisfier returns the new package that meets a relation which no installed
+// one meets, or none.
+func newSatisfier(r *rules, need rel) id {
+	if slices.ContainsFunc(r.u.Candidates(need), func(p id) bool { return !r.u.IsNew(p) }) {
+		return none
+	}
+	return r.g.Satisfier(need)
+}
+
+// installShort installs what is left of the short installments that come before
+// this round. What cannot be unpacked now takes its turn with the others.
+func (d *dryRun) installShort() {
+	for _, round := range slices.Sorted(maps.Keys(d.shortToCome)) {
+		if round > d.round {
+			return
+		}
+		short, before := d.shortToCome[round], d.toUnpack
+		delete(d.shortToCome, round)
+		d.round-- // it is the tail of the round before
+		d.queue.push(quietly, sortedKeys(short.packages)...)
+		if d.unpackAll(short.packages); d.toUnpack < before {
+			d.calls.last(Unpack).short = &short.cause
+			d.configure()
+		}
+		d.round++
+	}
+}
