@@ -51,19 +51,20 @@ func (r run) sort(ctx context.Context, result *Result) (marked []*control.Packag
 // wasLetThrough reports whether all that the verifier has against a plan are
 // failures that a policy has let through.
 func (r run) wasLetThrough(caveat error, findings []job.Finding) bool {
-	type failure struct {
-		pass     job.Pass
-		relation control.Relation
-	}
-	let, loops := make(map[failure]bool), false
+	let, loop := make(map[verify.Failure]bool), false
 	for _, f := range findings {
-		if f.Policy != job.Mark {
-			let[failure{f.Pass, f.Relation}], loops = true, loops || f.Kind == job.NoOrder
+		if f.Policy == job.Mark {
+			continue
 		}
+		for _, p := range append([]*control.Package{f.Package}, f.Others()...) {
+			let[verify.Failure{Pass: f.Pass, Package: p, Need: f.Relation}], let[verify.Failure{Pass: f.Pass, Package: p}] = true, true
+		}
+		loop = loop || f.Kind == job.NoOrder
 	}
 	refusals, inevitable := errors.AsType[verify.Inevitable](caveat)
 	return inevitable && !slices.ContainsFunc(refusals, func(refusal verify.Refusal) bool {
-		// The finding about a knot of Pre-Depends names only one of them.
-		return r.options.Policies.Of(refusal.Pass) != job.Ignore && !let[failure{refusal.Pass, refusal.Relation}] && !(loops && refusal.Pass == job.PreDependsPass)
+		// Of many rivals, or of a knot of Pre-Depends, the findings name only some.
+		rival := verify.Failure{Pass: refusal.Pass, Package: refusal.Rival}
+		return r.options.Policies.Of(refusal.Pass) != job.Ignore && !let[refusal.Failure] && !(refusal.Rival != nil && let[rival]) && !(refusal.InLoop && loop)
 	})
 }

@@ -11,8 +11,11 @@ const smallLoop = 16
 
 // unpackAll unpacks everything that can be unpacked now, or only some packages.
 func (d *dryRun) unpackAll(only map[id]bool) {
-	var others []id
+	others, used := []id(nil), make(map[rel]bool)
 	for p, t, ok := d.queue.pop(); ok; p, t, ok = d.queue.pop() {
+		if old := d.rules.c.Partner(p); old != none && only == nil && d.state.isConfigured(old) {
+			d.useBeforeUpgrade(old, used)
+		}
 		switch {
 		case d.state.onDisk(p):
 		case only != nil && !only[p]:
@@ -24,6 +27,19 @@ func (d *dryRun) unpackAll(only map[id]bool) {
 		}
 	}
 	d.queue.push(quietly, others...)
+}
+
+// useBeforeUpgrade tries the packages that pre-depend on an old version, since
+// they would have to wait for the new one. It tries each relation once.
+func (d *dryRun) useBeforeUpgrade(old id, used map[rel]bool) {
+	for _, need := range slices.DeleteFunc(lostPreDepends(d.rules, old), func(need rel) bool { return used[need] }) {
+		used[need] = true
+		for _, user := range d.rules.u.Owners(need) {
+			if d.rules.c.Fate(user) == change.Incoming && d.timetable.due[user] <= d.round && !d.state.onDisk(user) && !d.scripts.binds(user) {
+				d.try([]id{user}, deconfiguring)
+			}
+		}
+	}
 }
 
 // try makes a move that begins with some packages, or else parks the first.

@@ -56,15 +56,15 @@ func newDryRun(r *rules, w *wishes, t timetable, s *scripts) *dryRun {
 		}
 	}))
 	d.toUnpack = len(d.notYetDue)
-	d.remove(d.removable(slices.DeleteFunc(slices.Clone(d.toRemove), d.isLeftToDpkg)))
+	d.remove(d.removable(slices.DeleteFunc(slices.Clone(d.toRemove), d.staysAtFirst)))
 	return d
 }
 
-// isLeftToDpkg reports whether a package should wait for dpkg to drop it. If it is
-// replaced by name, the maintainer scripts of both sides expect that.
-func (d *dryRun) isLeftToDpkg(p id) bool {
+// staysAtFirst reports whether a package is still of use, or should wait for dpkg
+// to drop it. If it is replaced by name, the scripts of both sides expect that.
+func (d *dryRun) staysAtFirst(p id) bool {
 	u := d.rules.u
-	return d.rules.c.Fate(p) == change.Superseded || slices.ContainsFunc(d.rules.clashes[p], func(c clash) bool {
+	return d.rules.c.Fate(p) == change.Superseded || lostPreDepends(d.rules, p) != nil || slices.ContainsFunc(d.rules.clashes[p], func(c clash) bool {
 		return c.Rel != noRel && !u.IsBreaks(c) && u.IsNew(c.Other(p)) && u.ReplacesByName(c.Other(p), p)
 	})
 }

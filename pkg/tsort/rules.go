@@ -94,9 +94,12 @@ func (r *rules) turnOf(p id, c clash) int {
 }
 
 func (r *rules) hitsProvidedName(c clash) bool {
+	return r.hitsTwoNames(c) || !r.u.ByRealName(c.Target, c.Rel, r.u.Package(c.Target).Version)
+}
+
+func (r *rules) hitsTwoNames(c clash) bool {
 	first, _ := slices.BinarySearch(r.u.MatchedBy(c.Target), c.Rel)
-	twice := slices.Contains(r.u.MatchedBy(c.Target)[first+1:], c.Rel)
-	return twice || !r.u.ByRealName(c.Target, c.Rel, r.u.Package(c.Target).Version)
+	return slices.Contains(r.u.MatchedBy(c.Target)[first+1:], c.Rel)
 }
 
 // leaves reports whether an installed package is upgraded or removed.

@@ -105,7 +105,7 @@ func (s *search) expand() {
 	for i, p := range s.members {
 		s.state.put(p, record{phase(s.from.records[2*i]), configVersion(s.from.records[2*i+1])})
 	}
-	for _, p := range s.members {
+	for _, p := range slices.Backward(s.members) {
 		if s.mayUnpack(p) {
 			s.unpack(s.rules.newMove(s.state), p)
 		}

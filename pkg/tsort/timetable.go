@@ -32,14 +32,18 @@ func byLevel(r *rules, w *wishes) timetable {
 }
 
 // justInTime returns the run's timetable with each package put off until the
-// round that configured it, unless it clears the way for others. That makes for
-// plain installs.
+// round that configured it, or a package for which it clears the way. That makes
+// for plain installs.
 func (d *dryRun) justInTime() timetable {
 	t := timetable{slices.Clone(d.timetable.due), d.timetable.short}
 	for _, p := range d.wishes.order {
-		if len(d.rules.clashes[d.rules.c.Partner(p)]) == 0 {
-			t.due[p] = max(t.due[p], d.configuredIn[p])
+		round, old := d.configuredIn[p], d.rules.c.Partner(p)
+		for _, c := range d.rules.clashes[old] {
+			if d.rules.u.IsNew(c.Other(old)) {
+				round = min(round, d.configuredIn[c.Other(old)])
+			}
 		}
+		t.due[p] = max(t.due[p], round)
 	}
 	return t
 }

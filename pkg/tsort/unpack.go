@@ -162,7 +162,7 @@ func (k *unpacking) hits(c clash) bool {
 }
 
 func (k *unpacking) hitsTwice(c clash) bool {
-	return slices.ContainsFunc(k.rules.clashes[k.p], func(other clash) bool {
+	return k.rules.hitsTwoNames(c) || slices.ContainsFunc(k.rules.clashes[k.p], func(other clash) bool {
 		return other.Owner == c.Owner && other.Rel == c.Rel && other.Target != c.Target && k.hits(other)
 	})
 }

@@ -57,6 +57,20 @@ func carefulPackages(r *rules) []bool {
 	return r.u.Closure(seeds, r.c.InPlay)
 }
 
+// lostPreDepends returns the Pre-Depends that a leaving package meets today, and
+// that nothing will meet again until the next break point.
+func lostPreDepends(r *rules, old id) (needs []rel) {
+	for _, need := range r.u.MatchedBy(old) {
+		if r.u.Kind(need) != control.PreDepends || r.c.End().Holders(need) == 0 {
+			continue
+		}
+		if p := r.g.Satisfier(need); p != none && r.c.Active(p) && (p != r.c.Partner(old) || !r.u.ByRealName(p, need, r.u.Package(old).Version)) {
+			needs = append(needs, need)
+		}
+	}
+	return needs
+}
+
 // unavoidableRemovals returns the old versions that conflict with a package on
 // which their own upgrade pre-depends. No plan gets by without removing them.
 func unavoidableRemovals(r *rules) map[id]id {

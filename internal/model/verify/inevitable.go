@@ -1,54 +1,65 @@
 package verify
 
 import (
-	"fmt"
-
 	"pkg-order/internal/model/universe"
 	"pkg-order/pkg/control"
 	"pkg-order/pkg/job"
 )
 
-// A Refusal is a fault of the end state, which dpkg meets in any order.
+// A Failure is a fault of the end state, as a pass finds it.
+type Failure struct {
+	Pass    job.Pass
+	Package *control.Package
+	Need    control.Relation // empty unless it is an unmet one
+}
+
+// A Refusal is a failure that dpkg meets in any order.
 type Refusal struct {
-	Pass     job.Pass // the one that finds it
-	Package  *control.Package
-	Relation control.Relation // may be empty
-	message  string
+	Failure
+	Rival  *control.Package // the other party to a clash, or nil
+	InLoop bool             // the need is a Pre-Depends in a loop that has no way in
+	what   string
 }
 
 // Inevitable is the error of a plan that has no other faults than these.
 type Inevitable []Refusal
 
-func (i Inevitable) Error() string { return i[0].message }
+func (i Inevitable) Error() string { return i[0].what }
 
-// passes notes a refusal if the machine goes on past those that are inevitable.
-func (m *Machine) passes(pass job.Pass, p id, r rel, what string) bool {
-	refusal := Refusal{Pass: pass, Package: m.u.Package(p), message: fmt.Sprintf("%s %s", m.u.Label(p), what)}
-	if r != universe.NoRel {
-		refusal.Relation = m.u.Text(r)
-	}
+// passes notes a refusal, if the machine goes on past those that are inevitable.
+func (m *Machine) passes(p id, what string, refusal Refusal) bool {
 	if m.waived != nil {
+		refusal.Package, refusal.what = m.u.Package(p), "dpkg will find that "+m.u.Label(p)+" "+what
 		m.inevitable = append(m.inevitable, refusal)
 	}
 	return m.waived != nil
 }
 
-var passOf = map[control.Kind]job.Pass{
-	control.PreDepends: job.PreDependsPass, control.Depends: job.DependsPass, control.Conflicts: job.ConflictsPass, control.Breaks: job.BreaksPass,
-}
-
 // passesNeed is asked about a need that is not met.
 func (m *Machine) passesNeed(p id, r rel) bool {
-	return m.waived != nil && m.atEnd(p) && m.waived(r) && m.passes(passOf[m.u.Kind(r)], p, r, m.u.Phrase(r))
+	if m.waived == nil || !m.atEnd(p) || !m.waived(r) {
+		return false
+	}
+	pass := job.DependsPass // which also has what an installed package loses
+	if m.u.Kind(r) == control.PreDepends && (m.u.IsNew(p) || !m.met(r, m.wasConfigured)) {
+		pass = job.PreDependsPass
+	}
+	return m.passes(p, m.u.Phrase(r), Refusal{Failure: Failure{Pass: pass, Need: m.u.Text(r)}, InLoop: m.met(r, m.atEnd)})
 }
 
 // passesClash is asked about a clash, which has no relation between namesakes.
 func (m *Machine) passesClash(owner id, r rel, target id) bool {
-	switch {
-	case !m.atEnd(owner) || !m.atEnd(target):
+	if !m.atEnd(owner) || !m.atEnd(target) {
 		return false
-	case r == universe.NoRel:
-		return m.passes(job.ConflictsPass, owner, r, "cannot be installed beside "+m.u.Label(target))
 	}
-	return m.passes(passOf[m.u.Kind(r)], owner, r, m.u.Phrase(r))
+	pass, what := job.ConflictsPass, "cannot be installed beside "+m.u.Label(target)
+	if r != universe.NoRel && m.u.Kind(r) == control.Breaks {
+		pass, what = job.BreaksPass, "breaks "+m.u.Label(target)
+	}
+	return m.passes(owner, what, Refusal{Failure: Failure{Pass: pass}, Rival: m.u.Package(target)})
+}
+
+// passesFile is asked about a fault in the .deb file of p.
+func (m *Machine) passesFile(p id, what string) bool {
+	return m.passes(p, what, Refusal{Failure: Failure{Pass: job.FilesPass}})
 }

@@ -100,6 +100,10 @@ func (m *Machine) Present(p id) bool { return m.states[p].Present() }
 // Configured reports whether a package meets dependencies.
 func (m *Machine) Configured(p id) bool { return m.states[p].Configured() }
 
+func (m *Machine) wasConfigured(p id) bool {
+	return !m.u.IsNew(p) && m.u.Package(p).Status.State.Configured()
+}
+
 func (m *Machine) whole(p id) bool { return m.Present(p) && m.states[p] != control.HalfInstalled }
 
 // met begins where it last succeeded, since thousands of users may share a
@@ -130,9 +134,6 @@ func (m *Machine) Install(packages []id) error {
 // ConfigureAfter is the second half of Install. It configures what the first
 // half unpacked or deconfigured, unless another version has taken its place.
 func (m *Machine) ConfigureAfter(unpacked, deconfigured []id) error {
-	if len(deconfigured) == 0 {
-		return m.Configure(unpacked)
-	}
 	var queue []id
 	for _, p := range slices.Concat(unpacked, deconfigured) {
 		if m.Present(p) || !slices.ContainsFunc(slices.Collect(m.u.Namesakes(p)), func(other id) bool { return m.Present(other) && !m.u.Siblings(p, other) }) {
@@ -239,7 +240,6 @@ func (m *Machine) mentions(p id) []rel {
 // Finish checks the end state, in which the given packages are configured. It also
 // checks what dpkg does not: that none has lost a dependency on the way.
 func (m *Machine) Finish(configured func(id) bool) error {
-	wasInstalled := func(p id) bool { return !m.u.IsNew(p) && m.u.Package(p).Status.State.Configured() }
 	for p := range m.u.Len() {
 		if m.Configured(p) != configured(p) || m.Present(p) != m.atEnd(p) {
 			return fmt.Errorf("%s does not end in the state that was planned", m.u.Title(p))
@@ -248,7 +248,7 @@ func (m *Machine) Finish(configured func(id) bool) error {
 			continue
 		}
 		for _, r := range m.u.Needs(p) {
-			if !m.met(r, m.Configured) && (m.u.IsNew(p) || m.met(r, wasInstalled)) && !m.passesNeed(p, r) {
+			if !m.met(r, m.Configured) && (m.u.IsNew(p) || m.met(r, m.wasConfigured)) && !m.passesNeed(p, r) {
 				return fmt.Errorf("%s is left broken: it %s", m.u.Label(p), m.u.Phrase(r))
 			}
 		}

@@ -10,7 +10,6 @@ import (
 	"pkg-order/internal/model/dpkg"
 	"pkg-order/internal/model/universe"
 	"pkg-order/pkg/control"
-	"pkg-order/pkg/job"
 )
 
 // Unpack is "dpkg --auto-deconfigure --unpack". It returns the packages that
@@ -90,7 +89,7 @@ type unpacking struct {
 // run takes dpkg's checks in the order of the fields in the .deb file.
 func (u *unpacking) run() error {
 	if u.u.Package(u.p).UsesZstd() && !u.traits.ReadsZstd {
-		if u.dpkg.Before.Or(u.dpkg.After).ReadsZstd || !u.passes(job.FilesPass, u.p, universe.NoRel, "is compressed with zstd, which dpkg cannot read") {
+		if u.dpkg.Before.Or(u.dpkg.After).ReadsZstd || !u.passesFile(u.p, "is compressed with zstd, which dpkg cannot read") {
 			return errors.New("this dpkg cannot read zstd")
 		}
 	}
@@ -107,7 +106,7 @@ func (u *unpacking) run() error {
 	}
 	for _, h := range u.handovers[u.p] {
 		what := fmt.Sprintf("has %s, which is also in %s", h.Path, u.u.Label(h.From))
-		if u.Present(h.From) && !(u.atEnd(h.From) && u.passes(job.FilesPass, u.p, universe.NoRel, what)) {
+		if u.Present(h.From) && !(u.atEnd(h.From) && u.passesFile(u.p, what)) {
 			return errors.New("it " + what)
 		}
 	}
