@@ -34,7 +34,7 @@ const (
 	// Candidate is the version to take, even if it is older than the installed one.
 	Candidate
 	// Phased is a candidate that its publisher does not yet roll out to this
-	// host. It is taken only if it is asked for by name, or needed.
+	// host. An upgrade of the system takes it only if it is asked for by name.
 	Phased
 	// Outranked versions are taken only if they are asked for by version.
 	Outranked

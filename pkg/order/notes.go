@@ -38,6 +38,7 @@ func (n noter) addNotes() {
 		}
 	}
 	n.notePhased()
+	n.noteDowngrades()
 	n.noteOtherArch()
 	n.noteUnregistered()
 	if caveat := n.result.Plan.Caveat; caveat != nil {

@@ -141,3 +141,22 @@ func (n noter) notePhased() {
 		n.note("apt would take these phased updates on this host, and so does the plan: %s", prose.Join(names, 10))
 	}
 }
+
+// noteDowngrades names the packages that a pin takes back to an older version.
+func (n noter) noteDowngrades() {
+	pinned := make(map[string]*control.Package)
+	for _, p := range n.result.Packages {
+		if origin := n.result.Origin(p); origin.Standing == job.Candidate && origin.Pin != "" {
+			pinned[p.NameOn(n.options.Arch)] = p
+		}
+	}
+	var notes []string
+	for old := range n.installed.All() {
+		name := old.NameOn(n.options.Arch)
+		if p := pinned[name]; p != nil && old.Status.State.Present() && p.Version.Compare(old.Version) < 0 {
+			notes = append(notes, fmt.Sprintf("%s goes back from %s to %s, because of the pin at %s", name, old.Version, p.Version, n.result.Origin(p).Pin))
+		}
+	}
+	slices.Sort(notes)
+	n.result.Notes = append(n.result.Notes, notes...)
+}

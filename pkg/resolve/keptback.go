@@ -52,8 +52,6 @@ func (c *chooser) whyKeptBack(p id, noneTaken bool, withRemovals func() map[id]b
 		return c.say.Cause(p, bar)
 	case !c.pool.Has(p):
 		return c.say.KeptBack(p, c.say.RuledOut(c.pool, p), false)
-	case origin.Standing == job.Phased && c.request.Upgrade:
-		return c.say.Cause(p, change.Because(change.Phased))
 	}
 	defer c.s.Restore(c.s.Mark())
 	n, _ := c.s.Solve(p) // at the limit, the reason is a general one

@@ -9,7 +9,6 @@ import (
 	"pkg-order/internal/model/search"
 	"pkg-order/internal/model/universe"
 	"pkg-order/pkg/control"
-	"pkg-order/pkg/job"
 	"pkg-order/pkg/virtual"
 )
 
@@ -21,7 +20,7 @@ type menu struct {
 	say     *say.Speaker
 
 	asks     []ask
-	unbarred map[id]bool // outranked, but asked for by version
+	unbarred map[id]bool // outranked or phased, but asked for
 	pool     *search.Pool
 	ranked   map[rel][]id
 	burdens  map[id]int
@@ -62,7 +61,7 @@ func (m *menu) upgrades(old id) []id {
 	if !m.request.Upgrade {
 		return nil
 	}
-	return search.Only(m.pool.Viable(m.base.Upgrades(old)), func(p id) bool { return m.u.Origin(p).Standing != job.Phased })
+	return m.pool.Viable(m.base.Upgrades(old))
 }
 
 // versions returns what can stand for an installed package, the most wanted first.

@@ -40,8 +40,9 @@ func (m *menu) find(text string) ask {
 	}
 	slices.SortStableFunc(a.found, m.base.Prefer)
 	if a.exact {
-		m.unbar(a.found)
+		m.unbar(a.found, change.Outranked)
 	}
+	m.unbar(a.found, change.Phased)
 	if a.virtual = len(a.found) == 0 && !a.exact; a.virtual {
 		for answer := range u.Index.Answers(pattern.Name) {
 			if answer.IsVirtual() && (pattern.Arch == "" || answer.Package.Architecture.On(u.Native) == pattern.Arch) {
@@ -52,13 +53,13 @@ func (m *menu) find(text string) ask {
 	return a
 }
 
-// unbar lets in the outranked versions that the user names, and those that they
-// cannot do without.
-func (m *menu) unbar(named []id) {
+// unbar lets in the versions that the user names, and those that they cannot do
+// without, if they are barred for this reason.
+func (m *menu) unbar(named []id, reason change.Reason) {
 	isFree := func(p id) bool { return !m.isBarred(p) }
 	for work := slices.Clone(named); len(work) > 0; work = work[1:] {
 		p := work[0]
-		if !m.u.IsNew(p) || m.unbarred[p] || m.base.Bar(p).Reason != change.Outranked {
+		if !m.u.IsNew(p) || m.unbarred[p] || m.base.Bar(p).Reason != reason {
 			continue
 		}
 		m.unbarred[p] = true

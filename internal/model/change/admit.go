@@ -23,8 +23,11 @@ func (c *Change) Bar(p id) Cause {
 			return Because(reason).By(old, noRel)
 		}
 	}
-	if c.u.Origin(p).Standing == job.Outranked && (old == none || !c.u.SameVersion(p, old)) {
+	switch standing := c.u.Origin(p).Standing; {
+	case standing == job.Outranked && (old == none || !c.u.SameVersion(p, old)):
 		return Because(Outranked)
+	case standing == job.Phased && c.options.Request != nil && c.options.Request.Upgrade:
+		return Because(Phased) // as in apt, an upgrade that needs it waits too
 	}
 	return Because(NoReason)
 }
