@@ -57,34 +57,37 @@ func (f forecast) complete(b control.Binary) *control.Package {
 	if p.Essential, p.Priority = old.Essential, old.Priority; !b.Described {
 		p.MultiArch = old.MultiArch
 	}
-	var relations []control.Relation
-	return p.WithRelations(func(kind control.Kind) []control.Relation {
-		relations = slices.AppendSeq(relations[:0], p.Relations(kind))
-		switch {
-		case kind == control.Provides && b.MoreProvides:
-			for provided := range old.Relations(kind) {
-				if name, has := strings.CutSuffix(string(provided), " (= "+string(old.Version)+")"); has {
-					provided = control.Relation(name + " (= " + string(p.Version) + ")")
-				}
-				relations = append(relations, provided)
+	var fields control.RelationFields
+	for kind := range fields {
+		fields[kind] = slices.Collect(p.Relations(control.Kind(kind)))
+	}
+	if b.MoreProvides {
+		for provided := range old.Relations(control.Provides) {
+			if name, has := strings.CutSuffix(string(provided), " (= "+string(old.Version)+")"); has {
+				provided = control.Relation(name + " (= " + string(p.Version) + ")")
 			}
-		case b.Described:
-		case kind == control.PreDepends || kind == control.Depends:
-			for need := range old.Relations(kind) {
-				if f.outgrows(need, false) {
-					need = rewrite(need, f.follow)
-				}
-				relations = append(relations, need)
-			}
-		case kind == control.Conflicts || kind == control.Breaks:
-			for clash := range old.Relations(kind) {
-				if !f.outgrows(clash, true) {
-					relations = append(relations, clash)
-				}
-			}
+			fields[control.Provides] = append(fields[control.Provides], provided)
 		}
-		return relations
-	})
+	}
+	if !b.Described {
+		for _, kind := range []control.Kind{control.PreDepends, control.Depends, control.Conflicts, control.Breaks} {
+			fields[kind] = f.inherit(old, kind)
+		}
+	}
+	return p.WithRelations(fields)
+}
+
+// inherit returns a field of an old binary as the new one is likely to have it.
+func (f forecast) inherit(old *control.Package, kind control.Kind) (relations []control.Relation) {
+	for relation := range old.Relations(kind) {
+		switch isClash := !kind.IsDependency(); {
+		case !f.outgrows(relation, isClash):
+			relations = append(relations, relation)
+		case !isClash:
+			relations = append(relations, rewrite(relation, f.follow))
+		}
+	}
+	return relations
 }
 
 // outgrows reports whether an old binary's relation names a version that a new

@@ -134,7 +134,9 @@ func (in *input) addSources(list *control.List) {
 	in.shown = make(map[*control.Package]*control.Package, len(in.sources))
 	for _, s := range in.sources {
 		shown := in.describe(s)
-		p := shown.WithRelations(func(kind control.Kind) []control.Relation { return in.relations(s, kind, in.target) })
+		p := shown.WithRelations(control.RelationFields{
+			control.Depends: in.relations(s, control.Depends, in.target), control.Conflicts: in.relations(s, control.Conflicts, in.target),
+		})
 		p.Name = say.SourcePrefix + s.Name
 		in.packages, in.shown[p] = append(in.packages, p), shown
 	}

@@ -71,7 +71,7 @@ func newSet(in *input) *set {
 	}
 	for p := range u.Len() {
 		for other := range u.Namesakes(p) {
-			if s.builder[p] != nobody && s.builder[other] == nobody && u.IsNative(other) {
+			if s.builder[p] != nobody && s.builder[other] == nobody && u.IsNative(other) && !s.isBarred(other) {
 				s.ages[p], s.ages[other] = renewed, old
 			}
 		}

@@ -79,21 +79,27 @@ func (s *Source) Binaries(t Target) (binaries []Binary) {
 		b := Binary{Package: &Package{Name: listed.name, Version: s.Version, Architecture: arch}, MoreProvides: true}
 		if stanza := listed.stanza; stanza != nil {
 			b.Package.MultiArch, b.Described, b.MoreProvides = stanza.multiArch, true, stanza.moreProvides
-			b.Package = b.Package.WithRelations(func(kind Kind) []Relation { return stanza.relations[kind].on(t) })
+			var fields RelationFields
+			for kind, field := range stanza.relations {
+				fields[kind] = field.on(t)
+			}
+			b.Package = b.Package.WithRelations(fields)
 		}
 		binaries = append(binaries, b)
 	}
 	return binaries
 }
 
+// RelationFields holds the relations of each [Kind].
+type RelationFields [kindCount][]Relation
+
 // WithRelations returns a copy of the package that has other relations, and none
 // of the fields of [Package.Fields]. They must be in the standard spelling.
-func (p *Package) WithRelations(of func(Kind) []Relation) *Package {
+func (p *Package) WithRelations(fields RelationFields) *Package {
 	copied := *p
 	copied.kinds = 0
 	var text strings.Builder
-	for kind := range kindCount {
-		relations := of(kind)
+	for kind, relations := range fields {
 		for _, relation := range relations {
 			text.WriteString(string(relation))
 			text.WriteByte(relationEnd)
