@@ -3,118 +3,135 @@ package report
 import (
 	"bufio"
 	"cmp"
-	_ "embed"
+	"crypto/sha256"
 	"fmt"
-	"path/filepath"
+	"slices"
 	"strings"
-	"unicode"
 
 	"pkg-order/internal/util/prose"
 	"pkg-order/pkg/control"
 	"pkg-order/pkg/order"
 )
 
-//go:embed prelude.sh
-var prelude string
+// A script is the part of the shell script that is made for one plan.
+type script struct {
+	text   strings.Builder
+	result *order.Result
+	host   *order.Host
+}
 
 func writeShell(out *bufio.Writer, result *order.Result) {
 	out.WriteString("#!/bin/sh\n")
 	comment(out, "Written by pkg-order: "+Summary(result)+".")
-	comment(out, "DEB_DIR says where the .deb files are, and DPKG overrides the dpkg command.")
 	if result.Plan.Caveat != nil {
 		comment(out, "This is a "+bestEffort(result))
 	}
-	out.WriteString(prelude + "\n")
-
+	s := script{result: result, host: cmp.Or(result.Host(), unknownHost(result))}
+	if len(result.Plan.Steps)+len(s.host.Marks) == 0 {
+		return
+	}
+	s.checks()
+	s.steps()
+	comment(out, `The steps are near the end, under "The steps". It is safe to run this again.`)
+	comment(out, "DEB_DIR says where the .deb files are. DPKG and APT_MARK override those commands.")
 	// The braces make the shell read the plan whole before it runs any of it.
 	// So a cut-off script does nothing, and dpkg cannot eat a piped one.
-	out.WriteString("{\n")
-	variables := findFiles(out, result)
-	for _, arch := range result.Unregistered {
-		fmt.Fprintf(out, "need_architecture %s\n", quote(string(arch)))
+	fmt.Fprintf(out, "%s\n{\n%sexit 0\n}\n", helpersFor(s.text.String()), &s.text)
+}
+
+func (s *script) line(format string, args ...any) { fmt.Fprintf(&s.text, format+"\n", args...) }
+
+// call writes a command with one argument a line.
+func (s *script) call(command string, arguments []string) {
+	s.line("%s", strings.Join(append([]string{command}, arguments...), " \\\n\t"))
+}
+
+func (s *script) checks() {
+	table := s.table()
+	s.line("native=%s steps=%d", quote(word(s.result.Arch)), len(s.result.Plan.Steps))
+	s.line("%stable='\n%s'\n", tableLegend, table)
+	s.line("take_lock\ncheck_host")
+	for _, arch := range s.result.Unregistered {
+		s.line("need_architecture %s", quote(string(arch)))
 	}
-	out.WriteString("stop_on_faults\n")
+}
+
+func (s *script) steps() {
+	variables := s.findFiles()
+	s.line("stop_on_faults")
+	s.prepareMarks()
+	s.line("begin\n\n# The steps")
 	installment := 1
-	for _, step := range result.Plan.Steps {
-		out.WriteString("\n")
+	for _, step := range s.result.Plan.Steps {
 		if step.Installment > installment {
 			installment = step.Installment
-			comment(out, "break: "+step.Reason)
+			s.line("# break: %s", prose.Printable(step.Reason))
 		}
-		out.WriteString("dpkg_" + step.Action.String())
-		for _, p := range step.Packages {
+		s.call("dpkg_"+step.Action.String(), prose.Map(step.Packages, func(p *control.Package) string {
 			if step.Action.Unpacks() {
-				fmt.Fprintf(out, " \\\n\t\"$%s\"", variables[p])
-			} else {
-				fmt.Fprintf(out, " \\\n\t%s", quote(dpkgName(p, result.Arch)))
+				return `"$` + variables[p] + `"`
 			}
-		}
-		out.WriteString("\n")
+			return quote(word(dpkgName(p, s.result.Arch)))
+		}))
+		s.line("")
 	}
-	out.WriteString("}\n")
+	s.line("finish")
+	s.setMarks()
 }
 
-// findFiles writes the lines that look for every file, and returns the
-// variable that then holds each path.
-func findFiles(out *bufio.Writer, result *order.Result) map[*control.Package]string {
-	variables, taken := make(map[*control.Package]string), make(map[string]bool)
-	root, subdirs := commonRoot(result.Packages)
-	fmt.Fprintf(out, "look_in %s\n", quote(root))
-	for _, p := range result.Packages {
-		variable := "deb_" + strings.Map(func(r rune) rune {
-			if r <= unicode.MaxASCII && (unicode.IsLetter(r) || unicode.IsDigit(r)) {
-				return r
-			}
-			return '_'
-		}, p.NameOn(result.Arch))
-		if taken[variable] {
-			variable = fmt.Sprintf("deb%d%s", len(variables), strings.TrimPrefix(variable, "deb"))
-		}
-		variables[p], taken[variable] = variable, true
-		fmt.Fprintf(out, "find_deb %s %s %s %s", quote(subdirs[p.Dir()]), quote(p.Filename), quote(cacheName(p)), quote(strings.ToLower(p.SHA256)))
-		if p.FromDeb() {
-			fmt.Fprintf(out, " %d", p.Size)
-		}
-		fmt.Fprintf(out, "; %s=$deb\n", variable)
+func (s *script) prepareMarks() {
+	if len(s.host.Marks) == 0 {
+		return
 	}
-	return variables
+	// The plan is named for what it does, so that the files may move between runs.
+	name := sha256.New()
+	name.Write([]byte(s.table()))
+	var automatic []*control.Package
+	for _, mark := range s.host.Marks {
+		if fmt.Fprintln(name, s.name(mark.Package), mark.Automatic); mark.Automatic {
+			automatic = append(automatic, mark.From...)
+		}
+	}
+	s.call(fmt.Sprintf("prepare_marks '%x'", name.Sum(nil)[:6]), s.quoted(automatic...))
 }
 
-// commonRoot returns the deepest directory that holds those of all the packages,
-// and the way from it to each. It is absolute, so that the script can be run from
-// anywhere. The directory of a pipe is of no use, and counts as the current one.
-func commonRoot(packages []*control.Package) (root string, subdirs map[string]string) {
-	subdirs = make(map[string]string)
-	for _, p := range packages {
-		dir := p.Dir()
-		if _, known := subdirs[dir]; known {
-			continue
-		}
-		if dir == "/dev" || dir == "/dev/fd" || strings.HasPrefix(dir, "/proc/") {
-			dir = "."
-		}
-		if absolute, err := filepath.Abs(dir); err == nil {
-			dir = absolute
-		}
-		dir = strings.TrimSuffix(dir, "/") + "/"
-		for root = cmp.Or(root, dir); !strings.HasPrefix(dir, root); {
-			root = root[:strings.LastIndexByte(root[:len(root)-1], '/')+1]
-		}
-		subdirs[p.Dir()] = dir
+func (s *script) setMarks() {
+	if len(s.host.Marks) == 0 {
+		return
 	}
-	for given, dir := range subdirs {
-		subdirs[given] = strings.TrimPrefix(dir, root)
+	var automatic, manual []*control.Package
+	for _, mark := range s.host.Marks {
+		switch {
+		case mark.From != nil:
+			s.line("inherit %s", strings.Join(slices.Concat(s.quoted(mark.Package), s.quoted(mark.From...)), " "))
+		case mark.Automatic:
+			automatic = append(automatic, mark.Package)
+		default:
+			manual = append(manual, mark.Package)
+		}
 	}
-	return filepath.Clean(root), subdirs
+	if len(automatic)+len(manual) < len(s.host.Marks) {
+		s.line("mark_heirs")
+	}
+	if automatic != nil {
+		s.call("set_mark auto", s.quoted(automatic...))
+	}
+	if manual != nil {
+		s.call("set_mark manual", s.quoted(manual...))
+	}
+	s.line("drop_note")
 }
 
-var cacheEscapes = strings.NewReplacer("%", "%25", "/", "%2f", ":", "%3a", "_", "%5f")
+// name returns a package's name as apt and the table have it.
+func (s *script) name(p *control.Package) string { return word(p.NameOn(s.result.Arch)) }
 
-// cacheName returns the name that apt gives a package's file in its cache.
-func cacheName(p *control.Package) string {
-	escape := cacheEscapes.Replace
-	return fmt.Sprintf("%s_%s_%s.deb", escape(p.Name), escape(string(p.Version)), escape(string(p.Architecture)))
+func (s *script) quoted(packages ...*control.Package) []string {
+	return prose.Map(packages, func(p *control.Package) string { return quote(s.name(p)) })
 }
+
+// word writes a name or a version as one word that means nothing to the shell or
+// to awk. It changes none that dpkg accepts.
+func word[S ~string](text S) string { return prose.PercentEscape(string(text), "\"'\\$`%*=,|()<>") }
 
 // dpkgName returns a name that dpkg cannot find ambiguous.
 func dpkgName(p *control.Package, native control.Arch) string {
