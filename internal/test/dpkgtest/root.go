@@ -6,6 +6,7 @@ import (
 	"bytes"
 	"cmp"
 	"fmt"
+	"maps"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -20,20 +21,32 @@ import (
 
 // A Root is a scratch system.
 type Root struct {
-	t   testing.TB
-	dir string
+	t       testing.TB
+	dir     string
+	members Members
 }
+
+// Members gives a stand-in more control files, by name: maintainer scripts, or
+// "triggers".
+type Members func(p *control.Package) map[string]string
 
 // NewRoot returns a system on which the packages of a status file are
 // installed. They must have been read with all their fields. The test is
 // skipped if there is no dpkg, or if dpkg is not for amd64, as the test data is.
 func NewRoot(t testing.TB, installed *control.List) *Root {
 	t.Helper()
+	return NewRootWith(t, installed, func(*control.Package) map[string]string { return nil })
+}
+
+// NewRootWith is like NewRoot, for stand-ins that have more control files.
+func NewRootWith(t testing.TB, installed *control.List, members Members) *Root {
+	t.Helper()
 	if arch, _ := exec.Command("dpkg", "--print-architecture").Output(); string(arch) != "amd64\n" {
 		t.Skip("this test needs dpkg for amd64")
 	}
-	r := &Root{t, t.TempDir()}
+	r := &Root{t, t.TempDir(), members}
 	var status strings.Builder
+	interested := make(map[string]string) // by trigger
 	for p := range installed.All() {
 		status.WriteString(stanza(p))
 		for _, name := range []string{"Status", "Config-Version", "Triggers-Pending", "Triggers-Awaited"} {
@@ -47,7 +60,19 @@ func NewRoot(t testing.TB, installed *control.List) *Root {
 			name += ":" + string(p.Architecture)
 		}
 		r.write("var/lib/dpkg/info/"+name+".list", nil)
+		for member, text := range members(p) {
+			r.write("var/lib/dpkg/info/"+name+"."+member, []byte(text))
+		}
+		for line := range strings.Lines(members(p)["triggers"]) {
+			if words := strings.Fields(line); strings.HasPrefix(words[0], "interest") {
+				interested[words[1]] += name + map[string]string{"interest-noawait": "/noawait"}[words[0]] + "\n"
+			}
+		}
 	}
+	for trigger, names := range interested {
+		r.write("var/lib/dpkg/triggers/"+trigger, []byte(names))
+	}
+	r.write("var/lib/dpkg/triggers/Unincorp", nil)
 	r.write("var/lib/dpkg/status", []byte(status.String()))
 	r.write("var/lib/dpkg/info/format", []byte("1\n"))
 	r.write("var/lib/dpkg/arch", []byte("amd64\ni386\n"))
@@ -66,13 +91,13 @@ func (r *Root) write(name string, data []byte) {
 	r.t.Helper()
 	path := filepath.Join(r.dir, name)
 	r.must(os.MkdirAll(filepath.Dir(path), 0o755))
-	r.must(os.WriteFile(path, data, 0o644))
+	r.must(os.WriteFile(path, data, 0o755))
 }
 
 // Command returns the dpkg command for this root. None of its --force options
 // has a bearing on relations.
 func (r *Root) Command() string {
-	return "dpkg --root=" + r.dir + " --log=/dev/null --force-unsafe-io --force-not-root --force-bad-path"
+	return "dpkg --root=" + r.dir + " --log=/dev/null --force-unsafe-io --force-not-root --force-bad-path --force-script-chrootless"
 }
 
 // Installed reads the root's database.
@@ -83,21 +108,29 @@ func (r *Root) Installed() *control.List {
 	return list
 }
 
-// Run runs a result's shell script on stand-ins. Since these are not the real
-// files, it clears the SHA256 of the packages.
-func (r *Root) Run(result *order.Result) error {
+// Script returns the command that runs a result's shell script on stand-ins.
+// Since these are not the real files, it clears the SHA256 of the packages.
+func (r *Root) Script(result *order.Result) *exec.Cmd {
 	r.t.Helper()
 	for _, p := range result.Packages {
 		name := fmt.Sprintf("%s_%s_%s.deb", p.Name, strings.ReplaceAll(string(p.Version), ":", "%3a"), p.Architecture)
+		archive := Archive{Control: map[string]string{"control": stanza(p)}}
+		maps.Copy(archive.Control, r.members(p))
 		p.SHA256 = ""
-		r.write(filepath.Join("debs", filepath.Base(cmp.Or(p.Filename, name))), Deb(p))
+		r.write(filepath.Join("debs", filepath.Base(cmp.Or(p.Filename, name))), archive.Bytes())
 	}
 	var script bytes.Buffer
 	r.must(report.Write(&script, result, report.Shell))
 	command := exec.Command("sh")
 	command.Stdin = &script
-	command.Env = append(os.Environ(), "LC_ALL=C", "DPKG="+r.Command(), "DEB_DIR="+filepath.Join(r.dir, "debs"))
-	if output, err := command.CombinedOutput(); err != nil {
+	command.Env = append(os.Environ(), "LC_ALL=C", "DPKG="+r.Command(), "APT_MARK=", "DEB_DIR="+filepath.Join(r.dir, "debs"), "TMPDIR="+r.dir)
+	return command
+}
+
+// Run runs the command of Script. Its error ends in what the script printed last.
+func (r *Root) Run(result *order.Result) error {
+	r.t.Helper()
+	if output, err := r.Script(result).CombinedOutput(); err != nil {
 		return fmt.Errorf("%w\n%s", err, output[max(0, len(output)-4000):])
 	}
 	return nil

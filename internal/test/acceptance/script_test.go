@@ -1,0 +1,148 @@
+//go:build unix
+
+package acceptance
+
+import (
+	"flag"
+	"fmt"
+	"hash/fnv"
+	"math/rand/v2"
+	"strings"
+	"sync/atomic"
+	"syscall"
+	"testing"
+	"time"
+
+	"pkg-order/internal/test/dpkgtest"
+	"pkg-order/internal/test/fixture"
+	"pkg-order/pkg/control"
+	"pkg-order/pkg/order"
+	"pkg-order/pkg/report"
+)
+
+var (
+	kills        = flag.Int("kills", 4, "how many random plans are killed and run again")
+	triggerPlans = flag.Int("triggers", 8, "how many random plans run on stand-ins with triggers")
+)
+
+// A trial is a random plan.
+type trial struct {
+	seed      uint64
+	system    fixture.System
+	installed *control.List
+	result    *order.Result
+}
+
+// eachTrial runs a test on random plans of more than one plain step, and waits for all.
+func eachTrial(t *testing.T, count int, test func(*testing.T, trial)) {
+	t.Run("plans", func(t *testing.T) {
+		for seed := *firstSeed; count > 0; seed++ {
+			s := fixture.RandomSystem(seed, 8)
+			installed := fixture.Installed(s.Installed)
+			result, err := order.Run(fixture.Debs(s.New), installed, markAll(s))
+			if err != nil {
+				t.Fatal(err)
+			}
+			if steps := len(result.Plan.Steps); steps == 0 || steps == 1 && len(result.Removed) == 0 {
+				continue
+			}
+			count--
+			t.Run(fmt.Sprint("seed", seed), func(t *testing.T) {
+				t.Parallel()
+				test(t, trial{seed, s, installed, result})
+			})
+		}
+	})
+}
+
+func (c trial) describe(t *testing.T) string {
+	return fmt.Sprintf("%v\n%s", c.system, render(t, c.result, report.Text))
+}
+
+// withScripts makes dpkg pass through all its states.
+func withScripts(*control.Package) map[string]string {
+	const script = "#!/bin/sh\n"
+	return map[string]string{"preinst": script, "postinst": script, "prerm": script, "postrm": script}
+}
+
+// withTriggers gives a package an interest, an activation, both or neither. Half
+// of each are awaited.
+func (c trial) withTriggers(p *control.Package) map[string]string {
+	name := fnv.New64()
+	name.Write([]byte(p.Name))
+	random, members := rand.New(rand.NewPCG(c.seed, name.Sum64())), map[string]string{"postinst": "#!/bin/sh\n"}
+	for _, directive := range []string{"interest", "activate"} {
+		if random.IntN(100) < 40 {
+			members["triggers"] += fmt.Sprintf("%s%s t%d\n", directive, []string{"", "-noawait"}[random.IntN(2)], random.IntN(2))
+		}
+	}
+	return members
+}
+
+func TestScriptLeavesNoTriggerPending(t *testing.T) {
+	t.Parallel()
+	eachTrial(t, *triggerPlans, func(t *testing.T, c trial) {
+		root := dpkgtest.NewRootWith(t, c.installed, c.withTriggers)
+		err := root.Run(c.result)
+		if err == nil {
+			err = root.Holds(c.installed, c.result)
+		}
+		if err != nil {
+			t.Fatalf("%v\n%s", err, c.describe(t))
+		}
+	})
+}
+
+// killed returns a root in which the script and its dpkg were killed, at a random
+// moment of the time that a whole run takes.
+func (c trial) killed(t *testing.T) *dpkgtest.Root {
+	random := rand.New(rand.NewPCG(c.seed, 4))
+	for delay := time.Hour; ; {
+		root := dpkgtest.NewRootWith(t, c.installed, withScripts)
+		command := root.Script(c.result)
+		var output strings.Builder // Wait returns only when all who hold its pipe are dead
+		command.Stderr, command.SysProcAttr = &output, &syscall.SysProcAttr{Setpgid: true}
+		if err := command.Start(); err != nil {
+			t.Fatal(err)
+		}
+		started, timer := time.Now(), time.AfterFunc(delay, func() { _ = syscall.Kill(-command.Process.Pid, syscall.SIGKILL) })
+		err := command.Wait()
+		switch timer.Stop(); {
+		case err == nil:
+			delay = time.Duration(random.Int64N(int64(time.Since(started))))
+		case command.ProcessState.Exited():
+			t.Fatalf("%v\n%s\n%s", err, &output, c.describe(t))
+		default:
+			return root
+		}
+	}
+}
+
+func TestKilledScriptFinishesWhenRunAgain(t *testing.T) {
+	t.Parallel()
+	var finished, refused, torn atomic.Int32
+	eachTrial(t, *kills, func(t *testing.T, c trial) {
+		root, left := c.killed(t), ""
+		for p := range root.Installed().All() {
+			if p.Status.State.Present() && !p.Status.State.Configured() {
+				left += fmt.Sprintf("%s:%s %s %+v\n", p.Name, p.Architecture, p.Version, p.Status)
+			}
+		}
+		if left != "" {
+			torn.Add(1)
+		}
+		err := root.Run(c.result)
+		if err != nil && strings.Contains(err.Error(), "a new plan is needed") {
+			refused.Add(1)
+			t.Skipf("%v\n%s", err, left)
+		}
+		if err == nil {
+			err = root.Holds(c.installed, c.result)
+		}
+		if err != nil {
+			t.Fatalf("%v\nthe kill left:\n%s%s", err, left, c.describe(t))
+		}
+		finished.Add(1)
+	})
+	t.Logf("%d finished and %d asked for a new plan; %d kills had left a package unfinished", finished.Load(), refused.Load(), torn.Load())
+}
