@@ -3,6 +3,8 @@
 #
 # Builds a Debian 12 system in DIRECTORY, downloads what apt would upgrade for
 # Debian 13, and has pkg-order's script do the upgrade. It needs root.
+# KILL_AT lists percentages of the work at which the script and its dpkg are
+# killed, and the same script is run again.
 set -eu
 
 if [ -z "${IN_NAMESPACE:-}" ]; then
@@ -41,13 +43,33 @@ inside apt-get -qq --download-only --no-install-recommends dist-upgrade
 inside apt-get -s --no-install-recommends dist-upgrade | awk '$1 == "Remv" { print $2 }' >"$root/remove"
 
 "$pkg_order" "$root/var/cache/apt/archives" "$root/var/lib/dpkg/status" --remove="@$root/remove" --format=sh >"$root/upgrade.sh"
-# Changed conffiles are kept, since nobody is there to answer.
-inside env DEB_DIR=/var/cache/apt/archives DPKG='dpkg --force-confold' sh /upgrade.sh >>"$root.log" 2>&1 || {
-	tail -n 30 "$root.log"
+packages=$(grep -c '^find_deb ' "$root/upgrade.sh") log=$root.upgrade.log
+: >"$log"
+upgrade() {
+	# Changed conffiles are kept, since nobody is there to answer.
+	# shellcheck disable=SC2016 # the inner shell expands this
+	inside env DEB_DIR=/var/cache/apt/archives DPKG='dpkg --force-confold' DPKG_ADMINDIR=/var/lib/dpkg APT_MARK=apt-mark \
+		setsid -w sh -c 'echo $$ >/upgrade.pid; exec sh /upgrade.sh' >>"$log" 2>&1
+}
+fail() {
+	tail -n 30 "$log"
 	exit 1
 }
+for percent in ${KILL_AT:-}; do
+	upgrade &
+	until [ $(($(grep -c -e '^Unpacking ' -e '^Setting up ' "$log") * 50 / packages)) -ge "$percent" ]; do
+		kill -0 $! 2>/dev/null || fail
+		sleep 0.1
+	done
+	kill -s KILL -- "-$(cat "$root/upgrade.pid")"
+	wait $! || echo "killed at $percent%: $(tail -n 1 "$log")"
+	sleep 1
+done
+upgrade || fail
+upgrade || fail
+tail -n 1 "$log" | grep -q 'no step is left'
 
 [ -z "$(inside dpkg --audit)" ]
 inside apt-get -qq check
 inside apt-get -s --no-install-recommends dist-upgrade | grep '^0 upgraded, 0 newly installed, 0 to remove'
-echo "Debian $(cat "$root/etc/debian_version") in $(grep -c '^dpkg_[a-z]* ' "$root/upgrade.sh") dpkg calls; dpkg --audit and apt-get check are clean"
+echo "Debian $(cat "$root/etc/debian_version") in $(grep -c '^dpkg_[a-z]* ' "$root/upgrade.sh") steps; dpkg --audit and apt-get check are clean"

@@ -3,6 +3,7 @@ package report_test
 import (
 	"bytes"
 	"encoding/json"
+	"net/url"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -97,12 +98,12 @@ func TestDotHasOneNodeForEachPackage(t *testing.T) {
 
 func TestShellPassesTextOnAsArguments(t *testing.T) {
 	dir, result := t.TempDir(), hostileResult(t)
-	files := map[string]string{"script": write(t, result, report.Shell), "dpkg": `printf '%s\0' "$@"`}
-	want := []string{"--remove", "--"}
+	files := map[string]string{"script": write(t, result, report.Shell), "dpkg": `[ "$1" = --status ] && echo "$1" || printf '%s\0' "$@"`}
+	want := []string{"--triggers-only", "--pending", "--abort-after=0", "--remove", "--"}
 	for _, p := range result.Plan.Steps[0].Packages {
 		want = append(want, p.Name)
 	}
-	want = append(want, "--auto-deconfigure", "--install")
+	want = append(want, "--abort-after=0", "--auto-deconfigure", "--install")
 	for _, p := range result.Plan.Steps[1].Packages {
 		files[p.Filename], want = "", append(want, "././"+p.Filename)
 	}
@@ -113,9 +114,21 @@ func TestShellPassesTextOnAsArguments(t *testing.T) {
 	}
 	command := exec.Command("sh", "script")
 	command.Dir, command.Env = dir, append(os.Environ(), "DPKG=sh dpkg", "DEB_DIR=.")
-	output, err := command.CombinedOutput()
-	if got := strings.Split(strings.TrimSuffix(string(output), "\x00"), "\x00"); err != nil || !slices.Equal(got, want) {
+	output, err := command.Output()
+	got := strings.Split(strings.TrimSuffix(string(output), "\x00"), "\x00")
+	for i, argument := range got {
+		if strings.HasPrefix(argument, "-old") { // a name that dpkg would not accept is escaped
+			got[i], _ = url.PathUnescape(argument)
+		}
+	}
+	if want = append(want, "--triggers-only", "--pending"); err != nil || !slices.Equal(got, want) {
 		t.Errorf("%v\ngot  %q\nwant %q", err, got, want)
+	}
+	// On a host that has none of these packages, the names pass through awk and into messages.
+	command = exec.Command("sh", "script")
+	command.Dir, command.Env = dir, append(os.Environ(), "DPKG=true", "APT_MARK=true", "DEB_DIR=.", "TMPDIR="+dir)
+	if output, err := command.CombinedOutput(); err != nil || bytes.ContainsAny(output, "\x1b\a") {
+		t.Errorf("%v\n%q", err, output)
 	}
 	if _, err := os.Stat(filepath.Join(dir, "pwned")); err == nil {
 		t.Error("the script ran a command from its input")

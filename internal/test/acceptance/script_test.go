@@ -94,10 +94,15 @@ func TestScriptLeavesNoTriggerPending(t *testing.T) {
 }
 
 // killed returns a root in which the script and its dpkg were killed, at a random
-// moment of the time that a whole run takes.
-func (c trial) killed(t *testing.T) *dpkgtest.Root {
-	random := rand.New(rand.NewPCG(c.seed, 4))
-	for delay := time.Hour; ; {
+// moment of the time that a whole run takes. pace is the time for each step and
+// package, with some to spare, as the last whole run has shown it.
+func (c trial) killed(t *testing.T, pace *atomic.Int64) *dpkgtest.Root {
+	random, size := rand.New(rand.NewPCG(c.seed, 4)), int64(len(c.result.Plan.Steps)+len(c.result.Packages))
+	for first := true; ; first = false {
+		delay := time.Duration(random.Int64N(pace.Load()*size + 1))
+		if pace.Load() == 0 || first && c.seed%16 == 0 {
+			delay = time.Hour
+		}
 		root := dpkgtest.NewRootWith(t, c.installed, withScripts)
 		command := root.Script(c.result)
 		var output strings.Builder // Wait returns only when all who hold its pipe are dead
@@ -109,7 +114,7 @@ func (c trial) killed(t *testing.T) *dpkgtest.Root {
 		err := command.Wait()
 		switch timer.Stop(); {
 		case err == nil:
-			delay = time.Duration(random.Int64N(int64(time.Since(started))))
+			pace.Store(int64(time.Since(started)) / size * 5 / 4)
 		case command.ProcessState.Exited():
 			t.Fatalf("%v\n%s\n%s", err, &output, c.describe(t))
 		default:
@@ -121,8 +126,9 @@ func (c trial) killed(t *testing.T) *dpkgtest.Root {
 func TestKilledScriptFinishesWhenRunAgain(t *testing.T) {
 	t.Parallel()
 	var finished, refused, torn atomic.Int32
+	var pace atomic.Int64
 	eachTrial(t, *kills, func(t *testing.T, c trial) {
-		root, left := c.killed(t), ""
+		root, left := c.killed(t, &pace), ""
 		for p := range root.Installed().All() {
 			if p.Status.State.Present() && !p.Status.State.Configured() {
 				left += fmt.Sprintf("%s:%s %s %+v\n", p.Name, p.Architecture, p.Version, p.Status)

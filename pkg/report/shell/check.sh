@@ -63,9 +63,10 @@ check_host() {
 	differences=$(ask differences)
 	[ -z "$differences" ] || fault "$(printf '%s\n' "$differences" | LC_ALL=C sort -u | sed '1!s/^/pkg-order: /')"
 	stop_on_faults "; the host is not as the plan expects, so a new plan is needed"
-	progress=$(ask progress) unpacked=$(ask unpacked)
+	progress=$(ask progress)
 	# shellcheck disable=SC2086 # three numbers
 	set -- ${progress:-0 0 1}
+	# shellcheck disable=SC2034 # not every kind of step needs $start
 	start=$1 begun=$2 left=$3
 	# dpkg was stopped before it had merged its journal.
 	[ -z "$admindir" ] || [ ! -e "$admindir/updates/0000" ] || left=1
@@ -87,9 +88,10 @@ $1
 	return 1
 }
 
-# look_in DEFAULT-DIRECTORY sets $directory, which never begins with a dash.
+# look_in DEFAULT-DIRECTORY sets $directory, which never begins with a dash,
+# and $unpacked, the packages that need no file.
 look_in() {
-	directory=${DEB_DIR:-$1}
+	directory=${DEB_DIR:-$1} unpacked=$(ask unpacked)
 	case $directory in /*) ;; *) directory=./$directory ;; esac
 }
 

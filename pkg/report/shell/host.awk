@@ -58,7 +58,7 @@ function leaving(p) { return p in goes && p in state && !unpacked(p) }
 
 # A package is set back if dpkg deconfigured it, or was stopped in its triggers.
 function set_back(p) {
-	return begun && p in state && state[p] == "half-configured" && !torn[p] && !(p in broken) && field[stanza[p], "Config-Version:"] == version[p]
+	return p in state && state[p] == "half-configured" && !torn[p] && !(p in broken) && field[stanza[p], "Config-Version:"] == version[p]
 }
 
 function unfinished(p) {
@@ -88,7 +88,7 @@ function compare_packages(    p) {
 	}
 	for (p in kept) {
 		if (!left || p in old) continue
-		if (!(p in state) || !has(p, kept[p]) || !(configured(p) || set_back(p) || (p in finishes && !torn[p]))) differs(p, kept[p])
+		if (!(p in state) || !has(p, kept[p]) || !(configured(p) || (begun && set_back(p)) || (p in finishes && !torn[p]))) differs(p, kept[p])
 	}
 }
 
@@ -149,15 +149,25 @@ function compare_relations(    p, q, list, i, name) {
 # full_name returns a name that dpkg cannot find ambiguous.
 function full_name(p) { return field[stanza[p], "Multi-Arch:"] == "same" ? field[stanza[p], "Package:"] ":" field[stanza[p], "Architecture:"] : p }
 
+# list_blocking prints what is to go and has triggers pending, provided that a step
+# has unpacked all its packages and some package awaits a trigger.
+function list_blocking(n,    p, awaits) {
+	for (p in new) if (step[p] <= n && !again[p] && !unpacked(p)) return
+	for (p in state) if (state[p] == "triggers-awaited") awaits = 1
+	for (p in state) if (awaits && state[p] ~ /^triggers-/ && p in goes && !(p in new)) print full_name(p)
+}
+
 END {
 	for (n = 1; n <= stanzas; n++) read_stanza(n)
 	survey()
 	if (question == "differences") { compare_packages(); if (left) compare_relations() }
 	if (question == "progress") {
-		for (p in state) if (state[p] ~ /^triggers-/ || set_back(p)) left = 1
+		for (p in state) if (state[p] ~ /^triggers-/ || (begun && set_back(p))) left = 1
 		print start + 0, begun + 0, left + 0
 	}
+	if (question == "there") for (p in new) if (!unfinished(p)) print "there " p
 	if (question == "unpacked") for (p in new) if (unpacked(p)) print p
+	if (question ~ /^blocking /) list_blocking(substr(question, 10) + 0)
 	for (p in state) {
 		if ((question == "set-back" && set_back(p)) || (question == "unfinished" && unfinished(p)) || (question == "leftover" && leaving(p) && !(p in new)) ||
 			(question == "half-removed" && leaving(p) && state[p] == "half-installed" && field[stanza[p], "Status:"] !~ /reinstreq/) ||

@@ -17,19 +17,22 @@ prepare_marks() {
 		automatic=$noted
 		return
 	fi
-	automatic=$(echo "by $apt_mark" && ask gone "$@" && $apt_mark showauto </dev/null 9>&-) || say "$apt_mark cannot list the automatic packages"
+	automatic=$(echo "by $apt_mark" && { [ -n "$noted" ] || ask there; } && ask gone "$@" && $apt_mark showauto </dev/null 9>&-) || say "$apt_mark cannot list the automatic packages"
 	[ -z "$dry_run" ] || return 0
 	{ draft=$(mktemp "$note.XXXXXX") && printf '%s\n' "$automatic" >"$draft" && mv -fT "$draft" "$note"; } ||
 		say "$note cannot be written; if this run is stopped, the next may miss some of apt's marks"
 }
 
-# set_mark auto|manual NAME...
+# set_mark auto|manual NAME... A package that was there before the script first
+# ran did not come as a need, and so does not become automatic.
 set_mark() {
 	doing="setting apt's marks" kind=$1
 	shift
 	[ -n "$apt_mark" ] && command -v "${apt_mark%% *}" >/dev/null || return 0
 	# shellcheck disable=SC2086 # it may hold options too
-	printf '%s\0' "$@" | xargs -0 $apt_mark "$kind" -- >/dev/null 9>&-
+	for name; do
+		[ "$kind" = auto ] && among "there $name" "$automatic" || printf '%s\0' "$name"
+	done | xargs -0r $apt_mark "$kind" -- >/dev/null 9>&-
 }
 
 # inherit HEIR NAME... notes that a package is automatic if all the others were.

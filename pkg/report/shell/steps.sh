@@ -7,13 +7,14 @@ selected '*) look || return ;; *) return 0 ;; esac
 	[ -z "$selections" ] || printf '%s\n' "$selections" | call_dpkg --set-selections
 }
 
+# shellcheck disable=SC2317,SC2329 # a trap calls it
 on_exit() {
 	status=$?
 	[ "$status" != 0 ] || return 0
 	set +e
 	trap '' HUP INT QUIT PIPE TERM
 	restore_selections || say "the selections could not be restored; see dpkg --get-selections"
-	if [ -n "$signal" ]; then say "$doing was interrupted"; else say "$doing failed"; fi
+	if [ -n "$signal" ]; then say "$doing was interrupted"; else say "$doing failed"; status=1; fi
 	say "mend the cause and run this script again: it goes on from there. If that is not possible, make a new plan."
 	exit "$status"
 }
@@ -21,7 +22,8 @@ on_exit() {
 # begin mends what a stopped dpkg has left. That may fail for now, since a step
 # may have yet to bring what is needed.
 begin() {
-	signal='' doing='the preparation'
+	# shellcheck disable=SC2034 # a plan may have no steps
+	step=0 announced=0 signal='' doing='the preparation'
 	trap on_exit EXIT
 	trap 'signal=1; exit 129' HUP
 	trap 'signal=1; exit 130' INT
@@ -47,14 +49,22 @@ with_answer() {
 	[ -z "$names" ] || call_dpkg "$@" -- $names
 }
 
-# run_triggers also runs those of packages that no step names.
+# run_triggers also runs those of packages that no step names. dpkg may give up on
+# a package whose dependency awaits it; to configure it then does the same work.
 run_triggers() {
-	call_dpkg --triggers-only --pending
+	! call_dpkg --triggers-only --pending || return 0
+	look && [ -n "$(ask set-back)" ] && with_answer set-back --configure && call_dpkg --triggers-only --pending
+}
+
+# unblock removes ahead of time what holds a step up with triggers that cannot run,
+# since it has lost a dependency. It fails if there is no such package.
+unblock() {
+	look && [ -n "$(ask "blocking $step")" ] && with_answer "blocking $step" --remove && look
 }
 
 # announce VERB COUNT
 announce() {
-	doing="step $step of $steps"
+	doing="step $step of $steps" announced=$step
 	if [ "$2" = 1 ]; then echo "$doing: $1 1 package"; else echo "$doing: $1 $2 packages"; fi >&2
 	doing="$doing ($1)"
 }
@@ -90,9 +100,13 @@ unpack_files() {
 	in_parts '--auto-deconfigure --unpack' "$@"
 }
 
-configure_names() {
+# configure_answer QUESTION [NAME...]
+configure_answer() {
+	names=$(ask "$@") || return
+	# shellcheck disable=SC2086 # one word for each name
+	set -- $names
 	[ $# -gt 0 ] || return 0
-	[ "$doing" = "step $step of $steps (installing)" ] || announce configuring $#
+	[ "$announced" = "$step" ] || announce configuring $#
 	if fits "$@"; then call_dpkg --abort-after=0 --configure -- "$@"; else call_dpkg --abort-after=0 --configure --pending; fi
 }
 
@@ -106,20 +120,28 @@ dpkg_configure() {
 	[ "$left" = 1 ] && [ "$step" -ge "$start" ] || return 0
 	doing="step $step of $steps"
 	look
-	names=$(ask unconfigured "$@")
-	# shellcheck disable=SC2086 # one word for each name
-	configure_names $names
+	configure_answer unconfigured "$@" || { unblock && configure_answer unconfigured "$@"; } || exit 1
 }
 
+none_empty() {
+	for deb; do [ -n "$deb" ] || return; done
+}
+
+# dpkg_install takes two calls if a part is done already, or one would be too long.
 dpkg_install() {
 	step=$((step + 1))
 	[ "$left" = 1 ] && [ "$step" -ge "$start" ] || return 0
-	if [ "$begun" = 0 ] && fits "$@"; then
+	if [ "$step" -gt "$start" ] && none_empty "$@" && fits "$@"; then
 		announce installing $#
-		call_dpkg --abort-after=0 --auto-deconfigure --install "$@"
+		call_dpkg --abort-after=0 --auto-deconfigure --install "$@" || { unblock && configure_answer "step $step"; } || exit 1
 		return
 	fi
+	doing="step $step of $steps"
 	unpack_files installing "$@"
+	if ! fits "$@"; then
+		call_dpkg --abort-after=0 --configure --pending
+		return
+	fi
 	look
 	# --install would also configure what it has deconfigured.
 	if [ -n "$(ask set-back)" ]; then
@@ -127,9 +149,7 @@ dpkg_install() {
 		call_dpkg --configure -- $({ ask "step $step" && ask set-back; } | sort -u) || true
 		look
 	fi
-	names=$(ask "step $step")
-	# shellcheck disable=SC2086 # one word for each name
-	configure_names $names
+	configure_answer "step $step" || { unblock && configure_answer "step $step"; } || exit 1
 }
 
 dpkg_deselect() {

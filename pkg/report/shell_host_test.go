@@ -1,0 +1,163 @@
+package report_test
+
+import (
+	"os"
+	"os/exec"
+	"slices"
+	"strings"
+	"testing"
+
+	"pkg-order/internal/test/situation"
+	"pkg-order/pkg/control"
+	"pkg-order/pkg/order"
+	"pkg-order/pkg/report"
+)
+
+// A host is a situation's scratch root, with a script to run there.
+type host struct {
+	*situation.Host
+	t     *testing.T
+	shell []string
+	env   []string
+}
+
+// planned returns a host with the script for its own situation.
+func planned(t *testing.T, text string, options order.Options) *host {
+	h := &host{Host: situation.NewHost(t, text), t: t, shell: []string{"sh"}}
+	h.plan(h.Dir, options)
+	return h
+}
+
+// carried returns a host with the script that was made before it changed.
+func carried(t *testing.T, before, now, offered string, options order.Options) *host {
+	h := &host{Host: situation.NewHost(t, now+"\n"+offered), t: t, shell: []string{"sh"}}
+	h.plan(situation.NewHost(t, before+"\n"+offered).Dir, options)
+	return h
+}
+
+func (h *host) plan(dir string, options order.Options) {
+	h.t.Helper()
+	incoming, installed, err := order.Sources{Operands: []string{dir + "/Packages", dir + "/root/var/lib/dpkg/status"}}.Read(order.CheckAndOrder)
+	if err != nil {
+		h.t.Fatal(err)
+	}
+	options.Arch = control.Arch("amd64")
+	result, err := order.Run(incoming, installed, options)
+	if err != nil || result.Outcome != order.OK {
+		h.t.Fatalf("got %+v, %v", result, err)
+	}
+	h.Write("plan.sh", write(h.t, result, report.Shell))
+}
+
+// run runs the script, and fails the test unless it ends and speaks as given.
+func (h *host) run(status int, phrases ...string) string {
+	h.t.Helper()
+	command := h.Command(h.shell[0], append(h.shell[1:], "plan.sh")...)
+	command.Env = append(append(command.Env, "TMPDIR="+h.Dir, "HOST="+h.Dir), h.env...)
+	output, _ := command.CombinedOutput()
+	if command.ProcessState.ExitCode() != status || slices.ContainsFunc(phrases, func(phrase string) bool { return !strings.Contains(string(output), phrase) }) {
+		h.t.Fatalf("got %v, want %d and %q:\n%s", command.ProcessState, status, phrases, output)
+	}
+	return string(output)
+}
+
+func (h *host) shellOutput(script string) string {
+	h.t.Helper()
+	output, err := h.Command("sh", "-c", script).CombinedOutput()
+	if err != nil {
+		h.t.Fatalf("%s: %v\n%s", script, err, output)
+	}
+	return strings.Join(strings.Fields(string(output)), " ")
+}
+
+func (h *host) wantOutput(script, want string) {
+	h.t.Helper()
+	if got := h.shellOutput(script); got != want {
+		h.t.Errorf("%s: got %q, want %q", script, got, want)
+	}
+}
+
+func (h *host) wantState(want string) {
+	h.t.Helper()
+	if present, _ := h.State(); strings.Join(present, " ") != want {
+		h.t.Errorf("the host has %v, want %s", present, want)
+	}
+}
+
+func (h *host) status() string {
+	text, _ := os.ReadFile(h.Dir + "/root/var/lib/dpkg/status")
+	return string(text)
+}
+
+func need(t *testing.T, tool string) {
+	if _, err := exec.LookPath(tool); err != nil {
+		t.Skip(err)
+	}
+}
+
+func TestScriptChecksTheHost(t *testing.T) {
+	const (
+		libc    = "installed libc 1.10\n"
+		rest    = "installed app 1\ninstalled old 1\ninstalled pager 1\n"
+		offered = "offered app 2; Depends: libc; Conflicts: mta, alien:i386; Breaks: plugin (<< 1:2.0-1); Provides: gui (= 2)\noffered tool 1\noffered lib 1; Multi-Arch: same"
+	)
+	for _, test := range []struct{ name, now, refusal string }{
+		{"newer version", libc + "installed app 3", "app is now 3, but the plan was made for 1"},
+		{"upgrade of what is gone", libc, "app is not installed"},
+		{"other version of what is new", libc + rest + "installed tool 0.9", "tool is now 0.9, but the plan was made for a host without it"},
+		{"other version of what goes", libc + "installed app 1\ninstalled old 2", "old is now 2"},
+		{"dependency changed", "installed libc 1.1\n" + rest, "libc is now 1.1"},
+		{"dependency gone", rest, "libc is not installed"},
+		{"dependency unfinished", "installed libc 1.10; Status: install ok unpacked\n" + rest, "libc is now 1.10 (unpacked)"},
+		{"held", libc + "installed app 1; Status: hold ok installed", "app has been put on hold"},
+		{"held out", libc + rest + "installed tool 1; Status: hold ok not-installed", "tool has been put on hold"},
+		{"provider in conflict", libc + rest + "installed exim 1; Provides: mta", "exim 1 is installed, but app 2 cannot be beside mta"},
+		{"broken version", libc + rest + "installed plugin 1:2.0~rc1-1", "plugin 1:2.0~rc1-1 is installed"},
+		{"conflict from the other side", libc + rest + "installed rival 1; Conflicts: gui (>= 2)", "rival 1 is installed, and cannot be beside app 2"},
+		{"new user of what goes", libc + rest + "installed fan 1; Depends: old | none", "fan 1 is installed, and would lose old | none"},
+		{"new user of the old version", libc + rest + "installed fan 1; Depends: app (= 1)", "would lose app (= 1)"},
+		{"sibling", libc + rest + "installed lib 2 i386; Multi-Arch: same", "lib:i386 2 is installed, and cannot be beside lib 1"},
+		{"unrelated", libc + "installed app 0:1\ninstalled pager 7; Status: install ok unpacked\ninstalled plugin 1:2.0+b1-1\ninstalled alien 1\n" +
+			"installed fan 1; Depends: app (>= 1), old | libc, missing; Breaks: gui (<< 2), app (>> 2)\ninstalled tool 0.9; Status: deinstall ok config-files", ""},
+	} {
+		t.Run(test.name, func(t *testing.T) {
+			t.Parallel()
+			h := carried(t, libc+rest, test.now, offered, order.Options{Remove: []string{"old"}})
+			if test.refusal == "" {
+				h.run(0)
+				h.wantState("alien=1 app=2 fan=1 lib=1 libc=1.10 pager=7(unpacked) plugin=1:2.0+b1-1 tool=1")
+				return
+			}
+			before := h.status()
+			if h.run(1, test.refusal, "nothing was changed", "a new plan is needed"); h.status() != before {
+				t.Error("the status file has changed")
+			}
+		})
+	}
+}
+
+func TestScriptOrdersVersionsAsDpkgDoes(t *testing.T) {
+	t.Parallel()
+	versions := strings.Fields("0 1~~ 1~~a 1~ 1 1-0 1-1~ 1-1 1-1-1 1a 1a0 1Z 1+ 1.0 1.00 1.9 1.10 1.100000000000000000001 1.100000000000000000002 1:0 2:1:1 10:0")
+	var offered, now string
+	for i, version := range versions {
+		offered += "offered new" + string(rune('a'+i)) + " 1; Breaks: v (<< " + version + ")\n"
+		now += "installed old" + string(rune('a'+i)) + " 1; Conflicts: w (>= " + version + ")\n"
+	}
+	for _, have := range []string{"1", "1a", "1.0", "1.100000000000000000001", "1:0"} {
+		output := carried(t, "", now+"installed v "+have, offered+"offered w "+have, order.Options{}).run(1)
+		for i, version := range versions {
+			earlier := control.Version(have).Compare(control.Version(version)) < 0
+			if strings.Contains(output, "new"+string(rune('a'+i))) != earlier || strings.Contains(output, "old"+string(rune('a'+i))) == earlier {
+				t.Errorf("%s and %s are misjudged", have, version)
+			}
+		}
+	}
+}
+
+func TestScriptAcceptsWhatThePlannerLetThrough(t *testing.T) {
+	t.Parallel()
+	h := planned(t, "installed lib 1\ninstalled fan 1; Depends: lib (= 1)\noffered lib 2", order.Options{Mode: order.OrderOnly})
+	h.run(0)
+	h.wantState("fan=1 lib=2")
+}

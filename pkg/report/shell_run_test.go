@@ -1,0 +1,198 @@
+package report_test
+
+import (
+	"os/exec"
+	"strings"
+	"testing"
+
+	"pkg-order/pkg/job"
+	"pkg-order/pkg/order"
+)
+
+// obeys is a maintainer script that does what the test has put in the file "do".
+const obeys = `[ ! -e "$HOST/do" ] || . "$HOST/do"`
+
+// swap has a step of each kind but unpack and configure.
+const swap = `
+installed old 1; Provides: thing; Auto: yes
+installed user 1; Depends: thing
+installed agent 1; Status: hold ok installed
+offered agent 2
+offered liba 1; Preinst: echo liba >>"$HOST/log"
+offered libb 1; Depends: liba; Preinst: ` + obeys + `
+offered libc 1; Depends: libb; Provides: thing
+offered wren 1; Pre-Depends: libc`
+
+const swapped = "agent=2 liba=1 libb=1 libc=1 user=1 wren=1"
+
+var swapOptions = order.Options{Remove: []string{"old"}, IgnoreHold: true}
+
+func TestScriptStopsAndResumes(t *testing.T) {
+	for _, shell := range []string{"dash", "bash", "busybox sh"} {
+		t.Run(shell, func(t *testing.T) {
+			t.Parallel()
+			need(t, strings.Fields(shell)[0])
+			h := planned(t, swap, swapOptions)
+			h.shell = strings.Fields(shell)
+			h.Write("do", "exit 1")
+			h.run(1, "step 1 of 4: deselecting 1 package\n", "step 2 of 4: installing 4 packages\n", "step 2 of 4 (installing) failed", "run this script again")
+			h.wantState("agent=2(unpacked) liba=1(unpacked) old=1 user=1")
+			h.wantOutput("$DPKG --get-selections", "agent hold liba install old install user install")
+
+			h.shellOutput("rm do debs/liba_* debs/agent_*")
+			h.run(0, "step 2 of 4: installing 2 packages\n", "step 4 of 4")
+			h.wantState(swapped)
+			h.wantOutput("cat log; $DPKG --get-selections agent", "liba agent hold")
+
+			h.shellOutput("rm -r debs")
+			before := h.status()
+			if output := h.run(0); output != "pkg-order: no step is left to do\n" || h.status() != before {
+				t.Errorf("a run after the last did something:\n%s", output)
+			}
+		})
+	}
+}
+
+// signalScript sends a signal from a maintainer script to the shell above dpkg.
+func signalScript(signal string) string {
+	return `kill -` + signal + ` $(sed -n 's/^PPid://p' /proc/$PPID/status)`
+}
+
+func TestScriptRestoresSelectionsOnASignal(t *testing.T) {
+	t.Parallel()
+	h := planned(t, swap, swapOptions)
+	h.Write("do", signalScript("TERM"))
+	h.run(143, "step 2 of 4 (installing) was interrupted")
+	h.wantOutput("$DPKG --get-selections agent old", "agent hold old install")
+}
+
+func TestScriptResumesAfterAKillInATrigger(t *testing.T) {
+	t.Parallel()
+	h := planned(t, `
+installed libc 1; Triggers: interest-noawait ldconfig; Postinst: `+obeys+`
+write var/lib/dpkg/triggers/ldconfig libc/noawait
+offered lib 1; Depends: libc; Triggers: activate-noawait ldconfig
+offered app 1; Pre-Depends: lib, libc`, order.Options{})
+	h.Write("root/var/lib/dpkg/triggers/Unincorp", "")
+	h.Write("do", signalScript("KILL")+" $PPID")
+	h.run(-1)
+	h.wantState("lib=1 libc=1(half-configured)")
+	h.shellOutput("rm do")
+	h.run(0)
+	h.wantState("app=1 lib=1 libc=1")
+}
+
+func TestScriptRunsTriggersThatNoStepReaches(t *testing.T) {
+	t.Parallel()
+	h := planned(t, "installed man 1; Triggers: interest pages\ninstalled lib 1\nwrite var/lib/dpkg/triggers/pages man\noffered app 1; Pre-Depends: lib", order.Options{})
+	h.shellOutput(": >root/var/lib/dpkg/triggers/Unincorp; dpkg-trigger --admindir=root/var/lib/dpkg --by-package=lib pages")
+	h.run(0)
+	h.wantState("app=1 lib=1 man=1")
+}
+
+func TestScriptReinstalls(t *testing.T) {
+	t.Parallel()
+	planned(t, "installed app 1\noffered app 1", order.Options{Reinstall: true}).run(0, "Unpacking app (1) over (1)")
+}
+
+func TestScriptHoldsTheFrontendLock(t *testing.T) {
+	t.Parallel()
+	need(t, "perl")
+	h := planned(t, swap, swapOptions)
+	h.env = []string{"DPKG_ADMINDIR=" + h.Dir + "/root/var/lib/dpkg"}
+	// Another dpkg and another script try their luck before the script's last step.
+	h.Write("between", `case $* in *wren_1*)
+		(unset DPKG_FRONTEND_LOCKED; $REAL --configure --pending; DPKG=$REAL sh plan.sh) >intruder 2>&1;; esac; exec $REAL "$@"`)
+	h.Write("do", `ls /proc/$$/fd >"$HOST/descriptors"`)
+	h.env = append(h.env, "REAL="+h.shellOutput("echo $DPKG"), "DPKG=sh between")
+	h.run(0)
+	h.wantState(swapped)
+	h.wantOutput("grep -c -e 'dpkg: error: dpkg frontend.*lock' -e 'another program holds' intruder; grep -cx 9 descriptors || true", "2 0")
+}
+
+func TestScriptRunsWithoutPerl(t *testing.T) {
+	t.Parallel()
+	h := planned(t, "offered app 1", order.Options{})
+	h.Write("bin/perl", "#!/bin/sh\nexit 127\n")
+	h.env = []string{"DPKG_ROOT=" + h.Dir + "/root", "PATH=" + h.Dir + "/bin:" + h.shellOutput("echo $PATH")}
+	h.run(0)
+	h.wantState("app=1")
+}
+
+// renames has an automatic package and a manual one, each with an heir.
+const renames = `
+installed liba 1; Auto: yes
+installed libb 1
+installed app 1; Depends: liba, libb
+offered liba64 2; Conflicts: liba; Replaces: liba
+offered libb64 2; Conflicts: libb; Replaces: libb
+offered libnew 1
+offered app 2; Pre-Depends: liba64, libb64; Depends: libnew; Preinst: ` + obeys
+
+var upgrade = order.Options{Request: &job.Request{Upgrade: true}, AllowRemovals: true}
+
+func TestMarksSurviveAResume(t *testing.T) {
+	t.Parallel()
+	need(t, "apt-mark")
+	h := planned(t, renames, upgrade)
+	h.Write("do", "exit 1")
+	h.run(1, "Removing liba")
+	h.shellOutput("rm do")
+	h.run(0)
+	h.wantOutput("apt-mark showauto", "liba64 libnew")
+
+	h.shellOutput("apt-mark manual libnew")
+	h.run(0)
+	h.wantOutput("apt-mark showauto; ls | grep -c pkg-order || true", "liba64 0")
+}
+
+func TestMarksAreSetByARunAfterTheLastStep(t *testing.T) {
+	t.Parallel()
+	need(t, "apt-mark")
+	h := planned(t, renames, upgrade)
+	h.Write("apt-mark", `[ "$1" = showauto ] || [ -e mended ] && exec apt-mark "$@"`)
+	h.env = []string{"APT_MARK=sh apt-mark"}
+	h.run(1, "setting apt's marks failed")
+	h.Write("mended", "")
+	h.run(0, "no step is left")
+	h.wantOutput("apt-mark showauto", "liba64 libnew")
+}
+
+func TestPackageInstalledMeanwhileStaysManual(t *testing.T) {
+	t.Parallel()
+	need(t, "apt-mark")
+	h := carried(t, "", "installed liba 1", "offered liba 1\noffered libb 1\noffered app 1; Depends: liba, libb", order.Options{Request: &job.Request{Install: []string{"app"}}})
+	h.run(0, "installing 2 packages")
+	h.wantOutput("apt-mark showauto", "libb")
+}
+
+func TestAnotherDpkgGoesWithoutTheSystemsAptMark(t *testing.T) {
+	t.Parallel()
+	h := planned(t, renames, upgrade)
+	h.Write("bin/apt-mark", "#!/bin/sh\necho called >&2\n")
+	h.env = []string{"APT_MARK=", "PATH=" + h.Dir + "/bin:" + h.shellOutput("echo $PATH")}
+	if output := h.run(0); strings.Contains(output, "called") {
+		t.Error(output)
+	}
+}
+
+func TestScriptHasOnlyTheHelpersThatItUses(t *testing.T) {
+	t.Parallel()
+	for _, test := range []struct {
+		text    string
+		options order.Options
+		unused  string
+	}{
+		{"installed app 1\noffered app 2", order.Options{}, "dpkg_remove|dpkg_deselect|dpkg_configure|need_architecture|set_mark"},
+		{"installed app 1\noffered app 1", order.Options{Remove: []string{"app"}}, "find_deb|dpkg_install|unpack_files"},
+		{"installed app 1\noffered app 1", order.Options{}, "DPKG"},
+		{"installed app 1\noffered app 1", order.Options{Request: &job.Request{Install: []string{"app"}}}, "find_deb|inherit"},
+		{renames, upgrade, "need_architecture"},
+	} {
+		h := planned(t, test.text, test.options)
+		h.wantOutput("grep -E '"+test.unused+"' plan.sh || true", "")
+		if _, err := exec.LookPath("shellcheck"); err == nil {
+			h.wantOutput("shellcheck plan.sh || true", "")
+		}
+	}
+}
