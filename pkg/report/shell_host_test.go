@@ -79,7 +79,8 @@ func (h *host) wantOutput(script, want string) {
 
 func (h *host) wantState(want string) {
 	h.t.Helper()
-	if present, _ := h.State(); strings.Join(present, " ") != want {
+	present, _ := h.State()
+	if slices.Sort(present); strings.Join(present, " ") != want {
 		h.t.Errorf("the host has %v, want %s", present, want)
 	}
 }

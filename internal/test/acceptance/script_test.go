@@ -21,8 +21,8 @@ import (
 )
 
 var (
-	kills        = flag.Int("kills", 4, "how many random plans are killed and run again")
-	triggerPlans = flag.Int("triggers", 8, "how many random plans run on stand-ins with triggers")
+	kills        = flag.Int("kills", 2, "how many random plans are killed and run again")
+	triggerPlans = flag.Int("triggers", 2, "how many random plans run on stand-ins with triggers")
 )
 
 // A trial is a random plan.

@@ -64,6 +64,7 @@ unblock() {
 
 # announce VERB COUNT
 announce() {
+	# shellcheck disable=SC2034 # only a step that configures needs $announced
 	doing="step $step of $steps" announced=$step
 	if [ "$2" = 1 ]; then echo "$doing: $1 1 package"; else echo "$doing: $1 $2 packages"; fi >&2
 	doing="$doing ($1)"
