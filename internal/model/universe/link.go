@@ -47,17 +47,22 @@ func (u *Universe) link(soft []control.Kind) {
 
 func (u *Universe) indexNames() {
 	u.Index = virtual.NewIndex(u.packages)
-	u.shared = make([]bool, u.Len())
+	u.nextNamesake = make([]ID, u.Len())
 	for id := range u.Len() {
-		switch name := u.packages[id].Name; {
-		case !u.IsNew(id):
-			for other := range u.Bearers(name) {
-				u.shared[other] = u.shared[other] || other != id
-				u.shared[id] = u.shared[id] || other != id
-			}
-		case id > 0 && u.packages[id-1].Name == name:
-			u.shared[id-1], u.shared[id] = true, true
+		if u.nextNamesake[id] = id; id > 0 && u.packages[id-1].Name == u.packages[id].Name {
+			u.nextNamesake[id-1], u.nextNamesake[id] = id, u.nextNamesake[id-1]
 		}
+	}
+	// The new packages of an installed name are not its neighbours.
+	for old := range u.firstNew {
+		if old > 0 && u.packages[old-1].Name == u.packages[old].Name {
+			continue
+		}
+		last := old
+		for other := range u.Bearers(u.packages[old].Name) {
+			u.nextNamesake[last], last = other, other
+		}
+		u.nextNamesake[last] = old
 	}
 }
 

@@ -43,13 +43,13 @@ type Universe struct {
 	virtual.Rules
 	Index *virtual.Index
 
-	packages []*control.Package
-	firstNew ID
-	shared   []bool                        // by ID: another package has this name
-	residue  map[string][]*control.Package // only configuration files remain
-	heldOut  []*control.Package            // held while not installed, by name
-	kept     map[ID]bool
-	origins  job.Origins
+	packages     []*control.Package
+	firstNew     ID
+	nextNamesake []ID                          // by ID: the packages of a name form a ring, in order
+	residue      map[string][]*control.Package // only configuration files remain
+	heldOut      []*control.Package            // held while not installed, by name
+	kept         map[ID]bool
+	origins      job.Origins
 
 	relations  []relation
 	owned      graph.Lists[int32, Rel] // by package and kind
@@ -214,11 +214,12 @@ func (u *Universe) Bearers(name string) iter.Seq[ID] {
 // Namesakes yields the other packages that have this one's name.
 func (u *Universe) Namesakes(id ID) iter.Seq[ID] {
 	return func(yield func(ID) bool) {
-		if !u.shared[id] {
-			return
+		last := id
+		for u.nextNamesake[last] > last {
+			last = u.nextNamesake[last]
 		}
-		for other := range u.Bearers(u.packages[id].Name) {
-			if other != id && !yield(other) {
+		for other := u.nextNamesake[last]; ; other = u.nextNamesake[other] {
+			if other != id && !yield(other) || other == last {
 				return
 			}
 		}
