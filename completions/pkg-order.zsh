@@ -25,6 +25,8 @@ _arguments -s -S \
 	'--allow-downgrade[take an older version]' \
 	'--ignore-hold[take an upgrade of a held package]' \
 	'--installable[judge each new package on its own]' \
+	'--build-order[sort source packages into waves]' \
+	'*--build-profiles=[build with these profiles]:value:(nocheck nodoc nobiarch nojava nopython stage1 stage2)' \
 	'--commands=[run the command language]:file:_files' \
 	'--pre-depends=[policy of the pre-depends pass]:value:(stop mark warn summary ignore)' \
 	'--conflicts=[policy of the conflicts pass]:value:(stop mark warn summary ignore)' \

@@ -37,6 +37,7 @@ type config struct {
 	checkOnly, orderOnly, installable bool
 	autoremove, dpkgVersions          bool
 	help, version, quiet              bool
+	building                          bool // the first operand holds source packages
 	verbosity                         int
 }
 
@@ -69,6 +70,8 @@ func (c *config) flags() *pflag.FlagSet {
 	f.BoolVarP(&c.checkOnly, "check-only", "c", false, "")
 	f.BoolVar(&c.orderOnly, "order-only", false, "")
 	f.BoolVar(&c.installable, "installable", false, "")
+	f.BoolVar(&c.building, "build-order", false, "")
+	f.Func("build-profiles", "", func(text string) error { return appendTo(&o.BuildProfiles)(profileList(text)) })
 	f.StringVar(&c.commands, "commands", "", "")
 	f.Func("order-by", "", c.addOrderBy)
 
@@ -128,6 +131,7 @@ func parseArguments(args []string) (*config, error) {
 	case c.installable:
 		c.options.Mode = order.Installable
 	}
+	c.building = c.building || c.installable && c.sources.AreSourcePackages()
 	if f.Changed("install") || c.request.Upgrade {
 		c.options.Request = &c.request
 	}
@@ -149,7 +153,7 @@ func parseArguments(args []string) (*config, error) {
 // validate refuses a command line that does not say one thing.
 func (c *config) validate(f *pflag.FlagSet) error {
 	for _, rule := range []struct{ flag, excludes, needs string }{
-		{flag: "commands", excludes: "install upgrade remove keep installable check-only order-only root mirror status installed format"},
+		{flag: "commands", excludes: "install upgrade remove keep build-order installable check-only order-only root mirror status installed format"},
 		{flag: "order-only", excludes: "check-only installable"},
 		{flag: "installable", excludes: "install upgrade remove keep autoremove allow-removals"},
 		{flag: "read-payloads", excludes: "commands order-only installable"},
@@ -157,7 +161,7 @@ func (c *config) validate(f *pflag.FlagSet) error {
 		{flag: "quiet", excludes: "verbose"},
 		{flag: "with-recommends", needs: "install upgrade"},
 		{flag: "target-release", needs: "root"},
-		{flag: "target-release", needs: "install upgrade"},
+		{flag: "target-release", needs: "install upgrade build-order"},
 		{flag: "autoremove", needs: "remove allow-removals"},
 	} {
 		excluded, needed := strings.Fields(rule.excludes), strings.Fields(rule.needs)
@@ -170,6 +174,9 @@ func (c *config) validate(f *pflag.FlagSet) error {
 		if len(needed) > 0 && !slices.ContainsFunc(needed, f.Changed) {
 			return fmt.Errorf("--%s needs --%s", rule.flag, strings.Join(needed, " or --"))
 		}
+	}
+	if err := c.validateBuilding(f); err != nil {
+		return err
 	}
 	switch operands := len(c.sources.Operands); {
 	case c.commands != "" && operands > 0:

@@ -92,6 +92,9 @@ func (c *config) order(s streams) (result *order.Result, err error) {
 	if err != nil {
 		return nil, err
 	}
+	if c.building {
+		return c.orderBuilds()
+	}
 	incoming, installed, err := c.sources.Load(&c.options)
 	if err != nil {
 		return nil, err

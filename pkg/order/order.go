@@ -34,20 +34,14 @@ func Run(incoming, installed *control.List, options Options) (*Result, error) {
 
 // RunContext is like Run, but ends early with the context's error.
 func RunContext(ctx context.Context, incoming, installed *control.List, options Options) (*Result, error) {
-	if options.Mode > Installable {
-		return nil, fmt.Errorf("the mode %d is unknown", options.Mode)
-	}
-	options.Logger = logging.OrSilent(options.Logger)
 	if options.Arch == "" {
 		options.Arch = virtual.NativeArch(incoming, installed)
 	}
-	r := run{options: options, incoming: incoming, installed: installed}
-	if options.Mode == OrderOnly {
-		r.options.Policies = make(job.Policies)
-		for _, pass := range job.Passes() {
-			r.options.Policies[pass] = job.Ignore
-		}
+	r, err := newRun(&options)
+	if err != nil {
+		return nil, err
 	}
+	r.incoming, r.installed = incoming, installed
 	result, err := r.stages(ctx)
 	if err != nil {
 		return nil, err
@@ -55,4 +49,20 @@ func RunContext(ctx context.Context, incoming, installed *control.List, options 
 	result.conclude()
 	noter{result, options, incoming, installed}.addNotes()
 	return result, nil
+}
+
+// newRun fills in the Logger, and gives the run the policies of its mode.
+func newRun(options *Options) (run, error) {
+	if options.Mode > Installable {
+		return run{}, fmt.Errorf("the mode %d is unknown", options.Mode)
+	}
+	options.Logger = logging.OrSilent(options.Logger)
+	r := run{options: *options}
+	if options.Mode == OrderOnly {
+		r.options.Policies = make(job.Policies)
+		for _, pass := range job.Passes() {
+			r.options.Policies[pass] = job.Ignore
+		}
+	}
+	return r, nil
 }

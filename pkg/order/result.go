@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"pkg-order/internal/util/prose"
+	"pkg-order/pkg/build"
 	"pkg-order/pkg/check"
 	"pkg-order/pkg/control"
 	"pkg-order/pkg/job"
@@ -36,6 +37,9 @@ type Result struct {
 	// Plan is never nil. It has no steps if the run stopped or only checked.
 	Plan     *tsort.Plan
 	Findings []check.Finding
+	// Builds is nil unless the result is one of [Build]. Packages, Marked and Loops
+	// then hold sources.
+	Builds *build.Plan
 	// Notes are remarks that are no findings, each a sentence for the user.
 	Notes []string
 

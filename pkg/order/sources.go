@@ -78,9 +78,8 @@ func (s Sources) Read(mode Mode) (incoming, installed *control.List, err error) 
 		return s.readRoot(&Options{Mode: mode})
 	}
 	paths, status := s.split(mode)
-	all := slices.Concat(paths, status, s.Installed)
-	if at := slices.Index(all, stdinPath); at >= 0 && slices.Contains(all[at+1:], stdinPath) {
-		return nil, nil, errors.New(`standard input ("-") can be read only once`)
+	if err := readsStdinOnce(slices.Concat(paths, status, s.Installed)); err != nil {
+		return nil, nil, err
 	}
 	var newErr, installedErr error
 	var group sync.WaitGroup
@@ -129,6 +128,13 @@ func (s Sources) firstIsStatus(incoming *control.List) bool {
 		return p.Status.State != control.NoState && !control.IsDebOrDir(s.Operands[0])
 	}
 	return false
+}
+
+func readsStdinOnce(paths []string) error {
+	if at := slices.Index(paths, stdinPath); at >= 0 && slices.Contains(paths[at+1:], stdinPath) {
+		return errors.New(`standard input ("-") can be read only once`)
+	}
+	return nil
 }
 
 func (s Sources) stdin() io.Reader {

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"testing"
 
+	"pkg-order/pkg/build"
 	"pkg-order/pkg/check"
 	"pkg-order/pkg/control"
 	"pkg-order/pkg/job"
@@ -26,6 +27,7 @@ func TestNoZeroValuePanics(t *testing.T) {
 		new(check.Survivors), new(check.Checker), new(check.Finding), new(check.Policies), new(order.Result), new(order.Sources),
 		new(resolve.Selection), new(resolve.Ledger[string]), new(tsort.Plan), new(tsort.DeadlockError), new(job.Speller),
 		new(control.List), new(control.Package), new(control.Reader), new(control.SyntaxError), new(control.DpkgComparer),
+		new(build.Plan), new(control.Source), new(control.Alternative),
 		new(virtual.Index), new(virtual.Names), new(virtual.Rules), new(virtual.Answer),
 	} {
 		for method, value := range reflect.ValueOf(pointer).Methods() {

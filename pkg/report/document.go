@@ -27,7 +27,7 @@ type Document struct {
 	Notes        []string     `json:"notes"`
 }
 
-// A Step is a [tsort.Step] in a Document.
+// A Step is a [tsort.Step], or a wave of builds, in a Document.
 type Step struct {
 	Action      string    `json:"action"`
 	Installment int       `json:"installment"`
@@ -80,15 +80,21 @@ type Package struct {
 	Why          string          `json:"why"`
 	URI          string          `json:"uri"`
 	Suite        string          `json:"suite"`
+	// OldBinaries lists, as name=version, those that the build of a source uses.
+	OldBinaries []string `json:"old_binaries,omitzero"`
 }
 
 // NewDocument returns what the JSON format writes for a result.
 func NewDocument(result *order.Result) Document {
 	d := documenter{whole(result)}
 	r := d.result
+	steps := prose.Map(r.Plan.Steps, d.step)
+	if r.Builds != nil {
+		steps = d.waves()
+	}
 	return Document{
 		Schema: schema, Result: r.Outcome.String(), Architecture: text(r.Arch), BestEffort: r.Plan.Caveat != nil, Size: r.DownloadSize(),
-		Steps:    prose.Map(r.Plan.Steps, d.step),
+		Steps:    steps,
 		Findings: prose.Map(r.Findings, d.finding),
 		Skipped:  prose.Map(r.Skipped, func(s job.Skip) Skip { return Skip{d.pkg(s.Package), text(s.Reason)} }),
 		Removed:  prose.Map(removals(r), func(r job.Removal) Removal { return Removal{d.pkg(r.Package), r.Kind, d.name(r.By), text(r.Reason)} }),

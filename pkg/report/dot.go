@@ -11,7 +11,10 @@ import (
 	"pkg-order/pkg/tsort"
 )
 
-const loopColour = "#c2410c"
+const (
+	loopColour = "#c2410c"
+	dotOpening = "digraph plan {\n\trankdir=RL\n\tfontname=\"sans-serif\"\n\tnode [shape=box, style=rounded, fontname=\"sans-serif\"]\n"
+)
 
 // writeDot draws each installment as a cluster. An arrow leads from a package to
 // the one that meets its dependency.
@@ -23,7 +26,7 @@ func writeDot(out *bufio.Writer, result *order.Result) {
 			loopOf[p] = i + 1
 		}
 	}
-	out.WriteString("digraph plan {\n\trankdir=RL\n\tfontname=\"sans-serif\"\n\tnode [shape=box, style=rounded, fontname=\"sans-serif\"]\n")
+	out.WriteString(dotOpening)
 	if result.Plan.Caveat != nil {
 		fmt.Fprintf(out, "\tlabel=%s\n", dotString(bestEffort(result)))
 	}

@@ -107,6 +107,9 @@ func (m messenger) writeGroup(findings []check.Finding, effects map[*control.Pac
 		if pass == check.Loops {
 			noun = "harmless dependency loop"
 		}
+		if pass == check.Loops && m.Builds != nil {
+			noun = "opened build loop"
+		}
 		m.say(faint, pass.String(), fmt.Sprintf("%s (%s for details)", prose.Count(len(findings), noun), m.Spell(pass.Option(), job.Warn.String())))
 		return
 	}

@@ -34,15 +34,22 @@ func (f Format) String() string { return prose.Name(formatNames, f) }
 // UnmarshalText reads a format's name.
 func (f *Format) UnmarshalText(text []byte) error { return prose.Parse(formatNames, text, f) }
 
-// Write writes a result of [order.Run]. If the run stopped or made no plan, only JSON has
-// anything to say.
+// Write writes a result of [order.Run] or [order.Build]. If the run stopped or made
+// no plan, only JSON has anything to say.
 func Write(w io.Writer, result *order.Result, format Format) error {
 	// A bufio.Writer keeps its first error, so only Flush is checked.
 	out, result := bufio.NewWriterSize(w, 64<<10), whole(result)
+	if err := format.fitsBuilds(); err != nil && result.Builds != nil {
+		return err
+	}
 	switch {
 	case format == JSON:
 		writeJSON(out, result)
 	case result.Outcome == order.Stopped || result.Mode == order.CheckOnly || result.Mode == order.Installable:
+	case result.Builds != nil && format == Dot:
+		drawWaves(out, result)
+	case result.Builds != nil:
+		writeWaves(out, result)
 	case format == Shell:
 		writeShell(out, result)
 	case format == Dot:

@@ -29,15 +29,21 @@ func Summary(result *order.Result) string {
 			undecided++
 		}
 	}
+	judged, verb := prose.Count(result.Offered, "package")+" judged", "installed"
+	if result.Builds != nil {
+		judged, verb = prose.Count(result.Offered, "source")+" judged", "built"
+	}
 	switch {
 	case result.Mode == order.Installable && errors == 0:
-		return prose.Count(result.Offered, "package") + " judged; all can be installed"
+		return judged + "; all can be " + verb
 	case result.Mode == order.Installable && undecided > 0:
-		return fmt.Sprintf("%s judged; %d cannot be installed, and for %d it is not known", prose.Count(result.Offered, "package"), errors-undecided, undecided)
+		return fmt.Sprintf("%s; %d cannot be %s, and for %d it is not known", judged, errors-undecided, verb, undecided)
 	case result.Mode == order.Installable:
-		return fmt.Sprintf("%s judged; %d cannot be installed", prose.Count(result.Offered, "package"), errors)
+		return fmt.Sprintf("%s; %d cannot be %s", judged, errors, verb)
 	case result.Outcome == order.Stopped:
 		return "stopped by " + prose.Count(errors, "error")
+	case result.Builds != nil:
+		return summarizeBuilds(result)
 	}
 	var parts []string
 	if len(result.Packages) > 0 {
@@ -56,14 +62,19 @@ func Summary(result *order.Result) string {
 		n    int
 		what string
 	}{{renamed, "renamed"}, {len(result.Removed) - renamed, "to remove"}, {len(result.Marked), "left out"}, {len(result.Skipped), "skipped"}} {
-		if count.n > 0 {
-			parts = append(parts, fmt.Sprintf("%d %s", count.n, count.what))
-		}
+		parts = withCount(parts, count.n, count.what)
 	}
 	if len(result.Packages)+len(result.Removed)+len(result.Plan.Steps) == 0 {
 		parts = slices.Insert(parts, 0, "nothing to do")
 	}
 	return strings.Join(parts, ", ")
+}
+
+func withCount(parts []string, n int, what string) []string {
+	if n == 0 {
+		return parts
+	}
+	return append(parts, fmt.Sprintf("%d %s", n, what))
 }
 
 func configured(plan *tsort.Plan) (count int) {

@@ -32,14 +32,19 @@ func writeText(out *bufio.Writer, result *order.Result) {
 			comment(out, "unpack, but do not configure yet:")
 		}
 		for _, p := range step.Packages {
-			line := prose.Printable(name(p))
-			if strings.HasPrefix(line, "#") {
-				line = `\x23` + line[1:]
-			}
-			out.WriteString(line)
-			out.WriteByte('\n')
+			writeName(out, name(p))
 		}
 	}
+}
+
+// writeName writes a line that is no comment.
+func writeName(out *bufio.Writer, name string) {
+	line := prose.Printable(name)
+	if strings.HasPrefix(line, "#") {
+		line = `\x23` + line[1:]
+	}
+	out.WriteString(line)
+	out.WriteByte('\n')
 }
 
 // droppedByDpkg returns the removed packages that have no remove step.
