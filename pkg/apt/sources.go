@@ -1,6 +1,7 @@
 package apt
 
 import (
+	"cmp"
 	"path"
 	"regexp"
 	"slices"
@@ -71,7 +72,7 @@ func (s *System) oneLineEntries(file string) (entries []stanza, err error) {
 	lines, err := s.root.lines(file)
 	fieldOf := map[string]string{
 		"arch": "architectures", "arch+": "architectures-add", "arch-": "architectures-remove",
-		"target": "targets", "target+": "targets-add", "target-": "targets-remove", "snapshot": "snapshot",
+		"target": "targets", "target+": "targets-add", "target-": "targets-remove",
 	}
 	for i, line := range lines {
 		line = beforeComment.FindString(line)
@@ -85,7 +86,7 @@ func (s *System) oneLineEntries(file string) (entries []stanza, err error) {
 			if !ok {
 				return nil, entry.at.errorf("an option in brackets is not name=value")
 			}
-			entry.fields[fieldOf[name]] = []string{value}
+			entry.fields[cmp.Or(fieldOf[name], name)] = []string{value}
 		}
 		for i, word := range oneLineWord.FindAllString(line[len(head[0]):], -1) {
 			field := []string{"uris", "suites", "components"}[min(i, 2)]
@@ -111,8 +112,10 @@ func (s *System) sourcesOf(entry stanza) (sources []source, err error) {
 	if !slices.Contains(types, "deb") || !slices.Contains(entry.adjusted("Targets", []string{"Packages"}), "Packages") {
 		return nil, nil
 	}
-	if _, isSwitch := truth(entry.get("Snapshot")); entry.has("Snapshot") && !isSwitch {
-		s.root.warnf(entry.at, "the snapshot is not followed, so apt may choose otherwise")
+	for _, option := range []string{"Snapshot", "Include", "Exclude"} {
+		if _, isSwitch := truth(entry.get(option)); entry.has(option) && !isSwitch {
+			s.root.warnf(entry.at, "the option %s is not followed, so apt may choose otherwise", option)
+		}
 	}
 	archs := s.archsOf(entry)
 	for _, address := range uris {

@@ -40,6 +40,9 @@ func TestSources(t *testing.T) {
 			want:  onlyStable,
 		},
 		"other targets": {files: files{sources: "deb http://h stable main\ndeb [target=Contents-deb] http://h backports main"}, want: onlyStable},
+		"an option that is not followed": {
+			files: files{sources: "deb [exclude=a] http://h stable main"}, want: onlyStable, says: "warning: etc/apt/sources.list:1: the option Exclude is not",
+		},
 		"a foreign architecture": {
 			files: files{sources: "deb http://h stable main", "var/lib/dpkg/arch": "amd64\ni386\n", i386: fixture.Index("a:i386 2")},
 			want:  "a:i386=2 http://h/ stable, " + onlyStable,

@@ -46,7 +46,8 @@ type System struct {
 	Foreign []control.Arch
 	// Automatic is as [control.ReadExtendedStates] returns it.
 	Automatic []string
-	// NeverAutoRemove holds the patterns of apt's setting of that name.
+	// NeverAutoRemove holds the patterns of apt's setting of that name, and those
+	// of all kernels.
 	NeverAutoRemove []*regexp.Regexp
 
 	options Options
@@ -101,12 +102,17 @@ func (s *System) readStatus() (err error) {
 }
 
 func (s *System) readMarks() (err error) {
-	for _, setting := range s.config.list("APT::NeverAutoRemove") {
-		pattern, err := regexp.Compile("(?i)" + setting.value)
-		if err != nil {
-			return setting.at.errorf("APT::NeverAutoRemove: %q is not a regular expression", setting.value)
+	// apt keeps the kernel that is running. No file says which that is.
+	for _, rule := range []struct{ key, form string }{
+		{"APT::NeverAutoRemove", "(?i)%s"}, {"APT::VersionedKernelPackages", `^(?:%s)-\d+\.\d`},
+	} {
+		for _, setting := range s.config.list(rule.key) {
+			pattern, err := regexp.Compile(fmt.Sprintf(rule.form, setting.value))
+			if err != nil {
+				return setting.at.errorf("%s: %q is not a regular expression", rule.key, setting.value)
+			}
+			s.NeverAutoRemove = append(s.NeverAutoRemove, pattern)
 		}
-		s.NeverAutoRemove = append(s.NeverAutoRemove, pattern)
 	}
 	if path := s.config.path(extendedStates); s.root.isFile(path) {
 		s.Automatic, err = control.ReadExtendedStates(s.root.locate(path))

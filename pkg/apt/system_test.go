@@ -75,6 +75,15 @@ func TestSettings(t *testing.T) {
 	}
 }
 
+func TestKernelsAreNeverRemovedAutomatically(t *testing.T) {
+	r := read(t, files{config: `APT::VersionedKernelPackages { "linux-.*"; };`}, apt.Options{})
+	for name, want := range map[string]bool{"linux-image-6.1.0-18-amd64": true, "linux-base": false, "util-linux-2.1": false} {
+		if got := r.NeverAutoRemove[0].MatchString(name); got != want {
+			t.Errorf("%s stays: %v", name, got)
+		}
+	}
+}
+
 func TestFaultySettings(t *testing.T) {
 	cases := make(map[string]rootCase)
 	for text, says := range map[string]string{
