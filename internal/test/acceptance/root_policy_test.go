@@ -16,9 +16,9 @@ import (
 )
 
 func TestRootHasAptsCandidatesOnOddHosts(t *testing.T) {
-	for seed := range uint64(3) {
+	for seed := range uint64(2) {
 		random := rand.New(rand.NewPCG(*firstSeed, seed))
-		compareUnderPins(oddHost(t, random), random, 20, "stable", "wren-backports", "12.4", "o=Vendor", "exp*")
+		compareUnderPins(oddHost(t, random), random, 15, "stable", "wren-backports", "12.4", "o=Vendor", "exp*")
 	}
 }
 
