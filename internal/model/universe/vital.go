@@ -60,7 +60,7 @@ func (u *Universe) Closure(seeds []ID, inPlay func(ID) bool) []bool {
 func (u *Universe) Vital(atEnd func(ID) bool) []bool {
 	var seeds []ID
 	for id, p := range u.packages {
-		if p.Essential || p.Protected {
+		if (!u.IsNew(ID(id)) || atEnd(ID(id))) && (p.Essential || p.Protected) {
 			seeds = append(seeds, ID(id))
 		}
 	}
