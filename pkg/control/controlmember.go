@@ -62,10 +62,10 @@ func (d *debDetails) readControlFiles(src io.Reader) (map[string]string, error) 
 		d.lists.handMade = d.lists.handMade || len(header.PAXRecords) > 0
 		name, _, nested := strings.Cut(strings.TrimPrefix(path.Clean(header.Name), "/"), "/")
 		switch limit := int64(maxStanzaSize); {
-		case name == "" || strings.Contains(name, ".") || header.Typeflag == tar.TypeXGlobalHeader: // dpkg passes over these
+		case name == "" || name == "." || header.Typeflag == tar.TypeXGlobalHeader:
 		case nested || header.Typeflag == tar.TypeDir:
 			d.refuse(fmt.Errorf("its control member holds the directory %s", prose.Excerpt([]byte(name))))
-		case len(name) > longestName:
+		case len(name) > longestName && !strings.Contains(name, "."): // dpkg passes over those with a dot
 			d.refuse(fmt.Errorf("the name %s in its control member is too long", prose.Excerpt([]byte(name))))
 		case name == "control" && header.Size > limit:
 			return nil, fmt.Errorf("the control file is larger than the limit of %d MiB", maxStanzaSize>>20)

@@ -135,7 +135,7 @@ func (fields controlFields) withRevision(version string) string {
 // dpkgFields judges the value of each field to which dpkg gives a syntax.
 var dpkgFields = map[string]func(value string) error{
 	"package": checkName, "version": checkStrictVersion,
-	"architecture": func(string) error { return nil }, // which ones will do depends on the system
+	"architecture": checkStart, // which ones will do depends on the system
 	"essential":    oneOf("yes", "no"), "protected": oneOf("yes", "no"), "multi-arch": oneOf(multiArchNames...),
 	"priority": checkPriority, "class": checkPriority, "conffiles": checkConffilesField,
 
@@ -148,6 +148,15 @@ var dpkgFields = map[string]func(value string) error{
 }
 
 func onlyInStatus(string) error { return errors.New("this field belongs only in dpkg's status file") }
+
+var errLateValue = errors.New("the value must begin on the line of the field's name")
+
+func checkStart(value string) error {
+	if strings.HasPrefix(value, "\n") {
+		return errLateValue
+	}
+	return nil
+}
 
 func notEmpty(value string) error {
 	if value == "" {
@@ -217,7 +226,7 @@ func checkRelations(value string, kind Kind) error {
 		return nil
 	}
 	if value[0] == '\n' {
-		return errors.New("the value must begin on the line of the field's name")
+		return errLateValue
 	}
 	if strings.ContainsAny(value, "\v\f") {
 		value = strings.NewReplacer("\v", " ", "\f", " ").Replace(value)
