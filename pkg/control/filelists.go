@@ -119,7 +119,7 @@ func (d *Database) Files(p *Package) (map[string]File, error) {
 	}
 	files := make(map[string]File)
 	for name := range paths {
-		if files[name] = (File{Path: name}); path.Dir(name) != "/" {
+		if files[name] = (File{Path: name}); len(path.Dir(name)) > 1 {
 			files[path.Dir(name)] = File{Path: path.Dir(name), Type: Directory}
 		}
 	}

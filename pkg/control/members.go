@@ -11,7 +11,6 @@ import (
 	"strings"
 
 	"github.com/klauspost/compress/gzip"
-	"github.com/xi2/xz"
 )
 
 // A .deb file is an ar archive of debian-binary, control.tar and data.tar. dpkg
@@ -150,11 +149,9 @@ func (m member) open(file io.ReaderAt) (io.ReadCloser, error) {
 
 // openXZMember ignores whatever follows the first stream, as dpkg does.
 func openXZMember(src *bufio.Reader) (io.ReadCloser, error) {
-	plain, err := xz.NewReader(src, maxWindow)
-	if err == nil {
-		plain.Multistream(false)
-	}
-	return io.NopCloser(plain), err
+	plain := newXZReader(src)
+	plain.decoder.Multistream(false)
+	return io.NopCloser(plain), nil
 }
 
 // A gzipMember ignores whatever follows a stream and is not another, as zlib does.

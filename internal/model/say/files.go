@@ -61,9 +61,24 @@ func (s *Speaker) Overlap(o files.Overlap, count int, loser id) job.Finding {
 	if u.IsNew(other) {
 		s.insteadOf(&d, other)
 	} else {
-		s.wayPast(&d, other)
+		s.wayPastFiles(&d, other)
 	}
 	return s.finish(d)
+}
+
+// wayPastFiles is like wayPast, but no package goes unnamed over a file.
+func (s *Speaker) wayPastFiles(d *draft, old id) {
+	switch upgrades := s.c.Upgrades(old); {
+	case s.c.Partner(old) != none || len(upgrades) > 0 && s.lifts(upgrades[0]) != nil:
+		s.wayPast(d, old)
+	case len(upgrades) > 0 && s.c.Options().Request != nil:
+		d.add("%s may not have it", s.u.Label(upgrades[0]))
+		s.advise(d, set(job.Install, s.u.Name(old)))
+	case s.u.Guard(old) != universe.Unguarded:
+		s.wayPast(d, old)
+	default:
+		s.advise(d, set(job.Remove, s.u.Name(old)))
+	}
 }
 
 func andMore(path string, count int) string {
