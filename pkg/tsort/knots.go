@@ -18,6 +18,7 @@ type knot struct {
 	// The search finds calls for the members, or else there is a verdict.
 	calls   []call
 	verdict error
+	spare   []id // installed packages that stay, and are why there is no order
 }
 
 // stuck returns the packages that have yet to move.

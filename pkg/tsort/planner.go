@@ -139,6 +139,11 @@ func (pl *planner) solve(ctx context.Context, k *knot) {
 			}
 		}
 	}
+	if spare := pl.rules.findSpare(k.members); spare != nil && errors.Is(k.verdict, errNoOrder) {
+		if _, err := pl.search(ctx, slices.DeleteFunc(slices.Clone(k.members), func(p id) bool { return slices.Contains(spare, p) })); err == nil {
+			k.spare = spare
+		}
+	}
 	pl.logger.Debugf("a knot of %d packages around %s takes %d calls; verdict: %v", len(k.members), pl.rules.u.Name(k.circle[0].Package), len(k.calls), k.verdict)
 }
 

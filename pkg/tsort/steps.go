@@ -98,7 +98,7 @@ func (k *knot) blockedBy(r *rules, old id) id {
 
 // report adds a hopeless knot to a plan. The first becomes its caveat.
 func (k *knot) report(r *rules, plan *Plan) {
-	told := say.Knot{Circle: k.circle, Closed: k.closed, Members: k.members, Spare: r.findSpare(k.members), Vital: r.vital}
+	told := say.Knot{Circle: k.circle, Closed: k.closed, Members: k.members, Spare: k.spare, Vital: r.vital}
 	if !errors.Is(k.verdict, errNoOrder) {
 		told.Err = k.verdict
 	}

@@ -74,6 +74,11 @@ func findOutages(r *rules, careful []bool) (outages []outage) {
 			for _, p := range r.u.Candidates(need) {
 				if r.c.Fate(p) == change.Superseded && p != old {
 					outages = append(outages, outage{r.c.Partner(p), old, need})
+					for sibling := range r.u.Namesakes(r.c.Partner(p)) { // they move in lock-step
+						if r.c.Fate(sibling) == change.Incoming {
+							outages = append(outages, outage{sibling, old, need})
+						}
+					}
 				}
 			}
 		}

@@ -119,7 +119,7 @@ func (s *Speaker) Knot(k Knot) job.Finding {
 	first := k.Circle[0]
 	d := draft{kind: job.NoOrder, subject: first.Package, rel: first.Rel, others: prose.Map(k.Circle, func(o *Obstacle) id { return o.Package })}
 	circle := slices.Sorted(slices.Values(d.others))
-	for _, p := range k.Members {
+	for _, p := range slices.Compact(slices.Sorted(slices.Values(slices.Concat(k.Members, k.Spare)))) {
 		if _, named := slices.BinarySearch(circle, p); !named && s.c.In(p) {
 			d.others = append(d.others, p)
 		}
