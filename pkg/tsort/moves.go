@@ -44,8 +44,9 @@ func (d *dryRun) useBeforeUpgrade(old id, used map[rel]bool) {
 
 // try makes a move that begins with some packages, or else parks the first.
 func (d *dryRun) try(packages []id, t tier) {
-	p, m := packages[0], d.rules.newMove(d.state)
-	obstacles, retry := d.unpackLoop(&m, packages, t)
+	p, m := packages[0], &d.move
+	*m = move{unpacked: m.unpacked[:0], available: d.rules.traits(d.state)}
+	obstacles, retry := d.unpackLoop(m, packages, t)
 	if at := slices.IndexFunc(m.dropped, d.isNeedless); at >= 0 {
 		obstacles, retry = append(m.dropped[at:at+1:at+1], obstacles...), t
 	} else if len(obstacles) == 0 && len(m.deconfigured) > 0 && t < deconfiguring {
@@ -56,7 +57,7 @@ func (d *dryRun) try(packages []id, t tier) {
 			d.unpackedIn[p] = d.round
 		}
 		d.toUnpack -= len(m.unpacked)
-		d.calls.unpack(&m)
+		d.calls.unpack(m)
 		d.commit()
 		return
 	}

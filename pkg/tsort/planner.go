@@ -49,12 +49,13 @@ func (pl *planner) plan(ctx context.Context) (best *dryRun, hopeless []*knot) {
 		if len(t.short) == 0 {
 			break
 		}
-		if d = try(t); d.duringOutage == 0 {
-			try(t.shortFirst())
-		}
+		d = try(t)
 	}
 	if best.calls.count(Configure) > 0 {
 		try(best.justInTime())
+	}
+	if best.calls.count(Configure) == 0 && len(best.timetable.short) > 0 {
+		try(best.timetable.shortFirst())
 	}
 	return best, nil
 }

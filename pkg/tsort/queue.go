@@ -53,12 +53,12 @@ func newQueue(w *wishes) *queue {
 
 func (q *queue) turnOf(p id, t tier) turn { return turn{q.wishes.batch[p], q.wishes.rank[p], t} }
 
-// admit gives packages their first turn.
+// admit gives packages their first turn. Those before them must have had theirs.
 func (q *queue) admit(packages []id) {
 	for _, p := range packages {
 		q.tiers[p] |= 1 << quietly
 	}
-	q.fresh = append(q.fresh, packages...)
+	q.fresh = packages
 }
 
 func (q *queue) push(t tier, packages ...id) {

@@ -22,6 +22,7 @@ type dryRun struct {
 	state *state
 	queue *queue
 	calls *transcript
+	move  move // the one being tried
 
 	round        int32
 	notYetDue    []id // by the round in which they are due
@@ -48,14 +49,18 @@ func newDryRun(r *rules, w *wishes, t timetable, s *scripts) *dryRun {
 			d.unconfigured = append(d.unconfigured, p)
 		}
 	}
-	d.notYetDue = flatten(graph.Group(t.lastRound()+1, func(add func(int32, id)) {
+	last := int32(0)
+	for _, p := range w.order {
+		last = max(last, t.due[p])
+	}
+	d.notYetDue = flatten(graph.Group(last+1, func(add func(int32, id)) {
 		for _, p := range w.order {
 			if r.u.IsNew(p) {
 				add(t.due[p], p)
 			}
 		}
 	}))
-	d.toUnpack = len(d.notYetDue)
+	d.toUnpack, d.unconfigured = len(d.notYetDue), slices.Grow(d.unconfigured, len(d.notYetDue))
 	d.remove(d.removable(slices.DeleteFunc(slices.Clone(d.toRemove), d.staysAtFirst)))
 	return d
 }
@@ -129,8 +134,8 @@ func (d *dryRun) commit() {
 // cannot, until the rest hold each other up.
 func (d *dryRun) configure() bool {
 	r, s := d.rules, d.state
-	var hopefuls, waiting []id
-	for _, p := range slices.Concat(d.unconfigured, d.scripts.next(Configure)) {
+	hopefuls, waiting := make([]id, 0, len(d.unconfigured)), []id(nil)
+	for _, p := range append(d.unconfigured, d.scripts.next(Configure)...) {
 		if d.wantsConfiguring(p) {
 			s.put(p, record{configured, s.records[p].config})
 			hopefuls, d.configuredIn[p] = append(hopefuls, p), hopeful
@@ -153,7 +158,7 @@ func (d *dryRun) configure() bool {
 			}
 		}
 	}
-	d.unconfigured = distinct(waiting)
+	d.unconfigured = append(d.unconfigured[:0], distinct(waiting)...)
 	done := slices.DeleteFunc(hopefuls, func(p id) bool { return !s.isConfigured(p) })
 	if len(done) == 0 {
 		return false
@@ -161,8 +166,8 @@ func (d *dryRun) configure() bool {
 	for _, p := range done {
 		s.configure(p)
 		d.configuredIn[p] = d.round
+		d.commit()
 	}
-	d.commit()
 	d.countDuringOutage(done)
 	d.calls.configure(s, done, d.wishes.rank)
 	return true
@@ -194,8 +199,10 @@ func (d *dryRun) removable(wanted []id) []id {
 		}
 		going, before[p] = append(going, p), s.records[p]
 		s.remove(p)
+	}
+	for _, p := range going {
 		for _, need := range r.u.NamedBy(p) {
-			if !d.forced[p] {
+			if s.counts[need].configured == 0 && !d.forced[p] {
 				work, named[need] = append(work, need), append(named[need], p)
 			}
 		}

@@ -40,12 +40,8 @@ type rules struct {
 
 func newRules(g *depgraph.Graph) *rules {
 	u, c := g.Universe(), g.Change()
-	r := &rules{u: u, c: c, g: g, handovers: make(map[id][]change.Handover), vital: u.Vital(c.Present), dpkg: dpkg.In(u, c.Present)}
-	leaving := slices.Concat(c.Having(change.Superseded), c.Having(change.Removed))
-	for _, old := range leaving {
-		r.vital[old] = r.vital[old] || c.Fate(old) == change.Superseded && r.vital[c.Partner(old)]
-	}
-	r.clashes = r.findClashes(leaving)
+	r := &rules{u: u, c: c, g: g, handovers: make(map[id][]change.Handover), vital: g.Vital(), dpkg: dpkg.In(u, c.Present)}
+	r.clashes = r.findClashes(slices.Concat(c.Having(change.Superseded), c.Having(change.Removed)))
 	for _, h := range c.Handovers {
 		if r.leaves(h.From) && c.In(h.To) {
 			r.handovers[h.From], r.handovers[h.To] = append(r.handovers[h.From], h), append(r.handovers[h.To], h)

@@ -107,7 +107,7 @@ func (s *search) expand() {
 	}
 	for _, p := range slices.Backward(s.members) {
 		if s.mayUnpack(p) {
-			s.unpack(s.rules.newMove(s.state), p)
+			s.unpack(move{available: s.rules.traits(s.state)}, p)
 		}
 		s.configure(nil, p)
 		s.remove(nil, p)

@@ -15,13 +15,6 @@ type timetable struct {
 	short map[int32]shortInstallment
 }
 
-func (t timetable) lastRound() (last int32) {
-	for _, round := range t.due {
-		last = max(last, round)
-	}
-	return last
-}
-
 // byLevel returns the timetable that the dependencies alone call for.
 func byLevel(r *rules, w *wishes) timetable {
 	t := timetable{due: make([]int32, r.u.Len())}

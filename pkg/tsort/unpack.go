@@ -19,8 +19,6 @@ type move struct {
 	available, used dpkg.Traits
 }
 
-func (r *rules) newMove(s *state) move { return move{available: r.traits(s)} }
-
 func affects(effects []*obstacle, p id) bool {
 	return slices.ContainsFunc(effects, func(o *obstacle) bool { return o.Other == p })
 }
@@ -82,8 +80,8 @@ func (k *unpacking) check() *obstacle {
 // checkCompression: an old dpkg cannot read zstd members.
 func (k *unpacking) checkCompression() *obstacle {
 	upgrade := k.rules.dpkg
-	if !k.rules.u.Package(k.p).UsesZstd() || !upgrade.Before.Or(upgrade.After).ReadsZstd {
-		return nil
+	if upgrade.Before.ReadsZstd == upgrade.After.ReadsZstd || !k.rules.u.Package(k.p).UsesZstd() {
+		return nil // no order makes a difference
 	}
 	if k.move.used.ReadsZstd = true; !k.move.available.ReadsZstd {
 		return &obstacle{Kind: say.Unreadable, Package: k.p, Rel: noRel, Other: upgrade.Old}

@@ -32,8 +32,8 @@ type Graph struct {
 	u *universe.Universe
 	c *change.Change
 	// Impossible holds a shortest loop from each knot of packages that no dpkg
-	// sequence can install. Everything else treats the Pre-Depends inside such
-	// a knot as Depends.
+	// sequence can install, and more from a large one. Everything else treats the
+	// Pre-Depends inside such a knot as Depends.
 	Impossible [][]Edge
 
 	nodes    []node
@@ -44,8 +44,9 @@ type Graph struct {
 	waived   []bool // by relation: a Pre-Depends inside an impossible knot
 	chosen   []node // by relation: the satisfier
 	groups   graph.Lists[int32, id]
+	vital    []bool
 
-	choosing, grouping sync.Once // chosen and groups are filled on first use
+	choosing, grouping, findingVital sync.Once // each on first use
 }
 
 // New builds the graph and finds the levels.
@@ -54,41 +55,79 @@ func New(state *change.Change) *Graph {
 	g := &Graph{
 		u:        state.Universe(),
 		c:        state,
-		nodes:    make([]node, 0, size),
+		chosen:   slices.Repeat([]node{undecided}, int(state.Universe().Rels())),
 		splitter: graph.NewSplitter(size),
 		levels:   make([]int32, size),
 		relaxed:  make([]bool, state.Universe().Rels()),
 		waived:   make([]bool, state.Universe().Rels()),
 	}
-	g.edges = graph.Group(size, g.eachEdge)
-	for n := range size {
-		if len(g.edges.At(n)) > 0 || g.isPackage(n) && g.c.Active(id(n)) {
-			g.nodes = append(g.nodes, n)
-		}
-	}
+	g.link(size)
 	g.findLevels()
 	return g
 }
 
-func (g *Graph) eachEdge(add func(from, to node)) {
+// link finds the nodes and edges. A relation that a package meets from first to
+// last has its satisfier, and needs no node.
+func (g *Graph) link(size node) {
+	needs, active, end := 0, 0, g.c.End()
 	for p := range g.u.Len() {
 		if g.c.Active(p) {
+			needs, active = needs+len(g.u.Needs(p)), active+1
+		}
+	}
+	g.edges, g.nodes = graph.NewLists[node, node](int(size), needs*3/2), make([]node, 0, active+needs/2)
+	for p := range g.u.Len() {
+		if g.c.Active(p) {
+			g.nodes = append(g.nodes, node(p))
 			for _, r := range g.u.Needs(p) {
-				add(node(p), g.nodeOf(r))
+				g.edges.Add(g.nodeOf(r))
 			}
 		}
+		g.edges.Close()
 	}
 	for r := range g.u.Rels() {
-		if !g.u.IsNeed(r) || g.c.End().Holders(r) == 0 || slices.ContainsFunc(g.u.Candidates(r), g.stays) {
-			continue
+		if end.Holders(r) > 0 && g.u.IsNeed(r) {
+			g.linkRelation(r)
 		}
-		for _, c := range g.u.Candidates(r) {
-			if g.c.Active(c) {
-				add(g.nodeOf(r), node(c))
+		g.edges.Close()
+	}
+}
+
+func (g *Graph) linkRelation(r rel) {
+	if at := slices.IndexFunc(g.u.Candidates(r), g.stays); at >= 0 {
+		g.chosen[r] = node(g.u.Candidates(r)[at])
+		return
+	}
+	before := g.edges.Size()
+	for _, c := range g.u.Candidates(r) {
+		if g.c.Active(c) {
+			g.edges.Add(node(c))
+		}
+	}
+	if g.edges.Size() > before {
+		g.nodes = append(g.nodes, g.nodeOf(r))
+	}
+}
+
+// usersWithin returns, for each member of a knot, those that have an edge to it.
+func (g *Graph) usersWithin(knot []node) map[node][]node {
+	users := make(map[node][]node, len(knot))
+	for _, n := range knot {
+		users[n] = nil
+	}
+	for _, n := range knot {
+		for _, next := range g.edges.At(n) {
+			if known, inside := users[next]; inside {
+				users[next] = append(known, n)
 			}
 		}
 	}
+	return users
 }
+
+// largeKnot is the number of nodes from which it takes too long to split a knot
+// again after each small step.
+const largeKnot = 128
 
 // stays reports whether a package is configured from first to last.
 func (g *Graph) stays(p id) bool { return g.c.In(p) && !g.c.Active(p) }

@@ -103,11 +103,14 @@ func (g *Graph) levelKnot(knot []node) (rest []node) {
 	lowest := slices.Min(levels)
 	inner := g.innerPreDepends(knot)
 	if lowest == unknown {
-		g.Impossible = append(g.Impossible, g.shortestLoop(inner))
+		g.Impossible = append(g.Impossible, g.impossibleLoops(inner, len(knot))...)
 		for _, edge := range inner {
 			g.waived[edge.Rel] = true
 		}
 		return knot
+	}
+	if len(inner) > 0 && len(knot) >= largeKnot && !g.hasDependsLoop(knot) {
+		return g.levelOutwards(knot)
 	}
 	// With a Pre-Depends inside, the first members may offer the others a
 	// faster way. Without one, every level is final.
@@ -119,6 +122,29 @@ func (g *Graph) levelKnot(knot []node) (rest []node) {
 		}
 	}
 	return rest
+}
+
+// hasDependsLoop reports whether some members of a knot could hold each other up
+// in one installment.
+func (g *Graph) hasDependsLoop(knot []node) bool {
+	edges := make(map[node][]node, len(knot))
+	for _, n := range knot {
+		edges[n] = slices.DeleteFunc(slices.Clone(g.edges.At(n)), func(next node) bool { return g.isPackage(n) && g.needsBreak(id(n), g.relOf(next)) })
+	}
+	components := g.splitter.Split(knot, func(n node) []node { return edges[n] })
+	return int(components.Len()) < len(knot)
+}
+
+// levelOutwards gives a level to each member whose relations have one, and so on,
+// and returns the rest. That is exact only if no loop can hold itself up.
+func (g *Graph) levelOutwards(knot []node) (rest []node) {
+	users, isUnknown := g.usersWithin(knot), func(n node) bool { return g.levels[n] == unknown }
+	for work := slices.Clone(knot); len(work) > 0; work = work[1:] {
+		if n := work[0]; !(g.isPackage(n) && slices.ContainsFunc(g.edges.At(n), isUnknown)) && g.bound(n) < g.levels[n] {
+			g.levels[n], work = g.bound(n), append(work, users[n]...)
+		}
+	}
+	return slices.DeleteFunc(slices.Clone(knot), func(n node) bool { return !isUnknown(n) })
 }
 
 // levelsFromOutside returns the level of each member of a knot, if no member
@@ -172,27 +198,4 @@ func (g *Graph) innerPreDepends(knot []node) (edges []Edge) {
 		}
 	}
 	return edges
-}
-
-// shortestLoop returns the shortest loop that begins with one of the first few
-// of starts. Trying all would take quadratic time.
-func (g *Graph) shortestLoop(starts []Edge) []Edge {
-	const mostTries = 8
-	slices.SortFunc(starts, func(a, b Edge) int { return cmp.Or(cmp.Compare(a.From, b.From), cmp.Compare(a.Rel, b.Rel)) })
-	var best []Edge
-	for _, start := range starts[:min(len(starts), mostTries)] {
-		path := graph.ShortestPath(g.nodeOf(start.Rel), node(start.From), func(n node) []node {
-			if g.levels[n] != unknown {
-				return nil
-			}
-			return g.edges.At(n)
-		})
-		if best == nil || len(path)/2 < len(best) {
-			best = best[:0]
-			for from, i := start.From, 0; i < len(path); from, i = id(path[i+1]), i+2 {
-				best = append(best, Edge{From: from, Rel: g.relOf(path[i]), To: id(path[i+1])})
-			}
-		}
-	}
-	return best
 }

@@ -20,7 +20,6 @@ const undecided node = -1
 
 // choose picks a satisfier for every relation in the graph.
 func (g *Graph) choose() {
-	g.chosen = slices.Repeat([]node{undecided}, int(g.u.Rels()))
 	choices := make(map[node][]node)
 	for _, n := range g.nodes {
 		if g.isPackage(n) {
@@ -85,10 +84,43 @@ func (g *Graph) chooseIn(knot []node, choices map[node][]node, inKnot []bool) (a
 	for _, n := range knot {
 		inKnot[n] = false
 	}
+	if progress && len(knot) >= largeKnot {
+		g.chooseFreed(knot, choices)
+	}
 	if !progress {
 		for _, n := range open {
 			g.chosen[g.relOf(n)] = choices[n][0]
 		}
 	}
 	return progress && len(open) > 0
+}
+
+// chooseFreed follows up the choices that lead out of a knot. A package is free
+// once all its relations are, and an undecided relation may then take it.
+func (g *Graph) chooseFreed(knot []node, choices map[node][]node) {
+	users, bound := g.usersWithin(knot), make(map[node]int, len(knot))
+	var free []node
+	for _, n := range knot {
+		if g.isPackage(n) {
+			continue
+		}
+		for _, user := range users[n] {
+			bound[user]++
+		}
+		if _, inside := users[g.chosen[g.relOf(n)]]; !inside && g.chosen[g.relOf(n)] != undecided {
+			free = append(free, n)
+		}
+	}
+	for ; len(free) > 0; free = free[1:] {
+		for _, user := range users[free[0]] {
+			if !g.isPackage(user) && g.chosen[g.relOf(user)] == undecided && slices.Contains(choices[user], free[0]) {
+				g.chosen[g.relOf(user)] = free[0]
+			}
+			if g.isPackage(user) || g.chosen[g.relOf(user)] == free[0] {
+				if bound[user]--; bound[user] == 0 || !g.isPackage(user) && bound[user] == -1 {
+					free = append(free, user)
+				}
+			}
+		}
+	}
 }

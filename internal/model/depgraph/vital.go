@@ -1,9 +1,22 @@
 package depgraph
 
 import (
+	"pkg-order/internal/model/change"
 	"pkg-order/internal/model/universe"
 	"pkg-order/internal/util/graph"
 )
+
+// Vital returns, by ID, the packages without which the machine may stop working.
+// An old version is vital if its upgrade is.
+func (g *Graph) Vital() []bool {
+	g.findingVital.Do(func() {
+		g.vital = g.u.Vital(g.c.Present)
+		for old := range g.u.FirstNew() {
+			g.vital[old] = g.vital[old] || g.c.Fate(old) == change.Superseded && g.vital[g.c.Partner(old)]
+		}
+	})
+	return g.vital
+}
 
 // VitalLoops numbers, from 1, the loops among the vital packages that are not
 // configured yet. It follows every alternative.

@@ -46,9 +46,13 @@ type Machine struct {
 
 // New returns the machine before a plan that should leave the given packages.
 func New(u *universe.Universe, atEnd func(id) bool) *Machine {
+	return newMachine(u, atEnd, u.Vital(atEnd))
+}
+
+func newMachine(u *universe.Universe, atEnd func(id) bool, vital []bool) *Machine {
 	m := &Machine{
 		u: u, atEnd: atEnd, states: slices.Repeat([]control.State{control.NotInstalled}, int(u.Len())),
-		deselected: make(map[id]bool), configVersion: make(map[id]control.Version), vital: u.Vital(atEnd), upgraded: make(map[id]bool),
+		deselected: make(map[id]bool), configVersion: make(map[id]control.Version), vital: vital, upgraded: make(map[id]bool),
 		handovers: make(map[id][]change.Handover), dpkg: dpkg.In(u, atEnd), lastMatch: make([]int32, u.Rels()),
 	}
 	m.loopOf = depgraph.VitalLoops(u, m.vital)
@@ -68,10 +72,10 @@ func New(u *universe.Universe, atEnd func(id) bool) *Machine {
 // order can avoid, and [Machine.Finish] returns them.
 func For(g *depgraph.Graph) *Machine {
 	c := g.Change()
-	m := New(g.Universe(), c.Present)
+	m := newMachine(g.Universe(), c.Present, g.Vital())
 	m.waived = g.Waived
 	for _, old := range c.Having(change.Superseded) {
-		m.upgraded[old], m.vital[old] = true, m.vital[old] || m.vital[c.Partner(old)]
+		m.upgraded[old] = true
 	}
 	for _, h := range c.Handovers {
 		m.handovers[h.To] = append(m.handovers[h.To], h)
@@ -134,12 +138,9 @@ func (m *Machine) Install(packages []id) error {
 // ConfigureAfter is the second half of Install. It configures what the first
 // half unpacked or deconfigured, unless another version has taken its place.
 func (m *Machine) ConfigureAfter(unpacked, deconfigured []id) error {
-	var queue []id
-	for _, p := range slices.Concat(unpacked, deconfigured) {
-		if m.Present(p) || !slices.ContainsFunc(slices.Collect(m.u.Namesakes(p)), func(other id) bool { return m.Present(other) && !m.u.Siblings(p, other) }) {
-			queue = append(queue, p)
-		}
-	}
+	queue := slices.DeleteFunc(slices.Concat(unpacked, deconfigured), func(p id) bool {
+		return !m.Present(p) && slices.ContainsFunc(slices.Collect(m.u.Namesakes(p)), func(other id) bool { return m.Present(other) && !m.u.Siblings(p, other) })
+	})
 	slices.Sort(queue)
 	return m.Configure(slices.Compact(queue))
 }

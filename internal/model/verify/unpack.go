@@ -88,7 +88,7 @@ type unpacking struct {
 
 // run takes dpkg's checks in the order of the fields in the .deb file.
 func (u *unpacking) run() error {
-	if u.u.Package(u.p).UsesZstd() && !u.traits.ReadsZstd {
+	if !u.traits.ReadsZstd && u.u.Package(u.p).UsesZstd() {
 		if u.dpkg.Before.Or(u.dpkg.After).ReadsZstd || !u.passesFile(u.p, "is compressed with zstd, which dpkg cannot read") {
 			return errors.New("this dpkg cannot read zstd")
 		}
@@ -96,7 +96,11 @@ func (u *unpacking) run() error {
 	if err := u.takeSlot(); err != nil {
 		return err
 	}
-	for _, kind := range u.u.Package(u.p).KindOrder() {
+	kinds := []control.Kind{control.PreDepends, control.Provides}
+	if len(u.u.Clashes(u.p)) > 0 { // only then can their order matter
+		kinds = u.u.Package(u.p).KindOrder()
+	}
+	for _, kind := range kinds {
 		if err := u.field(kind); err != nil {
 			return err
 		}
