@@ -78,7 +78,7 @@ func (p *Plan) Links() iter.Seq2[*control.Package, *control.Package] {
 // of the loops pass; if it has no way in, it stops the run unless the policy is Mark.
 func Order(ctx context.Context, sources []*control.Source, binaries *control.List, options job.Options) (*Plan, error) {
 	in := admit(sources, binaries, options)
-	in.keepHighest()
+	in.keepLatest()
 	p := newPlanner(ctx, newSet(in))
 	plan := p.plan()
 	if err := cmp.Or(ctx.Err(), p.u.VersionsErr()); err != nil {
@@ -88,7 +88,8 @@ func Order(ctx context.Context, sources []*control.Source, binaries *control.Lis
 }
 
 // Judge judges each source on its own, and returns a plan without waves that has
-// a finding for each source to which the binaries give no environment.
+// a finding for each source to which the binaries give no environment. As in
+// dose-builddebcheck, every version counts.
 func Judge(ctx context.Context, sources []*control.Source, binaries *control.List, options job.Options) (*Plan, error) {
 	in := admit(sources, binaries, options)
 	all := &control.List{}

@@ -55,8 +55,6 @@ func admit(sources []*control.Source, binaries *control.List, options job.Option
 		switch {
 		case excluded[s]:
 			in.skip(s, say.ExcludedSource)
-		case s.ExtraOnly:
-			in.skip(s, say.ExtraSource)
 		case !s.BuildsOn(in.target):
 			in.skip(s, say.OtherArchSource(options.Arch))
 		default:
@@ -112,10 +110,13 @@ func (in *input) describe(s *control.Source) *control.Package {
 	return &control.Package{Name: s.Name, Version: s.Version, Architecture: in.options.Arch, Filename: s.Filename}
 }
 
-func (in *input) keepHighest() {
+// keepLatest skips the sources that nobody would build any more.
+func (in *input) keepLatest() {
 	var best *control.Source
 	in.sources = slices.DeleteFunc(in.sources, func(s *control.Source) bool {
 		switch {
+		case s.ExtraOnly:
+			in.skip(s, say.ExtraSource)
 		case best == nil || best.Name != s.Name:
 			best = s
 			return false
