@@ -1,0 +1,114 @@
+package acceptance
+
+import (
+	"flag"
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+
+	"pkg-order/internal/util/prose"
+	"pkg-order/pkg/build"
+	"pkg-order/pkg/control"
+	"pkg-order/pkg/job"
+	"pkg-order/pkg/order"
+)
+
+var archiveDir = flag.String("archive", "", "a folder with Debian 12's Sources and Packages, and dose-builddebcheck's failures in dose.yaml")
+
+func readArchive(t *testing.T) ([]*control.Source, *control.List) {
+	if *archiveDir == "" {
+		t.Skip("this test needs the flag -archive")
+	}
+	files := order.Sources{Operands: []string{filepath.Join(*archiveDir, "Sources"), filepath.Join(*archiveDir, "Packages")}, Reader: control.Reader{Lean: true}}
+	sources, binaries, err := files.LoadBuild(&order.Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return sources, binaries
+}
+
+func TestArchiveIsJudgedAsByDose(t *testing.T) {
+	sources, binaries := readArchive(t)
+	report, err := os.ReadFile(filepath.Join(*archiveDir, "dose.yaml"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	theirs := prose.Map(regexp.MustCompile(`(?m)^  package: (\S+)\n  version: (\S+)`).FindAllStringSubmatch(string(report), -1), func(m []string) string { return m[1] + " " + m[2] })
+	result, err := order.Build(t.Context(), sources, binaries, order.Options{Mode: order.Installable})
+	if err != nil {
+		t.Fatal(err)
+	}
+	ours := prose.Map(result.Findings, func(f job.Finding) string { return f.Package.Name + " " + string(f.Package.Version) })
+	slices.Sort(ours)
+	slices.Sort(theirs)
+	if t.Logf("of %d sources, these cannot be built: %q", result.Offered, ours); len(theirs) == 0 || !slices.Equal(ours, theirs) {
+		t.Errorf("dose-builddebcheck names %q", theirs)
+	}
+}
+
+// The order is made without the binaries. Debian's real ones then play the results
+// of the builds, with relations that the order could not know.
+func TestArchiveHaskellFromScratch(t *testing.T) {
+	sources, binaries := readArchive(t)
+	isLibrary := func(p *control.Package) bool { return strings.HasPrefix(p.Name, "libghc-") }
+	sources = slices.DeleteFunc(sources, func(s *control.Source) bool { return !slices.ContainsFunc(binariesOf(s), isLibrary) })
+	struck := &control.List{}
+	struck.Add(slices.DeleteFunc(slices.Collect(binaries.All()), isLibrary)...)
+	result, err := order.Build(t.Context(), sources, struck, order.Options{})
+	if err != nil || result.Outcome != order.OK || len(result.Packages) != len(sources) || len(sources) < 1000 {
+		t.Fatal(result.Findings, err)
+	}
+	t.Logf("%d sources in %d waves", len(sources), len(result.Builds.Waves))
+	replay(t, sources, binaries, result.Builds, 1)
+}
+
+func TestArchiveIsOrderedWhole(t *testing.T) {
+	sources, binaries := readArchive(t)
+	result, err := order.Build(t.Context(), sources, binaries, order.Options{Policies: job.Policies{job.DependsPass: job.Mark}})
+	if err != nil || result.Outcome == order.Stopped || len(result.Packages)+len(result.Marked)+len(result.Skipped) != len(sources) {
+		t.Fatal(result.Findings, err)
+	}
+	t.Logf("%d sources in %d waves; left out: %d", len(result.Packages), len(result.Builds.Waves), len(result.Marked))
+	replay(t, sources, binaries, result.Builds, 20)
+}
+
+func binariesOf(s *control.Source) []*control.Package {
+	return prose.Map(s.Binaries(control.NewTarget("amd64")), func(b control.Binary) *control.Package { return b.Package })
+}
+
+// replay judges every so many waves against what is there by then: the binaries
+// that no source makes, those of earlier waves, and the old ones that the wave names.
+func replay(t *testing.T, sources []*control.Source, binaries *control.List, plan *build.Plan, every int) {
+	byFile, due := make(map[string]*control.Source), make(map[string]int)
+	for _, s := range sources {
+		byFile[s.Filename] = s
+	}
+	for i, wave := range slices.Backward(plan.Waves) {
+		for _, b := range wave.Builds {
+			for _, p := range binariesOf(byFile[b.Source.Filename]) {
+				due[p.Name] = i + 1
+			}
+		}
+	}
+	for i := 0; i < len(plan.Waves); i += every {
+		there := &control.List{}
+		there.Add(slices.DeleteFunc(slices.Collect(binaries.All()), func(p *control.Package) bool { return due[p.Name] > i })...)
+		var olds []*control.Package
+		for _, b := range plan.Waves[i].Builds {
+			olds = append(olds, b.Old...)
+		}
+		slices.SortFunc(olds, control.Compare)
+		there.Add(slices.Compact(olds)...)
+		wave := prose.Map(plan.Waves[i].Builds, func(b build.Build) *control.Source { return byFile[b.Source.Filename] })
+		judged, err := build.Judge(t.Context(), wave, there, job.Options{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		for _, f := range judged.Findings {
+			t.Errorf("wave %d: %s", i+1, f.Message)
+		}
+	}
+}
