@@ -9,7 +9,7 @@ STATICCHECK = honnef.co/go/tools/cmd/staticcheck@v0.8.2
 SCRIPTS = .ci/run scripts/*.sh debian/tests/example completions/pkg-order.bash
 ACCEPTANCE = $(GO) test ./internal/test/acceptance -count=1 -timeout=0
 
-.PHONY: build test lint race fuzz scenarios campaign real-upgrade against-apt against-apt-root bench install deb clean
+.PHONY: build test lint race fuzz scenarios campaign script-campaign real-upgrade against-apt against-apt-root bench install deb clean
 
 # The binary is static, so that it can be copied to any host, and reproducible.
 build:
@@ -40,7 +40,12 @@ scenarios:
 campaign:
 	$(ACCEPTANCE) -run='TestRandom|TestFresh|TestUpgrade' -seed=$(SEED) -plans=$(PLANS) -systems=100000
 
-# Debian 12 to 13 in a chroot. EXTRA names more packages to have on board.
+# Random plans that are killed and run again, and some whose packages have triggers.
+script-campaign:
+	$(ACCEPTANCE) -v -run='TestKilledScript|TestScriptLeaves' -seed=$(SEED) -kills=500 -triggers=150
+
+# Debian 12 to 13 in a chroot. EXTRA names more packages to have on board, and
+# KILL_AT the percentages at which to kill the script.
 real-upgrade: build
 	scripts/need.sh debootstrap
 	rm -rf --one-file-system build/upgrade

@@ -1,6 +1,8 @@
 package report
 
 import (
+	"cmp"
+
 	"pkg-order/internal/util/prose"
 	"pkg-order/pkg/control"
 	"pkg-order/pkg/job"
@@ -23,6 +25,8 @@ type Document struct {
 	Findings     []Finding    `json:"findings"`
 	Skipped      []Skip       `json:"skipped"`
 	Removed      []Removal    `json:"removed"`
+	Holds        []string     `json:"holds"`
+	Marks        []Mark       `json:"marks"`
 	Loops        [][]string   `json:"loops"`
 	Notes        []string     `json:"notes"`
 }
@@ -69,6 +73,13 @@ type Removal struct {
 	Reason string          `json:"reason"`
 }
 
+// A Mark is an [order.Mark] in a Document.
+type Mark struct {
+	Name      string   `json:"name"`
+	Automatic bool     `json:"automatic"`
+	From      []string `json:"from"`
+}
+
 // A Package is a [control.Package] in a Document.
 type Package struct {
 	Name         string          `json:"name"`
@@ -92,12 +103,15 @@ func NewDocument(result *order.Result) Document {
 	if r.Builds != nil {
 		steps = d.waves()
 	}
+	host := cmp.Or(r.Host(), &order.Host{})
 	return Document{
 		Schema: schema, Result: r.Outcome.String(), Architecture: text(r.Arch), BestEffort: r.Plan.Caveat != nil, Size: r.DownloadSize(),
 		Steps:    steps,
 		Findings: prose.Map(r.Findings, d.finding),
 		Skipped:  prose.Map(r.Skipped, func(s job.Skip) Skip { return Skip{d.pkg(s.Package), text(s.Reason)} }),
 		Removed:  prose.Map(removals(r), func(r job.Removal) Removal { return Removal{d.pkg(r.Package), r.Kind, d.name(r.By), text(r.Reason)} }),
+		Holds:    prose.Map(host.Holds, d.name),
+		Marks:    prose.Map(host.Marks, func(m order.Mark) Mark { return Mark{d.name(m.Package), m.Automatic, prose.Map(m.From, d.name)} }),
 		Loops:    prose.Map(r.Loops, func(loop []*control.Package) []string { return prose.Map(loop, d.name) }),
 		Notes:    prose.Map(r.Notes, text),
 	}
