@@ -36,6 +36,7 @@ type Checker struct {
 	incoming *control.List
 	start    *change.Change
 	marks    map[*control.Package]*control.Package // each with its root cause
+	removals map[*control.Package]*control.Package // each with the new package that it is for
 	files    *files.Survey                         // nil until the files pass has run
 	last     *run
 }
@@ -116,6 +117,20 @@ func (c *Checker) remember(p, root *control.Package) {
 func (c *Checker) Mark(p *control.Package) {
 	c.remember(p, p)
 	c.last = nil
+}
+
+// Remove lets an installed package go, since there is no order for a new one while
+// it stays. That holds for as long as the new one is not marked. It reports whether
+// this is news.
+func (c *Checker) Remove(old, newPackage *control.Package) bool {
+	if _, known := c.removals[old]; known || old == nil || newPackage == nil {
+		return false
+	}
+	if c.removals == nil {
+		c.removals = make(map[*control.Package]*control.Package)
+	}
+	c.removals[old], c.last = newPackage, nil
+	return true
 }
 
 // Survivors returns the end state as the last run left it.

@@ -22,7 +22,7 @@ func (r *run) reviseRemovals() {
 
 // givesWay reports whether an installed package goes because of the new ones.
 func (r *run) givesWay(old id) bool {
-	return r.c.MakesWay(old) || r.c.Cause(old).Reason == change.Overwritten
+	return r.c.MakesWay(old) || r.c.Cause(old).Reason == change.Overwritten || r.c.Cause(old).Reason == change.BlocksOrder
 }
 
 // isRefused reports whether an installed package's removal was refused.

@@ -98,6 +98,12 @@ func (c *Checker) newRun(passes []Pass) *run {
 			r.marks++
 		}
 	}
+	for pkg, newPackage := range c.removals {
+		old, p := r.u.ID(pkg), r.u.ID(newPackage)
+		if old != none && p != none && r.c.Fate(old) == change.Kept && r.c.Fate(p) == change.Incoming && r.u.Guard(old) == universe.Unguarded {
+			r.c.Set(old, change.Removed, change.Because(change.BlocksOrder).By(p, universe.NoRel))
+		}
+	}
 	// No policy lets a guarded package go.
 	for old := range r.u.FirstNew() {
 		if r.c.AskedToGo(old) && r.u.Guard(old) != universe.Unguarded {

@@ -8,6 +8,7 @@ import (
 	"pkg-order/internal/model/depgraph"
 	"pkg-order/internal/model/say"
 	"pkg-order/internal/model/verify"
+	"pkg-order/pkg/check"
 	"pkg-order/pkg/control"
 	"pkg-order/pkg/job"
 	"pkg-order/pkg/tsort"
@@ -46,6 +47,25 @@ func (r run) sort(ctx context.Context, result *Result) (marked []*control.Packag
 		result.Findings = append(result.Findings, f)
 	}
 	return marked, nil
+}
+
+// clearKnots has the installed packages removed that a finding names as the reason
+// why there is no order, if the user allows that. It reports whether there were any.
+func (r run) clearKnots(checker *check.Checker, findings []job.Finding) (cleared bool) {
+	if !r.options.AllowRemovals || r.options.Policies.Of(job.ReplacesPass) == job.Mark {
+		return false
+	}
+	for _, f := range findings {
+		if f.Kind != job.NoOrder || len(f.Remedies()) == 0 || f.Remedies()[0].Option != job.Remove {
+			continue
+		}
+		for _, old := range f.Others() {
+			if slices.Contains(f.Remedies()[0].Values, old.NameOn(r.options.Arch)) {
+				cleared = checker.Remove(old, f.Package) || cleared
+			}
+		}
+	}
+	return cleared
 }
 
 // wasLetThrough reports whether all that the verifier has against a plan are

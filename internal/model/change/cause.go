@@ -55,5 +55,6 @@ const (
 	Clashes     // in Clash
 	Lacks       // nothing meets its Rel
 	Overwritten // all its files are taken over
+	BlocksOrder // dpkg has no way to install Other while it stays
 	Unneeded
 )

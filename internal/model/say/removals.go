@@ -93,6 +93,8 @@ func (s *Speaker) Going(old id) job.Finding {
 		d.add("%s conflicts with and replaces %s, which will be removed", u.Label(cause.Other), u.Title(old))
 	case cause.Reason == change.Clashes:
 		d.add("%s will be removed: %s", u.Title(old), s.Describe(cause.Clash))
+	case cause.Reason == change.BlocksOrder:
+		d.add("%s will be removed, since dpkg has no way to install %s while it stays", u.Title(old), u.Label(cause.Other))
 	case cause.Reason == change.Overwritten:
 		d.add("%s will be removed, since %s takes over all its files", u.Title(old), u.Label(cause.Other))
 	default:
