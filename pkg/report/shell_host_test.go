@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 
+	"pkg-order/internal/test/fixture"
 	"pkg-order/internal/test/situation"
 	"pkg-order/pkg/control"
 	"pkg-order/pkg/order"
@@ -153,6 +154,22 @@ func TestScriptOrdersVersionsAsDpkgDoes(t *testing.T) {
 				t.Errorf("%s and %s are misjudged", have, version)
 			}
 		}
+	}
+}
+
+func TestScriptRunsAPlanFromLessThanAStatusFile(t *testing.T) {
+	t.Parallel()
+	result, err := order.Run(fixture.New("app 2; Depends: libc"), fixture.New("app:all 1\nlibc:all 1"), order.Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	// One is made from an index of what is installed, and one is a caller's own.
+	for _, result := range []*order.Result{result, {Arch: result.Arch, Plan: result.Plan, Packages: result.Packages}} {
+		h := planned(t, "installed app 1\ninstalled libc 1\ninstalled other 1\noffered app 2", order.Options{})
+		h.Write("plan.sh", write(t, result, report.Shell))
+		h.run(0)
+		h.run(0, "no step is left")
+		h.wantState("app=2 libc=1 other=1")
 	}
 }
 

@@ -29,9 +29,10 @@ set_mark() {
 	doing="setting apt's marks" kind=$1
 	shift
 	[ -n "$apt_mark" ] && command -v "${apt_mark%% *}" >/dev/null || return 0
+	there=$(printf '%s\n' "$automatic" | sed -n 's/^there //p')
 	# shellcheck disable=SC2086 # it may hold options too
 	for name; do
-		[ "$kind" = auto ] && among "there $name" "$automatic" || printf '%s\0' "$name"
+		[ "$kind" = auto ] && among "$name" "$there" || printf '%s\0' "$name"
 	done | xargs -0r $apt_mark "$kind" -- >/dev/null 9>&-
 }
 
