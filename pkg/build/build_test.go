@@ -100,11 +100,11 @@ func TestOrder(t *testing.T) {
 		"a closed loop is marked": {sources: "a 1; B-D: b\nb 1; B-D: a\nc 1; B-D: b\nd 1", options: policy(job.LoopsPass, job.Mark), want: "d", says: "b 1 is left out"},
 		"a closed loop, unasked":  {sources: "a 1; B-D: b <!nocheck>, gone\nb 1; B-D: a", options: policy(job.DependsPass, job.Ignore), says: "=nocheck cuts it"},
 
-		"unmet":               {sources: "a 1; B-D: x", binaries: "x 1; Depends: gone", says: "src:a 1 build-depends on x, which depends on gone: gone is neither"},
-		"a clash":             {sources: "a 1; B-D: x; Build-Conflicts: y", binaries: "x 1; Depends: y\ny 1", says: "src:a 1 build-conflicts with y"},
-		"marks spread":        {sources: "a 1; B-D: gone\nb 1; B-D: a\nc 1; B-D: b\nd 1", options: policy(job.DependsPass, job.Mark), want: "d", says: "b 1 is left out"},
-		"a mark leaves a old": {sources: "a 2; B-D: gone\nb 1; B-D: a", binaries: "a 1", options: policy(job.DependsPass, job.Mark), want: "b(a=1)"},
-		"a warning":           {sources: "a 1; B-D: gone, b\nb 1", options: policy(job.DependsPass, job.Warn), want: "b | a", says: "gone is neither"},
+		"unmet":                 {sources: "a 1; B-D: x", binaries: "x 1; Depends: gone", says: "src:a 1 build-depends on x, which depends on gone: gone is neither"},
+		"a clash":               {sources: "a 1; B-D: x; Build-Conflicts: y", binaries: "x 1; Depends: y\ny 1", says: "src:a 1 build-conflicts with y"},
+		"marks spread":          {sources: "a 1; B-D: gone\nb 1; B-D: a\nc 1; B-D: b\nd 1", options: policy(job.DependsPass, job.Mark), want: "d", says: "b 1 is left out"},
+		"a mark spares the old": {sources: "a 2; B-D: gone\nb 1; B-D: a", binaries: "a 1", options: policy(job.DependsPass, job.Mark), want: "b(a=1)"},
+		"a warning":             {sources: "a 1; B-D: gone, b\nb 1", options: policy(job.DependsPass, job.Warn), want: "b | a", says: "gone is neither"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			if c.options.Spell = fixture.Flags; c.options.Arch == "" {

@@ -1,6 +1,7 @@
 package build
 
 import (
+	"cmp"
 	"context"
 	"iter"
 	"slices"
@@ -14,9 +15,9 @@ import (
 
 // An environment is what matters for the order of the binaries that a build has.
 type environment struct {
-	after   []node // the sources that make some of them
-	old     []id
-	unheard bool // some do not exist yet
+	after []node // the sources that make some of them
+	old   []id
+	novel bool // some do not exist yet
 }
 
 // A solver finds environments.
@@ -163,7 +164,7 @@ func (v *solver) environment(n node) (env environment, ok bool) {
 		if builder := v.builder[pick.Node]; builder != nobody && !v.seen[builder] {
 			env.after, v.seen[builder] = append(env.after, builder), true
 		}
-		if env.unheard = env.unheard || v.ages[pick.Node] == unheard; v.ages[pick.Node] == old {
+		if env.novel = env.novel || v.ages[pick.Node] == novel; v.ages[pick.Node] == old {
 			env.old = append(env.old, pick.Node)
 		}
 	}
@@ -186,7 +187,7 @@ func (v *solver) failure(n node) (f job.Finding, blamed node) {
 	}
 	nogood, err := v.solve(n)
 	if nogood == nil {
-		return v.say.GaveUp(p, err), nobody
+		return v.say.GaveUp(p, cmp.Or(err, search.ErrTooHard)), nobody
 	}
 	return say.OfSource(v.say.Refuted(p, v.s.Refute(nogood), v.essentials.Package)), nobody
 }

@@ -33,7 +33,7 @@ const (
 	lasting age = iota // it exists, and no source makes it
 	old                // it exists, and a source makes it anew
 	renewed            // a source makes it, and an old one exists
-	unheard            // a source makes it, and none exists
+	novel              // a source makes it, and none exists
 )
 
 // A set is the sources, the binaries that they will make and those that exist,
@@ -66,7 +66,7 @@ func newSet(in *input) *set {
 		}
 		s.made.Close()
 		for _, p := range s.made.At(node(n)) {
-			s.builder[p], s.ages[p] = node(n), unheard
+			s.builder[p], s.ages[p] = node(n), novel
 		}
 	}
 	for p := range u.Len() {

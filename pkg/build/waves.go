@@ -32,6 +32,10 @@ func newSchedule(v *solver, sources []node, wished []environment) *schedule {
 
 func (s *schedule) isBuilt(n node) bool { return s.waveOf[n] > 0 }
 
+func (s *schedule) waits(env environment) bool {
+	return slices.ContainsFunc(env.after, func(builder node) bool { return !s.isBuilt(builder) })
+}
+
 // exists reports whether a binary is there by now.
 func (s *schedule) exists(p id) bool { return s.builder[p] == nobody || s.isBuilt(s.builder[p]) }
 
@@ -81,7 +85,7 @@ func (s *schedule) awaited(n node) (builder node, sure bool) {
 	if s.met[n] >= len(env.after) {
 		return nobody, true
 	}
-	if !env.unheard {
+	if !env.novel {
 		return env.after[s.met[n]], true
 	}
 	for _, r := range s.u.Needs(s.ids[n]) {
@@ -116,7 +120,7 @@ func (s *schedule) withAlternatives(sources []node) (ready []node) {
 		if !s.mayDoWith(n, isFinal) {
 			continue
 		}
-		if env, ok := s.environment(n); ok && !slices.ContainsFunc(env.after, func(builder node) bool { return !s.isBuilt(builder) }) {
+		if env, ok := s.environment(n); ok && !s.waits(env) {
 			s.envs[n], ready = env, append(ready, n)
 		}
 	}

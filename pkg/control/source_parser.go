@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"path"
 	"regexp"
+	"slices"
 	"strings"
 
 	"pkg-order/internal/util/prose"
@@ -59,7 +60,7 @@ func (s *stanza) value(name string) []byte {
 
 func (p *sourceParser) addSource(s *stanza) {
 	source, faults, inIndex := &Source{Filename: p.filename}, len(p.result.errors), s.has("Package")
-	if inIndex && !isSourceStanza(s) {
+	if inIndex && isBinaryStanza(s) {
 		p.fail(s.line, errBinaries)
 		return
 	}
@@ -97,13 +98,17 @@ func (p *sourceParser) addSource(s *stanza) {
 	}
 }
 
-// isSourceStanza tells a source from a binary package, and from other files.
+// isSourceStanza and isBinaryStanza look for the fields that only one kind has.
+// A bare stanza is neither.
 func isSourceStanza(s *stanza) bool {
 	if !s.has("Package") {
 		return s.has("Source") && !s.has("Changes")
 	}
-	return !s.has("Filename") && !s.has("Status") && (s.has("Binary") || s.has("Package-List") || s.has("Directory") ||
-		s.has("Build-Depends") || s.has("Build-Depends-Arch") || s.has("Build-Depends-Indep"))
+	return !isBinaryStanza(s) && slices.ContainsFunc([]string{"Binary", "Package-List", "Directory", "Build-Depends", "Build-Depends-Arch", "Build-Depends-Indep"}, s.has)
+}
+
+func isBinaryStanza(s *stanza) bool {
+	return slices.ContainsFunc([]string{"Filename", "Status", "Installed-Size", "Depends", "Pre-Depends", "Provides"}, s.has)
 }
 
 func (p *sourceParser) legalName(f *rawField) (string, error) {

@@ -10,6 +10,7 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 
 	"pkg-order/internal/util/logging"
@@ -75,11 +76,20 @@ func (r Reader) readSources(src io.Reader, name string, p *sourceParser) ([]*Sou
 	}
 	if c.err != nil {
 		p.fail(p.scanner.line+1, c.err)
+	} else if len(trimSpace(c.lastLine)) > 0 && lastAloneLacksDirectory(p.sources) {
+		p.fail(p.scanner.line, errCutOff)
 	}
 	if err := r.report(name, p.result); err != nil {
 		return nil, err
 	}
 	return p.sources, nil
+}
+
+// lastAloneLacksDirectory tells a cut-off index from one that only lacks its last
+// newline. Directory is among the last fields of a stanza.
+func lastAloneLacksDirectory(sources []*Source) bool {
+	first := slices.IndexFunc(sources, func(s *Source) bool { return !strings.Contains(s.Filename, "/") })
+	return first > 0 && first == len(sources)-1
 }
 
 var changelogHeading = regexp.MustCompile(`^\S+ +\(([^()\s]+)\)`)

@@ -60,6 +60,7 @@ Directory: pool/a
 Files:
  00 1 a_1.tar.xz
  00 1 a_1.dsc`: "a 1 pool/a/a_1.dsc [x (>= 1) z:any w i:native] [c]; a:amd64 [] []; a-doc:all [] []",
+		"Package: a\nVersion: 1\nArchitecture: all": "a 1  [] []; a:all [] []",
 		signedSource: "a 1-1  [x] []; a:amd64 [] []; b:amd64 [] []",
 		strings.ReplaceAll(signedSource, "\n", "\r\n"): "a 1-1  [x] []; a:amd64 [] []; b:amd64 [] []",
 		`# a comment
@@ -96,17 +97,18 @@ Architecture: any`: "a 1:2-3  [x z] []; a:amd64 [b (= 1:2-3) c | d f (>= 1:2)] [
 func TestFaultySources(t *testing.T) {
 	const head = "Package: a\nBinary: a\nVersion: 1\n"
 	for text, want := range map[string]string{
-		head + "Build-Depends: x,\n y [amd64":                "in:5: Build-Depends: cannot read \"y [amd64\": expected an architecture",
-		head + "Build-Depends: x <>":                         "in:4: Build-Depends: cannot read \"x <>\": expected a build profile",
-		head + "Build-Depends: x y":                          `expected "," or "|"`,
-		head + "Build-Conflicts: x | y":                      "cannot have alternatives",
-		"Package: a\nBinary: a\n":                            "in:1: a has no Version field",
-		"Package: -a\nBinary: a\nVersion: 1":                 `"-a" is not a package name`,
-		"Package: a\nVersion: 1\nFilename: a.deb\n":          "it describes binary packages",
-		"Origin: Debian\n":                                   "neither a Source nor a Package",
-		"Source: a\n\nPackage: a\nBuild-Profiles: nocheck\n": "in:4: Build-Profiles: expected a list",
-		strings.Replace(signedSource, ": x", ": (", 1):       "in:9: Build-Depends",
-		signedSource[:120]:                                   "ends before its signature",
+		head + "Build-Depends: x,\n y [amd64":                                 "in:5: Build-Depends: cannot read \"y [amd64\": expected an architecture",
+		head + "Build-Depends: x <>":                                          "in:4: Build-Depends: cannot read \"x <>\": expected a build profile",
+		head + "Build-Depends: x y":                                           `expected "," or "|"`,
+		head + "Build-Conflicts: x | y":                                       "cannot have alternatives",
+		"Package: a\nBinary: a\n":                                             "in:1: a has no Version field",
+		"Package: -a\nBinary: a\nVersion: 1":                                  `"-a" is not a package name`,
+		"Package: a\nVersion: 1\nFilename: a.deb\n":                           "it describes binary packages",
+		"Origin: Debian\n":                                                    "neither a Source nor a Package",
+		"Source: a\n\nPackage: a\nBuild-Profiles: nocheck\n":                  "in:4: Build-Profiles: expected a list",
+		strings.Replace(signedSource, ": x", ": (", 1):                        "in:9: Build-Depends",
+		head + "Files: a.dsc\nDirectory: a\n\n" + head + "Build-Depends: lib": "in:10: the file ends in the middle",
+		signedSource[:120]:                                                    "ends before its signature",
 	} {
 		if _, err := readSources(text); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: got %v, want %s", text, err, want)
