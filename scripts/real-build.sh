@@ -29,19 +29,19 @@ echo force-unsafe-io >"$root/etc/dpkg/dpkg.cfg.d/scratch"
 	echo 'APT { Install-Recommends false; Get::Build-Dep-Automatic true; AutoRemove { RecommendsImportant false; SuggestsImportant false; }; };'
 	echo 'Acquire::Languages none;'
 } >"$root/etc/apt/apt.conf.d/scratch"
-printf 'deb %s bookworm main\ndeb-src %s bookworm main\n' "$mirror" "$mirror" >"$root/etc/apt/sources.list"
-printf 'Package: src:%s\nPin: release o=Debian\nPin-Priority: -1\n\n' "$@" >"$root/etc/apt/preferences"
-rm -rf "$root/sources" "$root/built" "$root/etc/apt/sources.list.d/built.list"
+printf 'deb [trusted=yes] file:/built ./\ndeb %s bookworm main\ndeb-src %s bookworm main\n' "$mirror" "$mirror" >"$root/etc/apt/sources.list"
+{
+	# To apt, a binary that is built to the same bytes is in both repositories.
+	printf 'Package: src:%s\nPin: origin ""\nPin-Priority: 500\n\n' "$@"
+	printf 'Package: src:%s\nPin: release o=Debian\nPin-Priority: -1\n\n' "$@"
+} >"$root/etc/apt/preferences"
+rm -rf "$root/sources" "$root/built"
 mkdir "$root/sources" "$root/built"
-inside "apt-get -q update; apt-get -qy install debhelper; cd /sources; apt-get -q source --only-source --download-only $*"
+publish() { inside 'find /sources -maxdepth 1 -name "*.deb" -exec mv {} /built \; ; cd /built; dpkg-scanpackages . >Packages; apt-get -q update'; }
+publish
+inside "apt-get -qy install debhelper; cd /sources; apt-get -q source --only-source --download-only $*"
 
 "$pkg_order" --build-order "$root/sources" --root="$root" >"$root/order"
-echo 'deb [trusted=yes] file:/built ./' >"$root/etc/apt/sources.list.d/built.list"
-publish() {
-	inside 'find /sources -maxdepth 1 -name "*.deb" -exec mv {} /built \; ; cd /built; dpkg-scanpackages . >Packages
-		apt-get -q update --no-list-cleanup -o Dir::Etc::SourceList=/dev/null'
-}
-publish
 while read -r line; do
 	echo "$line"
 	case $line in
