@@ -19,6 +19,8 @@ func TestChoosing(t *testing.T) {
 	upgrade, generous := &job.Request{Upgrade: true}, &job.Request{Install: []string{"a"}, Upgrade: true, WithRecommends: true}
 	automatic := func(names string) *job.Implicit { return &job.Implicit{Names: strings.Fields(names)} }
 	const knot = "x 1; Essential: yes\ny 1; Essential: yes"
+	const successor = " 2; Multi-Arch: same; Provides: l; Breaks: l (<< 2); Replaces: l"
+	const twins, twinUsers = "l64" + successor + "\nl64:i386" + successor, "l 1; Multi-Arch: same\nl:i386 1; Multi-Arch: same\nview 1; Depends: l\nplay:i386 1; Depends: l"
 	const knotted = "\nx 2; Essential: yes; Conflicts: y (<< 2)\ny 2; Essential: yes; Conflicts: x (<< 2)"
 	for _, c := range []struct {
 		name, new, installed string
@@ -55,6 +57,10 @@ func TestChoosing(t *testing.T) {
 		{name: "a choice without an order is tried another way", new: "a 1; Depends: b | c\nb 1; Depends: x (>= 2)\nc 1" + knotted, installed: knot,
 			options: order.Options{Request: install("a")}, want: "a c /"},
 		{name: "an upgrade without an order is kept back", new: "z 2" + knotted, installed: knot + "\nz 1", options: order.Options{Request: upgrade}, want: "z /", says: "has no order"},
+		{name: "a library that is renamed on two architectures frees one of them", new: twins + "\nplay:i386 2; Depends: l64\nview 2; Depends: l64", installed: twinUsers,
+			options: order.Options{Request: install("l64"), AllowRemovals: true}, want: "l64 l64:i386 play:i386 / renamed l renamed l:i386", says: "not the first choice"},
+		{name: "at the least loss", new: twins, installed: twinUsers + "\ngame:i386 1; Depends: l",
+			options: order.Options{Request: install("l64"), AllowRemovals: true}, want: "l64 l64:i386 / renamed l renamed l:i386 lost view"},
 		{name: "unless there is no other way", new: knotted, installed: knot, options: order.Options{Request: install("x=2")}, want: "/", says: "error [pre-depends]"},
 		{name: "advice names only what has no upgrade", new: "a 1; Breaks: x, u (<< 2)\nu 2", installed: "x 1\nu 1",
 			options: order.Options{Request: install("a")}, want: "/", says: "add --remove=x or --allow-removals"},
@@ -76,7 +82,7 @@ func TestChoosing(t *testing.T) {
 		}
 		got, said := fixture.Names(result.Packages)+" /", &strings.Builder{}
 		for _, removal := range result.Removals {
-			got += fmt.Sprint(" ", removal.Kind, " ", removal.Package.Name)
+			got += fmt.Sprint(" ", removal.Kind, " ", removal.Package.NameOn("amd64"))
 		}
 		err = errors.Join(report.WriteFindings(said, result, report.Style{}), report.WriteNotes(said, result, report.Style{}))
 		if err != nil || strings.TrimSpace(got) != c.want || !strings.Contains(said.String(), c.says) || c.neverSays != "" && strings.Contains(said.String(), c.neverSays) {

@@ -51,8 +51,9 @@ func (r run) sort(ctx context.Context, result *Result) (marked []*control.Packag
 
 // clearKnots has the installed packages removed that a finding names as the reason
 // why there is no order, if the user allows that. It reports whether there were any.
+// A request has its own way: it chooses again.
 func (r run) clearKnots(checker *check.Checker, findings []job.Finding) (cleared bool) {
-	if !r.options.AllowRemovals || r.options.Policies.Of(job.ReplacesPass) == job.Mark {
+	if !r.options.AllowRemovals || r.options.Request != nil || r.options.Policies.Of(job.ReplacesPass) == job.Mark {
 		return false
 	}
 	for _, f := range findings {

@@ -29,7 +29,7 @@ func (r run) stages(ctx context.Context) (*Result, error) {
 		findings, err := resolve.Judge(ctx, r.incoming, r.installed, r.options)
 		return r.newResult(findings), err
 	case r.options.Request == nil:
-		return r.checkAndSort(ctx, check.New(r.incoming, r.installed, r.options), true)
+		return r.checkAndSort(ctx, check.New(r.incoming, r.installed, r.options))
 	}
 	selection, err := resolve.Choose(ctx, r.incoming, r.installed, r.options)
 	if err != nil {
@@ -44,10 +44,8 @@ func (r run) stages(ctx context.Context) (*Result, error) {
 // firstWithOrder tries another way for as long as a choice has no order. If none
 // has one, the result is that of the best choice.
 func (r run) firstWithOrder(ctx context.Context, selection *resolve.Selection) (best *Result, err error) {
-	first := selection
 	for selection != nil {
-		// An upgrade would rather lose an obsolete package than keep one back.
-		result, err := r.checkAndSort(ctx, check.Of(selection), r.options.Request.Upgrade)
+		result, err := r.checkAndSort(ctx, check.Of(selection))
 		if err != nil {
 			return nil, err
 		}
@@ -70,17 +68,12 @@ func (r run) firstWithOrder(ctx context.Context, selection *resolve.Selection) (
 		r.options.Request = &request
 		return r.stages(ctx)
 	}
-	if result, err := r.checkAndSort(ctx, check.Of(first), true); err != nil {
-		return nil, err
-	} else if result.takeSelection(first); len(result.knots()) == 0 {
-		return result, nil
-	}
 	return best, nil
 }
 
 // checkAndSort runs the passes and the planner. What only the planner can find
 // is judged by a pass's policy too, and under Mark both run again.
-func (r run) checkAndSort(ctx context.Context, checker *check.Checker, mayClearKnots bool) (*Result, error) {
+func (r run) checkAndSort(ctx context.Context, checker *check.Checker) (*Result, error) {
 	result := r.newResult(nil)
 	for {
 		findings, err := checker.RunContext(ctx)
@@ -96,7 +89,7 @@ func (r run) checkAndSort(ctx context.Context, checker *check.Checker, mayClearK
 		if err != nil {
 			return nil, err
 		}
-		if mayClearKnots && r.clearKnots(checker, result.Findings[known:]) {
+		if r.clearKnots(checker, result.Findings[known:]) {
 			result.Findings = slices.DeleteFunc(result.Findings[:known], func(f job.Finding) bool { return f.Policy != job.Mark })
 			continue
 		}

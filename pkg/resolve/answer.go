@@ -14,22 +14,22 @@ import (
 	"pkg-order/pkg/job"
 )
 
-func (m *menu) choose(ctx context.Context, detours []detour) (*Selection, error) {
+func (m *menu) choose(ctx context.Context, way route) (*Selection, error) {
 	result := &Selection{Packages: &control.List{}, Why: make(map[*control.Package]string), Findings: m.hopelessAsks()}
 	if len(result.Findings) == 0 {
-		c := m.newChooser(ctx, m.base.Options().AllowRemovals, detours)
+		c := m.newChooser(ctx, m.base.Options().AllowRemovals, way)
 		best, err := c.s.Best(c.required, c.wishes[:]...)
 		m.base.Options().Logger.Debugf("the search for the best choice took %d steps", search.Limit-c.s.Budget)
 		switch {
 		case errors.Is(err, ErrTooHard):
 			result.Findings = []job.Finding{stops(m.say.GaveUp(c.subject(), err))}
 		case err != nil:
-		case best.Failure != nil && detours != nil:
+		case best.Failure != nil && way.rounds > 0:
 			result.Findings = []job.Finding{{}} // nobody reads it
 		case best.Failure != nil:
 			result.Findings = []job.Finding{stops(c.withRemovals(ctx, c.explain(best.Failure, none)))}
 		default:
-			result.menu, result.detours = m, detours
+			result.menu, result.route = m, way
 			c.answer(ctx, result, best)
 		}
 	}
@@ -86,7 +86,7 @@ func (m *menu) freer(ctx context.Context) []search.Pick {
 	if m.base.Options().AllowRemovals {
 		return nil
 	}
-	c := m.newChooser(ctx, true, nil)
+	c := m.newChooser(ctx, true, route{})
 	if best, err := c.s.Best(c.required, c.wishes[:]...); err == nil && best.Failure == nil {
 		return best.Picks
 	}
@@ -138,7 +138,7 @@ func (c *chooser) answer(ctx context.Context, result *Selection, best search.Bes
 		result.Packages.Add(c.u.Package(p))
 		result.Why[c.u.Package(p)] = c.say.Cause(p, cause)
 	}
-	end.Decide(c.going(picks))
+	end.Decide(c.going(picks), c.blockers(end, picks))
 	result.Change, result.Removals = Change(change.Seal(end)), say.About(end).Removals()
 	result.KeptBack, result.Notes = c.keptBack(ctx, end, c.conditionsOf(picks)), c.providerNotes(end)
 	if result.Unproven = best.Unproven; best.Unproven {
@@ -155,6 +155,8 @@ func (c *chooser) causeOf(pick search.Pick, asked bool) change.Cause {
 		return change.Because(change.Named)
 	case c.request.Upgrade && old != none && c.base.Prefer(pick.Node, old) < 0:
 		return change.Because(change.Upgrades).By(old, noRel)
+	case pick.Rel == noRel && pick.For != none && pick.For < c.u.Len():
+		return change.Because(change.OpensOrder)
 	case pick.Rel != noRel:
 		return change.Because(change.Needed).By(pick.For, pick.Rel)
 	case cause.Reason == change.Refits && old != cause.Other && c.u.IsNew(pick.Node):

@@ -16,8 +16,9 @@ type chooser struct {
 	*menu
 	s *search.Search
 	// causes says, for each condition, why what it selects is there.
-	causes map[id]change.Cause
-	stays  []id // by installed package: the condition that some version of it stays
+	causes  map[id]change.Cause
+	stays   []id      // by installed package: the condition that some version of it stays
+	unuseds map[id]id // see unused; nil unless the route minds twins
 
 	required []id
 	wishes   [wishKinds][]id
@@ -37,7 +38,7 @@ const (
 	wishKinds
 )
 
-func (m *menu) newChooser(ctx context.Context, allowRemovals bool, detours []detour) *chooser {
+func (m *menu) newChooser(ctx context.Context, allowRemovals bool, way route) *chooser {
 	c := &chooser{menu: m, causes: make(map[id]change.Cause), stays: make([]id, m.u.FirstNew())}
 	c.s = search.New(ctx, m.u, c.addNeeds)
 	for _, a := range m.asks {
@@ -56,9 +57,11 @@ func (m *menu) newChooser(ctx context.Context, allowRemovals bool, detours []det
 	if m.request.Upgrade && allowRemovals {
 		c.addEssentials()
 	}
-	for _, d := range detours {
-		c.required = append(c.required, d.condition(c.s))
-		c.causes[c.required[len(c.required)-1]] = change.Because(change.OpensOrder)
+	for _, d := range way.detours {
+		c.addDetour(d)
+	}
+	if way.mindsTwins {
+		c.unuseds = make(map[id]id)
 	}
 	return c
 }
@@ -162,6 +165,9 @@ func (c *chooser) addNeeds(p id) {
 	}
 	if !u.IsNew(p) {
 		return
+	}
+	if c.unuseds != nil {
+		c.addTwinGoals(p)
 	}
 	old := u.Predecessor(p)
 	for native := range u.Namesakes(p) {

@@ -1,32 +1,54 @@
 package resolve
 
 import (
+	"maps"
 	"slices"
 
 	"pkg-order/internal/model/change"
 	"pkg-order/internal/model/search"
+	"pkg-order/internal/util/prose"
 )
+
+// mostRounds is how often another way is tried.
+const mostRounds = 24
+
+// A route is what has been learnt from the choices that had no order.
+type route struct {
+	rounds  int
+	detours []detour
+	// mindsTwins is set once an entry that hits two packages has been in a knot.
+	mindsTwins bool
+}
 
 // A detour is the demand that a knot does not come about again: either a package
 // comes or stays that might open it, or one of its members does not.
-type detour struct {
-	openers, members []id
-	round            int
+type detour struct{ openers, members []id }
+
+// around returns the route that also avoids the knots of a change.
+func (r route) around(m *menu, c *change.Change, knots [][]id) route {
+	next := route{r.rounds + 1, slices.Clone(r.detours), r.mindsTwins}
+	for _, knot := range knots {
+		knot = slices.DeleteFunc(knot, func(p id) bool { return p == none })
+		if !r.mindsTwins && slices.ContainsFunc(knot, m.hitsTwins) {
+			next.mindsTwins = true
+		} else {
+			// Late in the day, more packages are not likely to help.
+			next.detours = append(next.detours, m.detourFrom(c, knot, r.rounds < mostRounds/2))
+		}
+	}
+	return next
 }
 
 // detourFrom looks at the knot's packages, at the installed ones that make way
-// for them, and at those that need these.
-func (m *menu) detourFrom(c *change.Change, knot []id, round int) detour {
-	u, d := m.u, detour{round: round}
-	knot = slices.DeleteFunc(knot, func(p id) bool { return p == none })
-	near := slices.Clone(knot)
+// for them, and if asked at other packages that meet their needs.
+func (m *menu) detourFrom(c *change.Change, knot []id, otherCandidates bool) (d detour) {
+	u, near := m.u, slices.Clone(knot)
 	for _, p := range knot {
 		for clash := range m.base.End().Clashes(p) {
 			near = append(near, clash.Other(p))
 		}
-		// Late in the day, more packages are not likely to help.
 		for _, r := range u.Needs(p) {
-			if c.In(p) && round <= mostDetours/2 && !slices.ContainsFunc(u.Candidates(r), func(old id) bool { return c.In(old) && !c.Active(old) }) {
+			if c.In(p) && otherCandidates && !slices.ContainsFunc(u.Candidates(r), func(old id) bool { return c.In(old) && !c.Active(old) }) {
 				near = append(near, search.Only(m.rank(r), func(other id) bool { return !c.In(other) })...)
 			}
 		}
@@ -43,11 +65,80 @@ func (m *menu) detourFrom(c *change.Change, knot []id, round int) detour {
 	return d
 }
 
-// condition returns the node that stands for the detour in a search.
-func (d detour) condition(s *search.Search) id {
+func (c *chooser) addDetour(d detour) {
 	ways := slices.Clone(d.openers)
 	for _, p := range d.members {
-		ways = append(ways, s.Absence(p))
+		ways = append(ways, c.s.Absence(p))
 	}
-	return s.Condition(search.Goal{Candidates: ways, Urgency: search.Last})
+	c.required = append(c.required, c.oneOf(ways, search.Last, change.Because(change.OpensOrder)))
+}
+
+// twins returns the installed packages that a Conflicts or Breaks of p's hits,
+// if there are several, as for a library that is renamed on two architectures.
+func (m *menu) twins(p id, clash rel) []id {
+	hit := search.Only(m.u.Candidates(clash), func(old id) bool { return m.base.In(old) && !m.u.Exempt(p, clash, old) })
+	if len(hit) < 2 || hit[0] == hit[len(hit)-1] {
+		return nil
+	}
+	return hit
+}
+
+func (m *menu) hitsTwins(p id) bool {
+	return m.u.IsNew(p) && slices.ContainsFunc(m.u.Clashes(p), func(clash rel) bool { return m.twins(p, clash) != nil })
+}
+
+// addTwinGoals sees to it that one of the twins can leave before p comes. dpkg
+// refuses an entry that hits two packages, and removes none that is needed.
+func (c *chooser) addTwinGoals(p id) {
+	for _, clash := range c.u.Clashes(p) {
+		var ways []id
+		for _, twin := range slices.Backward(c.twins(p, clash)) { // a foreign one first, as it has fewer users
+			ways = slices.Concat(c.pool.Viable(c.base.Upgrades(twin)), ways, []id{c.unused(twin)})
+		}
+		if ways != nil {
+			c.s.Add(search.Goal{Owner: p, Rel: noRel, Candidates: ways, Urgency: search.Choice})
+		}
+	}
+}
+
+// users returns the installed packages that need old, and for which nothing can
+// stand in while old is there.
+func (m *menu) users(old id) (users []id) {
+	u := m.u
+	standsIn := func(other id) bool {
+		return other != old && m.pool.Has(other) && !slices.ContainsFunc(u.Clashes(other), func(r rel) bool { return u.Matches(old, r) })
+	}
+	for _, r := range u.MatchedBy(old) {
+		if u.IsNeed(r) && !slices.ContainsFunc(u.Candidates(r), standsIn) {
+			users = append(users, search.Only(u.Owners(r), m.base.In)...)
+		}
+	}
+	return users
+}
+
+// unused returns the condition that none of old's users stays as it is.
+func (c *chooser) unused(old id) id {
+	if _, known := c.unuseds[old]; !known {
+		c.unuseds[old] = c.s.Condition(prose.Map(c.users(old), func(user id) search.Goal {
+			return search.Goal{Candidates: []id{c.s.Absence(user)}}
+		})...)
+		c.causes[c.unuseds[old]] = change.Because(change.OpensOrder)
+	}
+	return c.unuseds[old]
+}
+
+// blockers returns the installed packages that a solution does without so that
+// a twin can leave, each with a new package that hits the twin.
+func (c *chooser) blockers(end *change.Change, picks []search.Pick) map[id]id {
+	blockers, selected := make(map[id]id), nodesOf(picks)
+	for _, twin := range slices.Sorted(maps.Keys(c.unuseds)) {
+		for clash := range end.End().Clashes(twin) {
+			for _, user := range c.users(twin) {
+				if selected[c.unuseds[twin]] && c.u.IsNew(clash.Owner) {
+					blockers[user] = clash.Owner
+				}
+			}
+		}
+	}
+	return blockers
 }

@@ -32,8 +32,8 @@ type Selection struct {
 	Findings []job.Finding
 	Failures []Failure
 
-	menu    *menu
-	detours []detour
+	menu  *menu
+	route route
 }
 
 // A Change is what becomes of each package, and why.
@@ -59,28 +59,18 @@ func Choose(ctx context.Context, repository, installed *control.List, options Op
 		}
 		repository = all
 	}
-	return newMenu(change.New(repository, installed, options)).choose(ctx, nil)
+	return newMenu(change.New(repository, installed, options)).choose(ctx, route{})
 }
-
-// mostDetours is how often it is worth calling [Selection.Avoid] in a row.
-const mostDetours = 24
 
 // Avoid chooses again without the knots: sets of packages for which, as they
 // are in this selection, dpkg has no order. It returns nil if there is no other
 // way, or if many have been tried.
 func (s *Selection) Avoid(ctx context.Context, knots ...[]*control.Package) (*Selection, error) {
-	if s.menu == nil || len(knots) == 0 || s.detours != nil && s.detours[len(s.detours)-1].round == mostDetours {
+	if s.menu == nil || len(knots) == 0 || s.route.rounds == mostRounds {
 		return nil, nil
 	}
-	round := 1
-	if s.detours != nil {
-		round += s.detours[len(s.detours)-1].round
-	}
-	detours := slices.Clone(s.detours)
-	for _, knot := range knots {
-		detours = append(detours, s.menu.detourFrom(change.Open(change.Sealed(s.Change)), prose.Map(knot, s.menu.u.ID), round))
-	}
-	next, err := s.menu.choose(ctx, detours)
+	numbered := prose.Map(knots, func(knot []*control.Package) []id { return prose.Map(knot, s.menu.u.ID) })
+	next, err := s.menu.choose(ctx, s.route.around(s.menu, change.Open(change.Sealed(s.Change)), numbered))
 	if err != nil || len(next.Findings) > 0 {
 		return nil, err
 	}

@@ -164,10 +164,16 @@ func (c *Change) Fork() *Change {
 	return fork
 }
 
-// Decide closes a choice: no installed package goes unasked but these.
-func (c *Change) Decide(going map[id]bool) {
+// Decide closes a choice: no installed package goes unasked but these. Each of
+// the blockers goes so that a new package has an order.
+func (c *Change) Decide(going map[id]bool, blockers map[id]id) {
 	c.chosenToGo = going
 	c.pairCrossgrades()
+	for old, p := range blockers {
+		if c.fates[old] == Kept && going[old] {
+			c.Set(old, Removed, Because(BlocksOrder).By(p, noRel))
+		}
+	}
 	c.MakeWay(nil)
 }
 

@@ -123,7 +123,7 @@ func (s *Speaker) keptBackAs(p id, reason string) string {
 
 // SecondBest tells why the best choice is not the one that was taken.
 func SecondBest(noOrder job.Finding) string {
-	return "this is not the first choice, for which " + noOrder.Message
+	return "this is not the first choice, in which dpkg had no order for " + noOrder.Package.Name
 }
 
 // OtherProviders tells of the choice among the providers of a requested name.
