@@ -78,7 +78,7 @@ func (d *dryRun) knotOf(circle []id, closed bool) *knot {
 		o := say.Obstacle{Kind: say.NotItsTurn, Rel: noRel, Other: none}
 		if d.obstacles[p] != nil {
 			o = *d.obstacles[p]
-			k.members = append(k.members, d.rules.parties(&o)...)
+			k.members = append(k.members, d.parties(&o)...)
 		}
 		o.Package = p
 		k.circle = append(k.circle, &o)
@@ -88,10 +88,16 @@ func (d *dryRun) knotOf(circle []id, closed bool) *knot {
 }
 
 // parties returns the packages that make an obstacle what it is.
-func (r *rules) parties(o *obstacle) []id {
-	parties := []id{o.Package, o.Other}
+func (d *dryRun) parties(o *obstacle) []id {
+	r, parties := d.rules, []id{o.Package, o.Other}
 	if o.Kind == say.StillNeeded {
 		parties = append(parties, o.Victim)
+		for _, user := range r.u.Owners(o.Rel) {
+			// One user that stays is proof enough. Any others may all have to give way.
+			if r.c.Fate(o.Other) != change.Kept && r.c.Fate(user) != change.Kept && d.state.onDisk(user) {
+				parties = append(parties, user)
+			}
+		}
 	}
 	if o.Rel != noRel && o.Kind != say.OthersClash {
 		parties = append(parties, r.u.Candidates(o.Rel)...)
@@ -113,14 +119,15 @@ func (r *rules) withPartners(packages []id) []id {
 	return distinct(all)
 }
 
-// withDisturbers adds all packages that could make dpkg deconfigure or drop one
-// of them, since that might be the way out.
-func (r *rules) withDisturbers(members []id) []id {
+// withDisturbers adds all packages that could make dpkg drop one of them, or what
+// one of them needs, and optionally those that break one.
+func (r *rules) withDisturbers(members []id, breakers bool) []id {
+	members = slices.Clip(members)
 	for before := -1; before != len(members); {
 		before = len(members)
 		for _, p := range members {
 			for _, c := range r.clashes[p] {
-				if !r.u.IsNew(p) && r.u.IsNew(c.Other(p)) && (r.mayRemove(p) && !r.u.IsBreaks(c) || r.barsConfiguring(c, p)) {
+				if !r.u.IsNew(p) && r.u.IsNew(c.Other(p)) && (r.mayRemove(p) && !r.u.IsBreaks(c) || breakers && r.barsConfiguring(c, p)) {
 					members = append(members, c.Other(p))
 				}
 			}

@@ -12,9 +12,8 @@ import (
 
 // The budget for one plan.
 const (
-	mostMoves      = 4_000_000 // that all searches try; each may use half of what is left
-	leastMoves     = 5_000     // that a search may try all the same
-	frugalMoves    = 200_000   // that it spends on finding the fewest temporary removals
+	mostMoves      = 1_000_000 // that all searches try; each may use an eighth of what is left
+	leastMoves     = 1_000     // that a search may try all the same, for each member
 	mostDryRuns    = 200
 	mostTimetables = 3 // tries at shortening the outages
 )
@@ -130,27 +129,30 @@ func (k *knot) overlaps(r *rules, other *knot) bool {
 	})
 }
 
-// solve says that a knot has no order only after a search that knew of all that
-// may disturb its members.
+// solve finds calls for a knot, or a verdict. An outsider could open it by making
+// dpkg drop or deconfigure a member. So "no order" stands only if it still holds
+// when any Breaks may strike at any time, or with all such outsiders in the knot.
 func (pl *planner) solve(ctx context.Context, k *knot) {
-	if k.calls, k.verdict = pl.search(ctx, k.members); errors.Is(k.verdict, errNoOrder) {
-		if wider := pl.rules.withDisturbers(k.members); len(wider) > len(k.members) {
-			if k.calls, k.verdict = pl.search(ctx, wider); k.verdict == nil {
+	r := pl.rules
+	if k.calls, k.verdict = pl.search(ctx, k.members, false); errors.Is(k.verdict, errNoOrder) {
+		if _, err := pl.search(ctx, r.withDisturbers(k.members, false), true); !errors.Is(err, errNoOrder) {
+			wider := r.withDisturbers(k.members, true)
+			if k.calls, k.verdict = pl.search(ctx, wider, false); k.verdict == nil {
 				k.members = wider
 			}
 		}
 	}
-	if spare := pl.rules.findSpare(k.members); spare != nil && errors.Is(k.verdict, errNoOrder) {
-		if _, err := pl.search(ctx, slices.DeleteFunc(slices.Clone(k.members), func(p id) bool { return slices.Contains(spare, p) })); err == nil {
+	if spare := r.findSpare(k.members); spare != nil && errors.Is(k.verdict, errNoOrder) {
+		if _, err := pl.search(ctx, slices.DeleteFunc(slices.Clone(k.members), func(p id) bool { return slices.Contains(spare, p) }), false); err == nil {
 			k.spare = spare
 		}
 	}
-	pl.logger.Debugf("a knot of %d packages around %s takes %d calls; verdict: %v", len(k.members), pl.rules.u.Name(k.circle[0].Package), len(k.calls), k.verdict)
+	pl.logger.Debugf("a knot of %d packages around %s takes %d calls; verdict: %v", len(k.members), r.u.Name(k.circle[0].Package), len(k.calls), k.verdict)
 }
 
 // search looks for the fewest temporary removals, and if that takes too long, for
 // any way.
-func (pl *planner) search(ctx context.Context, members []id) (calls []call, err error) {
+func (pl *planner) search(ctx context.Context, members []id, anyBreaks bool) (calls []call, err error) {
 	r := pl.rules
 	if pl.dryRuns >= mostDryRuns {
 		return nil, ErrGaveUp
@@ -163,12 +165,9 @@ func (pl *planner) search(ctx context.Context, members []id) (calls []call, err 
 			}
 		}
 	}
-	for _, frugal := range []bool{true, false} {
-		budget := max((mostMoves-pl.moves)/2, leastMoves)
-		if frugal {
-			budget = min(budget, frugalMoves)
-		}
-		s := search{rules: r, state: pl.assumed, members: members, loop: pl.loops, frontier: frontier{frugal: frugal}, budget: budget}
+	for _, b := range []bias{fewestRemovals, noBias, removalsFirst} {
+		budget := max((mostMoves-pl.moves)/8, leastMoves*len(members))
+		s := search{rules: r, state: pl.assumed, members: members, loop: pl.loops, anyBreaks: anyBreaks, bias: b, budget: budget}
 		calls, err = s.run(ctx)
 		if pl.moves += budget - s.budget; !errors.Is(err, ErrGaveUp) {
 			break

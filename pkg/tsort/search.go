@@ -20,6 +20,9 @@ type search struct {
 	state   *state
 	members []id
 	loop    map[id]int32 // vital packages that may go back to back share one
+	// anyBreaks lets outsiders deconfigure at will the members that they break.
+	anyBreaks bool
+	bias      bias
 
 	from     *position
 	frontier frontier
@@ -33,27 +36,29 @@ type position struct {
 	previous  *position
 	call      call
 	temporary int
+	done      bool
 	// priority is the lower, the sooner the position is looked at.
-	priority [4]int
+	priority [5]int
 }
 
-type frontier struct {
-	positions []*position
-	// frugal puts the fewest temporary removals before getting on.
-	frugal bool
-}
+// frontier is a heap of the positions that have yet to be looked at.
+type frontier []*position
 
-func (f *frontier) Len() int      { return len(f.positions) }
-func (f *frontier) Swap(i, j int) { f.positions[i], f.positions[j] = f.positions[j], f.positions[i] }
-func (f *frontier) Push(p any)    { f.positions = append(f.positions, p.(*position)) }
-func (f *frontier) Pop() any      { f.positions = f.positions[:f.Len()-1]; return nil }
-func (f *frontier) Less(i, j int) bool {
-	a, b := f.positions[i], f.positions[j]
-	if f.frugal && a.temporary != b.temporary {
-		return a.temporary < b.temporary
-	}
-	return slices.Compare(a.priority[:], b.priority[:]) < 0
-}
+func (f frontier) Len() int           { return len(f) }
+func (f frontier) Swap(i, j int)      { f[i], f[j] = f[j], f[i] }
+func (f frontier) Less(i, j int) bool { return slices.Compare(f[i].priority[:], f[j].priority[:]) < 0 }
+func (f *frontier) Push(p any)        { *f = append(*f, p.(*position)) }
+func (f *frontier) Pop() any          { *f = (*f)[:len(*f)-1]; return nil }
+
+// A bias says how a search regards temporary removals. Each finds a way if there
+// is one, but not equally fast.
+type bias int
+
+const (
+	fewestRemovals bias = 1
+	noBias         bias = 0
+	removalsFirst  bias = -1
+)
 
 // run returns the calls, or errNoOrder, ErrGaveUp or the context's error. The
 // state has every package assumed, before and after.
@@ -68,10 +73,10 @@ func (s *search) run(ctx context.Context) ([]call, error) {
 	}
 	s.fewest = make(map[string]int)
 	for s.reach(call{}, 0); s.frontier.Len() > 0; {
-		s.from = s.frontier.positions[0]
+		s.from = s.frontier[0]
 		heap.Pop(&s.frontier)
 		switch {
-		case s.from.priority[0]+s.from.priority[1] == 0:
+		case s.from.done:
 			return s.from.calls(), nil
 		case ctx.Err() != nil:
 			return nil, ctx.Err()
@@ -111,6 +116,12 @@ func (s *search) expand() {
 		}
 		s.configure(nil, p)
 		s.remove(nil, p)
+		isBreaker := func(c clash) bool { return s.state.phase(c.Other(p)) == assumed && s.rules.barsConfiguring(c, p) }
+		if s.anyBreaks && !s.rules.u.IsNew(p) && s.state.isConfigured(p) && slices.ContainsFunc(s.rules.clashes[p], isBreaker) {
+			s.state.deconfigure(p)
+			s.reach(call{}, 0)
+			s.state.undo(0)
+		}
 	}
 }
 
@@ -164,7 +175,7 @@ func (s *search) remove(packages []id, p id) {
 	defer s.state.undo(len(s.state.journal))
 	s.budget--
 	s.state.remove(p)
-	packages = append(packages, p)
+	packages = append([]id{p}, packages...)
 	for _, victim := range packages {
 		for _, need := range s.rules.u.NamedBy(victim) {
 			if o := s.rules.toRemoving(s.state, victim, need); o != nil {
@@ -204,11 +215,11 @@ func (s *search) reach(c call, temporary int) {
 	if s.from != nil {
 		next.temporary += s.from.temporary
 	}
-	if fewest, known := s.fewest[string(records)]; known && (fewest <= next.temporary || !s.frontier.frugal) {
+	if fewest, known := s.fewest[string(records)]; known && (fewest <= next.temporary || s.bias != fewestRemovals) {
 		return
 	}
 	next.records, next.call = string(records), call{action: c.action, packages: slices.Clone(c.packages)}
-	next.priority = [4]int{toUnpack, toFinish, next.temporary, len(s.fewest)}
+	next.done, next.priority = toUnpack+toFinish == 0, [5]int{int(s.bias) * next.temporary, toUnpack, toFinish, next.temporary, len(s.fewest)}
 	s.fewest[next.records] = next.temporary
 	heap.Push(&s.frontier, &next)
 }

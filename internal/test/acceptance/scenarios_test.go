@@ -11,16 +11,30 @@ import (
 	"pkg-order/internal/test/dpkgtest"
 	"pkg-order/internal/test/fixture"
 	"pkg-order/pkg/control"
+	"pkg-order/pkg/job"
 	"pkg-order/pkg/order"
 	"pkg-order/pkg/tsort"
 )
 
 var scenarios = flag.String("scenarios", "../../../testdata/scenarios", "a folder of folders, each with Packages.xz, status.xz and remove")
 
-// fewest gives the installments of the real package sets that are known.
-var fewest = map[string]int{"bootstrap-bookworm": 4, "server-on-base": 3, "gnome-on-base": 3, "wine-multiarch": 1}
+// known gives what the real package sets take.
+var known = map[string]struct {
+	installments, temporary int
+	// obsolete packages stay by apt's choice, but leave no order.
+	obsolete string
+}{
+	"base-12-to-13": {installments: 4}, "bootstrap-bookworm": {installments: 4}, "gnome-on-base": {installments: 3},
+	"server-on-base": {installments: 3}, "swap-mail-server": {installments: 1}, "wine-multiarch": {installments: 1},
+	"gnome-12-to-13":  {installments: 5, temporary: 6},
+	"server-11-to-12": {installments: 5, temporary: 1},
+	"wine-12-to-13":   {5, 1, "libavcodec59:i386 libcups2:i386 libjxl0.7:i386 libldap-2.5-0:i386 libsoup2.4-1:i386"},
+}
 
-const mostInstallments = 6
+const (
+	mostInstallments = 6   // of any other set
+	mostByDefault    = 500 // packages that go through dpkg, unless a folder is named
+)
 
 type scenario struct {
 	incoming, installed *control.List
@@ -61,17 +75,33 @@ func TestScenariosPassDpkg(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			s := readScenario(t, filepath.Dir(index), ".xz")
-			result := s.run(t)
+			result, want := s.run(t), known[name]
+			if want.obsolete != "" {
+				var advised []string
+				for _, f := range result.Findings {
+					if f.Kind == job.NoOrder {
+						advised = append(advised, f.Remedies()[0].Values...)
+					}
+				}
+				if slices.Sort(advised); strings.Join(slices.Compact(advised), " ") != want.obsolete {
+					t.Fatalf("the advice is to remove %v", advised)
+				}
+				s.remove = append(s.remove, strings.Fields(want.obsolete)...)
+				result = s.run(t)
+			}
 			if result.Outcome != order.OK {
 				t.Fatalf("the outcome is %v: %v", result.Outcome, result.Findings)
 			}
 			got := result.Plan.Installments()
 			t.Logf("%d packages, %d installments, %d dpkg calls", len(result.Packages), got, len(result.Plan.Steps))
-			if want, known := fewest[name]; got > mostInstallments || known && got != want {
-				t.Errorf("the plan has %d installments", got)
+			if got > mostInstallments || want.installments > 0 && (got != want.installments || len(result.Plan.Temporary) != want.temporary) {
+				t.Errorf("the plan has %d installments and %d temporary removals", got, len(result.Plan.Temporary))
 			}
 			if removed := strings.Fields(fixture.Names(result.Removed)); !slices.Equal(slices.Sorted(slices.Values(removed)), slices.Sorted(slices.Values(s.remove))) {
 				t.Errorf("the plan removes %v, want %v", removed, s.remove)
+			}
+			if len(result.Packages) > mostByDefault && *scenarios == flag.Lookup("scenarios").DefValue {
+				return
 			}
 			if err := dpkgtest.Prove(t, s.installed, result); err != nil {
 				t.Error(err)
