@@ -48,6 +48,7 @@ func TestLargeShapes(t *testing.T) {
 			installed: times(200, "l# 1"+same+"l#:i386 1"+same+"v# 1; Depends: l#\ng#:i386 1; Depends: l#\n")},
 		{name: "separate knots", installments: 1, temporary: 300,
 			new: times(300, "a# 2; Conflicts: b# (<< 2)\nb# 2; Conflicts: a# (<< 2)\n"), installed: times(300, "a# 1\nb# 1\n")},
+		{name: "a long circle of conflicts", installments: 1, temporary: 1, new: times(1000, "p# 2; Conflicts: p#+ (<< 2)\n"), installed: times(1000, "p# 1\n")},
 		{name: "separate deadlocks", marked: 600, new: times(300, deadlocked), installed: times(300, beforeDeadlock)},
 		{name: "plug-ins that conflict with what their upgrades pre-depend on", installments: 2, temporary: 300,
 			new: "core 2\n" + times(300, "p# 2; Pre-Depends: core (>= 2)\n"), installed: "core 1\n" + times(300, "p# 1; Conflicts: core (>= 2)\n")},

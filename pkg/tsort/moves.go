@@ -87,8 +87,8 @@ func (d *dryRun) isNeedless(conflict *obstacle) bool {
 	if d.scripts.binds(old) {
 		return !d.scripts.callsFor(Unpack, conflict.Package)
 	}
-	_, unavoidable := d.wishes.temporary[old]
-	return d.rules.c.Fate(old) == change.Superseded && !unavoidable
+	_, mayGo := d.wishes.temporary[old]
+	return d.rules.c.Fate(old) == change.Superseded && !mayGo
 }
 
 // unpackLoop unpacks some packages and, if they must be able to run, the members

@@ -1,19 +1,23 @@
 package tsort
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
 
 	"github.com/sirupsen/logrus"
 
+	"pkg-order/internal/model/change"
 	"pkg-order/internal/model/depgraph"
 )
 
 // The budget for one plan.
 const (
-	mostMoves      = 1_000_000 // that all searches try; each may use an eighth of what is left
-	leastMoves     = 1_000     // that a search may try all the same, for each member
+	mostMoves      = 1_000_000  // that all searches try; each may use an eighth of what is left
+	leastMoves     = 1_000      // that a search may try all the same, for each member
+	mostRecords    = 20_000_000 // that one search may hold, which is what limits a large knot
+	longCircle     = 32         // from which on one is opened without a search, if it can be
 	mostDryRuns    = 200
 	mostTimetables = 3 // tries at shortening the outages
 )
@@ -24,7 +28,7 @@ type planner struct {
 	wishes *wishes
 	logger logrus.FieldLogger
 
-	solved         []*knot
+	solved         map[id]*knot // by member
 	assumed        *state       // for the searches, once there is one
 	loops          map[id]int32 // likewise
 	moves, dryRuns int          // spent so far
@@ -80,6 +84,10 @@ func (pl *planner) follow(ctx context.Context, t timetable) (d *dryRun, hopeless
 			if slices.ContainsFunc(k.circle, func(o *obstacle) bool { return inHopeless[o.Package] }) {
 				continue
 			}
+			if len(k.circle) >= longCircle && pl.wishes.open(pl.rules, k.circle) {
+				again = true
+				continue
+			}
 			stuck := k.circle
 			if pl.untie(ctx, k, d.scripts); k.verdict == nil {
 				again = true
@@ -97,36 +105,38 @@ func (pl *planner) follow(ctx context.Context, t timetable) (d *dryRun, hopeless
 // untie finds calls for a knot, or a verdict. The knot takes the place of the
 // solved ones with which it shares a package that moves.
 func (pl *planner) untie(ctx context.Context, k *knot, failed *scripts) {
-	r := pl.rules
+	r, first := pl.rules, (*knot)(nil)
 	// What has no order alone has none in company.
-	if !slices.ContainsFunc(k.circle, func(o *obstacle) bool { return failed.binds(o.Package) }) {
+	bound := slices.ContainsFunc(k.circle, func(o *obstacle) bool { return failed.binds(o.Package) })
+	if !bound {
 		pl.solve(ctx, k)
 	}
-	for k.verdict == nil {
-		at := slices.IndexFunc(pl.solved, func(other *knot) bool { return k.overlaps(r, other) })
-		if at < 0 {
-			break
+	for _, p := range k.members {
+		other := pl.solved[p]
+		if k.verdict != nil || other == nil || r.c.Fate(p) == change.Kept && !r.c.Active(p) && !k.inCircle(p) {
+			continue
 		}
-		other := pl.solved[at]
-		pl.solved = slices.Delete(pl.solved, at, at+1)
-		k.circle, k.closed, k.calls = other.circle, other.closed, nil
+		for _, member := range other.members {
+			if pl.solved[member] == other {
+				delete(pl.solved, member)
+			}
+		}
+		first = cmp.Or(first, other)
 		if k.members = distinct(slices.Concat(k.members, other.members)); len(k.members) == len(other.members) && failed.rest[other] != nil {
 			k.members = r.withNeighbours(k.members) // the obstacles have not shown why its calls failed
 		}
 	}
-	if k.verdict == nil && k.calls == nil {
+	if first != nil {
+		k.circle, k.closed = first.circle, first.closed
+	}
+	if first != nil || bound {
 		pl.solve(ctx, k)
 	}
-	if k.verdict == nil {
-		pl.solved = append(pl.solved, k)
+	for _, p := range k.members {
+		if k.verdict == nil {
+			pl.solved[p] = k
+		}
 	}
-}
-
-func (k *knot) overlaps(r *rules, other *knot) bool {
-	return slices.ContainsFunc(k.members, func(p id) bool {
-		_, shared := slices.BinarySearch(other.members, p)
-		return shared && (r.c.Active(p) || r.leaves(p) || slices.ContainsFunc(k.circle, func(o *obstacle) bool { return o.Package == p }))
-	})
 }
 
 // solve finds calls for a knot, or a verdict. An outsider could open it by making
@@ -166,7 +176,7 @@ func (pl *planner) search(ctx context.Context, members []id, anyBreaks bool) (ca
 		}
 	}
 	for _, b := range []bias{fewestRemovals, noBias, removalsFirst} {
-		budget := max((mostMoves-pl.moves)/8, leastMoves*len(members))
+		budget := min(max((mostMoves-pl.moves)/8, leastMoves*len(members)), mostRecords/len(members))
 		s := search{rules: r, state: pl.assumed, members: members, loop: pl.loops, anyBreaks: anyBreaks, bias: b, budget: budget}
 		calls, err = s.run(ctx)
 		if pl.moves += budget - s.budget; !errors.Is(err, ErrGaveUp) {

@@ -1,6 +1,9 @@
 package tsort
 
-import "slices"
+import (
+	"maps"
+	"slices"
+)
 
 // scripts holds a dry run to the calls that the search has found for the knots.
 // Until a knot's calls are made, its members move only when their call is next.
@@ -10,12 +13,11 @@ type scripts struct {
 	rest   map[*knot][]call // the calls still to be made
 }
 
-func newScripts(knots []*knot) *scripts {
-	s := &scripts{knots: knots, knotOf: make(map[id]*knot), rest: make(map[*knot][]call)}
-	for _, k := range knots {
-		s.rest[k] = k.calls
-		for _, p := range k.members {
-			s.knotOf[p] = k
+func newScripts(solved map[id]*knot) *scripts {
+	s := &scripts{knotOf: maps.Clone(solved), rest: make(map[*knot][]call)}
+	for _, p := range sortedKeys(solved) {
+		if _, known := s.rest[solved[p]]; !known {
+			s.knots, s.rest[solved[p]] = append(s.knots, solved[p]), solved[p].calls
 		}
 	}
 	return s

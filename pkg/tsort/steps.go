@@ -78,7 +78,7 @@ func (d *dryRun) reportTemporary(plan *Plan) {
 	r := d.rules
 	for _, old := range sortedKeys(d.calls.temporary) {
 		p := d.calls.temporary[old]
-		if known, unavoidable := d.wishes.temporary[old]; p == none && unavoidable {
+		if known, foreseen := d.wishes.temporary[old]; p == none && foreseen {
 			p = known
 		} else if p == none {
 			p = d.scripts.knotOf[old].blockedBy(r, old)

@@ -30,6 +30,15 @@
 // does the same for any steps.
 package tsort
 
+// To read this package, take its files in this order:
+//
+//	the state     state.go
+//	the rules     rules.go, unpack.go, drop.go
+//	the policy    wishes.go, timetable.go, queue.go
+//	a dry run     rounds.go, moves.go, removals.go, transcript.go
+//	the search    knots.go, neighbours.go, search.go, scripts.go
+//	all together  planner.go, steps.go, verify.go
+
 import (
 	"context"
 	"errors"
@@ -152,7 +161,7 @@ func SortContext(ctx context.Context, survivors check.Survivors, options Options
 		}
 	}
 	r := newRules(depgraph.Open(depgraph.Sealed(survivors)))
-	planner := planner{rules: r, wishes: newWishes(r, options.OrderBy), logger: logging.OrSilent(options.Logger)}
+	planner := planner{rules: r, wishes: newWishes(r, options.OrderBy), solved: make(map[id]*knot), logger: logging.OrSilent(options.Logger)}
 	best, hopeless := planner.plan(ctx)
 	plan := &Plan{}
 	for _, k := range hopeless {

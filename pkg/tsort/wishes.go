@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"pkg-order/internal/model/change"
+	"pkg-order/internal/model/say"
 	"pkg-order/internal/util/graph"
 	"pkg-order/pkg/control"
 )
@@ -22,7 +23,7 @@ type wishes struct {
 	// removals holds the packages to remove, dependents first.
 	removals []id
 	// temporary holds those of them that come back, each with the new package
-	// for which it has to go.
+	// for which it may go.
 	temporary map[id]id
 }
 
@@ -87,6 +88,19 @@ func unavoidableRemovals(r *rules) map[id]id {
 		}
 	}
 	return found
+}
+
+// open lets one more old version go for a while that is in the way in a circle.
+// It reports whether there is one.
+func (w *wishes) open(r *rules, circle []*obstacle) bool {
+	at := slices.IndexFunc(circle, func(o *obstacle) bool {
+		_, known := w.temporary[o.Other]
+		return o.Other != none && o.Kind != say.StillNeeded && r.u.IsNew(o.Package) && r.c.Fate(o.Other) == change.Superseded && r.mayRemove(o.Other) && !known
+	})
+	if at >= 0 {
+		w.temporary[circle[at].Other], w.removals = circle[at].Package, append(w.removals, circle[at].Other)
+	}
+	return at >= 0
 }
 
 // dependentsFirst sorts installed packages. Their needs are nodes too, since
