@@ -123,7 +123,9 @@ func (r *run) arbitrate(strikes map[id]int) []defeat {
 			if !r.decides(c) {
 				continue
 			}
-			if strikes[loser] == 0 && r.yieldsTo(winner, loser) {
+			if c.overlap.Kind == files.Lingers { // the old version would have the file too
+				winner, loser = c.Target, c.Owner
+			} else if strikes[loser] == 0 && r.yieldsTo(winner, loser) {
 				winner, loser = loser, winner
 			}
 			defeats = append(defeats, defeat{winner, loser, len(r.findings)})

@@ -7,6 +7,7 @@ import (
 	"pkg-order/internal/model/change"
 	"pkg-order/internal/model/dpkg"
 	"pkg-order/internal/model/files"
+	"pkg-order/internal/model/say"
 	"pkg-order/internal/model/universe"
 )
 
@@ -99,18 +100,18 @@ func (r *run) reportFiles() {
 	if r.policies[Files] == Ignore {
 		return
 	}
-	say := r.say()
+	speaker := r.say()
 	warn := func(f Finding) { r.record(Files, max(Warn, r.policies[Files]), f, none) }
 	for _, fault := range r.files.Faults(r.c) {
 		if fault.Unsure {
-			warn(say.Fault(fault))
+			warn(speaker.Fault(fault))
 		} else {
-			r.note(Files, say.Fault(fault))
+			r.note(Files, speaker.Fault(fault))
 		}
 	}
-	r.eachTakeover(func(old, taker, user id) { r.note(Files, say.Takeover(taker, old, user)) })
+	r.eachTakeover(func(old, taker, user id) { r.note(Files, speaker.Takeover(taker, old, user)) })
 	for overlap := range r.files.Doubts(r.c) {
-		warn(say.Doubt(overlap, r.files.Count(overlap), r.files.Diverter(overlap)))
+		warn(speaker.Doubt(overlap, r.files.Count(overlap), r.files.Diverter(overlap)))
 	}
 	for _, p := range r.files.Frail() {
 		if !r.u.IsNew(p) || !r.c.In(p) {
@@ -118,7 +119,7 @@ func (r *run) reportFiles() {
 		}
 		if taker := r.files.Taker(r.c, p); taker != none {
 			if user := r.files.Dependent(r.c, p); user == none || r.c.Active(user) {
-				warn(say.MayVanish(p, taker))
+				warn(speaker.MayVanish(p, taker))
 			}
 		}
 	}
@@ -126,9 +127,8 @@ func (r *run) reportFiles() {
 
 // Notes returns the remarks of the runs so far that are no findings.
 func (c *Checker) Notes() []string {
-	if c.files == nil || !c.files.Blind {
+	if c.files == nil {
 		return nil
 	}
-	return []string{"the files of the installed packages are unknown, so the new ones were checked only among themselves; " +
-		"to check all, copy dpkg's info directory and diversions file along with the status file"}
+	return say.About(c.change()).Unseen(c.files)
 }

@@ -27,11 +27,13 @@ type Diversion struct {
 	By       string // empty if the administrator has made it
 }
 
-// database returns nil if there is no info directory beside the status file.
+// database returns nil if dpkg's info directory is not beside the status file.
 func (r Reader) database(status string) *Database {
 	d := &Database{reader: Reader{Lean: true, Fields: []string{"Conffiles"}, Locate: r.Locate}, status: status}
-	if info, err := os.Stat(d.beside("info")); err != nil || !info.IsDir() {
-		return nil
+	if _, err := os.Stat(d.beside("info/format")); err != nil {
+		if lists, _ := fs.Glob(os.DirFS(d.beside("info")), "*.list"); len(lists) == 0 {
+			return nil
+		}
 	}
 	d.conffiles = sync.OnceValues(d.readConffiles)
 	return d

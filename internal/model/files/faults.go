@@ -1,9 +1,9 @@
 package files
 
 import (
+	"cmp"
 	"fmt"
 	"regexp"
-	"slices"
 	"strings"
 
 	"pkg-order/internal/model/change"
@@ -16,8 +16,8 @@ import (
 type Fault struct {
 	Package id
 	Err     error
-	// Dpkg is the newest in the plan, which is too old for zstd. It is None if
-	// the fault is another.
+	// Dpkg is the installed one, if no dpkg of the plan can read the package's
+	// zstd members, and else None.
 	Dpkg id
 	// Diversion leads to a path that the package ships.
 	Diversion control.Diversion
@@ -32,18 +32,19 @@ func (s *Survey) Faults(c *change.Change) (faults []Fault) {
 	if len(s.manifests) == 0 {
 		return nil
 	}
-	oldDpkg := s.dpkgWithoutZstd(c)
+	upgrade := dpkg.In(s.u, c.In)
 	for _, p := range s.shippers() {
 		if !c.In(p) {
 			continue
 		}
 		pkg, fault := s.u.Package(p), Fault{Package: p, Err: s.refusals[p], Dpkg: none}
-		switch diversion, diverted := s.diversionTo(p); {
+		switch diversion, diverted := s.diverted[p]; {
 		case fault.Err != nil:
-		case pkg.UsesZstd() && oldDpkg(p) != none:
-			fault.Dpkg = oldDpkg(p)
+		case pkg.UsesZstd() && !upgrade.Before.ReadsZstd && (!upgrade.After.ReadsZstd || pkg.Name == dpkg.Name):
+			fault.Dpkg = s.installed(dpkg.Name)
 		case diverted:
-			fault.Diversion, fault.Unsure = diversion, s.callsDivert(p) || s.isChanging(c, diversion.By)
+			by := s.installed(diversion.By) // whose scripts run unless it stays
+			fault.Diversion, fault.Unsure = diversion, s.callsDivert(p) || by != none && !c.Present(by)
 		case s.isHomeless(p):
 			fault.Directory, fault.Unsure = s.homeless[p], true
 		default:
@@ -57,41 +58,25 @@ func (s *Survey) Faults(c *change.Change) (faults []Fault) {
 // Refuses reports whether a new package's .deb file is faulty in itself.
 func (s *Survey) Refuses(p id) bool { return s.refusals[p] != nil }
 
-// dpkgWithoutZstd returns a function that gives the newest dpkg that could unpack
-// a package, unless some dpkg of the plan reads zstd.
-func (s *Survey) dpkgWithoutZstd(c *change.Change) func(p id) id {
-	versions := slices.DeleteFunc(slices.Collect(s.u.Bearers(dpkg.Name)), func(q id) bool { return !c.InPlay(q) })
-	slices.Sort(versions)
-	return func(p id) id {
-		newest := none
-		if len(versions) == 0 || s.u.IsNew(versions[0]) { // some other dpkg does the work
-			return none
-		}
-		for _, q := range versions {
-			if q != p && dpkg.Of(s.u.Package(q).Version).ReadsZstd {
-				return none
-			} else if q != p {
-				newest = q
+func (s *Survey) findDiverted() {
+	s.diverted = make(map[id]control.Diversion)
+	for _, diversion := range s.host.diversions {
+		for _, c := range cmp.Or(s.places[merged(diversion.To)], &place{}).claims {
+			if c.Path == diversion.To && s.u.IsNew(c.owner) {
+				s.diverted[c.owner] = diversion
 			}
 		}
-		return newest
 	}
 }
 
-func (s *Survey) diversionTo(p id) (control.Diversion, bool) {
-	if s.host == nil || len(s.host.to) == 0 {
-		return control.Diversion{}, false
+// installed returns an installed package of a name, or None.
+func (s *Survey) installed(name string) id {
+	for p := range s.u.Bearers(name) {
+		if !s.u.IsNew(p) {
+			return p
+		}
 	}
-	if at := slices.IndexFunc(s.manifests[p].Files, s.host.isDivertedTo); at >= 0 {
-		return s.host.to[s.manifests[p].Files[at].Path], true
-	}
-	return control.Diversion{}, false
-}
-
-// isChanging reports whether an installed package is upgraded or removed, so that
-// its scripts run.
-func (s *Survey) isChanging(c *change.Change, name string) bool {
-	return slices.ContainsFunc(slices.Collect(s.u.Bearers(name)), func(p id) bool { return !s.u.IsNew(p) && !c.Present(p) })
+	return none
 }
 
 // isHomeless reports whether a payload lacks a directory that no installed

@@ -7,8 +7,20 @@ import (
 	"pkg-order/pkg/control"
 )
 
-// After each unpacking, dpkg drops every package whose paths all belong to others
-// too, unless a configured package depends on it or recommends it.
+// frailty is about the packages that have no path to themselves. After each
+// unpacking dpkg drops those, unless a configured package wants them.
+type frailty struct {
+	frail   []id               // in order
+	holders map[string][]claim // of each of their paths
+	wants   map[id][]want
+}
+
+// A want is a Pre-Depends, Depends or Recommends that a frail package meets.
+type want struct {
+	user       id
+	kind       control.Kind
+	candidates []id
+}
 
 // shared reports whether a package other than p may have a path.
 func (s *Survey) shared(p id, path string) bool {
@@ -35,7 +47,8 @@ func (s *Survey) isFrail(p id, excused func(path string) bool) (frail bool) {
 // its links and empty directories, which no md5sums shows.
 func (s *Survey) mayLoseAll(p id) bool {
 	if s.u.IsNew(p) {
-		return slices.Contains(s.frail, p)
+		_, frail := slices.BinarySearch(s.frail, p)
+		return frail
 	}
 	return s.isFrail(p, func(path string) bool {
 		f, _ := s.host.file(p, path) // read already, for the overlap
@@ -43,29 +56,47 @@ func (s *Survey) mayLoseAll(p id) bool {
 	})
 }
 
-func (s *Survey) findFrail() {
-	s.frail, s.holders = nil, make(map[string][]claim)
-	everyone := s.shippers()
-	for old := range s.u.FirstNew() {
-		everyone = append(everyone, old)
-	}
-	for _, p := range everyone {
-		if (!s.u.IsNew(p) || s.u.Package(p).FromDeb()) && s.isFrail(p, nil) {
+func (s *Survey) findFrail(c *change.Change) {
+	s.frailty = frailty{holders: make(map[string][]claim), wants: make(map[id][]want)}
+	for p := range s.u.Len() {
+		if (!s.u.IsNew(p) || s.manifests[p] != nil && s.u.Package(p).FromDeb()) && s.isFrail(p, nil) {
 			s.frail = append(s.frail, p)
 			for path := range s.paths(p) {
 				s.holders[path] = nil
 			}
 		}
 	}
+	if len(s.frail) > 0 {
+		s.findHolders()
+		s.findWants(c)
+	}
+}
+
+func (s *Survey) findHolders() {
 	for path := range s.holders {
 		if at := s.places[merged(path)]; at != nil {
 			s.holders[path] = slices.DeleteFunc(slices.Clone(at.claims), func(c claim) bool { return c.Path != path || !s.u.IsNew(c.owner) || c.Obsolete })
 		}
 	}
-	for old := id(0); old < s.u.FirstNew() && len(s.frail) > 0; old++ {
+	for old := range s.u.FirstNew() {
 		for path := range s.host.paths(old) {
 			if known, wanted := s.holders[path]; wanted {
 				s.holders[path] = append(known, claim{owner: old})
+			}
+		}
+	}
+}
+
+func (s *Survey) findWants(c *change.Change) {
+	for user := range s.u.Len() {
+		for kind := control.PreDepends; kind <= control.Recommends && c.InPlay(user); kind++ {
+			for text := range s.u.Package(user).Relations(kind) {
+				w := want{user, kind, slices.Collect(s.u.Lookup(user, kind, text))}
+				for _, p := range w.candidates {
+					if _, frail := slices.BinarySearch(s.frail, p); frail && p != user {
+						s.wants[p] = append(s.wants[p], w)
+					}
+				}
 			}
 		}
 	}
@@ -109,23 +140,13 @@ func (s *Survey) takes(holder claim, path string, p id) bool {
 // since only such a one is sure to keep dpkg from dropping p.
 func (s *Survey) Dependent(c *change.Change, p id) id {
 	found := none
-	for user := range s.u.Len() {
-		if user == p || !c.In(user) || found != none && c.Active(user) {
-			continue
-		}
-		for kind := range control.Recommends + 1 {
-			for text := range s.u.Package(user).Relations(kind) {
-				matches := slices.DeleteFunc(slices.Collect(s.u.Lookup(user, kind, text)), func(q id) bool { return !c.In(q) })
-				if len(matches) == 0 || slices.ContainsFunc(matches, func(q id) bool { return q != p }) {
-					continue
-				}
-				if !c.Active(user) {
-					return user
-				}
-				if kind != control.Recommends {
-					found = user
-				}
-			}
+	for _, w := range s.wants[p] {
+		switch {
+		case !c.In(w.user) || slices.ContainsFunc(w.candidates, func(q id) bool { return q != p && c.In(q) }):
+		case !c.Active(w.user):
+			return w.user
+		case w.kind != control.Recommends:
+			found = w.user
 		}
 	}
 	return found

@@ -4,7 +4,6 @@ import (
 	"iter"
 	"path"
 	"regexp"
-	"slices"
 	"strings"
 
 	"pkg-order/internal/model/change"
@@ -139,25 +138,37 @@ func (s *Survey) overlaps(p id, among func(id) bool) iter.Seq[Overlap] {
 func (s *Survey) eachOverlap(p id, among func(id) bool) iter.Seq[Overlap] {
 	return func(yield func(Overlap) bool) {
 		for _, at := range s.contests[p] {
-			own := at.claims[slices.IndexFunc(at.claims, func(c claim) bool { return c.owner == p })]
-			for _, rival := range at.claims {
-				if isDirectory(own) && isDirectory(rival) {
-					break
-				}
-				a, b := own, rival
-				if !s.u.IsNew(p) || own.Obsolete {
-					a, b = rival, own
-				}
-				if rival == own || !s.u.IsNew(a.owner) || a.Obsolete || !among(rival.owner) {
-					continue
-				}
-				if kind := s.judge(a, b); kind != harmless && !yield(Overlap{kind, a.owner, b.owner, a.Path, b.Path}) {
+			for _, own := range at.claims {
+				if own.owner == p && !s.eachRival(own, at, among, yield) {
 					return
 				}
 			}
 		}
 	}
 }
+
+// eachRival reports whether yield has asked for more.
+func (s *Survey) eachRival(own claim, at *place, among func(id) bool, yield func(Overlap) bool) bool {
+	for _, rival := range at.claims {
+		if isDirectory(own) && isDirectory(rival) { // and so are all that follow
+			break
+		}
+		a, b := own, rival
+		if !s.isUnpacked(own) {
+			a, b = rival, own
+		}
+		if rival == own || !s.isUnpacked(a) || !among(rival.owner) {
+			continue
+		}
+		if kind := s.judge(a, b); kind != harmless && !yield(Overlap{kind, a.owner, b.owner, a.Path, b.Path}) {
+			return false
+		}
+	}
+	return true
+}
+
+// isUnpacked reports whether a claim is to a file that the plan puts on the disk.
+func (s *Survey) isUnpacked(c claim) bool { return s.u.IsNew(c.owner) && !c.Obsolete }
 
 // judge follows dpkg as it unpacks a file a where another package has b.
 func (s *Survey) judge(a, b claim) Kind {
@@ -175,7 +186,7 @@ func (s *Survey) judge(a, b claim) Kind {
 		return harmless
 	case b.Obsolete && (a.Conffile || a.Type == control.UnknownType):
 		return harmless
-	case s.u.ReplacesByName(p, q) || s.u.ReplacesByName(q, p):
+	case s.replaces(a, b) || s.replaces(b, a):
 		return Replaced
 	case s.callsDivert(p) || s.callsDivert(q):
 		return MayDivert
@@ -192,6 +203,12 @@ func (s *Survey) judge(a, b claim) Kind {
 		return harmless
 	}
 	return OverDirectory
+}
+
+// replaces reports whether a may stand in place of b. A file cannot stand in place
+// of a directory that dpkg has yet to fill.
+func (s *Survey) replaces(a, b claim) bool {
+	return s.u.ReplacesByName(a.owner, b.owner) && !(isDirectory(b) && s.u.IsNew(b.owner))
 }
 
 // shareDirectory reports whether two claims are to one directory, or to links to

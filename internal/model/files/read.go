@@ -31,6 +31,9 @@ func (s *Survey) readNew(ctx context.Context, incoming []id, options job.FileOpt
 			return err
 		}
 	}
+	if len(options.Contents) > 0 {
+		s.Unlisted = slices.DeleteFunc(indexed, func(p id) bool { return s.manifests[p] != nil })
+	}
 	return s.readDebs(ctx, debs, options)
 }
 
@@ -92,13 +95,14 @@ type host struct {
 	lists       []iter.Seq[string]
 	directories map[string]bool // those that hold something
 	files       map[id]map[string]control.File
-	from, to    map[string]control.Diversion
+	diversions  []control.Diversion
+	diverters   map[string]string // by the path that is diverted
 }
 
 func readHost(u *universe.Universe) (*host, error) {
 	h := &host{
 		u: u, lists: make([]iter.Seq[string], u.FirstNew()), directories: make(map[string]bool), files: make(map[id]map[string]control.File),
-		from: make(map[string]control.Diversion), to: make(map[string]control.Diversion),
+		diverters: make(map[string]string),
 	}
 	seen := make(map[*control.Database]bool)
 	for old := range u.FirstNew() {
@@ -127,7 +131,7 @@ func readHost(u *universe.Universe) (*host, error) {
 func (h *host) addDiversions(database *control.Database) error {
 	diversions, err := database.Diversions()
 	for _, d := range diversions {
-		h.from[d.From], h.to[d.To] = d, d
+		h.diversions, h.diverters[d.From] = append(h.diversions, d), d.By
 	}
 	return err
 }
@@ -147,11 +151,9 @@ func (h *host) file(old id, path string) (_ control.File, err error) {
 	return f, err
 }
 
-func (h *host) isDivertedTo(f control.File) bool { return h.to[f.Path].To != "" }
-
 // diverts reports whether one of two packages has diverted a path, so that each
 // has a file of its own there.
 func (h *host) diverts(path string, a, b id) bool {
-	by := h.from[path].By
+	by := h.diverters[path]
 	return by == h.u.Package(a).Name || by == h.u.Package(b).Name
 }

@@ -25,19 +25,19 @@ const none = universe.None
 type Survey struct {
 	// Blind is set if new packages ship files, and those of installed ones are unknown.
 	Blind bool
+	// Unlisted holds the new packages of an index that the Contents files lack.
+	Unlisted []id
 
 	u         *universe.Universe
 	manifests map[id]*control.Manifest // of new packages
 	refusals  map[id]error
 	host      *host
 
-	places   map[string]*place // of all that new packages ship, by merged path
-	contests map[id][]*place   // those in which a package may be in another's way
-	homeless map[id]string     // a directory that a payload uses and does not have
-	// frail holds the packages that have no path to themselves, and holders the
-	// packages that have each of their paths.
-	frail   []id
-	holders map[string][]claim
+	places   map[string]*place        // of all that new packages ship, by merged path
+	contests map[id][]*place          // those in which a package may be in another's way
+	homeless map[id]string            // a directory that a payload uses and does not have
+	diverted map[id]control.Diversion // one that leads to a path of a new package
+	frailty
 }
 
 // A claim is a package's file.
@@ -132,7 +132,8 @@ func (s *Survey) index(c *change.Change) error {
 			}
 		}
 	}
-	s.findFrail()
+	s.findDiverted()
+	s.findFrail(c)
 	return nil
 }
 
@@ -219,7 +220,8 @@ func (s *Survey) unsure(c *change.Change) (unsure []id) {
 		if s.manifests[p].FromPayload || !s.u.Package(p).FromDeb() {
 			continue
 		}
-		sure := !slices.Contains(s.frail, p) && !slices.ContainsFunc(s.manifests[p].Files, s.host.isDivertedTo)
+		_, diverted := s.diverted[p]
+		sure := !diverted && !s.mayLoseAll(p)
 		for overlap := range s.overlaps(p, c.InPlay) {
 			other := overlap.Partner(p)
 			if overlap.Kind.Fails() && c.Present(other) || overlap.Kind == Replaced && s.mayLoseAll(other) {

@@ -54,7 +54,7 @@ func (s *Speaker) Overlap(o files.Overlap, count int, loser id) job.Finding {
 	case files.Lingers:
 		d.add("%s ships %s, which stays with %s as an obsolete conffile, and neither replaces the other", u.Title(o.New), paths, u.Title(o.Other))
 	case files.OverDirectory:
-		d.add("%s and %s both ship %s, but only one as a directory, and neither replaces the other", first, second, paths)
+		d.add("%s and %s both ship %s, but only one as a directory", first, second, paths)
 	default:
 		d.add("%s and %s both ship %s, and neither replaces the other", first, second, paths)
 	}
@@ -132,6 +132,18 @@ func (s *Speaker) MayVanish(p, taker id) job.Finding {
 	d := draft{kind: job.FileDoubt, subject: p, rel: noRel, others: []id{p, taker}}
 	d.add("all files of %s belong to others too, so dpkg will drop it if %s is unpacked after it", s.u.Label(p), s.u.Label(taker))
 	return s.finish(d)
+}
+
+// Unseen returns notes on the files that a survey could not see.
+func (s *Speaker) Unseen(survey *files.Survey) (notes []string) {
+	if survey.Blind {
+		notes = append(notes, "the files of the installed packages are unknown, so the new ones were checked only among themselves; "+
+			"to check all, copy dpkg's info directory and diversions file along with the status file")
+	}
+	if names := prose.Map(survey.Unlisted, s.u.Name); len(names) > 0 {
+		notes = append(notes, "no files were checked for "+prose.Join(names, mostNamed)+", which "+s.spell(job.Contents)+" does not list")
+	}
+	return notes
 }
 
 // insteadOf says how to keep a finding's package in place of a new rival.

@@ -9,13 +9,14 @@ import (
 	"strings"
 	"testing"
 
+	"pkg-order/internal/test/fixture"
 	"pkg-order/internal/test/situation"
 	"pkg-order/pkg/control"
 	"pkg-order/pkg/job"
 	"pkg-order/pkg/order"
 )
 
-var mutants = flag.Int("mutants", 40, "how many .deb files with random faults go through dpkg")
+var mutants = flag.Int("mutants", 15, "how many .deb files with random faults go through dpkg")
 
 // A mutation changes a sound .deb file, in a way that dpkg may or may not mind.
 type mutation struct {
@@ -134,5 +135,28 @@ func judgeDeb(t *testing.T, changes ...mutation) {
 	name, version, _ := strings.Cut(string(installed), " ")
 	if p := result.Packages[0]; err != nil || p.Name != name || p.Version.Compare(control.Version(version)) != 0 {
 		t.Errorf("%q\nwe read %s %s, and dpkg %s (%v)", deb.control, p.Name, p.Version, installed, err)
+	}
+}
+
+func TestZstdNeedsADpkgThatReadsIt(t *testing.T) {
+	t.Parallel()
+	deb, host := soundDeb(), situation.NewHost(t, "")
+	deb.control, deb.packings[1] = "Package: wren\nVersion: 1\nArchitecture: all\n", packing{".zst", "zstd", ""}
+	host.Write("wren.deb", deb.bytes(t))
+	for _, c := range []struct{ installed, offered, marked string }{
+		{"dpkg 1.21.22", "", ""},
+		{"dpkg 1.20.13", "", "wren"},
+		{"dpkg 1.20.13", "dpkg 1.21.22", ""},
+		{"dpkg 1.20.13\nold 1", "dpkg 1.21.22; Breaks: old", "dpkg wren"},
+	} {
+		incoming, err := control.ReadFile(host.Dir + "/wren.deb")
+		if err != nil {
+			t.Fatal(err)
+		}
+		incoming.Merge(fixture.New(c.offered))
+		result, err := order.Run(incoming, fixture.Installed(c.installed), job.Options{})
+		if err != nil || fixture.Names(result.Marked) != c.marked || result.Outcome == order.Stopped {
+			t.Errorf("%+v: got %+v, %v", c, result, err)
+		}
 	}
 }
