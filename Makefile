@@ -9,7 +9,7 @@ STATICCHECK = honnef.co/go/tools/cmd/staticcheck@v0.8.2
 SCRIPTS = .ci/run scripts/*.sh debian/tests/example completions/pkg-order.bash
 ACCEPTANCE = $(GO) test ./internal/test/acceptance -count=1 -timeout=0
 
-.PHONY: build test lint race fuzz scenarios campaign script-campaign real-upgrade against-apt against-apt-root bench install deb clean
+.PHONY: build test lint race fuzz scenarios campaign script-campaign real-upgrade real-wine against-apt against-apt-root bench install deb clean
 
 # The binary is static, so that it can be copied to any host, and reproducible.
 build:
@@ -37,8 +37,10 @@ scenarios:
 	$(ACCEPTANCE) -v -run=TestScenarios -scenarios=$(abspath $(SCENARIOS))
 
 # Random plans through the real dpkg, and many more through the verifier.
+# SUITE names a Debian suite whose dpkg to use, in place of this machine's.
 campaign:
-	$(ACCEPTANCE) -run='TestRandom|TestFresh|TestUpgrade' -seed=$(SEED) -plans=$(PLANS) -systems=100000
+	$(if $(SUITE),scripts/other-dpkg.sh $(SUITE) build/dpkg-$(SUITE))
+	$(if $(SUITE),PATH="$(abspath build/dpkg-$(SUITE)/bin):$$PATH") $(ACCEPTANCE) -run='TestRandom|TestFresh|TestUpgrade' -seed=$(SEED) -plans=$(PLANS) -systems=100000
 
 # Random plans that are killed and run again, and some whose packages have triggers.
 script-campaign:
@@ -50,6 +52,12 @@ real-upgrade: build
 	scripts/need.sh debootstrap
 	rm -rf --one-file-system build/upgrade
 	scripts/real-upgrade.sh build/pkg-order build/upgrade $(EXTRA)
+
+# The same with Wine for two architectures.
+real-wine: build
+	scripts/need.sh debootstrap
+	rm -rf --one-file-system build/wine
+	scripts/real-wine.sh build/pkg-order build/wine
 
 # What --install and --autoremove choose, beside what this machine's apt does.
 against-apt:

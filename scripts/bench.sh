@@ -66,11 +66,35 @@ shape() {
 			if (shape == "chain" && i > 0) printf "Pre-Depends: p%d\n", i - 1
 			if (shape == "loop") printf "Depends: p%d\n", (i + 1) % n
 			if (shape == "providers") printf "Provides: v\nConflicts: v\n"
+			if (shape == "ring" || shape == "pre-ring")
+				printf "%sDepends: p%d | p%d%s\n", shape == "ring" ? "" : "Pre-", (i + n - 1) % n, (i + 1) % n, i ? "" : " | x"
 			print ""
 		}
+		print "Package: x\nVersion: 1\nArchitecture: all"
 	}' >"$1-$2"
 	measure 20 "$pkg_order $1-$2 $mark"
 }
 row "a Pre-Depends chain of 50,000; of 5,000" "$(shape chain 50000)" "$(shape chain 5000)"
 row "a loop of 50,000; of 5,000" "$(shape loop 50000)" "$(shape loop 5000)"
 row "5,000 conflicting providers; 500" "$(shape providers 5000)" "$(shape providers 500)"
+row "a ring of 50,000 alternatives; of 5,000" "$(shape ring 50000)" "$(shape ring 5000)"
+row "the same with Pre-Depends" "$(shape pre-ring 50000)" "$(shape pre-ring 5000)"
+
+# host SHAPE COUNT writes a status file, an index and the names to remove.
+host() {
+	awk -v shape="$1" -v n="$2" '
+		function old(name, fields) { printf "Package: %s\nVersion: 1\nArchitecture: all\nStatus: install ok installed\n%s\n\n", name, fields >"host.status" }
+		function new(name, fields) { printf "Package: %s\nVersion: 2\nArchitecture: all\n%s\n\n", name, fields >"host.index" }
+		BEGIN {
+			new("x", "Provides: v")
+			for (i = 0; i < n; i++) if (shape == "removal") {
+				old("p" i, "Provides: v"); old("u" i, "Depends: v"); print "p" i
+			} else {
+				old("a" i, "Essential: yes"); new("a" i, "Conflicts: b" i " (<< 2)")
+				old("b" i, "Essential: yes"); new("b" i, "Conflicts: a" i " (<< 2)")
+			}
+		}' >host.remove
+	measure 10 "$pkg_order host.index host.status --remove=@host.remove --pre-depends=mark"
+}
+row "removing 20,000 providers; 2,000" "$(host removal 20000)" "$(host removal 2000)"
+row "5,000 separate deadlocks; 500" "$(host deadlocks 5000)" "$(host deadlocks 500)"

@@ -5,6 +5,7 @@
 # Debian 13, and has pkg-order's script do the upgrade. It needs root.
 # KILL_AT lists percentages of the work at which the script and its dpkg are
 # killed, and the same script is run again.
+# PLAN_OPTIONS holds more options for pkg-order.
 set -eu
 
 if [ -z "${IN_NAMESPACE:-}" ]; then
@@ -34,6 +35,9 @@ chmod +x "$root/usr/sbin/policy-rc.d"
 echo force-unsafe-io >"$root/etc/dpkg/dpkg.cfg.d/scratch"
 apt-config dump Acquire | grep -i proxy >"$root/etc/apt/apt.conf.d/proxy" || true
 mount -t proc proc "$root/proc"
+for package; do
+	case $package in *:*) inside dpkg --add-architecture "${package#*:}" ;; esac
+done
 use_release bookworm
 inside apt-get -qq install --no-install-recommends systemd-sysv openssh-server cron sudo python3 "$@" >>"$root.log" 2>&1
 
@@ -42,7 +46,8 @@ inside apt-get clean
 inside apt-get -qq --download-only --no-install-recommends dist-upgrade
 inside apt-get -s --no-install-recommends dist-upgrade | awk '$1 == "Remv" { print $2 }' >"$root/remove"
 
-"$pkg_order" "$root/var/cache/apt/archives" "$root/var/lib/dpkg/status" --remove="@$root/remove" --format=sh >"$root/upgrade.sh"
+# shellcheck disable=SC2086 # one word for each option
+"$pkg_order" "$root/var/cache/apt/archives" "$root/var/lib/dpkg/status" --remove="@$root/remove" ${PLAN_OPTIONS:-} --format=sh >"$root/upgrade.sh"
 packages=$(grep -c '^find_deb ' "$root/upgrade.sh") log=$root.upgrade.log
 : >"$log"
 upgrade() {
