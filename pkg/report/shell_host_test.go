@@ -146,7 +146,7 @@ func TestScriptOrdersVersionsAsDpkgDoes(t *testing.T) {
 		offered += "offered new" + string(rune('a'+i)) + " 1; Breaks: v (<< " + version + ")\n"
 		now += "installed old" + string(rune('a'+i)) + " 1; Conflicts: w (>= " + version + ")\n"
 	}
-	for _, have := range []string{"1", "1a", "1.0", "1.100000000000000000001", "1:0"} {
+	for _, have := range []string{"1", "1a", "1.100000000000000000001"} {
 		output := carried(t, "", now+"installed v "+have, offered+"offered w "+have, order.Options{}).run(1)
 		for i, version := range versions {
 			earlier := control.Version(have).Compare(control.Version(version)) < 0

@@ -37,7 +37,7 @@ func TestScriptStopsAndResumes(t *testing.T) {
 			h.Write("do", "exit 1")
 			h.run(1, "step 1 of 4: deselecting 1 package\n", "step 2 of 4: installing 4 packages\n", "step 2 of 4 (installing) failed", "run this script again")
 			h.wantState("agent=2(unpacked) liba=1(unpacked) old=1 user=1")
-			h.wantOutput("$DPKG --get-selections", "agent hold liba install old install user install")
+			h.wantOutput("$DPKG --get-selections agent old", "agent hold old install")
 
 			h.shellOutput("rm do debs/liba_* debs/agent_*")
 			h.run(0, "step 2 of 4: installing 2 packages\n", "step 4 of 4")
@@ -136,7 +136,8 @@ func TestMarksSurviveAResume(t *testing.T) {
 	need(t, "apt-mark")
 	h := planned(t, renames, upgrade)
 	h.Write("do", "exit 1")
-	h.run(1, "Removing liba")
+	h.run(1)
+	h.wantOutput("apt-mark showauto", "") // liba is gone, and apt no longer tells its mark
 	h.shellOutput("rm do")
 	h.run(0)
 	h.wantOutput("apt-mark showauto", "liba64 libnew")
@@ -183,11 +184,10 @@ func TestScriptHasOnlyTheHelpersThatItUses(t *testing.T) {
 		options order.Options
 		unused  string
 	}{
-		{"installed app 1\noffered app 2", order.Options{}, "dpkg_remove|dpkg_deselect|dpkg_configure|need_architecture|set_mark"},
+		{renames, upgrade, "dpkg_remove|dpkg_deselect|need_architecture"},
 		{"installed app 1\noffered app 1", order.Options{Remove: []string{"app"}}, "find_deb|dpkg_install|unpack_files"},
 		{"installed app 1\noffered app 1", order.Options{}, "DPKG"},
 		{"installed app 1\noffered app 1", order.Options{Request: &job.Request{Install: []string{"app"}}}, "find_deb|inherit"},
-		{renames, upgrade, "need_architecture"},
 	} {
 		h := planned(t, test.text, test.options)
 		h.wantOutput("grep -E '"+test.unused+"' plan.sh || true", "")

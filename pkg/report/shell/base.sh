@@ -3,7 +3,7 @@ set -euf
 # DPKG may hold options too, so it is split into words.
 own_dpkg=${DPKG:-}
 export DPKG="${DPKG:-dpkg}"
-faults=0
+faults=''
 
 # dpkg keeps its lock here. It is not known where a command of the user's does.
 admindir=${DPKG_ADMINDIR:-${DPKG_ROOT:+$DPKG_ROOT/var/lib/dpkg}}

@@ -1,15 +1,15 @@
 say() {
-	printf 'pkg-order: %s\n' "$@" | tr -d '\000-\011\013-\037\177' >&2
+	printf '%s\n' "$1" | tr -d '\000-\011\013-\037\177' | sed 's/^/pkg-order: /' >&2
 }
 
 fault() {
-	say "$1"
-	faults=$((faults + 1))
+	faults="$faults$1
+"
 }
 
 stop_on_faults() {
-	if [ "$faults" -gt 0 ]; then
-		say "nothing was changed${1:-}"
+	if [ -n "$faults" ]; then
+		say "${faults}nothing was changed${1:-}"
 		exit 1
 	fi
 }
@@ -61,7 +61,7 @@ check_host() {
 	stop_on_faults
 	case $database in *'Package: '*) dry_run='' ;; *--status*) dry_run=1 ;; *) dry_run='' ;; esac
 	differences=$(ask differences)
-	[ -z "$differences" ] || fault "$(printf '%s\n' "$differences" | LC_ALL=C sort -u | sed '1!s/^/pkg-order: /')"
+	[ -z "$differences" ] || fault "$(printf '%s\n' "$differences" | LC_ALL=C sort -u)"
 	stop_on_faults "; the host is not as the plan expects, so a new plan is needed"
 	progress=$(ask progress)
 	# shellcheck disable=SC2086 # three numbers
