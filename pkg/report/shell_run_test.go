@@ -1,6 +1,7 @@
 package report_test
 
 import (
+	"flag"
 	"os/exec"
 	"strings"
 	"testing"
@@ -8,6 +9,8 @@ import (
 	"pkg-order/pkg/job"
 	"pkg-order/pkg/order"
 )
+
+var shells = flag.Bool("shells", false, "run the script in more shells, and more kinds of script through shellcheck")
 
 // obeys is a maintainer script that does what the test has put in the file "do".
 const obeys = `[ ! -e "$HOST/do" ] || . "$HOST/do"`
@@ -28,7 +31,10 @@ const swapped = "agent=2 liba=1 libb=1 libc=1 user=1 wren=1"
 var swapOptions = order.Options{Remove: []string{"old"}, IgnoreHold: true}
 
 func TestScriptStopsAndResumes(t *testing.T) {
-	for _, shell := range []string{"dash", "bash", "busybox sh"} {
+	for _, shell := range []string{"sh", "bash", "busybox sh"} {
+		if shell != "sh" && !*shells {
+			continue
+		}
 		t.Run(shell, func(t *testing.T) {
 			t.Parallel()
 			need(t, strings.Fields(shell)[0])
@@ -191,7 +197,7 @@ func TestScriptHasOnlyTheHelpersThatItUses(t *testing.T) {
 	} {
 		h := planned(t, test.text, test.options)
 		h.wantOutput("grep -E '"+test.unused+"' plan.sh || true", "")
-		if _, err := exec.LookPath("shellcheck"); err == nil {
+		if _, err := exec.LookPath("shellcheck"); err == nil && *shells {
 			h.wantOutput("shellcheck plan.sh || true", "")
 		}
 	}
