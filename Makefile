@@ -5,11 +5,12 @@ SCENARIOS ?= testdata/scenarios
 PLANS ?= 2000
 SEED ?= 0
 FUZZTIME ?= 3m
+RELEASE ?= 0a91beb
 STATICCHECK = honnef.co/go/tools/cmd/staticcheck@v0.8.2
 SCRIPTS = .ci/run scripts/*.sh debian/tests/example completions/pkg-order.bash
 ACCEPTANCE = $(GO) test ./internal/test/acceptance -count=1 -timeout=0
 
-.PHONY: build test lint race fuzz scenarios campaign script-campaign real-upgrade real-wine against-apt against-apt-root bench install deb clean
+.PHONY: build test lint released race fuzz scenarios campaign script-campaign real-upgrade real-wine against-apt against-apt-root bench install deb clean
 
 # The binary is static, so that it can be copied to any host, and reproducible.
 build:
@@ -25,16 +26,22 @@ lint:
 	$(GO) run $(STATICCHECK) ./...
 	shellcheck $(SCRIPTS)
 
+# The API, the flags and the JSON keys of the last release are all still there.
+released:
+	scripts/need.sh jq
+	scripts/released.sh $(RELEASE)
+
 race:
 	$(GO) test -race -short ./... -timeout=0
 
 fuzz:
 	$(GO) test ./pkg/control -run='^$$' -fuzz=FuzzReader -fuzztime=$(FUZZTIME)
 	$(GO) test ./pkg/control -run='^$$' -fuzz=FuzzRelation -fuzztime=$(FUZZTIME)
+	$(GO) test ./pkg/apt -run='^$$' -fuzz=FuzzFiles -fuzztime=$(FUZZTIME)
 
 # Every package set in a folder, through the real dpkg.
 scenarios:
-	$(ACCEPTANCE) -v -run=TestScenarios -scenarios=$(abspath $(SCENARIOS))
+	$(ACCEPTANCE) -v -run='TestScenarios|TestRequests' -requests=100 -scenarios=$(abspath $(SCENARIOS))
 
 # Random plans through the real dpkg, and many more through the verifier.
 # SUITE names a Debian suite whose dpkg to use, in place of this machine's.

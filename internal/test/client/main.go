@@ -1,0 +1,117 @@
+// Command client writes a program that uses all of the API of the module in the
+// current directory: each constant with its value, and each function, method and
+// field with its type. If it compiles against a later release, that API is kept.
+package main
+
+import (
+	"fmt"
+	"go/constant"
+	"go/importer"
+	"go/token"
+	"go/types"
+	"io"
+	"log"
+	"os"
+	"os/exec"
+	"regexp"
+	"strings"
+)
+
+func main() {
+	listing, err := exec.Command("go", "list", "-export", "-deps", "-f", "{{.ImportPath}} {{.Export}}", "./pkg/...").Output()
+	if err != nil {
+		log.Fatal(err)
+	}
+	var public []string
+	exports := make(map[string]string)
+	for line := range strings.Lines(string(listing)) {
+		path, file, _ := strings.Cut(strings.TrimSpace(line), " ")
+		if exports[path] = file; strings.HasPrefix(path, "pkg-order/pkg/") {
+			public = append(public, path)
+		}
+	}
+	loader := importer.ForCompiler(token.NewFileSet(), "gc", func(path string) (io.ReadCloser, error) { return os.Open(exports[path]) })
+	c := client{imports: make(map[string]bool)}
+	for _, path := range public {
+		p, err := loader.Import(path)
+		if err != nil {
+			log.Fatal(err)
+		}
+		for _, name := range p.Scope().Names() {
+			if token.IsExported(name) {
+				c.use(p.Scope().Lookup(name))
+			}
+		}
+	}
+	fmt.Println("package client")
+	for path := range c.imports {
+		fmt.Printf("import %q\n", path)
+	}
+	fmt.Print(c.body.String())
+}
+
+type client struct {
+	imports map[string]bool
+	body    strings.Builder
+}
+
+func (c *client) qualify(p *types.Package) string {
+	c.imports[p.Path()] = true
+	return p.Name()
+}
+
+// resultNames matches the names that the compiler gives to unnamed results.
+var resultNames = regexp.MustCompile(`#\w+ `)
+
+func (c *client) spell(t types.Type) string {
+	return resultNames.ReplaceAllString(types.TypeString(t, c.qualify), "")
+}
+
+// has declares that an expression has exactly this type.
+func (c *client) has(expression string, t types.Type) {
+	fmt.Fprintf(&c.body, "func _() { value := %s; var _ *(%s) = &value }\n", expression, c.spell(t))
+}
+
+func (c *client) use(object types.Object) {
+	name := c.qualify(object.Pkg()) + "." + object.Name()
+	switch object := object.(type) {
+	case *types.TypeName:
+		c.useType(object.Type().(*types.Named))
+	case *types.Const:
+		c.has(name, types.Default(object.Type()))
+		if value := object.Val(); value.Kind() != constant.Unknown { // another value makes the key a duplicate
+			fmt.Fprintf(&c.body, "var _ = map[bool]int{false: 0, %s == %s: 1}\n", name, value.ExactString())
+		}
+	default:
+		c.has(name, object.Type())
+	}
+}
+
+func (c *client) useType(named *types.Named) {
+	var t types.Type = named
+	if named.TypeParams().Len() > 0 {
+		t, _ = types.Instantiate(nil, named, []types.Type{types.Typ[types.String]}, false) // it fails only if it validates
+	}
+	value := fmt.Sprintf("(*new(%s))", c.spell(t))
+	if types.Comparable(t) {
+		fmt.Fprintf(&c.body, "var _ map[%s]bool\n", c.spell(t))
+	}
+	for _, receiver := range []types.Type{t, types.NewPointer(t)} {
+		for method := range types.NewMethodSet(receiver).Methods() {
+			if method.Obj().Exported() {
+				c.has(fmt.Sprintf("func() (r %s) { return }().%s", c.spell(receiver), method.Obj().Name()), method.Type())
+			}
+		}
+	}
+	fields, isStruct := t.Underlying().(*types.Struct)
+	if !isStruct {
+		fmt.Fprintf(&c.body, "var _ = (%s)(%s)\nvar _ = %s(*new(%[1]s))\n", c.spell(t.Underlying()), value, c.spell(t))
+		return
+	}
+	for field := range fields.Fields() {
+		if field.Exported() {
+			c.has(value+"."+field.Name(), field.Type())
+			fmt.Fprintf(&c.body, "var _ = %s{%s: %s.%[2]s}\n", c.spell(t), field.Name(), value)
+		}
+	}
+}
