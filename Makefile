@@ -11,6 +11,7 @@ SCRIPTS = .ci/run scripts/*.sh debian/tests/example completions/pkg-order.bash
 ACCEPTANCE = $(GO) test ./internal/test/acceptance -count=1 -timeout=0
 
 .PHONY: build test lint released race fuzz scenarios campaign script-campaign real-upgrade real-wine against-apt against-apt-root bench install deb clean
+.PHONY: build test lint race fuzz scenarios campaign script-campaign real-upgrade real-build against-dose against-apt against-apt-root bench install deb clean
 
 # The binary is static, so that it can be copied to any host, and reproducible.
 build:
@@ -38,6 +39,7 @@ fuzz:
 	$(GO) test ./pkg/control -run='^$$' -fuzz=FuzzReader -fuzztime=$(FUZZTIME)
 	$(GO) test ./pkg/control -run='^$$' -fuzz=FuzzRelation -fuzztime=$(FUZZTIME)
 	$(GO) test ./pkg/apt -run='^$$' -fuzz=FuzzFiles -fuzztime=$(FUZZTIME)
+	$(GO) test ./pkg/control -run='^$$' -fuzz=FuzzSources -fuzztime=$(FUZZTIME)
 
 # Every package set in a folder, through the real dpkg.
 scenarios:
@@ -48,6 +50,8 @@ scenarios:
 campaign:
 	$(if $(SUITE),scripts/other-dpkg.sh $(SUITE) build/dpkg-$(SUITE))
 	$(if $(SUITE),PATH="$(abspath build/dpkg-$(SUITE)/bin):$$PATH") $(ACCEPTANCE) -run='TestRandom|TestFresh|TestUpgrade' -seed=$(SEED) -plans=$(PLANS) -systems=100000
+	$(ACCEPTANCE) -run='TestRandom|TestFresh|TestUpgrade' -seed=$(SEED) -plans=$(PLANS) -systems=100000
+	$(GO) test ./pkg/build -count=1 -run=Exhaustive -sets=4000
 
 # Random plans that are killed and run again, and some whose packages have triggers.
 script-campaign:
@@ -65,6 +69,17 @@ real-wine: build
 	scripts/need.sh debootstrap
 	rm -rf --one-file-system build/wine
 	scripts/real-wine.sh build/pkg-order build/wine
+# Sources of Debian 12 built in a chroot, in the printed order. SOURCES names others.
+real-build: build
+	scripts/need.sh debootstrap
+	scripts/real-build.sh build/pkg-order build/chroot $(SOURCES)
+
+# All of Debian 12's sources, judged beside dose-builddebcheck and ordered.
+against-dose:
+	scripts/need.sh dose-builddebcheck
+	scripts/fetch-sources.sh build/archive
+	cd build/archive && { dose-builddebcheck --deb-native-arch=amd64 --failures Packages Sources >dose.yaml || [ $$? = 1 ]; }
+	$(ACCEPTANCE) -v -run=TestArchive -archive=$(abspath build/archive)
 
 # What --install and --autoremove choose, beside what this machine's apt does.
 against-apt:
@@ -76,7 +91,7 @@ against-apt-root:
 	$(ACCEPTANCE) -v -run=TestRoot -seed=$(SEED) -root=$(abspath build/root)
 
 bench: build
-	scripts/need.sh hyperfine libsolv-tools dose-distcheck time xz-utils
+	scripts/need.sh hyperfine libsolv-tools dose-distcheck dose-builddebcheck time xz-utils
 	scripts/bench.sh build/pkg-order build/bench $(SCENARIO)
 	PKG_ORDER_INDEX=$(abspath build/bench/Packages) $(GO) test ./pkg/control ./internal/test/acceptance -run='^$$' -bench=. -benchmem
 

@@ -9,6 +9,7 @@ pkg_order=$(realpath "$1")
 scenario=$(realpath "${3:-testdata/scenarios/server-11-to-12}")
 arch=$(dpkg --print-architecture)
 "$(dirname "$0")/apt-root.sh" "$2/root"
+"$(dirname "$0")/fetch-sources.sh" "$2/sources"
 cd "$2"
 
 largest_index() {
@@ -39,6 +40,9 @@ installcheck=$(measure 5 "installcheck $arch Packages")
 row "check and order; installcheck" "$archive" "$installcheck"
 row "--installable; installcheck" "$installable" "$installcheck"
 row "--installable; dose-debcheck" "$installable" "$(measure 2 "dose-debcheck --deb-native-arch=$arch --failures Packages")"
+builddebcheck=$(measure 1 "dose-builddebcheck --deb-native-arch=amd64 --failures sources/Packages sources/Sources")
+row "--installable Sources; dose-builddebcheck" "$(measure 10 "$pkg_order --installable sources/Sources sources/Packages")" "$builddebcheck"
+row "--build-order; dose-builddebcheck" "$(measure 3 "$pkg_order --build-order sources/Sources sources/Packages --depends=mark")" "$builddebcheck"
 
 mkdir -p upgrade/empty
 xz -dc "$scenario/Packages.xz" >upgrade/Packages

@@ -66,7 +66,7 @@ func TestCompletionsRun(t *testing.T) {
 }
 
 func TestReadmeExamples(t *testing.T) {
-	examples := matches("(?s)```console\n\\$ (.*?)```", readFile(t, "README.md"))
+	examples := matches("(?s)```console\n\\$ (.*?)```", readFile(t, "README.md")+readFile(t, "docs/building.md"))
 	if len(examples) < 2 {
 		t.Fatal("the README has lost its examples")
 	}
