@@ -12,6 +12,7 @@ ACCEPTANCE = $(GO) test ./internal/test/acceptance -count=1 -timeout=0
 
 .PHONY: build test lint released race fuzz scenarios campaign script-campaign real-upgrade real-wine against-apt against-apt-root bench install deb clean
 .PHONY: build test lint race fuzz scenarios campaign script-campaign real-upgrade real-build against-dose against-apt against-apt-root bench install deb clean
+.PHONY: build test lint race fuzz scenarios campaign campaign-files script-campaign real-upgrade real-wine against-apt against-apt-root bench install deb clean
 
 # The binary is static, so that it can be copied to any host, and reproducible.
 build:
@@ -56,6 +57,10 @@ campaign:
 # Random plans that are killed and run again, and some whose packages have triggers.
 script-campaign:
 	$(ACCEPTANCE) -v -run='TestKilledScript|TestScriptLeaves' -seed=$(SEED) -kills=500 -triggers=150
+
+# Faulty .deb files, and random hosts with files, through the real dpkg.
+campaign-files:
+	$(ACCEPTANCE) -run='TestADeb|TestRandomFiles' -seed=$(SEED) -mutants=$(PLANS) -file-hosts=$(PLANS)
 
 # Debian 12 to 13 in a chroot. EXTRA names more packages to have on board, and
 # KILL_AT the percentages at which to kill the script.
