@@ -56,6 +56,8 @@ campaign:
 
 # Random plans that are killed and run again, and some whose packages have triggers.
 script-campaign:
+	scripts/need.sh busybox shellcheck
+	$(GO) test ./pkg/report -count=1 -shells
 	$(ACCEPTANCE) -v -run='TestKilledScript|TestScriptLeaves' -seed=$(SEED) -kills=500 -triggers=150
 
 # Faulty .deb files, and random hosts with files, through the real dpkg.
