@@ -10,9 +10,8 @@ STATICCHECK = honnef.co/go/tools/cmd/staticcheck@v0.8.2
 SCRIPTS = .ci/run scripts/*.sh debian/tests/example completions/pkg-order.bash
 ACCEPTANCE = $(GO) test ./internal/test/acceptance -count=1 -timeout=0
 
-.PHONY: build test lint released race fuzz scenarios campaign script-campaign real-upgrade real-wine against-apt against-apt-root bench install deb clean
-.PHONY: build test lint race fuzz scenarios campaign script-campaign real-upgrade real-build against-dose against-apt against-apt-root bench install deb clean
-.PHONY: build test lint race fuzz scenarios campaign campaign-files script-campaign real-upgrade real-wine against-apt against-apt-root bench install deb clean
+.PHONY: build test lint released race fuzz bench install deb clean
+.PHONY: scenarios campaign campaign-files campaign-script real-upgrade real-wine real-build against-apt against-apt-root against-dose
 
 # The binary is static, so that it can be copied to any host, and reproducible.
 build:
@@ -51,11 +50,11 @@ scenarios:
 campaign:
 	$(if $(SUITE),scripts/other-dpkg.sh $(SUITE) build/dpkg-$(SUITE))
 	$(if $(SUITE),PATH="$(abspath build/dpkg-$(SUITE)/bin):$$PATH") $(ACCEPTANCE) -run='TestRandom|TestFresh|TestUpgrade' -seed=$(SEED) -plans=$(PLANS) -systems=100000
-	$(ACCEPTANCE) -run='TestRandom|TestFresh|TestUpgrade' -seed=$(SEED) -plans=$(PLANS) -systems=100000
+	$(GO) test ./pkg/resolve -count=1 -run=BestByBruteForce -systems=100000
 	$(GO) test ./pkg/build -count=1 -run=Exhaustive -sets=4000
 
 # Random plans that are killed and run again, and some whose packages have triggers.
-script-campaign:
+campaign-script:
 	scripts/need.sh busybox shellcheck
 	$(GO) test ./pkg/report -count=1 -shells
 	$(ACCEPTANCE) -v -run='TestKilledScript|TestScriptLeaves' -seed=$(SEED) -kills=500 -triggers=150
@@ -76,6 +75,7 @@ real-wine: build
 	scripts/need.sh debootstrap
 	rm -rf --one-file-system build/wine
 	scripts/real-wine.sh build/pkg-order build/wine
+
 # Sources of Debian 12 built in a chroot, in the printed order. SOURCES names others.
 real-build: build
 	scripts/need.sh debootstrap

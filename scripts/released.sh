@@ -4,6 +4,10 @@
 # Fails if the Go API, a flag or a JSON key of that release is gone or changed.
 set -eu
 
+if [ "$(git rev-parse --is-shallow-repository)" = true ] && ! git cat-file -e "$1" 2>/dev/null; then
+	echo "NOT CHECKED: this shallow clone lacks $1; run git fetch --unshallow" >&2
+	exit 0
+fi
 apidiff=golang.org/x/exp/cmd/apidiff@v0.0.0-20261121134650-e1094eeca1b5
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
