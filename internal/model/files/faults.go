@@ -21,7 +21,7 @@ type Fault struct {
 	Dpkg id
 	// Diversion leads to a path that the package ships.
 	Diversion control.Diversion
-	// Directory is one that the package puts a file in, and that nobody ships.
+	// Directory is one that the package puts a file in, and that dpkg will not make.
 	Directory string
 	// Unsure is set if a script or the disk may mend the fault.
 	Unsure bool
@@ -66,6 +66,11 @@ func (s *Survey) findDiverted() {
 				s.diverted[c.owner] = diversion
 			}
 		}
+		for _, c := range cmp.Or(s.places[merged(diversion.From)], &place{}).claims {
+			if c.Path == diversion.From && isDirectory(c) && s.u.IsNew(c.owner) && s.u.Package(c.owner).Name != diversion.By {
+				s.homeless[c.owner] = c.Path
+			}
+		}
 	}
 }
 
@@ -79,11 +84,15 @@ func (s *Survey) installed(name string) id {
 	return none
 }
 
-// isHomeless reports whether a payload lacks a directory that no installed
-// package is known to have. dpkg does not make it.
+// isHomeless reports whether a payload needs a directory that dpkg will not make,
+// and that no installed package is known to have.
 func (s *Survey) isHomeless(p id) bool {
 	directory := s.homeless[p]
-	return directory != "" && !s.places[merged(directory)].listed && !s.Blind
+	if directory == "" || s.Blind || s.host.directories[directory] {
+		return false
+	}
+	_, diverted := s.host.diverters[directory]
+	return diverted || !s.places[merged(directory)].listed
 }
 
 // otherNames gives Debian's names for what other systems call their machines.

@@ -35,7 +35,7 @@ type Survey struct {
 
 	places   map[string]*place        // of all that new packages ship, by merged path
 	contests map[id][]*place          // those in which a package may be in another's way
-	homeless map[id]string            // a directory that a payload uses and does not have
+	homeless map[id]string            // a directory that a payload uses, and dpkg will not make
 	diverted map[id]control.Diversion // one that leads to a path of a new package
 	frailty
 }

@@ -25,8 +25,8 @@ func (s *Speaker) Fault(fault files.Fault) job.Finding {
 		d.remedies = []job.Remedy{act(job.Offer, u.Name(fault.Dpkg))}
 	case fault.Directory != "":
 		d.kind = job.FileDoubt
-		d.add("%s ships files in %s, but not that directory", u.Label(p), fault.Directory)
-		d.add("dpkg will fail unless it is there")
+		d.add("%s ships files in %s, a directory that it lacks or that is diverted", u.Label(p), fault.Directory)
+		d.add("dpkg will fail unless that is there")
 	default:
 		by := diversion.By
 		if by == "" {

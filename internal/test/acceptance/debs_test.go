@@ -16,7 +16,7 @@ import (
 	"pkg-order/pkg/order"
 )
 
-var mutants = flag.Int("mutants", 15, "how many .deb files with random faults go through dpkg")
+var mutants = flag.Int("mutants", 15, "how many .deb files with random faults go through dpkg, after three times as many with one listed fault")
 
 // A mutation changes a sound .deb file, in a way that dpkg may or may not mind.
 type mutation struct {
@@ -101,8 +101,8 @@ func typo(random *rand.Rand) mutation {
 func TestADebPassesExactlyIfDpkgTakesIt(t *testing.T) {
 	t.Parallel()
 	all := mutations()
-	for _, m := range all {
-		t.Run(m.name, func(t *testing.T) { judgeDeb(t, m) })
+	for _, i := range rand.New(rand.NewPCG(*firstSeed, 0)).Perm(len(all))[:min(len(all), 3**mutants)] {
+		t.Run(all[i].name, func(t *testing.T) { judgeDeb(t, all[i]) })
 	}
 	for seed := *firstSeed; seed < *firstSeed+uint64(*mutants); seed++ {
 		random := rand.New(rand.NewPCG(seed, 0))

@@ -142,7 +142,9 @@ func followPlan(host *situation.Host, installed *control.List, result *order.Res
 		if f.Kind != job.FileClash || f.Policy != job.Mark || slices.ContainsFunc(f.Others(), func(p *control.Package) bool { return p != f.Package && slices.Contains(result.Marked, p) }) {
 			continue
 		}
-		if output, _ := host.Command("sh", "-c", `$DPKG --unpack "$0"`, filepath.Join("debs", f.Package.Filename)).CombinedOutput(); !strings.Contains(string(output), "trying to overwrite") {
+		// It may fit now that a third package has taken the path, and it replaces that one.
+		output, err := host.Command("sh", "-c", `$DPKG --unpack "$0"`, filepath.Join("debs", f.Package.Filename)).CombinedOutput()
+		if err == nil && !strings.Contains(string(output), "Replac") {
 			return fmt.Errorf("dpkg takes %s:\n%s", f.Package.Name, output)
 		}
 	}
