@@ -17,7 +17,8 @@ const (
 	mostMoves      = 1_000_000  // that all searches try; each may use an eighth of what is left
 	leastMoves     = 1_000      // that a search may try all the same, for each member
 	mostRecords    = 20_000_000 // that one search may hold, which is what limits a large knot
-	longCircle     = 32         // from which on one is opened without a search, if it can be
+	smallKnot      = 16
+	longCircle     = 32 // from which on one is opened without a search, if it can be
 	mostDryRuns    = 200
 	mostTimetables = 3 // tries at shortening the outages
 )
@@ -142,18 +143,22 @@ func (pl *planner) untie(ctx context.Context, k *knot, failed *scripts) {
 // solve finds calls for a knot, or a verdict. An outsider could open it by making
 // dpkg drop or deconfigure a member. So "no order" stands only if it still holds
 // when any Breaks may strike at any time, or with all such outsiders in the knot.
+// In a small knot, the same goes for a temporary removal.
 func (pl *planner) solve(ctx context.Context, k *knot) {
-	r := pl.rules
-	if k.calls, k.verdict = pl.search(ctx, k.members, false); errors.Is(k.verdict, errNoOrder) {
-		if _, err := pl.search(ctx, r.withDisturbers(k.members, false), true); !errors.Is(err, errNoOrder) {
+	r, best := pl.rules, pl.search(ctx, k.members, false)
+	if near := r.withDisturbers(k.members, false); errors.Is(best.err, errNoOrder) || best.temporary > 0 && len(near) <= smallKnot {
+		if pl.search(ctx, near, true).mayBeat(best) {
 			wider := r.withDisturbers(k.members, true)
-			if k.calls, k.verdict = pl.search(ctx, wider, false); k.verdict == nil {
-				k.members = wider
+			if found := pl.search(ctx, wider, false); found.mayBeat(best) {
+				if best = found; found.err == nil {
+					k.members = wider
+				}
 			}
 		}
 	}
+	k.calls, k.verdict = best.calls, best.err
 	if spare := r.findSpare(k.members); spare != nil && errors.Is(k.verdict, errNoOrder) {
-		if _, err := pl.search(ctx, slices.DeleteFunc(slices.Clone(k.members), func(p id) bool { return slices.Contains(spare, p) }), false); err == nil {
+		if pl.search(ctx, slices.DeleteFunc(slices.Clone(k.members), func(p id) bool { return slices.Contains(spare, p) }), false).err == nil {
 			k.spare = spare
 		}
 	}
@@ -162,10 +167,10 @@ func (pl *planner) solve(ctx context.Context, k *knot) {
 
 // search looks for the fewest temporary removals, and if that takes too long, for
 // any way.
-func (pl *planner) search(ctx context.Context, members []id, anyBreaks bool) (calls []call, err error) {
+func (pl *planner) search(ctx context.Context, members []id, anyBreaks bool) (found outcome) {
 	r := pl.rules
 	if pl.dryRuns >= mostDryRuns {
-		return nil, ErrGaveUp
+		return outcome{err: ErrGaveUp}
 	}
 	if pl.assumed == nil {
 		pl.assumed, pl.loops = newState(r.u), depgraph.VitalLoops(r.u, r.vital)
@@ -178,12 +183,12 @@ func (pl *planner) search(ctx context.Context, members []id, anyBreaks bool) (ca
 	for _, b := range []bias{fewestRemovals, noBias, removalsFirst} {
 		budget := min(max((mostMoves-pl.moves)/8, leastMoves*len(members)), mostRecords/len(members))
 		s := search{rules: r, state: pl.assumed, members: members, loop: pl.loops, anyBreaks: anyBreaks, bias: b, budget: budget}
-		calls, err = s.run(ctx)
-		if pl.moves += budget - s.budget; !errors.Is(err, ErrGaveUp) {
+		found = s.run(ctx)
+		if pl.moves += budget - s.budget; !errors.Is(found.err, ErrGaveUp) {
 			break
 		}
 	}
-	return calls, err
+	return found
 }
 
 // force takes a stuck run to its end, by letting a package of each knot break

@@ -60,9 +60,22 @@ const (
 	removalsFirst  bias = -1
 )
 
-// run returns the calls, or errNoOrder, ErrGaveUp or the context's error. The
-// state has every package assumed, before and after.
-func (s *search) run(ctx context.Context) ([]call, error) {
+// An outcome is what a search has found.
+type outcome struct {
+	calls     []call
+	temporary int   // how many old versions they remove for a while
+	err       error // errNoOrder, ErrGaveUp or the context's
+}
+
+func (o outcome) mayBeat(other outcome) bool {
+	if errors.Is(other.err, errNoOrder) {
+		return !errors.Is(o.err, errNoOrder)
+	}
+	return o.err == nil && o.temporary < other.temporary
+}
+
+// run takes a state in which every package is assumed, and leaves it so.
+func (s *search) run(ctx context.Context) outcome {
 	defer func() {
 		for _, p := range s.members {
 			s.state.put(p, record{phase: assumed})
@@ -77,17 +90,17 @@ func (s *search) run(ctx context.Context) ([]call, error) {
 		heap.Pop(&s.frontier)
 		switch {
 		case s.from.done:
-			return s.from.calls(), nil
+			return outcome{calls: s.from.calls(), temporary: s.from.temporary}
 		case ctx.Err() != nil:
-			return nil, ctx.Err()
+			return outcome{err: ctx.Err()}
 		case s.from.temporary > s.fewest[s.from.records]:
 			continue
 		}
 		if s.expand(); s.budget <= 0 {
-			return nil, ErrGaveUp
+			return outcome{err: ErrGaveUp}
 		}
 	}
-	return nil, errNoOrder
+	return outcome{err: errNoOrder}
 }
 
 // calls returns the way to a position. What dpkg configures in two calls, it also

@@ -62,6 +62,7 @@ func TestPlans(t *testing.T) {
 			"a 1; Essential: yes\nb 1; Essential: yes\ndpkg 1.19.8", "", "unpack dpkg / unpack b a / configure b a dpkg"},
 		{"a new dpkg does not deconfigure the old version", "a 2; Conflicts: x; Replaces: x", "a 1; Depends: x\nx 1\ndpkg 1.23.11", "", "remove a x / install a"},
 		{"so its upgrade waits", "z 2; Conflicts: x; Replaces: x\ndpkg 1.23.11; Essential: yes", "z 1; Depends: x\nx 1\ndpkg 1.22.22; Essential: yes", "", "install z dpkg"},
+		{"another's drop spares a temporary removal", "a 2; Conflicts: x\nz 1; Conflicts: x; Replaces: x", "a 1; Depends: x\nx 1\ndpkg 1.23.11", "", "install z a"},
 		{"unfinished packages are finished", "b 1; Depends: a", "a 1; Status: install ok unpacked", "", "unpack b / configure a b"},
 		{"a crash in a loop", "a 1; Pre-Depends: b", "b 2; Status: install ok unpacked; Config-Version: 1; Depends: a", "", "unpack a / configure a b"},
 	} {
