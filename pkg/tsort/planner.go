@@ -180,7 +180,7 @@ func (pl *planner) search(ctx context.Context, members []id, anyBreaks bool) (fo
 			}
 		}
 	}
-	for _, b := range []bias{fewestRemovals, noBias, removalsFirst} {
+	for _, b := range []bias{fewestRemovals, removalsFirst} {
 		budget := min(max((mostMoves-pl.moves)/8, leastMoves*len(members)), mostRecords/len(members))
 		s := search{rules: r, state: pl.assumed, members: members, loop: pl.loops, anyBreaks: anyBreaks, bias: b, budget: budget}
 		found = s.run(ctx)

@@ -56,7 +56,6 @@ type bias int
 
 const (
 	fewestRemovals bias = 1
-	noBias         bias = 0
 	removalsFirst  bias = -1
 )
 
