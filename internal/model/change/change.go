@@ -6,6 +6,7 @@ package change
 
 import (
 	"maps"
+	"slices"
 
 	"pkg-order/internal/model/universe"
 	"pkg-order/internal/util/logging"
@@ -45,6 +46,7 @@ type Change struct {
 	u       *universe.Universe
 	options *job.Options
 	fates   []Fate
+	counts  [Removed + 1]int // of each fate
 	causes  map[id]Cause
 	partner []id // the old version of a new package, and the other way round
 	end     universe.Set
@@ -74,6 +76,7 @@ func New(incoming, installed *control.List, options job.Options) *Change {
 		u: u, options: &options, fates: make([]Fate, u.Len()), causes: make(map[id]Cause), partner: make([]id, u.Len()), end: u.NewSet(),
 		excluded: make(map[id]bool), askedToGo: u.Named(options.Remove), automatic: u.Named(options.Automatic), reoffered: make(map[id]bool),
 	}
+	c.counts[Skipped] = int(u.Len())
 	if options.Autoremove != nil {
 		maps.Copy(c.automatic, u.Named(options.Autoremove.Names))
 	}
@@ -96,7 +99,7 @@ func New(incoming, installed *control.List, options job.Options) *Change {
 // Clone returns a copy whose fates can change on their own.
 func (c *Change) Clone() *Change {
 	clone := *c
-	clone.fates, clone.causes, clone.end = append([]Fate(nil), c.fates...), maps.Clone(c.causes), c.end.Clone()
+	clone.fates, clone.causes, clone.end = slices.Clone(c.fates), maps.Clone(c.causes), c.end.Clone()
 	return &clone
 }
 
@@ -154,8 +157,11 @@ func (c *Change) Matched(r rel) bool { return c.end.Matches(r) > 0 }
 
 // Having returns the packages that have a fate, in order.
 func (c *Change) Having(fate Fate) []id {
-	var found []id
+	found := slices.Grow([]id(nil), c.counts[fate])
 	for p, have := range c.fates {
+		if len(found) == c.counts[fate] {
+			break
+		}
 		if have == fate {
 			found = append(found, id(p))
 		}
@@ -168,6 +174,8 @@ var presences = [...]universe.Presence{Incoming: universe.Configured, Kept: univ
 // Set changes the fate of one package.
 func (c *Change) Set(p id, fate Fate, cause Cause) {
 	c.end.Put(p, presences[fate])
+	c.counts[c.fates[p]]--
+	c.counts[fate]++
 	if c.fates[p] = fate; cause.Reason == NoReason {
 		delete(c.causes, p)
 	} else {

@@ -104,7 +104,7 @@ type Mark struct {
 // selected, and calls Add for each of its goals.
 func New(ctx context.Context, u *universe.Universe, needs func(p id)) *Search {
 	return &Search{
-		Budget: Limit, ctx: ctx, u: u, needs: needs, set: u.NewSet(), places: make([]int32, u.Len()),
+		Budget: Limit, ctx: ctx, u: u, needs: needs, set: u.NewSet(), places: make([]int32, u.Len()), steps: make([]step, 0, u.Len()),
 		nogoods: make(map[id][]*Nogood), isHot: make(map[[2]id]bool),
 	}
 }
