@@ -35,10 +35,10 @@ func (s Sources) statesFile(mode Mode) (path string, isSystem bool) {
 	return cmp.Or(s.ExtendedStates, path), isSystem
 }
 
-// ReadAutomatic reads apt's record of automatic packages, for [job.Options]. By
+// readAutomatic reads apt's record of automatic packages, for [job.Options]. By
 // default it is the one that belongs to the status file. If there is none, no
 // package is automatic.
-func (s Sources) ReadAutomatic(mode Mode) ([]string, error) {
+func (s Sources) readAutomatic(mode Mode) ([]string, error) {
 	path, _ := s.statesFile(mode)
 	if path == "" {
 		return nil, nil
@@ -59,8 +59,9 @@ func (s Sources) readStates(path string) ([]string, error) {
 	return names, err
 }
 
-// ReadImplicit is like ReadAutomatic, but insists on a record for another
-// system. For this one, it adds the names that its apt never removes.
+// ReadImplicit reads apt's record of automatic packages: the one that is named, or
+// else the one that belongs to the status file. For this machine's status, it adds
+// the names that its apt never removes.
 func (s Sources) ReadImplicit(mode Mode) (*resolve.Implicit, error) {
 	path, isSystem := s.statesFile(mode)
 	if path == "" {

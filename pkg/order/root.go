@@ -17,11 +17,11 @@ import (
 )
 
 // Load reads all that a job needs. It returns the lists for [Run], and completes
-// the options: Request as ReadRequest does, Automatic, Autoremove if that is set,
+// the options: Request, in which paths of .deb files become Packages, Automatic, Autoremove if that is set,
 // Origins, and Arch if the root shows it.
 func (s Sources) Load(options *Options) (incoming, installed *control.List, err error) {
 	if options.Request != nil {
-		if options.Request, err = s.ReadRequest(*options.Request); err != nil {
+		if options.Request, err = s.readRequest(*options.Request); err != nil {
 			return nil, nil, err
 		}
 	}
@@ -41,7 +41,7 @@ func (s Sources) Load(options *Options) (incoming, installed *control.List, err 
 func (s Sources) readFiles(options *Options) (incoming, installed *control.List, err error) {
 	var implicit *job.Implicit
 	if options.Autoremove == nil {
-		options.Automatic, err = s.ReadAutomatic(options.Mode)
+		options.Automatic, err = s.readAutomatic(options.Mode)
 	} else if implicit, err = s.ReadImplicit(options.Mode); err == nil {
 		options.Automatic = implicit.Names
 		options.Autoremove = excepting(*options.Autoremove, implicit.Except)

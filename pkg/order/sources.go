@@ -104,9 +104,9 @@ func (s Sources) Read(mode Mode) (incoming, installed *control.List, err error) 
 	return incoming, installed, nil
 }
 
-// ReadRequest returns a request in which each item of Install that is the path of
+// readRequest returns a request in which each item of Install that is the path of
 // a .deb file has become one of its Packages.
-func (s Sources) ReadRequest(request job.Request) (*job.Request, error) {
+func (s Sources) readRequest(request job.Request) (*job.Request, error) {
 	isPath := func(item string) bool { // a name has neither a slash nor, as a rule, that suffix
 		_, err := os.Stat(item)
 		return strings.Contains(item, "/") && err == nil || strings.HasSuffix(item, ".deb") && (err == nil || strings.ContainsAny(item, "/_"))
