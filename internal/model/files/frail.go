@@ -128,10 +128,15 @@ func (s *Survey) Taker(c *change.Change, p id) id {
 
 // takes reports whether a holder of one of p's paths can do without p for it.
 func (s *Survey) takes(holder claim, path string, p id) bool {
-	if s.u.Package(holder.owner).Name == s.u.Package(p).Name || s.host.diverts(path, holder.owner, p) {
+	switch name := s.u.Package(p).Name; {
+	case s.u.Package(holder.owner).Name == name:
+		return false
+	case !s.u.IsNew(holder.owner): // dpkg overlooks a diversion by a third package
+		return s.host.diverters[path] != name
+	case s.host.diverts(path, holder.owner, p):
 		return false
 	}
-	return !s.u.IsNew(holder.owner) || isDirectory(holder) || s.host.directories[path] ||
+	return isDirectory(holder) || s.host.directories[path] ||
 		s.u.ReplacesByName(holder.owner, p) && !s.conflict(holder.owner, p)
 }
 

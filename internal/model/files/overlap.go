@@ -180,7 +180,7 @@ func (s *Survey) judge(a, b claim) Kind {
 		return harmless
 	case a.Path != b.Path && (p == q || !namesakes) && !s.conflict(p, q):
 		return Aliased
-	case namesakes && s.u.Siblings(p, q) && s.u.SameVersion(p, q) && differ(a, b):
+	case namesakes && s.u.Siblings(p, q) && s.u.SameVersion(p, q) && s.differ(a, b):
 		return Differs
 	case namesakes || s.conflict(p, q) || s.host.diverts(a.Path, p, q): // other passes judge the first two
 		return harmless
@@ -244,12 +244,13 @@ func target(link claim) string {
 	return path.Join(path.Dir(link.Path), link.Target)
 }
 
-// differ reports whether two files are known not to be the same.
-func differ(a, b claim) bool {
+// differ reports whether dpkg is known not to take two files for the same.
+func (s *Survey) differ(a, b claim) bool {
 	if a.Type == control.UnknownType || b.Type == control.UnknownType || a.Path != b.Path || b.Obsolete {
 		return false
 	}
-	return a.Type != b.Type || a.Target != b.Target || a.MD5 != b.MD5 && a.MD5 != "" && b.MD5 != ""
+	return a.Type != b.Type || a.Target != b.Target || a.Conffile != b.Conffile && s.u.IsNew(b.owner) ||
+		a.MD5 != b.MD5 && a.MD5 != "" && b.MD5 != ""
 }
 
 // conflict reports whether dpkg never has both packages on disk anyway.

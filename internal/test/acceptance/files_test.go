@@ -18,7 +18,7 @@ import (
 	"pkg-order/pkg/report"
 )
 
-var fileHosts = flag.Uint64("file-hosts", 8, "how many random hosts with files go through dpkg")
+var fileHosts = flag.Uint64("file-hosts", 5, "how many random hosts with files go through dpkg")
 
 var birds = []string{"auk", "crow", "dove", "emu"}
 
@@ -92,7 +92,12 @@ func randomFileHost(t *testing.T, seed uint64) (host *situation.Host, story stri
 // Whatever is planned, dpkg does; and what is left out for its files, dpkg refuses.
 func TestRandomFilesAgainstDpkg(t *testing.T) {
 	t.Parallel()
-	for seed := *firstSeed; seed < *firstSeed+*fileHosts; seed++ {
+	// A diverted directory; a conffile to only one of two siblings; a third package's diversion.
+	seeds := []uint64{120, 1061, 1076}
+	for seed := range *fileHosts {
+		seeds = append(seeds, *firstSeed+seed)
+	}
+	for _, seed := range seeds {
 		t.Run(fmt.Sprint("seed ", seed), func(t *testing.T) {
 			t.Parallel()
 			host, story := randomFileHost(t, seed)
