@@ -4,6 +4,7 @@ import (
 	"iter"
 	"path"
 	"regexp"
+	"slices"
 	"strings"
 
 	"pkg-order/internal/model/change"
@@ -32,6 +33,7 @@ type Kind uint8
 const (
 	harmless Kind = iota
 	Replaced      // one of the two Replaces the other
+	Withheld      // the installed Other Replaces New, and takes the file along if it goes later
 
 	// dpkg refuses these.
 	Overwrites
@@ -95,7 +97,7 @@ func (s *Survey) Handovers(c *change.Change) (handovers []change.Handover) {
 		}
 		for o := range s.overlaps(p, func(old id) bool { return !s.u.IsNew(old) && !c.Present(old) }) {
 			// An order may not exist for a file that the preinst seems to divert.
-			if o.Kind.Fails() && o.Kind != Differs || o.Kind == MayDivert && !strings.Contains(s.manifests[p].Preinst, path.Base(o.Path)) {
+			if o.Kind.Fails() && o.Kind != Differs || o.Kind == Withheld || o.Kind == MayDivert && !strings.Contains(s.manifests[p].Preinst, path.Base(o.Path)) {
 				handovers = append(handovers, change.Handover{From: o.Other, To: p, Path: o.Path})
 			}
 		}
@@ -186,6 +188,8 @@ func (s *Survey) judge(a, b claim) Kind {
 		return harmless
 	case b.Obsolete && (a.Conffile || a.Type == control.UnknownType):
 		return harmless
+	case !s.replaces(a, b) && s.replaces(b, a) && s.isGivenUp(b):
+		return Withheld
 	case s.replaces(a, b) || s.replaces(b, a):
 		return Replaced
 	case s.callsDivert(p) || s.callsDivert(q):
@@ -209,6 +213,14 @@ func (s *Survey) judge(a, b claim) Kind {
 // of a directory that dpkg has yet to fill.
 func (s *Survey) replaces(a, b claim) bool {
 	return s.u.ReplacesByName(a.owner, b.owner) && !(isDirectory(b) && s.u.IsNew(b.owner))
+}
+
+// isGivenUp reports whether a claim is an installed package's, and not that of a
+// new version of it too.
+func (s *Survey) isGivenUp(old claim) bool {
+	return !slices.ContainsFunc(s.places[merged(old.Path)].claims, func(c claim) bool {
+		return s.isUnpacked(c) && s.u.Package(c.owner).Name == s.u.Package(old.owner).Name
+	})
 }
 
 // shareDirectory reports whether two claims are to one directory, or to links to
