@@ -123,3 +123,18 @@ func TestAHardInstanceEndsAtTheEffortLimit(t *testing.T) {
 		}
 	}
 }
+
+// Keeping "nest" would take its upgrade, which needs the whole flock.
+func TestAHardImprovementEndsEarlyAndSaysSo(t *testing.T) {
+	t.Parallel()
+	repository := pigeonholes(14, 13)
+	repository.Merge(fixture.New("a 1; Breaks: nest (<< 2), perch (<< 2)\nnest 2; Depends: flock\nperch 2"))
+	selection, err := resolve.Select(repository, fixture.Installed("nest 1\nperch 1\nother 1"), resolve.Request{Install: []string{"a"}}, resolve.Options{AllowRemovals: true})
+	if err != nil {
+		t.Fatal(err)
+	}
+	chosen := fixture.Names(slices.Collect(selection.Packages.All()))
+	if chosen != "a perch" || len(selection.Removals) != 1 || !selection.Unproven || len(selection.Notes) != 1 {
+		t.Errorf("got %q and %+v", chosen, selection)
+	}
+}

@@ -50,10 +50,10 @@ type KeptBack struct {
 // only errors are those of the context and of options.Versions.
 func Choose(ctx context.Context, repository, installed *control.List, options Options) (*Selection, error) {
 	if options.Request = cmp.Or(options.Request, &Request{}); len(options.Request.Packages) > 0 {
-		all := &control.List{}
-		all.Merge(repository)
-		for _, p := range options.Request.Packages {
-			if !slices.Contains(slices.Collect(all.All()), p) {
+		all, known := &control.List{}, make(map[*control.Package]bool)
+		for _, p := range slices.AppendSeq(slices.Clone(options.Request.Packages), repository.All()) {
+			if !known[p] {
+				known[p] = true
 				all.Add(p)
 			}
 		}
