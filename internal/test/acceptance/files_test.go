@@ -18,7 +18,7 @@ import (
 	"pkg-order/pkg/report"
 )
 
-var fileHosts = flag.Uint64("file-hosts", 5, "how many random hosts with files go through dpkg")
+var fileHosts = flag.Uint64("file-hosts", 4, "how many random hosts with files go through dpkg")
 
 var birds = []string{"auk", "crow", "dove", "emu"}
 
@@ -41,7 +41,7 @@ func randomArchive(random *rand.Rand, name, version, arch string, same bool) dpk
 	for range 1 + random.IntN(2) {
 		switch n, content := random.IntN(4), fmt.Sprint(random.IntN(2)); random.IntN(8) {
 		case 0:
-			a.Links[fmt.Sprint("/opt/path", n)] = []string{"/opt", "nowhere"}[random.IntN(2)]
+			a.Links[fmt.Sprint("/opt/path", n)] = []string{".", "nowhere"}[random.IntN(2)] // an absolute link would lead out of the root
 		case 1:
 			a.Files[fmt.Sprint("/opt/path", n, "/", name)] = content
 		case 2:
@@ -92,8 +92,8 @@ func randomFileHost(t *testing.T, seed uint64) (host *situation.Host, story stri
 // Whatever is planned, dpkg does; and what is left out for its files, dpkg refuses.
 func TestRandomFilesAgainstDpkg(t *testing.T) {
 	t.Parallel()
-	// A diverted directory; a conffile to only one of two siblings; a third package's diversion.
-	seeds := []uint64{120, 1061, 1076}
+	// A diverted directory; a conffile to only one of two siblings; a third package's diversion; two links to one directory.
+	seeds := []uint64{120, 1061, 1076, 3036}
 	for seed := range *fileHosts {
 		seeds = append(seeds, *firstSeed+seed)
 	}
