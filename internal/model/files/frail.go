@@ -136,7 +136,7 @@ func (s *Survey) takes(holder claim, path string, p id) bool {
 	case s.host.diverts(path, holder.owner, p):
 		return false
 	}
-	return isDirectory(holder) || s.host.directories[path] ||
+	return s.leadsToDirectory(holder) || s.host.directories[path] ||
 		s.u.ReplacesByName(holder.owner, p) && !s.conflict(holder.owner, p)
 }
 
