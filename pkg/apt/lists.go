@@ -65,6 +65,9 @@ func (s *System) ReadLists() (*Lists, error) {
 	if s.root.dir == "" {
 		return &Lists{Offered: &control.List{}}, nil
 	}
+	if s.Arch == "" && len(s.archsOfLists()) > 1 {
+		return nil, s.lacksArch()
+	}
 	indexes, err := s.findIndexes()
 	if err != nil {
 		return nil, err
@@ -179,8 +182,12 @@ func (s *System) readIndex(x *index, withSource bool) ([]*control.Package, error
 		return s.readIndex(x, true)
 	}
 	// A flat repository has one list for all its architectures.
-	return slices.DeleteFunc(packages, func(p *control.Package) bool {
+	isOther := func(p *control.Package) bool {
 		arch := p.Architecture.On(s.Arch)
 		return arch != s.Arch && arch != x.arch && !slices.Contains(s.Foreign, arch)
-	}), err
+	}
+	if s.Arch == "" && slices.ContainsFunc(packages, isOther) {
+		return nil, s.lacksArch()
+	}
+	return slices.DeleteFunc(packages, isOther), err
 }

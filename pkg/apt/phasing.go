@@ -22,7 +22,7 @@ type phasing struct {
 }
 
 func (s *System) readPhasing() (phasing, error) {
-	apt := s.installed("apt")
+	apt := findPresent(s.Installed, "apt")
 	switch {
 	case apt != nil && apt.Version.Compare(firstPhasingApt) < 0,
 		s.config.isTrue("APT::Get::Always-Include-Phased-Updates", "Update-Manager::Always-Include-Phased-Updates"):

@@ -87,18 +87,21 @@ func (s *System) Locate(path string) string {
 }
 
 func (s *System) readStatus() (err error) {
-	if s.Installed != nil {
-		return nil
+	if s.Installed == nil {
+		s.Installed, err = s.readStatusFile()
 	}
+	return err
+}
+
+func (s *System) readStatusFile() (*control.List, error) {
 	if !s.root.isFile(s.config.path(statusFile)) {
-		return fmt.Errorf("%s: there is no such file, so %s is not the root of a system", s.StatusFile(), s.root.dir)
+		return nil, fmt.Errorf("%s: there is no such file, so %s is not the root of a system", s.StatusFile(), s.root.dir)
 	}
 	reader := s.options.Reader
 	reader.Locate = s.Locate
 	// A pin may name a source package, and an installed version may be in no list.
 	reader.Fields = append(slices.Clip(reader.Fields), sourceField)
-	s.Installed, err = reader.ReadStatusFile(s.StatusFile())
-	return err
+	return reader.ReadStatusFile(s.StatusFile())
 }
 
 func (s *System) readMarks() (err error) {
@@ -124,12 +127,8 @@ func (s *System) readMarks() (err error) {
 func (s *System) findArchitectures() {
 	all := s.Installed.Architectures()
 	s.Arch = cmp.Or(s.options.Arch, control.Arch(s.config.get("APT::Architecture").value))
-	if s.Arch == "" && s.installed("dpkg") == nil && len(all) > 0 {
-		s.Arch = all[0] // dpkg writes the native one first
-	}
-	s.Arch = cmp.Or(s.Arch, virtual.NativeArch(nil, s.Installed).On(""))
-	if s.Arch == "" {
-		s.Arch = s.archOfLists()
+	if s.Arch = cmp.Or(s.Arch, archOfStatus(s.Installed)); s.Arch == "" {
+		s.Arch = s.archOfRoot()
 	}
 	if settings := s.config.list("APT::Architectures"); settings != nil {
 		all = nil
@@ -150,24 +149,49 @@ func (s *System) findArchitectures() {
 	}
 }
 
-// archOfLists returns the architecture of all lists, if they have only one.
-func (s *System) archOfLists() (only control.Arch) {
-	entries, _ := os.ReadDir(s.root.locate(s.config.path(listsDir))) // ReadLists reports a fault
-	inName := regexp.MustCompile(`_binary-([^_]+)_Packages`)
-	for _, entry := range entries {
-		if match := inName.FindStringSubmatch(entry.Name()); match != nil {
-			arch := control.Arch(match[1]).On(only)
-			if only != "" && arch != only {
-				return ""
-			}
-			only = arch
-		}
+// archOfStatus returns the native architecture, if a status file shows it.
+func archOfStatus(installed *control.List) control.Arch {
+	if all := installed.Architectures(); len(all) > 0 && findPresent(installed, "dpkg") == nil {
+		return all[0] // dpkg writes the native one first
 	}
-	return only
+	return virtual.NativeArch(nil, installed).On("")
 }
 
-func (s *System) installed(name string) *control.Package {
-	for p := range s.Installed.All() {
+// archOfRoot returns the one architecture of all lists, or else that of the status
+// file for which the options have another.
+func (s *System) archOfRoot() control.Arch {
+	if archs := s.archsOfLists(); len(archs) == 1 {
+		return archs[0]
+	}
+	if s.options.Installed == nil {
+		return ""
+	}
+	own, _ := s.readStatusFile() // the root need not have one
+	return archOfStatus(own)
+}
+
+var archInListName = regexp.MustCompile(`_binary-([^_]+)_Packages`)
+
+// archsOfLists leaves out "all".
+func (s *System) archsOfLists() (archs []control.Arch) {
+	entries, _ := os.ReadDir(s.root.locate(s.config.path(listsDir))) // ReadLists reports a fault
+	for _, entry := range entries {
+		if match := archInListName.FindStringSubmatch(entry.Name()); match != nil {
+			if arch := control.Arch(match[1]); arch != control.ArchAll && !slices.Contains(archs, arch) {
+				archs = append(archs, arch)
+			}
+		}
+	}
+	return archs
+}
+
+// lacksArch is the error for lists that cannot be read without an architecture.
+func (s *System) lacksArch() error {
+	return fmt.Errorf("nothing under %s shows the native architecture, so it must be named", s.root.dir)
+}
+
+func findPresent(installed *control.List, name string) *control.Package {
+	for p := range installed.All() {
 		if p.Name == name && p.Status.State.Present() {
 			return p
 		}

@@ -10,6 +10,7 @@ import (
 
 	"pkg-order/internal/test/fixture"
 	"pkg-order/pkg/apt"
+	"pkg-order/pkg/control"
 	"pkg-order/pkg/job"
 )
 
@@ -54,6 +55,22 @@ func TestArchitectures(t *testing.T) {
 	} {
 		if r := read(t, c.files, c.options); r.err != nil || fmt.Sprint(r.Arch, " ", r.Foreign) != c.want {
 			t.Errorf("%s: got %+v, %v", name, r.System, r.err)
+		}
+	}
+}
+
+func TestARootShowsItsArchitectureThoughItsStatusIsOverridden(t *testing.T) {
+	const foreign, flat = suites + "stable_main_binary-i386_Packages", "var/lib/apt/lists/h_._Packages"
+	twoLists := files{foreign: fixture.Index("a:i386 2")}
+	flatList := files{sources: "deb http://h ./", stable: "none", backports: "none", flat: fixture.Index("a 2")}
+	for name, changes := range map[string]files{"lists of two architectures": twoLists, "a flat repository": flatList} {
+		r := read(t, changes, apt.Options{Installed: &control.List{}})
+		if got := r.offers(ranks); r.said != "" || r.Arch != "amd64" || !strings.HasPrefix(got, "a=2 500 candidate") {
+			t.Errorf("%s: got %q, and said %q", name, got, r.said)
+		}
+		changes[status] = ""
+		if r := read(t, changes, apt.Options{}); !strings.HasSuffix(r.said, "shows the native architecture, so it must be named") {
+			t.Errorf("%s, and an empty status: said %q", name, r.said)
 		}
 	}
 }

@@ -73,7 +73,7 @@ func (s Sources) AreSourcePackages() bool {
 
 // LoadBuild is like [Sources.Load] for [Build]. The first operand holds sources,
 // and so does any later one that [control.IsSource] takes for such. The other
-// operands, Installed and the lists of Root are the binaries. No status is read.
+// operands, Installed and the lists of Root are the binaries. Nothing counts as installed.
 func (s Sources) LoadBuild(options *Options) (sources []*control.Source, binaries *control.List, err error) {
 	var sourcePaths, indexes []string
 	for i, path := range s.Operands {
