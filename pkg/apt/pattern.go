@@ -4,8 +4,6 @@ import (
 	"regexp"
 	"strings"
 
-	"pault.ag/go/debian/dependency"
-
 	"pkg-order/pkg/control"
 )
 
@@ -65,11 +63,6 @@ func newVersionPattern(text string) (_ pattern, ok bool) {
 // archMatches reports whether arch answers to a name, a glob or a wildcard such
 // as "linux-any".
 func archMatches(wanted string, arch control.Arch) bool {
-	if !strings.Contains(wanted, "any") {
-		matches, _ := newPattern(wanted)
-		return matches(string(arch))
-	}
-	wildcard, err := dependency.ParseArch(wanted)
-	concrete, concreteErr := dependency.ParseArch(string(arch))
-	return wanted == "any" || err == nil && concreteErr == nil && concrete.Is(wildcard)
+	matches, _ := newPattern(wanted)
+	return matches(string(arch)) || control.NewTarget(arch).Matches(wanted)
 }

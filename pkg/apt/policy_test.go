@@ -31,6 +31,18 @@ func TestCandidates(t *testing.T) {
 	})
 }
 
+func TestAWildcardInAPinFitsEveryABI(t *testing.T) {
+	const kept, taken = "a=2 -1 etc/apt/preferences:1", "a=2 500 candidate"
+	cases := make(map[string]rootCase)
+	for wildcard, want := range map[string]string{"linux-any": kept, "any-arm": kept, "any": kept, "arm*": kept, "hurd-any": taken, "any-amd64": taken} {
+		cases[wildcard] = rootCase{want: want, files: files{
+			status: fixture.Status("a:armhf 1"), sources: "deb http://h stable main", preferences: pin("a:"+wildcard, "version *", -1),
+			suites + "stable_main_binary-armhf_Packages": fixture.Index("a:armhf 2"),
+		}}
+	}
+	check(t, ranks, cases)
+}
+
 func TestAPinIsNamedForWhatItKeepsBack(t *testing.T) {
 	check(t, ranks, map[string]rootCase{
 		"to the installed version": {files: files{preferences: "# why\n" + pin("a", "version 1", 1001)}, want: "a=2 500 etc/apt/preferences:2, a=3 100"},

@@ -27,12 +27,13 @@ func NewTarget(arch Arch, profiles ...string) Target {
 	return t
 }
 
-// is reports whether the architecture has a name, or fits a wildcard. go-debian
-// fills a short wildcard up with "base-gnu", so that its linux-any misses armhf.
-func (t Target) is(pattern string) bool {
+// Matches reports whether the architecture has a name, or fits a wildcard such as
+// "linux-any".
+func (t Target) Matches(pattern string) bool {
 	if !strings.Contains(pattern, string(ArchAny)) {
 		return strings.TrimPrefix(pattern, "linux-") == string(t.arch)
 	}
+	// go-debian fills a short wildcard up with "base-gnu", so that its linux-any misses armhf.
 	parts := strings.SplitN(pattern, "-", len(t.tuple))
 	return slices.EqualFunc(parts, t.tuple[len(t.tuple)-len(parts):], func(want, have string) bool { return want == string(ArchAny) || want == have })
 }
@@ -46,7 +47,7 @@ func (t Target) archOf(field string) (arch Arch) {
 	for pattern := range strings.FieldsSeq(field) {
 		if pattern == string(ArchAll) {
 			arch = ArchAll
-		} else if t.is(pattern) {
+		} else if t.Matches(pattern) {
 			return t.arch
 		}
 	}
@@ -58,7 +59,7 @@ func (t Target) archOf(field string) (arch Arch) {
 func (t Target) inList(list string) (byDefault bool) {
 	for entry := range strings.FieldsSeq(list) {
 		pattern, negated := strings.CutPrefix(entry, "!")
-		if t.is(pattern) {
+		if t.Matches(pattern) {
 			return !negated
 		}
 		byDefault = byDefault || negated
