@@ -29,11 +29,9 @@ type root struct {
 func (r root) name(file string) string { return filepath.Join(r.dir, path.Join("/", file)) }
 
 // locate follows links as if the root were "/", and returns a path that has none
-// below the root. [os.Root] will not do: it refuses absolute links.
+// below the root, or "" if they run in a circle. [os.Root] will not do: it refuses
+// absolute links.
 func (r root) locate(file string) string {
-	if r.dir == "" {
-		return ""
-	}
 	reached, rest := "/", file
 	for links := 0; rest != ""; {
 		var step string
@@ -53,6 +51,15 @@ func (r root) locate(file string) string {
 		rest = target + "/" + rest
 	}
 	return r.name(reached)
+}
+
+// locateNamed is locate for what name returns. It leaves any other path as it is.
+func (r root) locateNamed(name string) string {
+	below, err := filepath.Rel(r.dir, name)
+	if err != nil || !filepath.IsLocal(below) {
+		return name
+	}
+	return r.locate(below)
 }
 
 // isFile reports whether there is a regular file, or may be one behind a

@@ -17,7 +17,6 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
-	"path/filepath"
 	"regexp"
 	"slices"
 
@@ -72,20 +71,6 @@ func Read(dir string, options Options) (*System, error) {
 	return s, nil
 }
 
-// StatusFile returns the path of dpkg's status file, below the root.
-func (s *System) StatusFile() string { return s.root.name(s.config.path(statusFile)) }
-
-// Locate follows the links in a path below the root as the system would, for
-// [control.Reader.Locate]. It returns "" if they run in a circle, and any other
-// path as it is.
-func (s *System) Locate(path string) string {
-	below, err := filepath.Rel(s.root.dir, path)
-	if err != nil || !filepath.IsLocal(below) {
-		return path
-	}
-	return s.root.locate(below)
-}
-
 func (s *System) readStatus() (err error) {
 	if s.Installed == nil {
 		s.Installed, err = s.readStatusFile()
@@ -94,14 +79,15 @@ func (s *System) readStatus() (err error) {
 }
 
 func (s *System) readStatusFile() (*control.List, error) {
-	if !s.root.isFile(s.config.path(statusFile)) {
-		return nil, fmt.Errorf("%s: there is no such file, so %s is not the root of a system", s.StatusFile(), s.root.dir)
+	file := s.config.path(statusFile)
+	if !s.root.isFile(file) {
+		return nil, fmt.Errorf("%s: there is no such file, so %s is not the root of a system", s.root.name(file), s.root.dir)
 	}
 	reader := s.options.Reader
-	reader.Locate = s.Locate
+	reader.Locate = s.root.locateNamed
 	// A pin may name a source package, and an installed version may be in no list.
 	reader.Fields = append(slices.Clip(reader.Fields), sourceField)
-	return reader.ReadStatusFile(s.StatusFile())
+	return reader.ReadStatusFile(s.root.name(file))
 }
 
 func (s *System) readMarks() (err error) {

@@ -141,7 +141,7 @@ func TestOnlySettingsThatWouldChangeTheChoiceAreWarnedOf(t *testing.T) {
 func TestZeroValuesOfferNothing(t *testing.T) {
 	var system apt.System
 	lists, err := system.ReadLists()
-	if err != nil || lists.Offered.Len() > 0 || new(apt.Lists).Origin(nil) != (job.Origin{}) || system.Locate("etc") != "" {
+	if err != nil || lists.Offered.Len() > 0 || new(apt.Lists).Origin(nil) != (job.Origin{}) {
 		t.Errorf("got %+v, %v", lists, err)
 	}
 }
