@@ -4,6 +4,8 @@ import (
 	"path"
 	"slices"
 	"strings"
+
+	"pkg-order/internal/util/textfile"
 )
 
 // A release is what a suite's Release file says, and where the suite is from.
@@ -32,7 +34,10 @@ func (s *System) readRelease(src source) (*release, error) {
 	if err != nil {
 		return nil, err
 	}
-	stanzas, err := splitStanzas(withoutSignature(lines), s.root.name(files[at]))
+	if len(lines) > 0 && textfile.IsSigned(lines[0]) {
+		lines, _ = textfile.WithoutSignature(lines) // apt has checked that it is whole
+	}
+	stanzas, err := splitStanzas(lines, s.root.name(files[at]))
 	if err != nil || len(stanzas) == 0 {
 		return r, err
 	}
@@ -46,25 +51,6 @@ func (s *System) readRelease(src source) (*release, error) {
 }
 
 func (s *System) inLists(name string) string { return path.Join(s.config.path(listsDir), name) }
-
-// withoutSignature leaves the text that an InRelease file signs, each line at its
-// own number.
-func withoutSignature(lines []string) []string {
-	if len(lines) == 0 || lines[0] != "-----BEGIN PGP SIGNED MESSAGE-----" {
-		return lines
-	}
-	text, inHeader := make([]string, 0, len(lines)), true
-	for _, line := range lines {
-		if line == "-----BEGIN PGP SIGNATURE-----" {
-			break
-		}
-		if inHeader = inHeader && strings.TrimSpace(line) != ""; inHeader {
-			line = ""
-		}
-		text = append(text, strings.TrimPrefix(line, "- "))
-	}
-	return text
-}
 
 // promises reports whether "apt update" would have fetched a list. It fetches
 // none that is empty, or that the Release file does not name.

@@ -117,21 +117,16 @@ func changelogVersion(control string) (Version, error) {
 	return Version(heading[1]), nil
 }
 
-const (
-	signedOpening    = "-----BEGIN PGP SIGNED MESSAGE-----"
-	signatureOpening = "-----BEGIN PGP SIGNATURE-----"
-)
-
 // openSourceText is like openText, but takes a signed file too.
 func openSourceText(src io.Reader, name string) (io.ReadCloser, error) {
 	if file := randomAccess(src); file != nil { // so that src is still a file to openText
-		if _, head := textfile.Decode(file); !isSigned(head) {
+		if _, head := textfile.Decode(file); !textfile.IsSigned(string(head)) {
 			return openText(src, name)
 		}
 	}
 	buffered := bufio.NewReader(src)
 	head, _ := buffered.Peek(buffered.Size()) // an error comes again
-	if _, head = textfile.Decode(bytes.NewReader(head)); !isSigned(head) {
+	if _, head = textfile.Decode(bytes.NewReader(head)); !textfile.IsSigned(string(head)) {
 		return openText(buffered, name)
 	}
 	decoded, _ := textfile.Decode(buffered)
@@ -139,31 +134,11 @@ func openSourceText(src io.Reader, name string) (io.ReadCloser, error) {
 	if err != nil {
 		return nil, fileError(name, err)
 	}
-	text, whole := withoutSignature(signed)
+	lines, whole := textfile.WithoutSignature(strings.Split(string(signed), "\n"))
 	if !whole {
 		return nil, &SyntaxError{File: name, Line: bytes.Count(signed, []byte("\n")), Err: errors.New("the signed file ends before its signature; fetch or copy it again")}
 	}
-	return io.NopCloser(bytes.NewReader(text)), nil
-}
-
-func isSigned(head []byte) bool { return bytes.HasPrefix(trimSpace(head), []byte(signedOpening)) }
-
-// withoutSignature returns what is signed, with each line in its place, which
-// go-debian's reader does not keep.
-func withoutSignature(signed []byte) (text []byte, whole bool) {
-	begun, inHeader := false, true
-	for line := range bytes.Lines(signed) {
-		switch blank := len(trimSpace(line)) == 0; {
-		case inHeader:
-			inHeader, begun = !begun || !blank, begun || !blank
-			text = append(text, '\n')
-		case bytes.HasPrefix(line, []byte(signatureOpening)):
-			return text, true
-		default:
-			text = append(text, bytes.TrimPrefix(line, []byte("- "))...)
-		}
-	}
-	return nil, false
+	return io.NopCloser(strings.NewReader(strings.Join(lines, "\n") + "\n")), nil
 }
 
 var sourcesIndex = regexp.MustCompile(`Sources(\.(gz|xz|bz2|zstd?|lz4|lzma))?$`)

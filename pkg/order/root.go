@@ -17,8 +17,8 @@ import (
 )
 
 // Load reads all that a job needs. It returns the lists for [Run], and completes
-// the options: Request, in which paths of .deb files become Packages, Automatic, Autoremove if that is set,
-// Origins, and Arch if the root shows it.
+// the options: Automatic, Origins, Arch if the root shows it, Autoremove if that
+// is set, and Request, in which the paths of .deb files become Packages.
 func (s Sources) Load(options *Options) (incoming, installed *control.List, err error) {
 	if options.Request != nil {
 		if options.Request, err = s.readRequest(*options.Request); err != nil {

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"unicode"
 
+	"pkg-order/internal/util/prose"
 	"pkg-order/pkg/control"
 )
 
@@ -70,10 +71,8 @@ func commonRoot(packages []*control.Package) (root string, subdirs map[string]st
 	return filepath.Clean(root), subdirs
 }
 
-var cacheEscapes = strings.NewReplacer("%", "%25", "/", "%2f", ":", "%3a", "_", "%5f")
-
 // cacheName returns the name that apt gives a package's file in its cache.
 func cacheName(p *control.Package) string {
-	escape := cacheEscapes.Replace
+	escape := func(text string) string { return prose.PercentEscape(text, "%/:_") }
 	return fmt.Sprintf("%s_%s_%s.deb", escape(p.Name), escape(string(p.Version)), escape(string(p.Architecture)))
 }
