@@ -100,6 +100,8 @@ func (r Reader) readStatusDir(dir string) (*List, error) {
 	return list, nil
 }
 
+var errNotRegular = errors.New("it is not a regular file")
+
 // readEach reads the wanted files in dir, in order of name.
 func (r Reader) readEach(dir string, wanted func(name string) bool, form form) ([]*Package, error) {
 	if info, err := os.Stat(r.locate(dir)); err == nil && !info.IsDir() {
@@ -112,10 +114,16 @@ func (r Reader) readEach(dir string, wanted func(name string) bool, form form) (
 	var packages []*Package
 	var errs []error
 	for _, entry := range entries {
-		if !entry.IsDir() && wanted(entry.Name()) {
-			list, err := r.readPath(filepath.Join(dir, entry.Name()), &parser{shared: &details{}, form: form})
-			packages, errs = append(packages, list.slice()...), append(errs, err)
+		if entry.IsDir() || !wanted(entry.Name()) {
+			continue
 		}
+		path := filepath.Join(dir, entry.Name())
+		if info, err := os.Stat(r.locate(path)); err == nil && !info.Mode().IsRegular() { // a pipe would wait for ever
+			errs = append(errs, fileError(path, errNotRegular))
+			continue
+		}
+		list, err := r.readPath(path, &parser{shared: &details{}, form: form})
+		packages, errs = append(packages, list.slice()...), append(errs, err)
 	}
 	return packages, joinErrors(errs)
 }

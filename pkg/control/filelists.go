@@ -56,7 +56,7 @@ func (d *Database) read(name string) (string, error) {
 	case err != nil:
 		return "", fileError(name, err)
 	case !info.Mode().IsRegular():
-		return "", fileError(name, errors.New("it is not a regular file"))
+		return "", fileError(name, errNotRegular)
 	case info.Size() > maxListSize:
 		return "", fileError(name, errLargeList)
 	}
