@@ -38,6 +38,8 @@ archive=$(measure 20 "$pkg_order Packages $mark")
 installable=$(measure 20 "$pkg_order --installable Packages")
 installcheck=$(measure 5 "installcheck $arch Packages")
 row "check and order; installcheck" "$archive" "$installcheck"
+# Under any limit on its memory, the command asks for no huge pages.
+row "the same without huge pages" "$(measure 20 "prlimit --as=$((1 << 40)) $pkg_order Packages $mark")" "$installcheck"
 row "--installable; installcheck" "$installable" "$installcheck"
 row "--installable; dose-debcheck" "$installable" "$(measure 2 "dose-debcheck --deb-native-arch=$arch --failures Packages")"
 builddebcheck=$(measure 1 "dose-builddebcheck --deb-native-arch=amd64 --failures sources/Packages sources/Sources")
@@ -51,6 +53,18 @@ apt="apt-get -s -o Dir::State::status=$PWD/upgrade/status -o Dir::State::lists=$
 apt="$apt -o Dir::Etc::sourcelist=/dev/null -o Dir::Etc::sourceparts=$PWD/upgrade/empty -o Dir::Cache::pkgcache= -o Dir::Cache::srcpkgcache="
 row "$(basename "$scenario"); apt-get -s" "$(measure 50 "$pkg_order upgrade/Packages upgrade/status --remove=@$scenario/remove")" \
 	"$(measure 5 "$apt --with-source upgrade/Packages dist-upgrade")"
+
+# The mirror's own compressed indexes, of Debian 12 and 13.
+# shellcheck disable=SC2016 # apt expands this
+mirror=$(apt-get indextargets --no-release-info --format '$(REPO_URI)' 'Created-By: Packages' 'Component: main' | grep -m1 '/debian/$')
+for suite in bookworm trixie; do
+	[ -s "$suite.xz" ] || /usr/lib/apt/apt-helper -qq -oAPT::Sandbox::User=root download-file "${mirror}dists/$suite/main/binary-$arch/Packages.xz" "$suite.xz"
+done
+mkdir -p next
+xz -dc trixie.xz >next/Packages
+row "--install=hello from xz; xz -T1 -dc" "$(measure 20 "$pkg_order bookworm.xz /dev/null --install=hello")" "$(measure 10 "xz -T1 -dc bookworm.xz")"
+row "--install from Debian 13; apt-get -s" "$(measure 20 "$pkg_order next/Packages upgrade/status --install=librsvg2-2 --allow-removals")" \
+	"$(measure 5 "$apt --no-install-recommends --with-source next/Packages install librsvg2-2")"
 
 row "--root --install=nginx; apt-get -s" "$(measure 20 "$pkg_order --root=root --install=nginx")" \
 	"$(export APT_CONFIG="$PWD/root/apt.conf" && measure 5 "apt-get -s --no-install-recommends install nginx")"

@@ -104,7 +104,7 @@ func (c *config) flags() *pflag.FlagSet {
 // spell writes an option of the library as its flag.
 func spell(option job.Option, values ...string) string {
 	switch {
-	case option == job.Verbose:
+	case option == job.VerboseOption:
 		return "-v"
 	case len(values) == 0:
 		return "--" + string(option)
@@ -131,7 +131,7 @@ func parseArguments(args []string) (*config, error) {
 	case c.installable:
 		c.options.Mode = order.Installable
 	}
-	c.building = c.building || c.installable && c.sources.AreSourcePackages()
+	c.building = c.building || c.installable && c.sources.NamesSources()
 	if f.Changed("install") || c.request.Upgrade {
 		c.options.Request = &c.request
 	}
@@ -194,7 +194,7 @@ func (c *config) validate(f *pflag.FlagSet) error {
 	case c.sources.Root != "" && operands == 0 && c.options.Request == nil && !c.installable && !f.Changed("remove"):
 		return errors.New("say what to do on that system: name new packages, or use --install, --upgrade or --remove")
 	case c.commands == "" && c.sources.Root == "" && operands == 0 && !c.installsFiles() && (!f.Changed("remove") || f.Changed("install") || f.Changed("upgrade")):
-		return errors.New("name the new packages: an index, .deb files or a directory of them")
+		return errors.New("name the new packages: an index, .deb files or a directory of them; --root=/ takes this machine's lists")
 	}
 	return nil
 }

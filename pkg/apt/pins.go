@@ -105,6 +105,9 @@ func (pp pinParser) priority(text string, isGeneral bool) (int, error) {
 	if text == "never" && isGeneral {
 		return neverPriority, nil
 	}
+	if text == "" {
+		return 0, pp.at.errorf("the pin has no Pin-Priority")
+	}
 	priority, err := strconv.ParseInt(leadingNumber.FindString(text), 10, 16)
 	if err != nil || priority == 0 {
 		return 0, pp.at.errorf("Pin-Priority must be a number from %d to %d, and not 0", math.MinInt16, math.MaxInt16)

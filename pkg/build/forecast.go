@@ -57,9 +57,9 @@ func (f forecast) complete(b control.Binary) *control.Package {
 	if p.Essential, p.Priority = old.Essential, old.Priority; !b.Described {
 		p.MultiArch = old.MultiArch
 	}
-	var fields control.RelationFields
-	for kind := range fields {
-		fields[kind] = slices.Collect(p.Relations(control.Kind(kind)))
+	fields := make(control.RelationFields)
+	for _, kind := range p.KindOrder() {
+		fields[kind] = slices.Collect(p.Relations(kind))
 	}
 	if b.MoreProvides {
 		for provided := range old.Relations(control.Provides) {

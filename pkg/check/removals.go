@@ -60,7 +60,7 @@ func (r *run) reportRemovals() {
 		switch policy {
 		case Ignore:
 		case Stop:
-			r.note(Replaces, say.Allowing(say.Going(old), job.Remove, r.u.Name(old)))
+			r.note(Replaces, say.Allowing(say.Going(old), job.RemoveOption, r.u.Name(old)))
 		case Mark: // what is left follows from the user's removals, so there is nothing to mark
 			r.record(Replaces, Warn, say.Going(old), none)
 		default:

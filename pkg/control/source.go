@@ -79,9 +79,9 @@ func (s *Source) Binaries(t Target) (binaries []Binary) {
 		b := Binary{Package: &Package{Name: listed.name, Version: s.Version, Architecture: arch}, MoreProvides: true}
 		if stanza := listed.stanza; stanza != nil {
 			b.Package.MultiArch, b.Described, b.MoreProvides = stanza.multiArch, true, stanza.moreProvides
-			var fields RelationFields
+			fields := make(RelationFields)
 			for kind, field := range stanza.relations {
-				fields[kind] = field.on(t)
+				fields[Kind(kind)] = field.on(t)
 			}
 			b.Package = b.Package.WithRelations(fields)
 		}
@@ -91,7 +91,7 @@ func (s *Source) Binaries(t Target) (binaries []Binary) {
 }
 
 // RelationFields holds the relations of each [Kind].
-type RelationFields [kindCount][]Relation
+type RelationFields map[Kind][]Relation
 
 // WithRelations returns a copy of the package that has other relations, and none
 // of the fields of [Package.Fields]. They must be in the standard spelling.
@@ -99,7 +99,8 @@ func (p *Package) WithRelations(fields RelationFields) *Package {
 	copied := *p
 	copied.kinds = 0
 	var text strings.Builder
-	for kind, relations := range fields {
+	for kind := range kindCount {
+		relations := fields[kind]
 		for _, relation := range relations {
 			text.WriteString(string(relation))
 			text.WriteByte(relationEnd)

@@ -2,6 +2,6 @@ package job
 
 // The options of a job on source packages.
 const (
-	BuildOrder    Option = "build-order"
-	BuildProfiles Option = "build-profiles"
+	BuildOrderOption    Option = "build-order"
+	BuildProfilesOption Option = "build-profiles"
 )

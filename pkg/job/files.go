@@ -24,6 +24,6 @@ const (
 
 // The options of [FileOptions].
 const (
-	ReadPayloads Option = "read-payloads"
-	Contents     Option = "contents"
+	ReadPayloadsOption Option = "read-payloads"
+	ContentsOption     Option = "contents"
 )

@@ -89,21 +89,22 @@ type Option string
 
 // The options that messages speak of. Most are fields of [Options] or [Request].
 const (
-	AllowDowngrade Option = "allow-downgrade"
-	AllowRemovals  Option = "allow-removals"
-	Exclude        Option = "exclude"
-	IgnoreHold     Option = "ignore-hold"
-	Install        Option = "install"
-	Keep           Option = "keep"
-	Remove         Option = "remove"
-	Upgrade        Option = "upgrade"
+	AllowDowngradeOption Option = "allow-downgrade"
+	AllowRemovalsOption  Option = "allow-removals"
+	ExcludeOption        Option = "exclude"
+	IgnoreHoldOption     Option = "ignore-hold"
+	InstallOption        Option = "install"
+	KeepOption           Option = "keep"
+	ReinstallOption      Option = "reinstall"
+	RemoveOption         Option = "remove"
+	UpgradeOption        Option = "upgrade"
 
-	JudgeEach      Option = "installable" // the mode Installable
-	OnlyOrder      Option = "order-only"  // the mode OrderOnly
-	Verbose        Option = "verbose"
-	Status         Option = "status"
-	Installed      Option = "installed"
-	ExtendedStates Option = "extended-states"
+	InstallableOption    Option = "installable" // the mode Installable
+	OrderOnlyOption      Option = "order-only"  // the mode OrderOnly
+	VerboseOption        Option = "verbose"
+	StatusOption         Option = "status"
+	InstalledOption      Option = "installed"
+	ExtendedStatesOption Option = "extended-states"
 )
 
 // Option returns the option that sets the pass's policy.

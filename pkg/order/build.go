@@ -65,9 +65,9 @@ func (n noter) addBuildNotes(sources []*control.Source) {
 	}
 }
 
-// AreSourcePackages reports whether the first operand names source packages, as
+// NamesSources reports whether the first operand names source packages, as
 // far as [control.IsSource] can tell.
-func (s Sources) AreSourcePackages() bool {
+func (s Sources) NamesSources() bool {
 	return len(s.Operands) > 0 && control.IsSource(s.Operands[0])
 }
 

@@ -102,6 +102,14 @@ func TestAFindingIsData(t *testing.T) {
 	}
 }
 
+func TestAFailedUpgradeIsAboutAPackageInItsWay(t *testing.T) {
+	result, err := order.Run(fixture.New("c 1; Conflicts: e"), fixture.Installed("aaa 1\nb 1\ne 1\nm 1; Depends: b | c"),
+		order.Options{Request: &job.Request{Upgrade: true}, Remove: []string{"b"}})
+	if err != nil || len(result.Findings) != 1 || result.Findings[0].Package.Name != "m" {
+		t.Errorf("got %+v, %v", result, err)
+	}
+}
+
 func TestACancelledRunEnds(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()

@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"pkg-order/internal/model/change"
-	"pkg-order/internal/model/depgraph"
 	"pkg-order/internal/model/universe"
 	"pkg-order/pkg/check"
 	"pkg-order/pkg/control"
@@ -43,7 +42,7 @@ func (r *Result) Host() *Host {
 	if r.survivors == (check.Survivors{}) || r.Outcome == Stopped || r.Mode == CheckOnly {
 		return nil
 	}
-	c := depgraph.Open(depgraph.Sealed(r.survivors)).Change()
+	c := r.change()
 	u := c.Universe()
 	host := &Host{Superseded: make(map[*control.Package]*control.Package), Relied: u.Packages(relied(c)), Broken: u.Packages(broken(c)), Marks: marks(c)}
 	for _, old := range c.Having(change.Superseded) {

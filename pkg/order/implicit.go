@@ -65,7 +65,7 @@ func (s Sources) readStates(path string) ([]string, error) {
 func (s Sources) ReadImplicit(mode Mode) (*resolve.Implicit, error) {
 	path, isSystem := s.statesFile(mode)
 	if path == "" {
-		return nil, fmt.Errorf("to know what is unneeded on another system takes that system's %s; name it in %s", systemStates, s.Spell.Of(job.ExtendedStates))
+		return nil, fmt.Errorf("to know what is unneeded on another system takes that system's %s; name it in %s", systemStates, s.Spell.Of(job.ExtendedStatesOption))
 	}
 	names, err := s.readStates(path)
 	if err != nil {

@@ -2,10 +2,12 @@ package order
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 
 	"pkg-order/internal/model/files"
 	"pkg-order/internal/model/universe"
+	"pkg-order/internal/util/prose"
 	"pkg-order/pkg/check"
 	"pkg-order/pkg/control"
 	"pkg-order/pkg/job"
@@ -34,7 +36,7 @@ func (n noter) addNotes() {
 	}
 	for _, pass := range job.Passes() {
 		if policy := n.options.Policies[pass]; n.options.Mode == OrderOnly && policy != 0 && policy != job.Ignore {
-			n.note("%s has no effect, since %s runs no pass", n.result.Spell(pass.Option(), policy.String()), n.result.Spell(job.OnlyOrder))
+			n.note("%s has no effect, since %s runs no pass", n.result.Spell(pass.Option(), policy.String()), n.result.Spell(job.OrderOnlyOption))
 		}
 	}
 	n.notePhased()
@@ -46,8 +48,11 @@ func (n noter) addNotes() {
 	}
 	if n.result.Outcome != OK && n.offered.Len() >= repositorySize && n.options.Request == nil && n.options.Mode != Installable {
 		n.note("the new packages look like a whole repository; %s or %s chooses from it, and %s checks each package on its own",
-			n.result.Spell(job.Install, "NAMES"), n.result.Spell(job.Upgrade), n.result.Spell(job.JudgeEach))
-	} else if at := slices.IndexFunc(n.result.Findings, n.lacksPackage); at >= 0 {
+			n.result.Spell(job.InstallOption, "NAMES"), n.result.Spell(job.UpgradeOption), n.result.Spell(job.InstallableOption))
+	} else if at := slices.IndexFunc(n.result.Findings, n.lacksPackage); at >= 0 && n.result.Findings[at].Package.FromDeb() && n.options.Request == nil {
+		n.note("add what is missing to the new packages, take it from a repository with %s, or leave out what needs it with %s",
+			n.result.Spell(job.InstallOption, "./FILE.deb"), n.result.Spell(n.result.Findings[at].Pass.Option(), job.Mark.String()))
+	} else if at >= 0 {
 		n.note("add what is missing to the new packages, or leave out what needs it with %s", n.result.Spell(n.result.Findings[at].Pass.Option(), job.Mark.String()))
 	}
 }
@@ -64,7 +69,7 @@ func (n noter) noteOtherArch() {
 		if p.Architecture == n.options.Arch {
 			return
 		}
-		if p.Architecture.On(n.options.Arch) != n.options.Arch {
+		if p.Architecture.On(n.options.Arch) != n.options.Arch && files.CheckArch(p.Architecture, n.options.Arch) == nil {
 			other = max(other, p.Architecture)
 		}
 	}
@@ -87,7 +92,7 @@ func (n noter) noteAbsent(names []string, list *control.List, format string) {
 	for _, name := range slices.Compact(slices.Sorted(slices.Values(names))) {
 		pattern := universe.ParsePattern(name)
 		if !slices.ContainsFunc(byName[pattern.Name], func(p *control.Package) bool { return pattern.Fits(p, n.options.Arch) }) {
-			n.note(format, name)
+			n.note(format+"%s", name, prose.Suggest(pattern.Name, slices.Values(slices.Sorted(maps.Keys(byName)))))
 		}
 	}
 }

@@ -4,6 +4,8 @@ import (
 	"iter"
 	"slices"
 
+	"pkg-order/internal/model/change"
+	"pkg-order/internal/model/depgraph"
 	"pkg-order/internal/util/prose"
 	"pkg-order/pkg/build"
 	"pkg-order/pkg/check"
@@ -83,6 +85,8 @@ func (r *Result) DownloadSize() (size int64) {
 	}
 	return size
 }
+
+func (r *Result) change() *change.Change { return depgraph.Open(depgraph.Sealed(r.survivors)).Change() }
 
 func stops(f check.Finding) bool { return f.Policy == check.Stop }
 

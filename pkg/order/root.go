@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"io/fs"
 	"net/url"
 	"regexp"
 	"slices"
@@ -31,6 +32,9 @@ func (s Sources) Load(options *Options) (incoming, installed *control.List, err 
 	}
 	if incoming, installed, err = read(options); err == nil && s.Mirror != "" {
 		options.Origins, err = newMirrored(options.Origins, s.Mirror, s.Spell)
+	}
+	if errors.Is(err, fs.ErrNotExist) && s.Root != "" && len(s.Operands) > 0 && options.Request != nil {
+		err = fmt.Errorf("%w\nan operand names a file; the names in a list option are parted by commas", err)
 	}
 	if err != nil {
 		return nil, nil, err
@@ -87,6 +91,12 @@ func (s Sources) readRoot(options *Options) (incoming, installed *control.List, 
 	// Nobody wants all that a system's sources offer installed.
 	if options.Request != nil || options.Mode == Installable && len(s.Operands) == 0 {
 		err = s.addLists(system, incoming, options)
+	} else if options.Mode == Installable { // they are what the new packages build on
+		base := &control.List{}
+		if err = s.addLists(system, base, options); err == nil || errors.Is(err, apt.ErrNoLists) {
+			base.Merge(system.Installed)
+			return incoming, base, nil
+		}
 	}
 	return incoming, system.Installed, err
 }
@@ -113,7 +123,7 @@ type mirrored struct {
 func newMirrored(others job.Origins, mirror string, spell job.Speller) (job.Origins, error) {
 	base, err := url.Parse(mirror)
 	if err != nil || base.Scheme == "" || base.Opaque != "" || base.RawQuery != "" || base.Fragment != "" {
-		return nil, fmt.Errorf("%s needs the address of a repository, such as https://example.org/debian", spell.Of(job.Mirror))
+		return nil, fmt.Errorf("%s needs the address of a repository, such as https://example.org/debian", spell.Of(job.MirrorOption))
 	}
 	base.User = nil
 	return mirrored{others, strings.TrimSuffix(base.String(), "/") + "/"}, nil

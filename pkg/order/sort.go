@@ -5,7 +5,6 @@ import (
 	"errors"
 	"slices"
 
-	"pkg-order/internal/model/depgraph"
 	"pkg-order/internal/model/say"
 	"pkg-order/internal/model/verify"
 	"pkg-order/pkg/check"
@@ -37,7 +36,7 @@ func (r run) sort(ctx context.Context, result *Result) (marked []*control.Packag
 		case f.Policy == job.Ignore || stuck && f.Kind == job.TemporaryRemoval:
 			continue
 		case f.Kind == job.TemporaryRemoval && (f.Policy == job.Stop || f.Policy == job.Mark):
-			f = say.About(depgraph.Open(depgraph.Sealed(result.survivors)).Change()).Allowing(f, f.Pass.Option(), job.Warn.String())
+			f = say.About(result.change()).Allowing(f, f.Pass.Option(), job.Warn.String())
 		}
 		if f.Policy == job.Mark && found && incoming[at] == f.Package {
 			marked = append(marked, f.Package)
@@ -57,7 +56,7 @@ func (r run) clearKnots(checker *check.Checker, findings []job.Finding) (cleared
 		return false
 	}
 	for _, f := range findings {
-		if f.Kind != job.NoOrder || len(f.Remedies()) == 0 || f.Remedies()[0].Option != job.Remove {
+		if f.Kind != job.NoOrder || len(f.Remedies()) == 0 || f.Remedies()[0].Option != job.RemoveOption {
 			continue
 		}
 		for _, old := range f.Others() {

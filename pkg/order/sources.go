@@ -90,13 +90,13 @@ func (s Sources) Read(mode Mode) (incoming, installed *control.List, err error) 
 		return nil, nil, fmt.Errorf("the operands look swapped: %s is a status file, but the new packages must come first", s.Operands[0])
 	}
 	if newErr == nil && len(s.Operands) == 1 && len(s.Status) == 0 && len(status) > 0 && s.firstIsStatus(incoming) {
-		return nil, nil, fmt.Errorf("%s is a status file, but the first operand holds the new packages; name it in %s, or name a status file after it", s.Operands[0], s.Spell.Of(job.Status))
+		return nil, nil, fmt.Errorf("%s is a status file, but the first operand holds the new packages; name it in %s, or name a status file after it", s.Operands[0], s.Spell.Of(job.StatusOption))
 	}
 	if errors.Is(installedErr, fs.ErrNotExist) && len(s.Operands) > 1 && s.Status == nil && s.Installed == nil {
 		installedErr = fmt.Errorf("%w\nthat operand was taken for a status file; the names in a list option are parted by commas", installedErr)
 	}
 	if errors.Is(installedErr, control.ErrNoStatus) {
-		installedErr = fmt.Errorf("%w\nif that file is an index, name it in %s, or end its name in \"Packages\" to have it count as new", installedErr, s.Spell.Of(job.Installed))
+		installedErr = fmt.Errorf("%w\nif that file is an index, name it in %s, or end its name in \"Packages\" to have it count as new", installedErr, s.Spell.Of(job.InstalledOption))
 	}
 	if err := errors.Join(newErr, installedErr); err != nil {
 		return nil, nil, err

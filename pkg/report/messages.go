@@ -135,7 +135,7 @@ func (m messenger) writeGroup(findings []check.Finding, effects map[*control.Pac
 		}
 	}
 	if len(findings) > most {
-		m.say(faint, "  "+pass.String(), fmt.Sprintf("%d more like these (%s lists them)", len(findings)-most, m.Spell(job.Verbose)))
+		m.say(faint, "  "+pass.String(), fmt.Sprintf("%d more like these (%s lists them)", len(findings)-most, m.Spell(job.VerboseOption)))
 	}
 }
 
@@ -153,7 +153,7 @@ func (m messenger) writeRenames(findings []check.Finding) (others []check.Findin
 	slices.Sort(renames)
 	line := prose.Count(len(renames), "package") + " will be renamed: " + prose.Join(renames, m.limit(mostAsides))
 	if len(renames) > m.limit(mostAsides) {
-		line += " (" + m.Spell(job.Verbose) + " lists them)"
+		line += " (" + m.Spell(job.VerboseOption) + " lists them)"
 	}
 	if len(renames) > 0 {
 		m.say(faint, "warning ["+check.Replaces.String()+"]", line)
@@ -179,7 +179,7 @@ func (m messenger) writeEffects(effects []check.Finding) {
 	}
 	names := prose.Map(effects, func(f check.Finding) string { return m.name(f.Package) })
 	slices.Sort(names)
-	m.say(faint, "  and so", prose.Join(slices.Compact(names), mostNames)+" ("+m.Spell(job.Verbose)+" says how)")
+	m.say(faint, "  and so", prose.Join(slices.Compact(names), mostNames)+" ("+m.Spell(job.VerboseOption)+" says how)")
 }
 
 // WriteNotes writes what is worth knowing besides the findings: what was
@@ -225,7 +225,7 @@ func (m messenger) writeSkips() {
 		}
 	}
 	if len(reasons) > mostSkips && m.Outcome == order.Stopped {
-		m.say(faint, "skipped", prose.Count(len(m.Skipped), "package")+" ("+m.Spell(job.Verbose)+" says why)")
+		m.say(faint, "skipped", prose.Count(len(m.Skipped), "package")+" ("+m.Spell(job.VerboseOption)+" says why)")
 		return
 	}
 	untold := 0
@@ -240,6 +240,6 @@ func (m messenger) writeSkips() {
 		}
 	}
 	if untold > 0 {
-		m.say(faint, "  skipped", fmt.Sprintf("%d more (%s lists them)", untold, m.Spell(job.Verbose)))
+		m.say(faint, "  skipped", fmt.Sprintf("%d more (%s lists them)", untold, m.Spell(job.VerboseOption)))
 	}
 }

@@ -7,6 +7,7 @@ import (
 
 	"pkg-order/internal/util/prose"
 	"pkg-order/pkg/check"
+	"pkg-order/pkg/control"
 	"pkg-order/pkg/job"
 	"pkg-order/pkg/order"
 	"pkg-order/pkg/tsort"
@@ -51,7 +52,7 @@ func Summary(result *order.Result) string {
 		if result.Mode != order.CheckOnly {
 			part += " in " + prose.Count(result.Plan.Installments(), "installment")
 		}
-		if result.Why != nil && result.DownloadSize() > 0 {
+		if result.Why != nil && result.DownloadSize() > 0 && slices.ContainsFunc(result.Packages, func(p *control.Package) bool { return !p.FromDeb() }) {
 			part += ", " + prose.Bytes(result.DownloadSize()) + " to download"
 		}
 		parts = append(parts, part)

@@ -26,7 +26,7 @@ func writeURIs(out *bufio.Writer, result *order.Result) error {
 		}
 	}
 	if unknown != nil {
-		return fmt.Errorf("nothing says where to fetch %s; name the repository with %s", prose.Join(unknown, 3), result.Spell(job.Mirror, "URL"))
+		return fmt.Errorf("nothing says where to fetch %s; name the repository with %s", prose.Join(unknown, 3), result.Spell(job.MirrorOption, "URL"))
 	}
 	for _, address := range addresses {
 		out.WriteString(address + "\n")

@@ -39,10 +39,10 @@ func (m *menu) choose(ctx context.Context, way route) (*Selection, error) {
 
 // subject returns the package that stands for the whole request.
 func (c *chooser) subject() id {
-	if len(c.asks) == 0 {
-		return 0
+	if len(c.asks) > 0 {
+		return c.candidates(c.asks[0])[0]
 	}
-	return c.candidates(c.asks[0])[0]
+	return c.u.Len() - 1 // an upgrade is about them all
 }
 
 // explain words a nogood. The finding is about subject, or if that is None about
@@ -59,7 +59,7 @@ func (c *chooser) explain(n *search.Nogood, subject id) job.Finding {
 		if old := stays(refutation.Hopeless); old != none {
 			return c.say.RuledOut(c.pool, old)
 		}
-		return job.Finding{}
+		return c.say.NoChoice(c.subject())
 	}
 	for _, side := range refutation.Sides {
 		if subject == none && c.causes[side.Condition].Reason == change.Named {
@@ -67,7 +67,7 @@ func (c *chooser) explain(n *search.Nogood, subject id) job.Finding {
 		}
 	}
 	if subject == none {
-		subject = c.subject()
+		subject = refutation.Sides[0].Start
 	}
 	return c.say.Refuted(subject, refutation, stays)
 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"pkg-order/internal/model/change"
+	"pkg-order/internal/model/files"
 	"pkg-order/internal/model/say"
 	"pkg-order/internal/model/search"
 	"pkg-order/internal/model/universe"
@@ -42,8 +43,11 @@ func Judge(ctx context.Context, repository, base *control.List, options Options)
 	given := func(p id) bool { return len(inBase) > 0 && inBase[u.Package(p)] }
 	// A dependency of the base that the base does not meet is passed over.
 	insists := func(p id, r rel) bool { return !given(p) || slices.ContainsFunc(u.Candidates(r), given) }
-	pool := search.NewPool(u, func(p id) bool { return c.Bar(p).Reason != change.NoReason }, insists)
-	j := &judge{u: u, pool: pool, say: say.AboutChoosing(c), proven: make([]bool, u.Len()), findings: make(map[id]job.Finding)}
+	j := &judge{u: u, say: say.AboutChoosing(c), proven: make([]bool, u.Len()), findings: make(map[id]job.Finding)}
+	pool := search.NewPool(u, func(p id) bool {
+		return c.Bar(p).Reason != change.NoReason || !given(p) && options.Policies.Of(job.FilesPass) <= job.Mark && j.isFaulty(p)
+	}, insists)
+	j.pool = pool
 	j.s = search.New(ctx, u, func(p id) {
 		for _, r := range u.Needs(p) {
 			if !j.s.Meets(r) && insists(p, r) {
@@ -81,6 +85,19 @@ type judge struct {
 	essentials search.Essentials
 	proven     []bool
 	findings   map[id]job.Finding
+}
+
+// isFaulty reports whether dpkg would refuse a package's file, and notes why.
+func (j *judge) isFaulty(p id) bool {
+	pkg := j.u.Package(p)
+	if !pkg.FromDeb() {
+		return false
+	}
+	err := cmp.Or(pkg.Refusal(), files.CheckArch(pkg.Architecture, j.u.Native))
+	if err != nil {
+		j.findings[p] = j.say.Fault(files.Fault{Package: p, Err: err})
+	}
+	return err != nil
 }
 
 func (j *judge) judgeAll(ctx context.Context, open []id) {

@@ -3,8 +3,6 @@ package resolve
 import (
 	"slices"
 
-	"github.com/agnivade/levenshtein"
-
 	"pkg-order/internal/model/change"
 	"pkg-order/internal/model/search"
 	"pkg-order/internal/model/universe"
@@ -88,7 +86,7 @@ func (m *menu) candidates(a ask) []id {
 func (m *menu) hopelessAsks() (findings []job.Finding) {
 	for _, a := range m.asks {
 		if len(a.found) == 0 {
-			findings = append(findings, stops(m.say.Unknown(a.text, m.similarNames(universe.ParsePattern(a.text).Name))))
+			findings = append(findings, stops(m.say.Unknown(a.text)))
 		} else if !slices.ContainsFunc(a.found, m.pool.Has) {
 			// One that is not barred has the more telling reason.
 			at := slices.IndexFunc(a.found, func(p id) bool { return !m.isBarred(p) })
@@ -96,26 +94,4 @@ func (m *menu) hopelessAsks() (findings []job.Finding) {
 		}
 	}
 	return findings
-}
-
-// similarNames returns the names that are fewest edits away, if that is few.
-func (m *menu) similarNames(name string) (similar []string) {
-	fewest := 1 + min(len(name)/4, 2)
-	for p := range m.u.Len() {
-		known := m.u.Package(p).Name
-		if len(known) > len(name)+fewest || len(known) < len(name)-fewest {
-			continue
-		}
-		edits := levenshtein.ComputeDistance(name, known)
-		if edits == 2 && slices.Equal(slices.Sorted(slices.Values([]byte(name))), slices.Sorted(slices.Values([]byte(known)))) {
-			edits = 1 // two letters are swapped
-		}
-		if edits < fewest {
-			fewest, similar = edits, nil
-		}
-		if edits == fewest && !slices.Contains(similar, known) {
-			similar = append(similar, known)
-		}
-	}
-	return similar
 }

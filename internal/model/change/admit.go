@@ -169,12 +169,15 @@ func (c *Change) Fork() *Change {
 func (c *Change) Decide(going map[id]bool, blockers map[id]id) {
 	c.chosenToGo = going
 	c.pairCrossgrades()
+	c.MakeWay(nil)
 	for old, p := range blockers {
 		if c.fates[old] == Kept && going[old] {
 			c.Set(old, Removed, Because(BlocksOrder).By(p, noRel))
 		}
 	}
-	c.MakeWay(nil)
+	if len(blockers) > 0 {
+		c.MakeWay(nil)
+	}
 }
 
 // pairCrossgrades follows dpkg: a package takes the place of the only installed

@@ -31,10 +31,13 @@ func (s *Survey) readNew(ctx context.Context, incoming []id, options job.FileOpt
 			return err
 		}
 	}
-	if len(options.Contents) > 0 {
+	if err := s.readDebs(ctx, debs, options); err != nil {
+		return err
+	}
+	if len(options.Contents) > 0 || slices.ContainsFunc(debs, func(p id) bool { return len(s.manifests[p].Files) > 0 }) {
 		s.Unlisted = slices.DeleteFunc(indexed, func(p id) bool { return s.manifests[p] != nil })
 	}
-	return s.readDebs(ctx, debs, options)
+	return nil
 }
 
 func (s *Survey) readDebs(ctx context.Context, debs []id, options job.FileOptions) error {

@@ -76,8 +76,8 @@ func (s *Speaker) ClosedLoop(loop []Wait) job.Finding {
 	var binaries []string
 	for _, w := range loop {
 		if binaries = append(binaries, s.u.Name(w.Binary)); w.Profiles != nil {
-			d.add("%s cuts it at %s", s.spell(job.BuildProfiles, w.Profiles...), s.u.Name(w.Source))
-			d.remedies = append(d.remedies, set(job.BuildProfiles, w.Profiles...))
+			d.add("%s cuts it at %s", s.spell(job.BuildProfilesOption, w.Profiles...), s.u.Name(w.Source))
+			d.remedies = append(d.remedies, set(job.BuildProfilesOption, w.Profiles...))
 		}
 	}
 	if d.remedies == nil {

@@ -28,20 +28,20 @@ func (s *Speaker) Cause(p id, cause change.Cause) string {
 	case change.Installed:
 		return "it is already installed"
 	case change.Unconfigured:
-		return "it is already unpacked, and only needs configuring"
+		return "it is already unpacked, and only needs configuring (" + s.spell(job.ReinstallOption) + " unpacks it again)"
 	case change.Older:
-		return fmt.Sprintf("it is older than the installed %s (%s takes it)", version, s.spell(job.AllowDowngrade))
+		return fmt.Sprintf("it is older than the installed %s (%s takes it)", version, s.spell(job.AllowDowngradeOption))
 	case change.Held:
-		return fmt.Sprintf("the installed %s is held (%s takes it)", version, s.spell(job.IgnoreHold))
+		return fmt.Sprintf("the installed %s is held (%s takes it)", version, s.spell(job.IgnoreHoldOption))
 	case change.HeldOut:
-		return "it is held while not installed (" + s.spell(job.IgnoreHold) + " takes it)"
+		return "it is held while not installed (" + s.spell(job.IgnoreHoldOption) + " takes it)"
 	case change.Outranked:
 		if origin := u.Origin(p); origin.Pin != "" {
 			return "it is kept back by the pin at " + origin.Pin
 		}
 		return fmt.Sprintf("it has the priority %d, and is not the candidate", u.Origin(p).Priority)
 	case change.Phased:
-		return "it is a phased update that has not reached this host (" + s.spell(job.Install, u.Name(p)) + " takes it)"
+		return "it is a phased update that has not reached this host (" + s.spell(job.InstallOption, u.Name(p)) + " takes it)"
 	case change.Needed:
 		return u.Name(cause.Other) + " " + u.Phrase(cause.Rel)
 	case change.Upgrades:
@@ -71,15 +71,15 @@ func (s *Speaker) Cause(p id, cause change.Cause) string {
 func (s *Speaker) lifts(p id) []job.Remedy {
 	switch name := s.u.Name(p); s.c.Bar(p).Reason {
 	case change.Excluded:
-		return []job.Remedy{unset(job.Exclude, name)}
+		return []job.Remedy{unset(job.ExcludeOption, name)}
 	case change.GoesAnyway:
-		return []job.Remedy{unset(job.Remove, name)}
+		return []job.Remedy{unset(job.RemoveOption, name)}
 	case change.Older:
-		return []job.Remedy{set(job.AllowDowngrade)}
+		return []job.Remedy{set(job.AllowDowngradeOption)}
 	case change.Held, change.HeldOut:
-		return []job.Remedy{set(job.IgnoreHold)}
+		return []job.Remedy{set(job.IgnoreHoldOption)}
 	case change.Outranked:
-		return []job.Remedy{set(job.Install, name+"="+string(s.u.Package(p).Version))}
+		return []job.Remedy{set(job.InstallOption, name+"="+string(s.u.Package(p).Version))}
 	}
 	return nil
 }

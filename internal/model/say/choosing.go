@@ -12,22 +12,22 @@ import (
 	"pkg-order/pkg/job"
 )
 
-// Unknown is about a request that fits no package. similar holds the names that
-// the user may have meant.
-func (s *Speaker) Unknown(text string, similar []string) job.Finding {
+// Unknown is about a request that fits no package.
+func (s *Speaker) Unknown(text string) job.Finding {
 	pattern := universe.ParsePattern(text)
 	f := job.Finding{Kind: job.UnknownName, Package: &control.Package{Name: pattern.Name, Version: pattern.Version, Architecture: pattern.Arch}}
 	offers := prose.Map(slices.Collect(s.u.Bearers(pattern.Name)), func(p id) string { return s.u.Name(p) + "=" + string(s.u.Package(p).Version) })
 	switch {
 	case len(offers) > 0:
 		f.Message = fmt.Sprintf("%s is not offered; there is only %s", text, prose.Join(slices.Compact(offers), mostNamed))
-	case strings.ContainsAny(text, " <>("):
+	case pattern.Name == "" || strings.ContainsAny(text, " <>("):
 		f.Message = fmt.Sprintf("%q is not of the form name, name:arch or name=version", text)
 	default:
 		f.Message = fmt.Sprintf("no package is named %s, and none provides it", pattern.Name)
-		if len(similar) > 0 {
-			f.Message += "; did you mean " + prose.Either(similar[:min(len(similar), 3)]) + "?"
-		}
+		f.Message += prose.Suggest(pattern.Name, func(yield func(string) bool) {
+			for p := id(0); p < s.u.Len() && yield(s.u.Package(p).Name); p++ {
+			}
+		})
 	}
 	return f
 }
@@ -63,7 +63,7 @@ func (s *Speaker) Refuted(subject id, r search.Refutation, stays func(condition 
 	// The user's own wish is named however far from the clash it lies.
 	for _, condition := range r.Assumed {
 		if old := stays(condition); old != none && s.u.Guard(old) == universe.Kept {
-			guards, d.remedies = append(guards, s.u.Name(old)+" is "+string(universe.Kept)), append(d.remedies, unset(job.Keep, s.u.Name(old)))
+			guards, d.remedies = append(guards, s.u.Name(old)+" is "+string(universe.Kept)), append(d.remedies, unset(job.KeepOption, s.u.Name(old)))
 		}
 	}
 	slices.Sort(guards)
@@ -80,22 +80,29 @@ func (s *Speaker) WithRemovals(f job.Finding, going []id) job.Finding {
 	const mostListed = 10
 	d, names := draft{clauses: []string{f.Message}, remedies: f.Remedies()}, prose.Map(going, s.u.Name)
 	if len(going) <= mostListed && !slices.ContainsFunc(going, s.c.UpgradeOnOffer) {
-		s.advise(&d, set(job.Remove, names...), set(job.AllowRemovals))
+		s.advise(&d, set(job.RemoveOption, names...), set(job.AllowRemovalsOption))
 	} else {
-		s.advise(&d, set(job.AllowRemovals))
+		s.advise(&d, set(job.AllowRemovalsOption))
 		d.clauses[1] += fmt.Sprintf(", and %s will be renamed or removed", prose.Count(len(going), "package"))
 	}
 	f.Message = strings.Join(d.clauses, "; ")
 	return f.With(f.Others(), d.remedies)
 }
 
+// NoChoice is about a failure that rests on no one clash.
+func (s *Speaker) NoChoice(subject id) job.Finding {
+	return s.finish(draft{kind: job.Unmet, subject: subject, rel: noRel, clauses: []string{"no choice of packages meets all relations"}})
+}
+
 // GaveUp is about a search that has reached its limit.
 func (s *Speaker) GaveUp(subject id, err error) job.Finding {
 	d := draft{kind: job.GaveUp, subject: subject, rel: noRel}
-	d.add("it is not known whether %s can be installed: %v", s.u.Label(subject), err)
-	if s.c.Options().Request != nil {
-		d.add("name the alternatives that you want in %s, or others in %s", s.spell(job.Install), s.spell(job.Exclude))
-		d.remedies = []job.Remedy{set(job.Install), set(job.Exclude)}
+	if s.c.Options().Request == nil {
+		d.add("it is not known whether %s can be installed: %v", s.u.Label(subject), err)
+	} else {
+		d.add("it is not known whether the request can be met: %v", err)
+		d.add("name the alternatives that you want in %s, or others in %s", s.spell(job.InstallOption), s.spell(job.ExcludeOption))
+		d.remedies = []job.Remedy{set(job.InstallOption), set(job.ExcludeOption)}
 	}
 	f := s.finish(d)
 	f.Err = err
@@ -107,7 +114,7 @@ func (s *Speaker) GaveUp(subject id, err error) job.Finding {
 func (s *Speaker) KeptBack(p id, why job.Finding, removalsHelp bool) string {
 	switch {
 	case why.Message != "" && removalsHelp:
-		return "it is kept back: " + why.Message + "; " + s.spell(job.AllowRemovals) + " takes it"
+		return "it is kept back: " + why.Message + "; " + s.spell(job.AllowRemovalsOption) + " takes it"
 	case why.Message != "":
 		return "it is kept back: " + why.Message
 	}
@@ -118,7 +125,7 @@ func (s *Speaker) KeptBack(p id, why job.Finding, removalsHelp bool) string {
 func (s *Speaker) KeptBackByOrder(p id) string { return s.keptBackAs(p, "dpkg has no order for it") }
 
 func (s *Speaker) keptBackAs(p id, reason string) string {
-	return fmt.Sprintf("it is kept back, as %s (%s shows why)", reason, s.spell(job.Install, s.u.Name(p)+"="+string(s.u.Package(p).Version)))
+	return fmt.Sprintf("it is kept back, as %s (%s shows why)", reason, s.spell(job.InstallOption, s.u.Name(p)+"="+string(s.u.Package(p).Version)))
 }
 
 // SecondBest tells why the best choice is not the one that was taken.

@@ -73,11 +73,11 @@ func (s *Speaker) wayPastFiles(d *draft, old id) {
 		s.wayPast(d, old)
 	case len(upgrades) > 0 && s.c.Options().Request != nil:
 		d.add("%s may not have it", s.u.Label(upgrades[0]))
-		s.advise(d, set(job.Install, s.u.Name(old)))
+		s.advise(d, set(job.InstallOption, s.u.Name(old)))
 	case s.u.Guard(old) != universe.Unguarded:
 		s.wayPast(d, old)
 	default:
-		s.advise(d, set(job.Remove, s.u.Name(old)))
+		s.advise(d, set(job.RemoveOption, s.u.Name(old)))
 	}
 }
 
@@ -141,13 +141,17 @@ func (s *Speaker) Unseen(survey *files.Survey) (notes []string) {
 			"to check all, copy dpkg's info directory and diversions file along with the status file")
 	}
 	if names := prose.Map(survey.Unlisted, s.u.Name); len(names) > 0 {
-		notes = append(notes, "no files were checked for "+prose.Join(names, mostNamed)+", which "+s.spell(job.Contents)+" does not list")
+		why := ", which " + s.spell(job.ContentsOption) + " does not list"
+		if len(s.c.Options().Files.Contents) == 0 {
+			why = ", since an index shows none; add " + s.spell(job.ContentsOption) + ", or plan again from the .deb files"
+		}
+		notes = append(notes, "no files were checked for "+prose.Join(names, mostNamed)+why)
 	}
 	return notes
 }
 
 // insteadOf says how to keep a finding's package in place of a new rival.
 func (s *Speaker) insteadOf(d *draft, rival id) {
-	d.add("%s keeps %s instead", s.spell(job.Exclude, s.u.Name(rival)), s.u.Name(d.subject))
-	d.remedies = []job.Remedy{set(job.Exclude, s.u.Name(rival))}
+	d.add("%s keeps %s instead", s.spell(job.ExcludeOption, s.u.Name(rival)), s.u.Name(d.subject))
+	d.remedies = []job.Remedy{set(job.ExcludeOption, s.u.Name(rival))}
 }

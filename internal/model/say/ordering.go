@@ -139,13 +139,17 @@ func (s *Speaker) Knot(k Knot) job.Finding {
 	}
 	if spare := prose.Map(k.Spare, s.u.Name); len(spare) > 0 && s.u.IsNew(first.Package) {
 		d.add("installed packages that are not upgraded are in the way")
-		s.advise(&d, set(job.Remove, spare...), set(job.Exclude, s.u.Name(first.Package)))
+		way := set(job.RemoveOption, spare...)
+		if s.c.Options().Request != nil && !slices.ContainsFunc(k.Spare, func(old id) bool { return !s.c.UpgradeOnOffer(old) }) {
+			way = set(job.InstallOption, spare...)
+		}
+		s.advise(&d, way, set(job.ExcludeOption, s.u.Name(first.Package)))
 	} else if name := s.u.Name(first.Package); s.u.IsNew(first.Package) {
-		d.add("offer other versions, or add %s", s.spell(job.Exclude, name))
-		d.remedies = []job.Remedy{act(job.Offer, name), set(job.Exclude, name)}
+		d.add("offer other versions, or add %s", s.spell(job.ExcludeOption, name))
+		d.remedies = []job.Remedy{act(job.Offer, name), set(job.ExcludeOption, name)}
 	} else if first.Kind == StillNeeded {
-		d.add("mend that dependency, or add %s", s.spell(job.Remove, s.u.Name(first.Other)))
-		d.remedies = []job.Remedy{act(job.Offer, string(s.u.Text(first.Rel))), set(job.Remove, s.u.Name(first.Other))}
+		d.add("mend that dependency, or add %s", s.spell(job.RemoveOption, s.u.Name(first.Other)))
+		d.remedies = []job.Remedy{act(job.Offer, string(s.u.Text(first.Rel))), set(job.RemoveOption, s.u.Name(first.Other))}
 	}
 	f := s.finish(d)
 	f.Err = k.Err

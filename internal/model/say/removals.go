@@ -32,7 +32,7 @@ func (s *Speaker) wayPast(d *draft, old id, offers ...job.Remedy) {
 	case user != none:
 		d.add("%s cannot go, since %s needs it", name, u.Title(user))
 	default:
-		s.advise(d, append(offers, set(job.Remove, name), set(job.AllowRemovals))...)
+		s.advise(d, append(offers, set(job.RemoveOption, name), set(job.AllowRemovalsOption))...)
 	}
 }
 
@@ -49,7 +49,7 @@ func (s *Speaker) LostDependency(owner id, r rel, lost, guardedUser id) job.Find
 	if guardedUser == none {
 		s.wayPast(&d, owner, offers...)
 	} else {
-		s.advise(&d, unset(job.Remove, u.Name(lost)))
+		s.advise(&d, unset(job.RemoveOption, u.Name(lost)))
 		d.clauses[1] += fmt.Sprintf(", since %s needs it and is %s", u.Name(guardedUser), u.Guard(guardedUser))
 	}
 	return s.finish(d)
@@ -65,9 +65,9 @@ func (s *Speaker) MustStay(old id) job.Finding {
 	case universe.Damaged:
 		s.advise(&d, act(job.Reinstall, name))
 	case universe.Kept:
-		s.advise(&d, unset(job.Keep, name), unset(job.Remove, name))
+		s.advise(&d, unset(job.KeepOption, name), unset(job.RemoveOption, name))
 	default:
-		s.advise(&d, unset(job.Remove, name))
+		s.advise(&d, unset(job.RemoveOption, name))
 	}
 	return s.finish(d)
 }
@@ -106,7 +106,7 @@ func (s *Speaker) Going(old id) job.Finding {
 		d.add("its upgrade to %s does not fit either", u.Package(upgrades[0]).Version)
 	}
 	if d.kind == job.Loss {
-		d.remedies = []job.Remedy{set(job.Keep, u.Name(old))}
+		d.remedies = []job.Remedy{set(job.KeepOption, u.Name(old))}
 	}
 	return s.finish(d)
 }
@@ -136,5 +136,5 @@ func (s *Speaker) WouldTake(p, old id) job.Finding {
 	f, d := s.Going(old), draft{subject: p, rel: s.c.Cause(old).Rel}
 	d.add("%s would take %s away", s.u.Label(p), s.u.Title(old))
 	d.kind = f.Kind
-	return s.Allowing(s.finish(d).With(f.Others(), nil), job.Remove, s.u.Name(old))
+	return s.Allowing(s.finish(d).With(f.Others(), nil), job.RemoveOption, s.u.Name(old))
 }

@@ -116,9 +116,9 @@ func (s *Speaker) remedy(remedy job.Remedy) string {
 	case remedy.Action == job.Unset:
 		return "take " + names + " out of " + s.spell(remedy.Option)
 	case remedy.Action == job.Purge:
-		return fmt.Sprintf(`run "dpkg --purge %s" first`, names)
+		return fmt.Sprintf(`run "dpkg --purge %s" first`, shellWord(names))
 	case remedy.Action == job.Unhold:
-		return fmt.Sprintf(`release it first, with "echo %s install | dpkg --set-selections"`, names)
+		return fmt.Sprintf(`release it first, with "echo %s install | dpkg --set-selections"`, shellWord(names))
 	case remedy.Action == job.Reinstall:
 		return "install " + names + " again first"
 	case exact:
@@ -126,6 +126,10 @@ func (s *Speaker) remedy(remedy job.Remedy) string {
 	}
 	return "offer a newer " + names
 }
+
+// shellWord makes a name safe in a command that the user may paste. It changes
+// none that dpkg accepts.
+func shellWord(name string) string { return prose.PercentEscape(name, "\"'\\$`!&*;<>?()[]{}|#~") }
 
 // Allowing adds to a finding the setting that would let it pass.
 func (s *Speaker) Allowing(f job.Finding, option job.Option, values ...string) job.Finding {

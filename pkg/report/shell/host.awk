@@ -169,7 +169,7 @@ END {
 	if (question == "unpacked") for (p in new) if (unpacked(p)) print p
 	if (question ~ /^blocking /) list_blocking(substr(question, 10) + 0)
 	for (p in state) {
-		if ((question == "set-back" && set_back(p)) || (question == "unfinished" && unfinished(p)) || (question == "leftover" && leaving(p) && !(p in new)) ||
+		if ((question == "set-back" && set_back(p)) || (question == "unfinished" && unfinished(p) && !configured(p)) || (question == "leftover" && leaving(p) && !(p in new)) ||
 			(question == "half-removed" && leaving(p) && state[p] == "half-installed" && field[stanza[p], "Status:"] !~ /reinstreq/) ||
 			(question == "step " step[p] && !configured(p))) print full_name(p)
 		if (question == "selections" && p in selected && want[p] != selected[p] && (selected[p] == "hold" || (leaving(p) && want[p] != "hold"))) print full_name(p), selected[p]
