@@ -45,7 +45,8 @@ func (t *transcript) last(action Action) *call {
 // dropped a namesake: it would take that one's relations for the new package's.
 func (t *transcript) unpack(m *move) {
 	u := t.rules.u
-	if t.last(Unpack) == nil || t.traits.And(m.used) != m.used || slices.ContainsFunc(m.unpacked, func(p id) bool { return t.dropped[u.Package(p).Name] }) {
+	wasDropped := func(p id) bool { return t.dropped != nil && t.dropped[u.Package(p).Name] }
+	if t.last(Unpack) == nil || t.traits.And(m.used) != m.used || slices.ContainsFunc(m.unpacked, wasDropped) {
 		t.calls = append(t.calls, call{action: Unpack})
 		t.traits, t.deconfigured, t.dropped = m.available, nil, nil
 	}

@@ -155,6 +155,9 @@ func (c *Change) Partner(p id) id { return c.partner[p] }
 // Matched reports whether a package of the end state matches a relation.
 func (c *Change) Matched(r rel) bool { return c.end.Matches(r) > 0 }
 
+// Count returns how many packages have a fate.
+func (c *Change) Count(fate Fate) int { return c.counts[fate] }
+
 // Having returns the packages that have a fate, in order.
 func (c *Change) Having(fate Fate) []id {
 	found := slices.Grow([]id(nil), c.counts[fate])

@@ -4,6 +4,7 @@ import (
 	"iter"
 	"slices"
 
+	"pkg-order/internal/model/change"
 	"pkg-order/internal/model/universe"
 	"pkg-order/internal/util/graph"
 	"pkg-order/pkg/control"
@@ -50,7 +51,7 @@ func (g *Graph) firstIn(packages iter.Seq[id]) id {
 // Roots returns the active packages in the order in which they are wanted when
 // nothing else decides: Essential ones, then upgrades, then by name.
 func (g *Graph) Roots() []id {
-	var groups [3][]id
+	groups := [3][]id{2: make([]id, 0, g.c.Count(change.Incoming))}
 	for p := range g.u.Len() {
 		switch {
 		case !g.c.Active(p):
@@ -62,7 +63,7 @@ func (g *Graph) Roots() []id {
 			groups[2] = append(groups[2], p)
 		}
 	}
-	return slices.Concat(groups[:]...)
+	return slices.Insert(groups[2], 0, append(groups[0], groups[1]...)...)
 }
 
 // Groups returns the active packages, dependencies first. A group is one

@@ -55,6 +55,9 @@ func (k Kind) Fails() bool { return k >= Overwrites && k < MayDivert }
 // not be in the end state, beside a package that is. That may change meanwhile.
 func (s *Survey) Clashes(c *change.Change, p id) iter.Seq[Overlap] {
 	return func(yield func(Overlap) bool) {
+		if len(s.contests[p]) == 0 {
+			return
+		}
 		for overlap := range s.overlaps(p, c.Present) {
 			if overlap.Kind.Fails() && !yield(overlap) {
 				return

@@ -22,9 +22,10 @@ func (s *Survey) readNew(ctx context.Context, incoming []id, options job.FileOpt
 	for _, p := range incoming {
 		if pkg := s.u.Package(p); pkg.FromDeb() {
 			debs, s.refusals[p] = append(debs, p), cmp.Or(pkg.Refusal(), CheckArch(pkg.Architecture, s.u.Native))
-		} else {
-			indexed = append(indexed, p)
 		}
+	}
+	if len(debs)+len(options.Contents) > 0 {
+		indexed = slices.DeleteFunc(incoming, func(p id) bool { return s.u.Package(p).FromDeb() })
 	}
 	for _, path := range options.Contents {
 		if err := s.readContents(path, indexed); err != nil {

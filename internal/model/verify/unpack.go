@@ -25,7 +25,7 @@ func (m *Machine) Unpack(packages []id) (deconfigured []id, err error) {
 		if !m.u.IsNew(p) {
 			return nil, fmt.Errorf("%s is not among the new packages", m.u.Title(p))
 		}
-		if dropped[m.u.Package(p).Name] {
+		if len(dropped) > 0 && dropped[m.u.Package(p).Name] {
 			return nil, fmt.Errorf("it is uncertain which relations dpkg gives %s, in the call that dropped its namesake", m.u.Label(p))
 		}
 		// After its own upgrade, the old dpkg runs on with the new one's helpers.
