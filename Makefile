@@ -50,7 +50,7 @@ scenarios:
 campaign:
 	$(if $(SUITE),scripts/other-dpkg.sh $(SUITE) build/dpkg-$(SUITE))
 	$(if $(SUITE),PATH="$(abspath build/dpkg-$(SUITE)/bin):$$PATH") $(ACCEPTANCE) -run='TestRandom|TestFresh|TestUpgrade' -seed=$(SEED) -plans=$(PLANS) -systems=100000
-	$(GO) test ./pkg/resolve -count=1 -run=BestByBruteForce -systems=100000
+	$(GO) test ./pkg/resolve -count=1 -run='BestByBruteForce|WithoutAnOrder' -systems=30000
 	$(GO) test ./pkg/build -count=1 -run=Exhaustive -sets=4000
 
 # Random plans that are killed and run again, and some whose packages have triggers.

@@ -138,7 +138,7 @@ func (c *chooser) answer(ctx context.Context, result *Selection, best search.Bes
 		result.Packages.Add(c.u.Package(p))
 		result.Why[c.u.Package(p)] = c.say.Cause(p, cause)
 	}
-	end.Decide(c.going(picks), c.blockers(end, picks))
+	end.Decide(c.going(picks), c.blockers(end, picks, result.route.detours))
 	result.Change, result.Removals = Change(change.Seal(end)), say.About(end).Removals()
 	result.KeptBack, result.Notes = c.keptBack(ctx, end, c.conditionsOf(picks)), c.providerNotes(end)
 	if result.Unproven = best.Unproven; best.Unproven {

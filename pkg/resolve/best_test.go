@@ -19,6 +19,8 @@ var systems = flag.Uint64("systems", 3000, "how many random requests are held ag
 // A puzzle is a request on a small system. Its methods state the order of goals
 // as plainly as can be.
 type puzzle struct {
+	system             fixture.System
+	repository, status *control.List
 	installed, offered []*control.Package
 	options            resolve.Options
 	request            resolve.Request
@@ -113,62 +115,86 @@ func ends(slots [][]*control.Package, end []*control.Package, visit func([]*cont
 	}
 }
 
+// randomPuzzle returns a request, and the packages that compete for each name and
+// architecture. It returns no slots if the system is too large, or has twins.
+func randomPuzzle(seed uint64) (z puzzle, slots [][]*control.Package) {
+	s, random := fixture.RandomSystem(seed, 5), rand.New(rand.NewPCG(seed, 4))
+	repository, installed := fixture.New(s.New), fixture.Installed(s.Installed)
+	z = puzzle{system: s, repository: repository, status: installed, installed: slices.Collect(installed.All()), offered: slices.Collect(repository.All())}
+	z.options = resolve.Options{Arch: "amd64", AllowRemovals: random.IntN(4) > 0}
+	z.request.Upgrade = random.IntN(3) == 0
+	for _, p := range slices.Concat(z.installed, z.offered) {
+		name := p.Name + ":" + string(p.Architecture.On("amd64"))
+		if at := slices.IndexFunc(slots, func(slot []*control.Package) bool { return sameSlot(slot[0], p) }); at >= 0 {
+			slots[at] = append(slots[at], p)
+		} else {
+			slots = append(slots, []*control.Package{p})
+		}
+		switch dice := random.IntN(12); {
+		case slices.Contains(z.offered, p) && dice < 5 && (!z.request.Upgrade || dice == 0):
+			z.request.Install = append(z.request.Install, name)
+		case dice < 6:
+			z.options.Automatic = append(z.options.Automatic, name)
+		case dice == 6:
+			z.options.Keep = append(z.options.Keep, name)
+		}
+	}
+	if len(slots) > 6 || slices.ContainsFunc(slots, func(slot []*control.Package) bool {
+		return len(slot) > 1 && slot[0].Version == slot[1].Version || len(slot) > 2
+	}) {
+		return z, nil
+	}
+	z.options.Request = &z.request
+	return z, slots
+}
+
+func (z puzzle) String() string {
+	return fmt.Sprintf("%+v, keep %v, automatic %v, removals %v\n%v", z.request, z.options.Keep, z.options.Automatic, z.options.AllowRemovals, z.system)
+}
+
+// best returns the lowest cost of an end state that passes a test, or nil.
+func (z puzzle) best(slots [][]*control.Package, passes func(end []*control.Package) bool) (best []int) {
+	ends(slots, nil, func(end []*control.Package) {
+		if cost := z.cost(end); cost != nil && (best == nil || slices.Compare(cost, best) < 0) && passes(end) {
+			best = cost
+		}
+	})
+	return best
+}
+
+// end returns the end state in which some packages come and some go.
+func (z puzzle) end(coming []*control.Package, removals []job.Removal) []*control.Package {
+	end := slices.Clone(coming)
+	for _, old := range z.installed {
+		crossgraded := slices.ContainsFunc(coming, func(p *control.Package) bool { return p.Name == old.Name && p.MultiArch != control.MultiArchSame })
+		if inSlot(end, old) == nil && !crossgraded && !slices.ContainsFunc(removals, func(r job.Removal) bool { return r.Package == old }) {
+			end = append(end, old)
+		}
+	}
+	return end
+}
+
 func TestTheChoiceIsTheBestByBruteForce(t *testing.T) {
 	t.Parallel()
 	seen := make(map[string]int)
 	for seed := range *systems {
-		s, random := fixture.RandomSystem(seed, 5), rand.New(rand.NewPCG(seed, 4))
-		repository, installed := fixture.New(s.New), fixture.Installed(s.Installed)
-		z := puzzle{installed: slices.Collect(installed.All()), offered: slices.Collect(repository.All())}
-		z.options = resolve.Options{Arch: "amd64", AllowRemovals: random.IntN(4) > 0}
-		z.request.Upgrade = random.IntN(3) == 0
-		var slots [][]*control.Package
-		for _, p := range slices.Concat(z.installed, z.offered) {
-			name := p.Name + ":" + string(p.Architecture.On("amd64"))
-			if at := slices.IndexFunc(slots, func(slot []*control.Package) bool { return sameSlot(slot[0], p) }); at >= 0 {
-				slots[at] = append(slots[at], p)
-			} else {
-				slots = append(slots, []*control.Package{p})
-			}
-			switch dice := random.IntN(12); {
-			case slices.Contains(z.offered, p) && dice < 5 && (!z.request.Upgrade || dice == 0):
-				z.request.Install = append(z.request.Install, name)
-			case dice < 6:
-				z.options.Automatic = append(z.options.Automatic, name)
-			case dice == 6:
-				z.options.Keep = append(z.options.Keep, name)
-			}
-		}
-		if len(slots) > 6 || slices.ContainsFunc(slots, func(slot []*control.Package) bool {
-			return len(slot) > 1 && slot[0].Version == slot[1].Version || len(slot) > 2
-		}) {
+		z, slots := randomPuzzle(seed)
+		if slots == nil {
 			continue
 		}
-		var best []int
-		ends(slots, nil, func(end []*control.Package) {
-			if cost := z.cost(end); cost != nil && (best == nil || slices.Compare(cost, best) < 0) {
-				best = cost
-			}
-		})
-		z.options.Request = &z.request
-		selection, err := resolve.Choose(t.Context(), repository, installed, z.options)
+		best := z.best(slots, func([]*control.Package) bool { return true })
+		selection, err := resolve.Choose(t.Context(), z.repository, z.status, z.options)
 		if err != nil {
 			t.Fatal(err)
 		}
-		describe := fmt.Sprintf("seed %d: %+v, keep %v, automatic %v, removals %v\n%v", seed, z.request, z.options.Keep, z.options.Automatic, z.options.AllowRemovals, s)
+		describe := fmt.Sprint("seed ", seed, ": ", z)
 		if failed := len(selection.Findings) > 0; failed != (best == nil) || failed && selection.Findings[0].Message == "" {
 			t.Fatalf("got %v, want the cost %v\n%s", selection.Failures, best, describe)
 		} else if failed {
 			seen["impossible"]++
 			continue
 		}
-		end := slices.Collect(selection.Packages.All())
-		for _, old := range z.installed {
-			crossgraded := slices.ContainsFunc(end, func(p *control.Package) bool { return p.Name == old.Name && p.MultiArch != control.MultiArchSame })
-			if inSlot(end, old) == nil && !crossgraded && !slices.ContainsFunc(selection.Removals, func(r job.Removal) bool { return r.Package == old }) {
-				end = append(end, old)
-			}
-		}
+		end := z.end(slices.Collect(selection.Packages.All()), selection.Removals)
 		if got := z.cost(end); !fixture.Consistent(end) || !slices.Equal(got, best) {
 			t.Fatalf("%s costs %v, want %v\n%s", fixture.Names(end), got, best, describe)
 		}

@@ -6,6 +6,7 @@ import (
 
 	"pkg-order/internal/model/change"
 	"pkg-order/internal/model/search"
+	"pkg-order/internal/model/universe"
 	"pkg-order/internal/util/prose"
 )
 
@@ -40,18 +41,21 @@ func (r route) around(m *menu, c *change.Change, knots [][]id) route {
 }
 
 // detourFrom looks at the knot's packages, at the installed ones that make way
-// for them, and if asked at other packages that meet their needs.
-func (m *menu) detourFrom(c *change.Change, knot []id, otherCandidates bool) (d detour) {
+// for them, and if asked at other candidates for their needs and at bystanders.
+func (m *menu) detourFrom(c *change.Change, knot []id, widely bool) (d detour) {
 	u, near := m.u, slices.Clone(knot)
 	for _, p := range knot {
 		for clash := range m.base.End().Clashes(p) {
 			near = append(near, clash.Other(p))
 		}
 		for _, r := range u.Needs(p) {
-			if c.In(p) && otherCandidates && !slices.ContainsFunc(u.Candidates(r), func(old id) bool { return c.In(old) && !c.Active(old) }) {
+			if c.In(p) && widely && !slices.ContainsFunc(u.Candidates(r), func(old id) bool { return c.In(old) && !c.Active(old) }) {
 				near = append(near, search.Only(m.rank(r), func(other id) bool { return !c.In(other) })...)
 			}
 		}
+	}
+	if widely {
+		near = append(near, m.bystanders(c, near)...)
 	}
 	for _, p := range near {
 		switch {
@@ -63,6 +67,34 @@ func (m *menu) detourFrom(c *change.Change, knot []id, otherCandidates bool) (d 
 		}
 	}
 	return d
+}
+
+// bystanders returns the packages that have a relation to or from some others, and
+// that either stay, with their upgrades, or come and are Essential. If they are
+// many, trying each is not worth the rounds, and it returns none.
+func (m *menu) bystanders(c *change.Change, others []id) (found []id) {
+	const most = 8
+	var neighbours []id
+	for _, p := range others {
+		for _, r := range m.u.Needs(p) {
+			neighbours = append(neighbours, m.u.Candidates(r)...)
+		}
+		for _, r := range m.u.MatchedBy(p) {
+			neighbours = append(neighbours, m.u.Owners(r)...)
+		}
+	}
+	slices.Sort(neighbours)
+	for _, p := range slices.Compact(neighbours) {
+		if c.Fate(p) == change.Kept {
+			found = append(found, m.versions(p)...)
+		} else if c.In(p) && m.u.Guard(p) != universe.Unguarded { // what it needs cannot be removed for a while
+			found = append(found, p)
+		}
+	}
+	if len(found) > most {
+		return nil
+	}
+	return found
 }
 
 func (c *chooser) addDetour(d detour) {
@@ -127,10 +159,18 @@ func (c *chooser) unused(old id) id {
 	return c.unuseds[old]
 }
 
-// blockers returns the installed packages that a solution does without so that
-// a twin can leave, each with a new package that hits the twin.
-func (c *chooser) blockers(end *change.Change, picks []search.Pick) map[id]id {
+// blockers returns the installed packages that a solution may do without for the
+// sake of an order, each with a new package that they would hold up.
+func (c *chooser) blockers(end *change.Change, picks []search.Pick, detours []detour) map[id]id {
 	blockers, selected := make(map[id]id), nodesOf(picks)
+	for _, d := range detours {
+		coming := search.Only(d.members, func(p id) bool { return end.Fate(p) == change.Incoming })
+		for _, old := range d.members {
+			if len(coming) > 0 && !c.u.IsNew(old) && c.base.Options().AllowRemovals {
+				blockers[old] = coming[0]
+			}
+		}
+	}
 	for _, twin := range slices.Sorted(maps.Keys(c.unuseds)) {
 		for clash := range end.End().Clashes(twin) {
 			for _, user := range c.users(twin) {
