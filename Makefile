@@ -22,7 +22,7 @@ test:
 
 lint:
 	scripts/need.sh shellcheck
-	test -z "$$(gofmt -l cmd internal pkg | tee /dev/stderr)"
+	! gofmt -l cmd internal pkg | grep .
 	$(GO) vet ./...
 	$(GO) run $(STATICCHECK) ./...
 	shellcheck $(SCRIPTS)

@@ -8,6 +8,7 @@ import (
 	"pkg-order/internal/model/change"
 	"pkg-order/internal/model/universe"
 	"pkg-order/internal/util/prose"
+	"pkg-order/pkg/control"
 	"pkg-order/pkg/job"
 )
 
@@ -101,7 +102,27 @@ func (s *Speaker) TemporaryRemoval(old, p id) job.Finding {
 	d := draft{kind: job.TemporaryRemoval, subject: p, rel: noRel, others: []id{old}}
 	d.add("%s is removed for a while, since %s cannot get past it", s.u.Title(old), s.u.Title(p))
 	d.add("%s is installed later", s.u.Label(s.c.Partner(old)))
+	if r := s.lingeringConflict(old); r != noRel {
+		d.add("dpkg may refuse that if the old one has conffiles or a postrm, as its record then still %s", s.u.Phrase(r))
+	}
 	return s.finish(d)
+}
+
+// lingeringConflict returns a Conflicts of an old version that dpkg looks at when
+// the new one provides its name, and that hits another new package; or NoRel.
+func (s *Speaker) lingeringConflict(old id) rel {
+	u, upgrade := s.u, s.c.Partner(old)
+	for _, r := range u.Relations(old, control.Conflicts) {
+		hits := slices.ContainsFunc(u.Candidates(r), func(p id) bool { return s.c.In(p) && !u.Exempt(old, r, p) })
+		for alt := range u.Text(r).Alternatives() {
+			for answer := range u.Index.Answers(alt.Name) {
+				if hits && answer.IsVirtual() && id(answer.Position) == upgrade {
+					return r
+				}
+			}
+		}
+	}
+	return noRel
 }
 
 // A Knot is some packages for which the planner has no order.
