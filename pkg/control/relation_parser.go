@@ -28,6 +28,8 @@ type relationParser struct {
 	out  []byte
 	text []byte
 	at   int
+
+	ofSource bool // alternatives may have restrictions
 }
 
 // A byteClass is a set of the roles that a byte can play.
@@ -114,13 +116,14 @@ func (p *relationParser) parse(text []byte, kind Kind) error {
 
 func (p *relationParser) relation(kind Kind) error {
 	for {
-		if err := p.alternative(); err != nil {
-			return err
+		err := p.alternative()
+		if err == nil && p.ofSource {
+			err = p.restrictions()
 		}
 		switch {
-		case p.accept(',') || p.at == len(p.text):
-			return nil
-		case p.text[p.at] == '[' || p.text[p.at] == '<':
+		case err != nil || p.accept(',') || p.at == len(p.text):
+			return err
+		case !p.ofSource && (p.text[p.at] == '[' || p.text[p.at] == '<'):
 			return errors.New("architecture lists and build profiles belong in source packages; a version needs round brackets")
 		case !p.accept('|'):
 			return errors.New(`expected "," or "|" after the package`)

@@ -133,11 +133,11 @@ func dscOf(s *stanza) string {
 
 // restricted joins relation fields. prepare must leave each line in its place.
 func (p *sourceParser) restricted(s *stanza, kind Kind, prepare func([]byte) []byte, names ...string) restricted {
-	p.relations.out = p.relations.out[:0]
+	p.relations = relationParser{out: p.relations.out[:0], ofSource: true}
 	for _, name := range names {
 		if f := s.find([]byte(name)); f != nil {
 			value := prepare(f.value)
-			if err := p.relations.parseRestricted(value, kind); err != nil {
+			if err := p.relations.parse(value, kind); err != nil {
 				p.fail(f.line+bytes.Count(value[:p.relations.at], []byte("\n")), fmt.Errorf("%s: %w", name, err))
 			}
 		}

@@ -1,11 +1,8 @@
 package control
 
 import (
-	"errors"
 	"fmt"
 	"strings"
-
-	"pkg-order/internal/util/prose"
 )
 
 // restricted is a relation field of a source in the standard spelling. Each
@@ -38,43 +35,14 @@ func reduce(relation string, t Target) string {
 	return strings.Join(kept, " | ")
 }
 
-// parseRestricted is like parse, for a field of a source.
-func (p *relationParser) parseRestricted(text []byte, kind Kind) error {
-	p.text, p.at = text, 0
-	for {
-		for p.accept(',') {
-		}
-		if p.at == len(text) {
-			return nil
-		}
-		start := p.at
-		if err := p.restrictedRelation(kind); err != nil {
-			entry, _, _ := strings.Cut(string(text[start:]), ",")
-			return fmt.Errorf("cannot read %s: %w", prose.Excerpt(trimSpace([]byte(entry))), err)
-		}
-		p.out = append(p.out, relationEnd)
-	}
-}
-
-func (p *relationParser) restrictedRelation(kind Kind) error {
-	for {
-		err := p.alternative()
-		if err == nil && p.accept('[') {
-			err = p.terms('[', ']', "an architecture")
-		}
-		if err == nil {
-			err = p.profiles()
-		}
-		switch {
-		case err != nil || p.accept(',') || p.at == len(p.text):
+// restrictions reads the architecture list and the profile lists that may follow an alternative.
+func (p *relationParser) restrictions() error {
+	if p.accept('[') {
+		if err := p.terms('[', ']', "an architecture"); err != nil {
 			return err
-		case !p.accept('|'):
-			return errors.New(`expected "," or "|" after the package`)
-		case !kind.IsDependency():
-			return errors.New("this field cannot have alternatives")
 		}
-		p.out = append(p.out, " | "...)
 	}
+	return p.profiles()
 }
 
 func (p *relationParser) profiles() (err error) {
