@@ -16,9 +16,14 @@ const SourcePrefix = "src:"
 
 // OfSource rewords a finding about the package that stands for a source.
 func OfSource(f job.Finding) job.Finding {
-	label := f.Package.Name + " " + string(f.Package.Version)
-	f.Message = strings.NewReplacer(label+" depends on", label+" build-depends on", label+" conflicts with", label+" build-conflicts with").Replace(f.Message)
+	f.Message = asBuildRelations(f.Package, f.Message)
 	return f
+}
+
+// asBuildRelations calls a source's relations in a text by their proper names.
+func asBuildRelations(source *control.Package, text string) string {
+	label := source.Name + " " + string(source.Version)
+	return strings.NewReplacer(label+" depends on", label+" build-depends on", label+" conflicts with", label+" build-conflicts with").Replace(text)
 }
 
 // Why a source is not built.
@@ -59,7 +64,7 @@ func (s *Speaker) Wait(w Wait) string {
 	case w.Chain[0].From != w.Source:
 		text = s.u.Label(w.Source) + " needs the Essential " + s.u.Name(w.Chain[0].From) + ", and "
 	}
-	return OfSource(job.Finding{Package: s.u.Package(w.Source), Message: text + s.chain(w.Chain) + builds}).Message
+	return asBuildRelations(s.u.Package(w.Source), text+s.chain(w.Chain)+builds)
 }
 
 // ClosedLoop is about a loop of sources in which no existing binary can stand in.

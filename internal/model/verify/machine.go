@@ -197,7 +197,7 @@ func (m *Machine) Deselect(packages []id) error {
 }
 
 func (m *Machine) mayGo(p id) error {
-	if guard := m.u.Guard(p); guard != "" {
+	if guard := m.u.Guard(p); guard != universe.Unguarded {
 		return fmt.Errorf("%s is %s, and must not be removed", m.u.Label(p), guard)
 	}
 	if m.upgraded[p] && m.vital[p] {
