@@ -22,6 +22,7 @@ import (
 
 	"pkg-order/internal/util/logging"
 	"pkg-order/pkg/control"
+	"pkg-order/pkg/job"
 	"pkg-order/pkg/virtual"
 )
 
@@ -48,6 +49,8 @@ type System struct {
 	// NeverAutoRemove holds the patterns of apt's setting of that name, and those
 	// of all kernels.
 	NeverAutoRemove []*regexp.Regexp
+	// Recommends says whether apt installs recommendations there.
+	Recommends job.Recommends
 
 	options Options
 	root    root
@@ -68,6 +71,10 @@ func Read(dir string, options Options) (*System, error) {
 		}
 	}
 	s.findArchitectures()
+	s.Recommends = job.RecommendsTaken
+	if taken, ok := truth(s.config.get("APT::Install-Recommends").value); ok && !taken {
+		s.Recommends = job.RecommendsNotTaken
+	}
 	return s, nil
 }
 

@@ -159,3 +159,15 @@ func FuzzFiles(f *testing.F) {
 		}
 	})
 }
+
+func TestRecommendationsAreTakenUnlessSwitchedOff(t *testing.T) {
+	for text, want := range map[string]job.Recommends{
+		``:                                   job.RecommendsTaken,
+		`APT::Install-Recommends "perhaps";`: job.RecommendsTaken,
+		`APT { Install-Recommends "0"; };`:   job.RecommendsNotTaken,
+	} {
+		if got := read(t, files{config: text}, apt.Options{}).Recommends; got != want {
+			t.Errorf("%s gives %d, want %d", text, got, want)
+		}
+	}
+}

@@ -33,6 +33,8 @@ type Options struct {
 	// Automatic is apt's record of the installed packages that are there only
 	// for others' sake, as [control.ReadExtendedStates] returns it.
 	Automatic []string
+	// HostRecommends says whether the system's apt installs recommendations.
+	HostRecommends Recommends
 	// Files says how to learn which files the new packages ship.
 	Files FileOptions
 

@@ -1,18 +1,16 @@
 package order
 
 import (
-	"bytes"
 	"cmp"
 	"errors"
 	"fmt"
 	"io/fs"
 	"os"
-	"os/exec"
 	"path/filepath"
-	"regexp"
 	"strings"
 
 	"pkg-order/internal/util/logging"
+	"pkg-order/pkg/apt"
 	"pkg-order/pkg/control"
 	"pkg-order/pkg/job"
 	"pkg-order/pkg/resolve"
@@ -71,29 +69,12 @@ func (s Sources) ReadImplicit(mode Mode) (*resolve.Implicit, error) {
 	if err != nil {
 		return nil, err
 	}
-	implicit := &resolve.Implicit{Names: names}
-	if isSystem {
-		implicit.Except, err = neverAutoRemove()
+	if !isSystem {
+		return &resolve.Implicit{Names: names}, nil
 	}
-	return implicit, err
-}
-
-// neverAutoRemove asks the system's apt, if there is one, for its exceptions.
-func neverAutoRemove() ([]*regexp.Regexp, error) {
-	output, err := exec.Command("apt-config", "dump", "--no-empty", "--format", "%v%n", "APT::NeverAutoRemove").Output()
-	if errors.Is(err, exec.ErrNotFound) {
-		return nil, nil
-	}
+	system, err := apt.Read("/", apt.Options{Installed: &control.List{}, Reader: s.Reader})
 	if err != nil {
-		return nil, fmt.Errorf("asking apt-config for APT::NeverAutoRemove: %w", err)
+		return nil, err
 	}
-	var patterns []*regexp.Regexp
-	for line := range bytes.FieldsSeq(output) {
-		pattern, err := regexp.Compile(string(line))
-		if err != nil {
-			return nil, fmt.Errorf("apt's setting APT::NeverAutoRemove: %w", err)
-		}
-		patterns = append(patterns, pattern)
-	}
-	return patterns, nil
+	return &resolve.Implicit{Names: names, Except: system.NeverAutoRemove}, nil
 }

@@ -18,8 +18,9 @@ import (
 )
 
 // Load reads all that a job needs. It returns the lists for [Run], and completes
-// the options: Automatic, Origins, Arch if the root shows it, Autoremove if that
-// is set, and Request, in which the paths of .deb files become Packages.
+// the options: Automatic, Origins, Arch and HostRecommends if a root shows them,
+// Autoremove if that is set, and Request, in which the paths of .deb files become
+// Packages.
 func (s Sources) Load(options *Options) (incoming, installed *control.List, err error) {
 	if options.Request != nil {
 		if options.Request, err = s.readRequest(*options.Request); err != nil {
@@ -76,7 +77,7 @@ func (s Sources) readRoot(options *Options) (incoming, installed *control.List, 
 	if err != nil {
 		return nil, nil, err
 	}
-	options.Arch, options.Automatic = system.Arch, system.Automatic
+	options.Arch, options.Automatic, options.HostRecommends = system.Arch, system.Automatic, system.Recommends
 	if s.ExtendedStates != "" {
 		if options.Automatic, err = s.readStates(s.ExtendedStates); err != nil {
 			return nil, nil, err
