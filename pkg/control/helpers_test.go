@@ -76,7 +76,7 @@ func describe(list *List) (lines []string) {
 	for p := range list.All() {
 		lean := *p
 		lean.details, lean.text = nil, p.relationText()
-		lines = append(lines, fmt.Sprintf("%+v %s", lean, p.ConfigVersion()))
+		lines = append(lines, fmt.Sprintf("%+v %s %s", lean, p.ConfigVersion(), p.Section()))
 	}
 	return lines
 }

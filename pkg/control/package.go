@@ -25,17 +25,18 @@ type Package struct {
 	Essential    bool
 	Protected    bool // also set by the field's older name, Important
 
-	isMeta bool
-	kinds  uint8 // a bit for each Kind that has a line in text
+	kinds         uint8  // a bit for each Kind that has a line in text
+	installedSize uint32 // in KiB
 	// text has a line for each relation field, in Kind order, and then the
 	// fields that were kept whole.
 	text    string
 	details *details
 }
 
-// details holds what few packages have, so that a whole index can share one.
+// details holds what few packages differ in, so that many can share one.
 type details struct {
 	dir           string
+	section       string
 	configVersion Version
 	kindOrder     []Kind // only if the stanza is the package's own control file
 	isDeb         bool
@@ -99,8 +100,19 @@ func (p *Package) KindOrder() []Kind {
 	return []Kind{PreDepends, Depends, Recommends, Suggests, Conflicts, Breaks, Replaces, Provides}
 }
 
+// Section returns the Section field as written, such as "contrib/net".
+func (p *Package) Section() string { return p.detail().section }
+
 // IsMetapackage reports whether the package's Section is "metapackages" or "tasks".
-func (p *Package) IsMetapackage() bool { return p.isMeta }
+func (p *Package) IsMetapackage() bool {
+	section := p.Section()
+	section = section[strings.LastIndexByte(section, '/')+1:]
+	return section == "metapackages" || section == "tasks"
+}
+
+// InstalledSize returns the Installed-Size field in bytes. It is 0 if the field
+// is missing or is no number.
+func (p *Package) InstalledSize() int64 { return int64(p.installedSize) << 10 }
 
 // FromDeb reports whether the package was read from the .deb file itself.
 func (p *Package) FromDeb() bool { return p.detail().isDeb }

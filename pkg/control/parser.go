@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 	"unsafe"
 
@@ -30,6 +31,7 @@ type parser struct {
 	single     bool     // the text is one package's own control file
 	shared     *details // for packages that have nothing of their own
 
+	sections  map[string]*details
 	scanner   scanner
 	relations relationParser
 	result    parsed
@@ -84,6 +86,7 @@ func (p *parser) warn(line int, format string, text []byte) {
 type draft struct {
 	*Package
 	own            details
+	section        []byte
 	relationFields [kindCount]*rawField
 	isSource       bool
 }
@@ -110,16 +113,30 @@ func (p *parser) build(s *stanza) {
 		p.fail(s.line, err)
 		return
 	}
-	d.details = p.shared
+	d.details = p.inSection(d.section)
 	if p.single {
 		d.own.kindOrder = d.kindOrder()
 	}
 	if d.own.configVersion != "" || p.single {
 		own := d.own
 		p.result.tally.held += int(unsafe.Sizeof(own))
-		own.dir, d.details = p.shared.dir, &own
+		own.dir, own.section, d.details = p.shared.dir, d.Section(), &own
 	}
 	p.result.packages = append(p.result.packages, d.Package)
+}
+
+// inSection returns the details that the packages of a section share.
+func (p *parser) inSection(section []byte) *details {
+	shared := p.sections[string(section)]
+	if shared == nil {
+		if p.sections == nil {
+			p.sections = make(map[string]*details)
+		}
+		shared = &details{dir: p.shared.dir, section: string(section)}
+		p.sections[shared.section] = shared
+		p.result.tally.held += int(unsafe.Sizeof(*shared)) + len(section)
+	}
+	return shared
 }
 
 // kindOrder returns the relation fields as written, and then those that are absent.
@@ -178,9 +195,11 @@ func (p *parser) setField(d *draft, f *rawField) (err error) {
 			err = prose.Parse(multiArchNames, value, &d.MultiArch)
 		}
 	case "section":
-		section := f.trimmed()
-		section = section[bytes.LastIndexByte(section, '/')+1:]
-		d.isMeta = string(section) == "metapackages" || string(section) == "tasks"
+		d.section = f.trimmed()
+	case "installed-size":
+		if size, err := strconv.ParseUint(string(f.trimmed()), 10, 32); err == nil { // dpkg gives this field no syntax
+			d.installedSize = uint32(size)
+		}
 	case "priority":
 		d.Priority = parsePriority(f.trimmed())
 	case "essential":
@@ -206,7 +225,7 @@ func (p *parser) setText(d *draft, s *stanza) {
 		}
 	}
 	for i := range s.fields {
-		if f := &s.fields[i]; p.keeps(f.name) {
+		if f := &s.fields[i]; p.keeps(f.name) || d.SHA256 == "" && isChecksum(f.name) {
 			p.relations.out = appendField(p.relations.out, f)
 		}
 	}
@@ -225,8 +244,12 @@ func (p *parser) addRelations(d *draft, kind Kind, f *rawField) {
 	}
 }
 
-func (p *parser) keeps(field []byte) bool {
-	return !p.lean || slices.ContainsFunc(p.keepFields, func(name string) bool {
+func (p *parser) keeps(field []byte) bool { return !p.lean || isAmong(field, p.keepFields) }
+
+func isChecksum(field []byte) bool { return isAmong(field, []string{"SHA512", "SHA1", "MD5sum"}) }
+
+func isAmong(field []byte, names []string) bool {
+	return slices.ContainsFunc(names, func(name string) bool {
 		return len(name) == len(field) && strings.EqualFold(name, string(field))
 	})
 }

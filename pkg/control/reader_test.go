@@ -261,3 +261,15 @@ func TestAControlFileMayHaveAnySize(t *testing.T) {
 	must(t, err)
 	wantEqual(t, []int64{pkg.Size}, 0)
 }
+
+func TestWhatALeanReaderKeeps(t *testing.T) {
+	const sums = "MD5sum: 1\nSHA512: 5\n"
+	list, err := Reader{Lean: true}.Read(strings.NewReader(
+		stub+sums+"Section: contrib/tasks\nInstalled-Size: 3\n\n"+stub+sums+"SHA256: 2\nInstalled-Size: 3M\n"), "f")
+	must(t, err)
+	var got []string
+	for p := range list.All() {
+		got = append(got, fmt.Sprintf("%s,%t,%d,%s,%s", p.Section(), p.IsMetapackage(), p.InstalledSize(), p.Field("MD5sum"), p.Field("SHA512")))
+	}
+	wantEqual(t, got, "contrib/tasks,true,3072,1,5", ",false,0,,")
+}
