@@ -129,6 +129,8 @@ func (p *relationParser) relation(kind Kind) error {
 			return errors.New(`expected "," or "|" after the package`)
 		case !kind.IsDependency():
 			return errors.New("this field cannot have alternatives")
+		case p.ofSource && (p.accept(',') || p.at == len(p.text)): // dpkg-source passes over a last "|"
+			return nil
 		}
 		p.out = append(p.out, " | "...)
 	}

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"path"
+	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
@@ -33,13 +34,17 @@ func (p *sourceParser) parseBlock(text []byte) {
 	for len(p.result.errors) <= maxErrors && p.scanner.scan() {
 		switch s := &p.scanner.stanza; {
 		case s.broken:
-		case p.control != nil && s.has("Package") && !s.has("Version"):
+		case p.control != nil && s.has("Package") && (p.inControlFile() || !s.has("Version")):
 			p.addBinary(s)
 		default:
 			p.addSource(s)
 		}
 	}
 }
+
+// inControlFile reports whether the file's name settles what its stanzas are.
+// dpkg-source passes over fields in debian/control that belong elsewhere.
+func (p *sourceParser) inControlFile() bool { return filepath.Base(p.filename) == "control" }
 
 // field calls use with a field, if the stanza has it, and reports its error.
 func (p *sourceParser) field(s *stanza, name string, use func(*rawField) error) {
@@ -77,8 +82,8 @@ func (p *sourceParser) addSource(s *stanza) {
 	source.binaries = p.listedBinaries(s)
 
 	var err error
-	if p.control = nil; !inIndex && !s.has("Binary") && !s.has("Package-List") && !s.has("Format") {
-		if p.control = source; source.Version == "" && source.Name != "" {
+	if p.control = nil; !inIndex && (p.inControlFile() || !s.has("Binary") && !s.has("Package-List") && !s.has("Format")) {
+		if p.control, source.binaries = source, nil; source.Version == "" && source.Name != "" {
 			source.Version, err = p.changelog(source.Name)
 		}
 	}
@@ -182,7 +187,13 @@ func (p *sourceParser) addBinary(s *stanza) {
 	source := p.control
 	b := listedBinary{architectures: p.keep(&p.others, s.value("Architecture")), stanza: &binaryStanza{}}
 	p.field(s, "Package", func(f *rawField) (err error) { b.name, err = p.legalName(f); return err })
-	p.field(s, "Multi-Arch", func(f *rawField) error { return prose.Parse(multiArchNames, f.trimmed(), &b.stanza.multiArch) })
+	p.field(s, "Multi-Arch", func(f *rawField) error {
+		if bytes.Contains(f.value, []byte("${")) {
+			b.stanza.multiArch = MultiArchAllowed // which meets the most relations
+			return nil
+		}
+		return prose.Parse(multiArchNames, f.trimmed(), &b.stanza.multiArch)
+	})
 	p.field(s, "Build-Profiles", func(f *rawField) error {
 		formula := relationParser{text: f.trimmed()}
 		err := formula.profiles()
@@ -193,7 +204,7 @@ func (p *sourceParser) addBinary(s *stanza) {
 	})
 	for kind := range kindCount {
 		b.stanza.relations[kind] = p.restricted(s, kind, func(value []byte) []byte {
-			value, whole := substitute(withoutComments(value), source.Version)
+			value, whole := substitute(withoutComments(value), kind, source.Version)
 			b.stanza.moreProvides = b.stanza.moreProvides || kind == Provides && !whole
 			return value
 		}, kind.String())
@@ -213,8 +224,9 @@ var (
 )
 
 // substitute fills in the variables that stand for the version. Of those that only
-// the build knows, it drops the version or else the relation, but no line.
-func substitute(value []byte, version Version) (_ []byte, whole bool) {
+// the build knows, it drops the version or else the relation, but no line. A
+// Conflicts or Breaks goes whole, since without its version it would hit them all.
+func substitute(value []byte, kind Kind, version Version) (_ []byte, whole bool) {
 	if !bytes.Contains(value, []byte("${")) {
 		return value, true
 	}
@@ -225,5 +237,8 @@ func substitute(value []byte, version Version) (_ []byte, whole bool) {
 	value = []byte(strings.NewReplacer("${binary:Version}", string(version), "${source:Version}", string(version), "${source:Upstream-Version}", upstream).Replace(string(value)))
 	whole = !bytes.Contains(value, []byte("${"))
 	drop := func(text []byte) []byte { return bytes.Repeat([]byte("\n"), bytes.Count(text, []byte("\n"))) }
-	return openRelation.ReplaceAllFunc(openVersion.ReplaceAllFunc(value, drop), drop), whole
+	if kind.IsDependency() || kind == Provides {
+		value = openVersion.ReplaceAllFunc(value, drop)
+	}
+	return openRelation.ReplaceAllFunc(value, drop), whole
 }
