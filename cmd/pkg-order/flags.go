@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
 	"slices"
 	"strings"
 
@@ -13,7 +12,6 @@ import (
 	"github.com/spf13/pflag"
 
 	"pkg-order/internal/util/prose"
-	"pkg-order/internal/util/textfile"
 	"pkg-order/pkg/check"
 	"pkg-order/pkg/control"
 	"pkg-order/pkg/job"
@@ -75,10 +73,10 @@ func (c *config) flags() *pflag.FlagSet {
 	f.StringVar(&c.commands, "commands", "", "")
 	f.Func("order-by", "", c.addOrderBy)
 
-	f.Func("exclude", "", appendTo(&o.Exclude))
-	f.Func("remove", "", appendTo(&o.Remove))
-	f.Func("keep", "", appendTo(&o.Keep))
-	f.Func("install", "", appendTo(&c.request.Install))
+	f.Func("exclude", "", appendNames(&o.Exclude))
+	f.Func("remove", "", appendNames(&o.Remove))
+	f.Func("keep", "", appendNames(&o.Keep))
+	f.Func("install", "", appendNames(&c.request.Install))
 	f.BoolVar(&c.request.Upgrade, "upgrade", false, "")
 	f.BoolVar(&c.request.WithRecommends, "with-recommends", false, "")
 	f.BoolVar(&o.AllowRemovals, "allow-removals", false, "")
@@ -235,37 +233,4 @@ func nonEmpty(value *string) func(string) error {
 		}
 		return nil
 	}
-}
-
-// appendTo returns the handler of a list flag. Items are parted by commas, and
-// "@FILE" stands for the items in a file.
-func appendTo(list *[]string) func(string) error {
-	return func(text string) error {
-		for item := range strings.SplitSeq(text, ",") {
-			if path, isFile := strings.CutPrefix(item, "@"); isFile {
-				items, err := readItems(path)
-				if err != nil {
-					return err
-				}
-				*list = append(*list, items...)
-			} else if item = strings.TrimSpace(item); item != "" {
-				*list = append(*list, item)
-			}
-		}
-		return nil
-	}
-}
-
-// readItems reads items parted by commas or white space, with "#" comments.
-func readItems(path string) (items []string, err error) {
-	file, err := os.Open(path)
-	if err != nil {
-		return nil, err
-	}
-	defer file.Close()
-	lines, err := textfile.ReadLines(file)
-	for _, line := range lines {
-		items = append(items, strings.Fields(strings.ReplaceAll(textfile.Uncomment(line), ",", " "))...)
-	}
-	return items, err
 }

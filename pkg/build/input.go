@@ -75,9 +75,9 @@ func thisMachine() control.Arch {
 func (in *input) takeExclusions(sources []*control.Source) map[*control.Source]bool {
 	excluded := make(map[*control.Source]bool)
 	in.options.Exclude = slices.DeleteFunc(slices.Clone(in.options.Exclude), func(text string) (fits bool) {
-		pattern := universe.ParsePattern(text)
+		isNamed := universe.ParsePattern(text).Test(universe.Scope{Rules: in.rules})
 		for _, s := range sources {
-			if s.Name == pattern.Name && pattern.Fits(in.describe(s), in.options.Arch) {
+			if isNamed(in.describe(s)) {
 				excluded[s], fits = true, true
 			}
 		}

@@ -51,7 +51,7 @@ func (n noter) addBuildNotes(sources []*control.Source) {
 	for _, s := range sources {
 		known.Add(&control.Package{Name: s.Name, Version: s.Version})
 	}
-	n.noteAbsent(n.options.Exclude, known, "%s is neither a source nor a binary, so there is nothing to exclude")
+	n.noteAbsent(n.options.Exclude, known, "neither a source nor a binary", "exclude")
 	lacks := n.options.Mode != Installable && slices.ContainsFunc(n.result.Findings, n.lacksPackage)
 	switch depends := job.DependsPass.Option(); {
 	case len(sources) == 0:

@@ -2,12 +2,9 @@ package order
 
 import (
 	"fmt"
-	"maps"
 	"slices"
 
 	"pkg-order/internal/model/files"
-	"pkg-order/internal/model/universe"
-	"pkg-order/internal/util/prose"
 	"pkg-order/pkg/check"
 	"pkg-order/pkg/control"
 	"pkg-order/pkg/job"
@@ -28,9 +25,9 @@ func (n noter) note(format string, args ...any) {
 }
 
 func (n noter) addNotes() {
-	n.noteAbsent(n.options.Remove, n.installed, "%s is not installed, so there is nothing to remove")
-	n.noteAbsent(n.options.Keep, n.installed, "%s is not installed, so there is nothing to keep")
-	n.noteAbsent(n.options.Exclude, n.offered, "%s is not among the new packages, so there is nothing to exclude")
+	n.noteAbsent(n.options.Remove, n.installed, "not installed", "remove")
+	n.noteAbsent(n.options.Keep, n.installed, "not installed", "keep")
+	n.noteAbsent(n.options.Exclude, n.offered, "not among the new packages", "exclude")
 	if n.offered != nil && n.offered.Len() == 0 && n.options.Remove == nil && n.options.Request == nil {
 		n.note("there are no new packages in the input")
 	}
@@ -75,25 +72,6 @@ func (n noter) noteOtherArch() {
 	}
 	if other != "" && (n.result.Outcome != OK || n.options.Request != nil) {
 		n.note("the system is %s, but the new packages are for %s", n.options.Arch, other)
-	}
-}
-
-// noteAbsent notes the names that fit no package of a list.
-func (n noter) noteAbsent(names []string, list *control.List, format string) {
-	if len(names) == 0 {
-		return
-	}
-	byName := make(map[string][]*control.Package)
-	for p := range list.All() {
-		if p.Status.State.Present() {
-			byName[p.Name] = append(byName[p.Name], p)
-		}
-	}
-	for _, name := range slices.Compact(slices.Sorted(slices.Values(names))) {
-		pattern := universe.ParsePattern(name)
-		if !slices.ContainsFunc(byName[pattern.Name], func(p *control.Package) bool { return pattern.Fits(p, n.options.Arch) }) {
-			n.note(format+"%s", name, prose.Suggest(pattern.Name, slices.Values(slices.Sorted(maps.Keys(byName)))))
-		}
 	}
 }
 

@@ -64,5 +64,5 @@ func newRun(options *Options) (run, error) {
 			r.options.Policies[pass] = job.Ignore
 		}
 	}
-	return r, nil
+	return r, checkPatterns(options)
 }

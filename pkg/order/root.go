@@ -27,6 +27,9 @@ func (s Sources) Load(options *Options) (incoming, installed *control.List, err 
 			return nil, nil, err
 		}
 	}
+	if err := s.forPatterns(options); err != nil {
+		return nil, nil, err
+	}
 	read := s.readFiles
 	if s.Root != "" {
 		read = s.readRoot

@@ -140,7 +140,7 @@ func (c *chooser) answer(ctx context.Context, result *Selection, best search.Bes
 	}
 	end.Decide(c.going(picks), c.blockers(end, picks, result.route.detours))
 	result.Change, result.Removals = Change(change.Seal(end)), say.About(end).Removals()
-	result.KeptBack, result.Notes = c.keptBack(ctx, end, c.conditionsOf(picks)), c.providerNotes(end)
+	result.KeptBack, result.Notes = c.keptBack(ctx, end, c.conditionsOf(picks)), slices.Concat(c.notes, c.providerNotes(end))
 	if result.Unproven = best.Unproven; best.Unproven {
 		result.Notes = append(result.Notes, say.Unproven)
 	}

@@ -20,6 +20,7 @@ type menu struct {
 	say     *say.Speaker
 
 	asks     []ask
+	notes    []string    // on the request
 	unbarred map[id]bool // outranked or phased, but asked for
 	pool     *search.Pool
 	ranked   map[rel][]id

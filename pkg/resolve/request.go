@@ -1,11 +1,14 @@
 package resolve
 
 import (
+	"maps"
 	"slices"
 
 	"pkg-order/internal/model/change"
+	"pkg-order/internal/model/say"
 	"pkg-order/internal/model/search"
 	"pkg-order/internal/model/universe"
+	"pkg-order/pkg/control"
 	"pkg-order/pkg/job"
 )
 
@@ -13,13 +16,22 @@ import (
 type ask struct {
 	text  string
 	found []id // what would do, viable or not; by version unless it is virtual
-	// An exact ask names a version, and a virtual one a name that is only provided.
+	// An exact ask limits the version, and a virtual one a name that is only provided.
 	exact, virtual bool
 }
 
 func (m *menu) findAsks() {
 	for _, text := range slices.Compact(slices.Sorted(slices.Values(m.request.Install))) {
-		m.asks = append(m.asks, m.find(text))
+		pattern := universe.ParsePattern(text)
+		if !pattern.IsPlural() {
+			m.asks = append(m.asks, m.find(text, pattern))
+		} else if asks := m.findAll(pattern); asks != nil {
+			m.asks = append(m.asks, asks...)
+		} else if pattern.IsQuery() { // as in apt, that is no failure
+			m.notes = append(m.notes, say.NoneFits(text))
+		} else {
+			m.asks = append(m.asks, ask{text: text})
+		}
 	}
 	for _, pkg := range m.request.Packages {
 		a := ask{text: pkg.Name, found: []id{m.u.ID(pkg)}, exact: true}
@@ -30,25 +42,78 @@ func (m *menu) findAsks() {
 	}
 }
 
-func (m *menu) find(text string) ask {
-	u, pattern := m.u, universe.ParsePattern(text)
-	a := ask{text: text, found: u.Find(pattern), exact: pattern.Version != ""}
-	if pattern.Arch == "" && slices.ContainsFunc(a.found, u.IsNative) {
-		a.found = search.Only(a.found, u.IsNative)
+// find returns the ask for one package.
+func (m *menu) find(text string, pattern universe.Pattern) ask {
+	u := m.u
+	a := m.askFor(text, pattern, u.PreferNative(pattern, u.Find(pattern)))
+	if a.virtual = len(a.found) == 0 && !pattern.IsExact(); a.virtual {
+		a.found = u.Providers(pattern)
 	}
-	slices.SortStableFunc(a.found, m.base.Prefer)
-	if a.exact {
-		m.unbar(a.found, change.Outranked)
+	return a
+}
+
+// askFor returns the ask for one of some versions that fit a pattern.
+func (m *menu) askFor(text string, pattern universe.Pattern, versions []id) ask {
+	slices.SortStableFunc(versions, m.base.Prefer)
+	if pattern.IsExact() {
+		m.unbar(versions, change.Outranked)
 	}
-	m.unbar(a.found, change.Phased)
-	if a.virtual = len(a.found) == 0 && !a.exact; a.virtual {
-		for answer := range u.Index.Answers(pattern.Name) {
-			if answer.IsVirtual() && (pattern.Arch == "" || answer.Package.Architecture.On(u.Native) == pattern.Arch) {
-				a.found = append(a.found, id(answer.Position))
+	if at := slices.IndexFunc(versions, m.base.In); at >= 0 && pattern.IsRange() { // it is no reason to upgrade
+		versions = slices.Concat(versions[at:at+1], versions[:at], versions[at+1:])
+	} else {
+		m.unbar(versions, change.Phased)
+	}
+	return ask{text: text, found: versions, exact: pattern.IsExact() || pattern.IsRange()}
+}
+
+// findAll returns an ask for each package that fits a plural pattern. It passes
+// over those that the user or the system's pins rule out.
+func (m *menu) findAll(pattern universe.Pattern) (asks []ask) {
+	u, versions := m.u, make(map[string][]id)
+	found := u.PreferNative(pattern, u.Find(pattern))
+	for _, p := range slices.Concat(found, m.soleProviders(pattern)) {
+		if pattern.IsQuery() { // as in apt, one version that fits names the package
+			versions[u.Name(p)] = search.Only(slices.Collect(u.Bearers(u.Package(p).Name)), func(q id) bool { return u.SameArch(p, q) })
+		} else if !slices.Contains(versions[u.Name(p)], p) {
+			versions[u.Name(p)] = append(versions[u.Name(p)], p)
+		}
+	}
+	for _, name := range slices.Sorted(maps.Keys(versions)) { // the native one comes first
+		a := m.askFor(name, pattern, versions[name])
+		// Where two architectures of a name cannot both be had, apt would fail.
+		isRival := len(asks) > 0 && pattern.IsQuery() && m.areRivals(asks[len(asks)-1].found[0], a.found[0])
+		if !isRival && slices.ContainsFunc(a.found, func(p id) bool { return !m.isBarred(p) }) {
+			asks = append(asks, a)
+		}
+	}
+	return asks
+}
+
+func (m *menu) areRivals(p, q id) bool {
+	return m.u.Package(p).Name == m.u.Package(q).Name && !m.u.Siblings(p, q)
+}
+
+// soleProviders returns the providers of the virtual names that fit a glob, where
+// a name has only one.
+func (m *menu) soleProviders(glob universe.Pattern) (found []id) {
+	if glob.IsQuery() || glob.IsExact() {
+		return nil
+	}
+	for p := range m.u.Len() {
+		for provided := range m.u.Package(p).Relations(control.Provides) {
+			for alt := range provided.Alternatives() {
+				one := glob
+				if one.Name = alt.Name; !glob.MatchesName(alt.Name) || len(m.u.Find(one)) > 0 {
+					continue
+				}
+				providers := m.u.PreferNative(one, m.u.Providers(one))
+				if slices.Contains(providers, p) && !slices.ContainsFunc(providers, func(q id) bool { return m.u.Package(q).Name != m.u.Package(p).Name }) {
+					found = append(found, p)
+				}
 			}
 		}
 	}
-	return a
+	return found
 }
 
 // unbar lets in the versions that the user names, and those that they cannot do

@@ -17,11 +17,20 @@ func (s *Speaker) Unknown(text string) job.Finding {
 	pattern := universe.ParsePattern(text)
 	f := job.Finding{Kind: job.UnknownName, Package: &control.Package{Name: pattern.Name, Version: pattern.Version, Architecture: pattern.Arch}}
 	offers := prose.Map(slices.Collect(s.u.Bearers(pattern.Name)), func(p id) string { return s.u.Name(p) + "=" + string(s.u.Package(p).Version) })
+	_, isPlain := pattern.PlainName()
 	switch {
+	case pattern.Err != nil:
+		f.Message = pattern.Err.Error()
+	case !isPlain:
+		f.Message = NoneFits(text)
+	case len(offers) > 0 && pattern.Suite != "" && s.c.Options().Origins == nil:
+		f.Message = fmt.Sprintf("%s names a suite, but only the lists of a root belong to suites", text)
 	case len(offers) > 0:
 		f.Message = fmt.Sprintf("%s is not offered; there is only %s", text, prose.Join(slices.Compact(offers), mostNamed))
-	case pattern.Name == "" || strings.ContainsAny(text, " <>("):
-		f.Message = fmt.Sprintf("%q is not of the form name, name:arch or name=version", text)
+	case pattern.Name == "" || strings.ContainsAny(pattern.Name, " <>"):
+		f.Message = fmt.Sprintf("%q is not of the form name, name:arch, name=version, name/suite or name (>= version)", text)
+	case pattern.IsRange():
+		f.Message = fmt.Sprintf("no package is named %s, and none provides such a version of it", pattern.Name)
 	default:
 		f.Message = fmt.Sprintf("no package is named %s, and none provides it", pattern.Name)
 		f.Message += prose.Suggest(pattern.Name, func(yield func(string) bool) {
@@ -31,6 +40,9 @@ func (s *Speaker) Unknown(text string) job.Finding {
 	}
 	return f
 }
+
+// NoneFits is said of a pattern in a request that stands for no package.
+func NoneFits(pattern string) string { return "no package that can be had fits " + pattern }
 
 // RuledOut is about a package that is not in a pool.
 func (s *Speaker) RuledOut(pool *search.Pool, p id) job.Finding {

@@ -1,23 +1,75 @@
 package universe
 
 import (
+	"errors"
+	"fmt"
+	"iter"
+	"path"
 	"slices"
 	"strings"
 
 	"pkg-order/pkg/control"
+	"pkg-order/pkg/job"
+	"pkg-order/pkg/virtual"
 )
 
-// A Pattern names packages as a user does: name[:arch][=version]. A
-// version that ends in "*" stands for all that begin so.
+// A Pattern names packages as a user of apt does:
+//
+//	name[:arch]
+//	name[:arch]=version       a final "*" stands for all versions that begin so
+//	name[:arch]/suite
+//	name[:arch] (>= version)  with any operator of a relation
+//	?term(argument)...        see terms.go
+//
+// The name and the architecture may be globs, except before a range of versions.
 type Pattern struct {
-	Name    string
-	Arch    control.Arch
-	Version control.Version
+	// Operator is AnyVersion unless the versions are a range.
+	control.Alternative
+	Suite string
+	// Err says why the text cannot be understood. No package fits then.
+	Err error
+
+	terms []term
 }
 
-// ParsePattern takes a pattern apart.
-func ParsePattern(text string) Pattern {
-	name, version, _ := strings.Cut(text, "=")
+// ParsePattern takes a pattern apart. What is only an odd name is no error.
+func ParsePattern(text string) (pattern Pattern) {
+	switch {
+	case strings.HasPrefix(text, "?") || strings.HasPrefix(text, "~"):
+		pattern.terms, pattern.Err = parseTerms(text)
+	case strings.HasPrefix(text, "^") || strings.HasSuffix(text, "$") || strings.HasSuffix(text, "^") || strings.HasPrefix(text, "!"):
+		pattern.Err = errUnknownForm
+	case strings.Contains(text, "("):
+		pattern.Alternative, pattern.Err = parseRange(text)
+	default:
+		pattern = parseName(text)
+	}
+	if pattern.Err != nil {
+		pattern.Err = fmt.Errorf("%q: %w", text, pattern.Err)
+	}
+	return pattern
+}
+
+func parseRange(text string) (control.Alternative, error) {
+	relation, err := control.ParseRelation(text)
+	if err != nil {
+		return control.Alternative{}, err
+	}
+	alternatives := slices.Collect(relation.Alternatives())
+	if len(alternatives) > 1 {
+		return control.Alternative{}, errors.New("name only one of the alternatives")
+	}
+	alt := alternatives[0]
+	alt.Arch = parseArch(string(alt.Arch))
+	return alt, nil
+}
+
+func parseName(text string) (pattern Pattern) {
+	name, version, hasVersion := strings.Cut(text, "=")
+	// The path of a missing file is left whole, to be reported as it was written.
+	if before, suite, _ := strings.Cut(name, "/"); !hasVersion && suite != "" && strings.Trim(before, ".") != "" {
+		name, pattern.Suite = before, suite
+	}
 	lower := []byte(name) // as dpkg does it: ASCII only
 	for i, c := range lower {
 		if 'A' <= c && c <= 'Z' {
@@ -25,54 +77,105 @@ func ParsePattern(text string) Pattern {
 		}
 	}
 	name, arch, _ := strings.Cut(string(lower), ":")
-	return Pattern{name, control.Arch(arch), control.Version(version)}
-}
-
-// Fits reports whether a package is one that the pattern names.
-func (pattern Pattern) Fits(p *control.Package, native control.Arch) bool {
-	series, isSeries := strings.CutSuffix(string(pattern.Version), "*")
-	return p.Name == pattern.Name &&
-		(pattern.Arch == "" || pattern.Arch.On(native) == p.Architecture.On(native)) &&
-		(pattern.Version == "" || isSeries && strings.HasPrefix(string(p.Version), series) || !isSeries && p.Version.Compare(pattern.Version) == 0)
-}
-
-// Find returns the packages, installed and new, that fit a pattern.
-func (u *Universe) Find(pattern Pattern) []ID {
-	var found []ID
-	for id := range u.Bearers(pattern.Name) {
-		if pattern.Fits(u.packages[id], u.Native) {
-			found = append(found, id)
+	pattern.Name, pattern.Arch, pattern.Version = name, parseArch(arch), control.Version(version)
+	for _, glob := range []string{name, arch} {
+		if _, err := path.Match(glob, ""); err != nil && isGlob(glob) {
+			pattern.Err = errors.New(`a "[" is not closed, or holds no class of characters`)
 		}
 	}
-	return found
+	return pattern
 }
 
-// findInstalled returns the installed packages that a user means by a pattern.
-// As in apt, a bare name means the native package if there is one.
-func (u *Universe) findInstalled(pattern Pattern) []ID {
-	var found []ID
-	for _, id := range u.Find(pattern) {
-		switch {
-		case u.IsNew(id):
-		case u.IsNative(id):
-			return []ID{id}
-		default:
-			found = append(found, id)
-		}
+func parseArch(text string) control.Arch {
+	if text == "native" {
+		return control.ArchAll // which counts as the native one
 	}
-	return found
+	return control.Arch(text)
 }
 
-// Named returns the installed packages that a user means by some patterns.
-func (u *Universe) Named(patterns ...[]string) map[ID]bool {
-	named := make(map[ID]bool)
-	for _, text := range slices.Concat(patterns...) {
-		for _, id := range u.findInstalled(ParsePattern(text)) {
-			named[id] = true
-		}
+func isGlob(text string) bool { return strings.ContainsAny(text, "*?[") }
+
+func matchesGlob(glob, text string) bool {
+	if !isGlob(glob) {
+		return glob == text
 	}
-	return named
+	matches, _ := path.Match(strings.ReplaceAll(glob, "[!", "[^"), text) // parseName has checked it
+	return matches
 }
 
-// IsNative reports whether a package has the system's architecture, or "all".
-func (u *Universe) IsNative(id ID) bool { return u.packages[id].Architecture.On(u.Native) == u.Native }
+// PlainName returns the one name that a package must have or provide to fit.
+// If there is none, any package may fit.
+func (pattern Pattern) PlainName() (name string, ok bool) {
+	return pattern.Name, pattern.terms == nil && !isGlob(pattern.Name)
+}
+
+// IsQuery reports whether the pattern consists of terms, and so has no name.
+func (pattern Pattern) IsQuery() bool { return pattern.terms != nil }
+
+// IsRange reports whether the pattern has the form of a relation.
+func (pattern Pattern) IsRange() bool { return pattern.Operator != control.AnyVersion }
+
+// IsExact reports whether the pattern names its version, or the suite of it.
+func (pattern Pattern) IsExact() bool {
+	return pattern.Suite != "" || pattern.Version != "" && !pattern.IsRange()
+}
+
+// IsPlural reports whether the pattern stands for all the packages that fit, and
+// not for one of them.
+func (pattern Pattern) IsPlural() bool {
+	_, isPlain := pattern.PlainName()
+	return !isPlain || isGlob(string(pattern.Arch))
+}
+
+// MatchesName reports whether a name is the pattern's, or fits its glob.
+func (pattern Pattern) MatchesName(name string) bool { return matchesGlob(pattern.Name, name) }
+
+// MatchesArch reports whether the pattern allows an architecture on a system.
+func (pattern Pattern) MatchesArch(arch, native control.Arch) bool {
+	return pattern.Arch == "" || archMatches(string(pattern.Arch.On(native)), arch.On(native))
+}
+
+// archMatches takes a name, a glob, or a wildcard such as "linux-any".
+func archMatches(wanted string, arch control.Arch) bool {
+	return matchesGlob(wanted, string(arch)) || control.NewTarget(arch).Matches(wanted)
+}
+
+// A Scope is what a pattern needs to know beyond the package itself.
+type Scope struct {
+	virtual.Rules
+	Origins job.Origins                // may be nil
+	Offered iter.Seq[*control.Package] // may be nil, if nothing is
+}
+
+// InSuite reports whether a suite offers a package's version. Origins that have
+// a method of this name know all the names and suites that a version has.
+func InSuite(origins job.Origins, p *control.Package, suite string) bool {
+	if lists, ok := origins.(interface {
+		InSuite(p *control.Package, suite string) bool
+	}); ok {
+		return lists.InSuite(p, suite)
+	}
+	return origins != nil && origins.Origin(p).Suite == suite
+}
+
+// Test returns the test for the packages that fit the pattern.
+func (pattern Pattern) Test(scope Scope) func(*control.Package) bool {
+	if pattern.IsQuery() {
+		return testOfTerms(pattern.terms, scope)
+	}
+	return func(p *control.Package) bool {
+		return pattern.Err == nil && pattern.MatchesName(p.Name) && pattern.MatchesArch(p.Architecture, scope.Native) && pattern.acceptsVersion(p, scope)
+	}
+}
+
+func (pattern Pattern) acceptsVersion(p *control.Package, scope Scope) bool {
+	switch series, isSeries := strings.CutSuffix(string(pattern.Version), "*"); {
+	case pattern.Suite != "":
+		return InSuite(scope.Origins, p, pattern.Suite)
+	case !pattern.IsExact():
+		return scope.Accepts(pattern.Alternative, p.Version)
+	case isSeries:
+		return strings.HasPrefix(string(p.Version), series)
+	}
+	return p.Version.Compare(pattern.Version) == 0
+}

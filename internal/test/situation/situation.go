@@ -24,6 +24,7 @@ import (
 	"strconv"
 	"strings"
 
+	"pkg-order/internal/util/prose"
 	"pkg-order/pkg/control"
 )
 
@@ -33,13 +34,20 @@ func (h *Host) Plan(arguments string) (status int, messages string) {
 	h.t.Helper()
 	places := strings.NewReplacer("{index}", h.Dir+"/Packages", "{status}", h.Dir+"/"+admin+"status", "{root}", h.Dir+"/root", "{debs}", h.Dir+"/debs", "{local}", h.Dir+"/local")
 	var out, errs bytes.Buffer
-	command := exec.Command("pkg-order", append(strings.Fields(places.Replace(arguments)), "--format=sh")...)
+	command := exec.Command("pkg-order", append(words(places.Replace(arguments)), "--format=sh")...)
 	command.Stdout, command.Stderr = &out, &errs
 	if err := command.Run(); command.ProcessState == nil {
 		h.t.Fatal(err)
 	}
 	h.Write("plan.sh", out.String())
 	return command.ProcessState.ExitCode(), strings.Join(strings.Fields(errs.String()), " ")
+}
+
+var quotedOrPlain = regexp.MustCompile(`'[^']*'|\S+`)
+
+// words parts a command line at spaces, except in a word in single quotes.
+func words(line string) []string {
+	return prose.Map(quotedOrPlain.FindAllString(line, -1), func(word string) string { return strings.Trim(word, "'") })
 }
 
 // Command returns a command whose dpkg and apt work on the host. The test is
