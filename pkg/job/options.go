@@ -38,11 +38,11 @@ type Options struct {
 	// Files says how to learn which files the new packages ship.
 	Files FileOptions
 
-	// Exclude names new packages to do without, as name[:arch][=version].
+	// Exclude names new packages to do without, in the forms of [Request.Install].
 	Exclude []string
-	// Remove names installed packages to remove, as name[:arch].
+	// Remove names installed packages to remove, in the same forms.
 	Remove []string
-	// Keep names installed packages that never go, as name[:arch].
+	// Keep names installed packages that never go, in the same forms.
 	Keep []string
 	// AllowRemovals lets installed packages go that are in the way or would be
 	// left broken, unless they are Essential, Protected, held or in Keep.
@@ -73,8 +73,10 @@ const (
 
 // A Request says what to choose from a repository.
 type Request struct {
-	// Install names packages, as name[:arch][=version]. A virtual name will do,
-	// and a version may end in "*".
+	// Install names packages as apt does: name[:arch], perhaps with =version,
+	// /suite or (>= version); a glob; or a pattern such as ?priority(required).
+	// A virtual name will do, and a version may end in "*". For ?source-package,
+	// a lean reader must keep the field Source.
 	Install []string
 	// Packages are to be installed as they are, such as a downloaded .deb file.
 	// They need not be in the repository.
