@@ -14,7 +14,7 @@ _pkg_order() {
 	--pre-depends | --conflicts | --breaks | --replaces | --depends | --recommends | --suggests | --loops | --files)
 		choices='stop mark warn summary ignore'
 		;;
-	-f | --format) choices='text json sh dot uris' ;;
+	-f | --format) choices='text json sh dot uris fetch' ;;
 	--log-level) choices='error warning info debug' ;;
 	--order-by) choices='pre-depends depends recommends suggests' ;;
 	--build-profiles) choices='nocheck nodoc nobiarch nojava nopython stage1 stage2' ;;

@@ -38,7 +38,7 @@ complete -c pkg-order -l loops -x -a 'stop mark warn summary ignore' -d 'policy 
 complete -c pkg-order -l files -x -a 'stop mark warn summary ignore' -d 'policy of the files pass'
 complete -c pkg-order -l read-payloads -d 'read each .deb file whole'
 complete -c pkg-order -l contents -r -d 'Contents files for an index'
-complete -c pkg-order -s f -l format -x -a 'text json sh dot uris' -d 'output format'
+complete -c pkg-order -s f -l format -x -a 'text json sh dot uris fetch' -d 'output format'
 complete -c pkg-order -s q -l quiet -d 'report only errors and what is left out'
 complete -c pkg-order -s v -l verbose -d 'list everything, with reasons'
 complete -c pkg-order -l log-level -x -a 'error warning info debug' -d 'least grave log messages to show'

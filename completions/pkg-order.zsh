@@ -39,7 +39,7 @@ _arguments -s -S \
 	'--files=[policy of the files pass]:value:(stop mark warn summary ignore)' \
 	'--read-payloads[read each .deb file whole]' \
 	'*--contents=[Contents files for an index]:file:_files' \
-	{-f+,--format=}'[output format]:value:(text json sh dot uris)' \
+	{-f+,--format=}'[output format]:value:(text json sh dot uris fetch)' \
 	{-q,--quiet}'[report only errors and what is left out]' \
 	'*'{-v,--verbose}'[list everything, with reasons]' \
 	'--log-level=[least grave log messages to show]:value:(error warning info debug)' \

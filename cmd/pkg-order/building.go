@@ -26,7 +26,7 @@ func (c *config) validateBuilding(f *pflag.FlagSet) error {
 		return fmt.Errorf("--%s is for installing, and cannot be used with source packages", forInstalling[at])
 	case len(c.sources.Operands) == 0:
 		return errors.New("name the sources: a Sources index, .dsc files, debian/control files or a directory of them")
-	case c.format == report.Shell || c.format == report.URIs:
+	case c.format == report.Shell || c.format == report.URIs || c.format == report.Fetch:
 		return fmt.Errorf("--format=%s is for installing; a build order can be text, json or dot", c.format)
 	}
 	return nil

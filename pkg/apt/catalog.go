@@ -1,6 +1,9 @@
 package apt
 
 import (
+	"slices"
+	"strings"
+
 	"pkg-order/internal/util/graph"
 	"pkg-order/pkg/control"
 	"pkg-order/pkg/job"
@@ -10,7 +13,8 @@ import (
 type version struct {
 	*control.Package
 	indexes []*index
-	next    *version // of the same package; never a higher one
+	later   []*control.Package // its stanza in each list but the first
+	next    *version           // of the same package; never a higher one
 
 	priority int
 	unpinned int  // its priority without preferences
@@ -19,6 +23,14 @@ type version struct {
 	standing job.Standing
 	owedTo   *pin
 	isEarly  bool // it is an update that is still being phased in
+}
+
+// listedIn returns the stanza that indexes[i] has for v.
+func (v *version) listedIn(i int) *control.Package {
+	if i == 0 {
+		return v.Package
+	}
+	return v.later[i-1]
 }
 
 // versions is all that is known of one package on one architecture.
@@ -94,12 +106,26 @@ func (c *catalog) add(vs *versions, p *control.Package, indexes []*index) *versi
 		if order > 0 {
 			break
 		}
-		if order == 0 && (p.Size == v.Size || p.Size == 0 || v.Size == 0) {
-			v.indexes = append(v.indexes, indexes...)
+		if order == 0 && isSameBuild(p, v.Package) {
+			v.indexes, v.later = append(v.indexes, indexes...), append(v.later, p)
 			return v
 		}
 	}
 	c.versions = append(c.versions, version{Package: p, indexes: indexes, next: *link})
 	*link = &c.versions[len(c.versions)-1]
 	return *link
+}
+
+// isSameBuild reports whether two stanzas of one version describe one file. It
+// goes by the fields that apt compares, and by SHA256.
+func isSameBuild(a, b *control.Package) bool {
+	if a.Size != b.Size && a.Size != 0 && b.Size != 0 || a.SHA256 != "" && b.SHA256 != "" && !strings.EqualFold(a.SHA256, b.SHA256) {
+		return false
+	}
+	for _, kind := range []control.Kind{control.PreDepends, control.Depends, control.Conflicts, control.Breaks, control.Replaces} {
+		if !slices.Equal(slices.Collect(a.Relations(kind)), slices.Collect(b.Relations(kind))) {
+			return false
+		}
+	}
+	return a.InstalledSize() == b.InstalledSize() && a.MultiArch == b.MultiArch && a.Architecture == b.Architecture
 }

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"path"
 	"runtime"
 	"slices"
 
@@ -28,20 +27,30 @@ type Lists struct {
 
 // Origin says where an offered package is from, and how the system ranks it.
 func (l *Lists) Origin(p *control.Package) job.Origin {
-	if l == nil || p == nil {
+	v := l.offered(p)
+	if v == nil {
 		return job.Origin{}
 	}
-	v := l.catalog.versionOf(p)
-	if v == nil || v.indexes[0].isStatus() {
-		return job.Origin{}
+	origin := job.Origin{Suite: v.indexes[0].name, Priority: v.priority, Standing: v.standing, Early: v.isEarly}
+	for x, base := range v.places {
+		origin.Base, origin.Suite = base, v.indexes[x].name
+		break
 	}
-	// Whatever their priorities, apt fetches from the first list that has it.
-	from := v.indexes[0].release
-	origin := job.Origin{Base: from.base, Suite: from.name, Priority: v.priority, Standing: v.standing, Early: v.isEarly}
 	if v.owedTo != nil {
 		origin.Pin = v.owedTo.at.String()
 	}
 	return origin
+}
+
+// offered returns the version for which p stands in a list, or nil.
+func (l *Lists) offered(p *control.Package) *version {
+	if l == nil || p == nil {
+		return nil
+	}
+	if v := l.catalog.versionOf(p); v != nil && !v.indexes[0].isStatus() {
+		return v
+	}
+	return nil
 }
 
 // An index is one list of packages, or the status file.
@@ -141,7 +150,7 @@ func (s *System) findIndexes() ([]*index, error) {
 // the missing ones is for.
 func (s *System) indexesOf(src source, r *release) (found []*index, lacks string) {
 	look := func(component string, arch control.Arch, dir string) {
-		list := path.Join(dir, "Packages")
+		list := dir + "Packages"
 		for _, suffix := range []string{"", ".lz4", ".zst", ".gz", ".xz", ".bz2", ".lzma"} {
 			if file := s.inLists(src.listName(list) + suffix); s.root.isFile(file) {
 				found = append(found, &index{release: r, file: file, component: component, arch: arch})
@@ -157,7 +166,7 @@ func (s *System) indexesOf(src source, r *release) (found []*index, lacks string
 	}
 	for _, component := range src.components {
 		for _, arch := range src.archs {
-			look(component, arch, component+"/binary-"+string(arch))
+			look(component, arch, component+"/binary-"+string(arch)+"/")
 		}
 	}
 	return found, lacks

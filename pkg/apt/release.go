@@ -14,17 +14,17 @@ type release struct {
 	notAutomatic, butAutomaticUpgrades        bool
 	checksums                                 []string // "sum size file"
 
-	site string // the repository's host
-	base string
-	name string // the suite, as the source calls it
+	site    string // the repository's host
+	mirrors []mirror
+	name    string // the suite, as the source calls it
 }
 
 func (s *System) readRelease(src source) (*release, error) {
-	base, err := s.root.base(src.uri)
+	mirrors, err := s.root.mirrors(src.uri)
 	if err != nil {
 		return nil, err
 	}
-	r := &release{site: src.uri.host, base: base, name: src.suite}
+	r := &release{site: src.uri.host, mirrors: mirrors, name: src.suite}
 	files := []string{s.inLists(src.listName("InRelease")), s.inLists(src.listName("Release"))}
 	at := slices.IndexFunc(files, s.root.isFile)
 	if at < 0 {

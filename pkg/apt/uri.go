@@ -1,10 +1,7 @@
 package apt
 
 import (
-	"cmp"
-	"math"
 	"regexp"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -55,35 +52,4 @@ func unescape(text string) string {
 		c, _ := strconv.ParseUint(escaped[1:], 16, 8) // the pattern allows nothing else
 		return string([]byte{byte(c)})
 	})
-}
-
-// base returns the address from which to fetch, or "" if the root does not show
-// it. For a list of mirrors, that is the first that has any package file and the
-// best priority; see apt-transport-mirror(1).
-func (r root) base(u uri) (string, error) {
-	if transport, _, _ := strings.Cut(u.scheme, "+"); transport != "mirror" {
-		return u.String(), nil
-	}
-	if u.scheme != "mirror+file" && u.scheme != "mirror+copy" {
-		return "", nil
-	}
-	lines, err := r.lines(u.path)
-	base, best := "", 0
-	for _, line := range lines {
-		address, tags, _ := strings.Cut(strings.TrimSpace(line), "\t")
-		mirror, ok := parseURI(address)
-		priority, values := math.MaxInt, make(map[string][]string)
-		for tag := range strings.FieldsSeq(tags) {
-			name, value, _ := strings.Cut(tag, ":")
-			values[name] = append(values[name], value)
-		}
-		if n, err := strconv.Atoi(cmp.Or(values["priority"]...)); err == nil {
-			priority = n
-		}
-		hasDebs := values["type"] == nil || slices.Contains(values["type"], "deb")
-		if ok && hasDebs && (base == "" || priority < best) {
-			base, best = mirror.String(), priority
-		}
-	}
-	return base, err
 }

@@ -24,6 +24,14 @@ type Origin struct {
 	Early bool
 }
 
+// An Address is one place that has a package's file.
+type Address struct {
+	// Base is as in [Origin].
+	Base string
+	// Filename is relative to Base. Repositories need not agree on it.
+	Filename string
+}
+
 // Standing says whether a version is the one that the system would take.
 type Standing uint8
 

@@ -1,14 +1,11 @@
 package order
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"io/fs"
-	"net/url"
 	"regexp"
 	"slices"
-	"strings"
 
 	"pkg-order/internal/util/logging"
 	"pkg-order/internal/util/prose"
@@ -116,31 +113,6 @@ func (s Sources) addLists(system *apt.System, incoming *control.List, options *O
 		options.Origins = lists
 	}
 	return err
-}
-
-// mirrored gives an address to the packages that have none.
-type mirrored struct {
-	others job.Origins // may be nil
-	base   string
-}
-
-func newMirrored(others job.Origins, mirror string, spell job.Speller) (job.Origins, error) {
-	base, err := url.Parse(mirror)
-	if err != nil || base.Scheme == "" || base.Opaque != "" || base.RawQuery != "" || base.Fragment != "" {
-		return nil, fmt.Errorf("%s needs the address of a repository, such as https://example.org/debian", spell.Of(job.MirrorOption))
-	}
-	base.User = nil
-	return mirrored{others, strings.TrimSuffix(base.String(), "/") + "/"}, nil
-}
-
-func (m mirrored) Origin(p *control.Package) (origin job.Origin) {
-	if m.others != nil {
-		origin = m.others.Origin(p)
-	}
-	if !p.FromDeb() {
-		origin.Base = cmp.Or(origin.Base, m.base)
-	}
-	return origin
 }
 
 // notePhased names the phased updates that are taken. The others are kept back.

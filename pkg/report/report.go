@@ -1,4 +1,4 @@
-// Package report writes a result: its plan as text, JSON, a shell script, a
+// Package report writes a result: its plan as text, JSON, shell scripts, a
 // graph or addresses, and its findings as messages.
 //
 // Text from the input stays text in every format. It can start no line, steer no
@@ -25,9 +25,10 @@ const (
 	Shell               // a POSIX script that runs the plan
 	Dot                 // a graph for Graphviz
 	URIs                // the address of each file to fetch
+	Fetch               // a POSIX script that downloads those files
 )
 
-var formatNames = []string{"text", "json", "sh", "dot", "uris"}
+var formatNames = []string{"text", "json", "sh", "dot", "uris", "fetch"}
 
 func (f Format) String() string { return prose.Name(formatNames, f) }
 
@@ -56,6 +57,10 @@ func Write(w io.Writer, result *order.Result, format Format) error {
 		writeDot(out, result)
 	case format == URIs:
 		if err := writeURIs(out, result); err != nil {
+			return err
+		}
+	case format == Fetch:
+		if err := writeFetch(out, result); err != nil {
 			return err
 		}
 	default:

@@ -38,7 +38,7 @@ func (s *script) findFiles() map[*control.Package]string {
 		} else if fetched != path.Base(p.Filename) {
 			last = " '' " + quote(fetched)
 		}
-		s.line("find_deb %s %s %s %s %s%s; %s=$deb", quote(s.name(p)), quote(subdirs[p.Dir()]), quote(p.Filename), quote(cacheName(p)), quote(strings.ToLower(p.SHA256)), last, variable)
+		s.line("find_deb %s %s %s %s %s %s%s; %s=$deb", quote(fetchedName(p)), quote(s.name(p)), quote(subdirs[p.Dir()]), quote(p.Filename), quote(cacheName(p)), quote(strings.ToLower(p.SHA256)), last, variable)
 	}
 	return variables
 }

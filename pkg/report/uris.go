@@ -3,6 +3,7 @@ package report
 import (
 	"bufio"
 	"fmt"
+	"strings"
 
 	"pkg-order/internal/util/prose"
 	"pkg-order/pkg/control"
@@ -13,40 +14,58 @@ import (
 // writeURIs writes nothing unless it knows every address: a download that lacks
 // a file is found out only on the host.
 func writeURIs(out *bufio.Writer, result *order.Result) error {
-	var addresses, unknown []string
+	var lines strings.Builder
+	err := eachAddressed(result, func(p *control.Package) bool {
+		address := addressOf(result, p)
+		if address != "" {
+			lines.WriteString(address + "\n")
+		}
+		return address != "" || p.FromDeb()
+	})
+	if err == nil {
+		out.WriteString(lines.String())
+	}
+	return err
+}
+
+// eachAddressed calls take for each new package, and returns an error that names
+// those for which take found no address.
+func eachAddressed(result *order.Result, take func(*control.Package) bool) error {
+	var unknown []string
 	for _, p := range result.Packages {
-		switch address := addressOf(result, p); {
-		case p.FromDeb():
+		switch name := prose.Printable(p.NameOn(result.Arch)); {
+		case take(p):
 		case p.Filename == "":
-			return fmt.Errorf("%s has no address, since its index gives no Filename", prose.Printable(p.NameOn(result.Arch)))
-		case address == "":
-			unknown = append(unknown, prose.Printable(p.NameOn(result.Arch)))
+			return fmt.Errorf("%s has no address, since its index gives no Filename", name)
+		case result.Origin(p).Base != "":
+			scheme, _, _ := strings.Cut(result.Origin(p).Base, ":")
+			unknown = append(unknown, fmt.Sprintf("%s (only apt can get it from %s:)", name, prose.Printable(scheme)))
 		default:
-			addresses = append(addresses, address)
+			unknown = append(unknown, name)
 		}
 	}
 	if unknown != nil {
 		return fmt.Errorf("nothing says where to fetch %s; name the repository with %s", prose.Join(unknown, 3), result.Spell(job.MirrorOption, "URL"))
-	}
-	for _, address := range addresses {
-		out.WriteString(address + "\n")
 	}
 	return nil
 }
 
 // addressOf returns where to fetch a package's file, or "" if that is not known.
 func addressOf(result *order.Result, p *control.Package) string {
-	base := result.Origin(p).Base
-	if base == "" || p.Filename == "" {
-		return ""
+	if addresses := result.Addresses(p); addresses != nil {
+		return uriOf(addresses[0])
 	}
-	return escapeAddress(base, "") + inAddress(p.Filename)
+	return ""
 }
 
-// inAddress escapes a file's name. Like apt, it escapes "+" and "~" too, which
-// some servers would misread. wget undoes this when it names the file, and curl
-// does not.
-func inAddress(filename string) string { return escapeAddress(filename, `+~%?#[]{}`) }
+func uriOf(address job.Address) string {
+	return escapeAddress(address.Base, "") + inAddress(address.Filename)
+}
+
+// inAddress escapes a file's name. Like apt, it leaves "?" to begin a query, and
+// escapes "+" and "~", which some servers would misread. wget undoes this when it
+// names the file, and curl does not.
+func inAddress(filename string) string { return escapeAddress(filename, `+~%#[]{}`) }
 
 // escapeAddress escapes the special bytes, and all that would not be one word for
 // xargs.

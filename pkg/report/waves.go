@@ -14,7 +14,7 @@ import (
 
 // fitsBuilds returns an error unless the format can show a build order.
 func (f Format) fitsBuilds() error {
-	if f == Shell || f == URIs {
+	if f == Shell || f == URIs || f == Fetch {
 		return fmt.Errorf("the format %s is for installing; a build order can be text, json or dot", f)
 	}
 	return nil

@@ -95,12 +95,13 @@ look_in() {
 	case $directory in /*) ;; *) directory=./$directory ;; esac
 }
 
-# find_deb PACKAGE SUBDIRECTORY FILENAME NAME-IN-APT'S-CACHE SHA256 [SIZE] [NAME-IN-ADDRESS]
+# find_deb FETCHED-NAME PACKAGE SUBDIRECTORY FILENAME NAME-IN-APT'S-CACHE SHA256 [SIZE] [NAME-IN-ADDRESS]
 # sets $deb, which is empty if the package is unpacked already.
 find_deb() {
-	deb=''
+	deb='' fetched=$1
+	shift
 	! among "$1" "$unpacked" || return 0
-	for deb in "$directory/$2$3" "$directory/$3" "$directory/${3##*/}" "$directory/$4" "$directory/${7:-}"; do
+	for deb in "$directory/$fetched" "$directory/$2$3" "$directory/$3" "$directory/${3##*/}" "$directory/$4" "$directory/${7:-}"; do
 		[ -f "$deb" ] || continue
 		if [ ! -r "$deb" ]; then
 			fault "$deb cannot be read"

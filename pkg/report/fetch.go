@@ -1,0 +1,130 @@
+package report
+
+import (
+	"bufio"
+	"cmp"
+	"fmt"
+	"net/url"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"pkg-order/internal/util/prose"
+	"pkg-order/pkg/control"
+	"pkg-order/pkg/job"
+	"pkg-order/pkg/order"
+)
+
+// A batch of files costs one connection and few processes. It is kept small, so
+// that all jobs have work, progress shows, and an interruption loses little.
+const (
+	batchFiles   = 16
+	batchBytes   = 8 << 20
+	leastBatches = 8
+)
+
+// A download is one file of the fetch script.
+type download struct {
+	name    string
+	size    int64
+	sum     checksum
+	sources []string // as source returns them
+}
+
+// writeFetch writes nothing unless it knows a source for every file.
+func writeFetch(out *bufio.Writer, result *order.Result) error {
+	var downloads []download
+	err := eachAddressed(result, func(p *control.Package) bool {
+		d := download{name: fetchedName(p), size: p.Size, sum: checksumOf(p), sources: sourcesOf(result, p)}
+		downloads = append(downloads, d)
+		return d.sources != nil
+	})
+	if err != nil {
+		return err
+	}
+	slices.SortStableFunc(downloads, func(a, b download) int {
+		return cmp.Or(cmp.Compare(a.sum.algorithm, b.sum.algorithm), cmp.Compare(b.size, a.size))
+	})
+	var body strings.Builder
+	for _, batch := range batches(downloads) {
+		fmt.Fprintf(&body, "\tbatch %s '\n", cmp.Or(batch[0].sum.algorithm, "none"))
+		for _, d := range batch {
+			fmt.Fprintln(&body, d.name, d.size, cmp.Or(word(d.sum.digest), "-"), strings.Join(d.sources, " "))
+		}
+		body.WriteString("'\n")
+	}
+	out.WriteString("#!/bin/sh\n")
+	comment(out, fmt.Sprintf("Written by pkg-order: fetch %s, %s, into DEB_DIR or the current directory.", prose.Count(len(downloads), "file"), prose.Bytes(result.DownloadSize())))
+	if len(downloads) > 0 {
+		writeFetcher(out, fetchFile("debs.sh"), body.String(), fmt.Sprintf(`fetch_debs "${DEB_DIR:-.}" %d`, len(downloads)))
+	}
+	return nil
+}
+
+// writeFetcher writes a script whose jobs share the calls in tasks. The braces keep
+// a script that was cut off from running.
+func writeFetcher(out *bufio.Writer, helpers, tasks, main string) {
+	comment(out, "It needs curl or wget, and is safe to run again. FETCH_JOBS says how many run at a time.")
+	fmt.Fprintf(out, "{\n%s\n%s\n# shellcheck disable=SC2016,SC1003 # names are text\ntasks() {\n%s}\n\n%s\nexit 0\n}\n", fetchFile("common.sh"), helpers, tasks, main)
+}
+
+func fetchFile(name string) string { return shellFile("fetch/" + name) }
+
+// batches parts sorted downloads so that each batch has one kind of sum. A file
+// without one goes alone, since only its own command's status can vouch for it.
+func batches(downloads []download) (all [][]download) {
+	limit := min(batchFiles, len(downloads)/leastBatches)
+	for len(downloads) > 0 {
+		first, n := downloads[0], 1
+		for size := first.size; n < min(limit, len(downloads)) && first.sum.digest != "" && downloads[n].sum.algorithm == first.sum.algorithm; n++ {
+			if size += downloads[n].size; size > batchBytes {
+				break
+			}
+		}
+		all, downloads = append(all, downloads[:n]), downloads[n:]
+	}
+	return all
+}
+
+// sourcesOf returns where the script can get a package's file. One that is at
+// hand is copied, so that the directory holds all that the host needs.
+func sourcesOf(result *order.Result, p *control.Package) (sources []string) {
+	if p.FromDeb() {
+		file := p.Filename
+		if !filepath.IsAbs(file) {
+			file, _ = filepath.Abs(filepath.Join(p.Dir(), file)) // it has just been read
+		}
+		return []string{localSource(file)}
+	}
+	for _, address := range result.Addresses(p) {
+		if s := source(address); s != "" && !slices.Contains(sources, s) {
+			sources = append(sources, s)
+		}
+	}
+	return sources
+}
+
+// source returns an address as one word of the script, or "" if it takes one of
+// apt's own transports, such as cdrom: or tor+http:.
+func source(address job.Address) string {
+	switch scheme, dir, _ := strings.Cut(address.Base, ":"); scheme {
+	case "http", "https", "ftp":
+		return uriOf(address)
+	case "file", "copy":
+		if base, err := url.Parse(address.Base); err == nil && base.Path != "" {
+			dir = base.Path
+		}
+		return localSource(dir + address.Filename)
+	}
+	return ""
+}
+
+// localSource escapes an absolute path for printf's %b.
+func localSource(path string) string {
+	return strings.Join(prose.Map([]byte(path), func(c byte) string {
+		if c <= ' ' || c > '~' || c == '\'' || c == '\\' {
+			return fmt.Sprintf(`\0%03o`, c)
+		}
+		return string(c)
+	}), "")
+}
