@@ -37,10 +37,10 @@ done >"$work/faults"
 comm -23 "$work/old.txt" "$work/new.txt" | sed 's/^/gone: /' >>"$work/faults"
 
 # apidiff does not follow an alias into another package, and so reports a type that
-# has moved to pkg/job as changed, with the same text on both sides. The compiler
+# has moved there as changed, with the same text on both sides. The compiler
 # judges those: a program that uses all of the old API must build against the new.
 "$work/apidiff" -m -incompatible "$work/old.api" pkg-order >"$work/changes" 2>"$work/log" || cat "$work/log" >>"$work/faults"
-sed -E 's#pkg-order/pkg/job\.##g; /: changed from (.*) to \1$/d' "$work/changes" >>"$work/faults"
+sed -E 's#pkg-order/(pkg/job|internal/read/[a-z]+)\.##g; /: changed from (.*) to \1$/d' "$work/changes" >>"$work/faults"
 (cd "$work/old" && "$work/client") >"$work/client.go"
 go build "$work/client.go" >>"$work/faults" 2>&1 || true
 

@@ -2,8 +2,11 @@ package control
 
 import (
 	"errors"
+	"io"
 	"runtime"
 	"sync"
+
+	"pkg-order/internal/read/decompress"
 )
 
 // A splitter hands the blocks of a stream to parsers that take turns at it, and
@@ -11,10 +14,21 @@ import (
 type splitter struct {
 	mu      sync.Mutex
 	cutter  cutter
-	room    int // parsing pauses when the packages hold more bytes than this
 	results []parsed
 	tally   packageTally
 	faults  int
+}
+
+// parseStream parses src, which may be compressed. Errors call it name.
+func parseStream(src io.Reader, name string, template *parser) (parsed, error) {
+	text, err := decompress.Text(src, name)
+	if err != nil {
+		return parsed{}, err
+	}
+	defer text.Close()
+	s := splitter{cutter: cutter{src: text}}
+	s.parseAll(template)
+	return s.merge(template.form), nil
 }
 
 // parseAll parses until s has stopped, with a copy of template for each processor.
@@ -57,7 +71,7 @@ func (s *splitter) next(buf []byte, large *parser) ([]byte, int) {
 }
 
 func (s *splitter) stopped() bool {
-	return s.cutter.done || s.faults > maxErrors || s.tally.held > s.room || s.tally.excess() != nil
+	return s.cutter.done || s.faults > maxErrors || s.tally.excess() != nil
 }
 
 func (s *splitter) store(place int, result parsed) {

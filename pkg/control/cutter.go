@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"io"
 	"slices"
+
+	"pkg-order/internal/read/input"
 )
 
 // blockSize is small enough for a block to stay in the processor's cache
@@ -57,7 +59,7 @@ func (c *cutter) fill() {
 		case err == io.EOF:
 			c.done = true
 		case err != nil:
-			c.done, c.err = true, damaged(err)
+			c.done, c.err = true, input.Damaged(err)
 		}
 	}
 }

@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 	"strings"
 
+	"pkg-order/internal/read/input"
 	"pkg-order/internal/util/textfile"
 )
 
@@ -20,7 +21,7 @@ import (
 func (r Reader) ReadStatusFile(path string) (*List, error) {
 	info, err := os.Stat(r.locate(path))
 	if err != nil {
-		return nil, fileError(path, err)
+		return nil, input.FileError(path, err)
 	}
 	if info.IsDir() {
 		return r.readStatusDir(path)
@@ -35,7 +36,7 @@ func (r Reader) ReadStatusFile(path string) (*List, error) {
 	}
 	list.Add(journal...)
 	list.architectures = readArchFile(r.locate(filepath.Join(filepath.Dir(path), "arch")))
-	database := r.database(path)
+	database := r.findDatabase(path)
 	for p := range list.All() {
 		p.details.database = database
 	}
@@ -100,8 +101,6 @@ func (r Reader) readStatusDir(dir string) (*List, error) {
 	return list, nil
 }
 
-var errNotRegular = errors.New("it is not a regular file")
-
 // readEach reads the wanted files in dir, in order of name.
 func (r Reader) readEach(dir string, wanted func(name string) bool, form form) ([]*Package, error) {
 	if info, err := os.Stat(r.locate(dir)); err == nil && !info.IsDir() {
@@ -109,7 +108,7 @@ func (r Reader) readEach(dir string, wanted func(name string) bool, form form) (
 	}
 	entries, err := os.ReadDir(r.locate(dir))
 	if err != nil {
-		return nil, fileError(dir, err)
+		return nil, input.FileError(dir, err)
 	}
 	var packages []*Package
 	var errs []error
@@ -119,7 +118,7 @@ func (r Reader) readEach(dir string, wanted func(name string) bool, form form) (
 		}
 		path := filepath.Join(dir, entry.Name())
 		if info, err := os.Stat(r.locate(path)); err == nil && !info.Mode().IsRegular() { // a pipe would wait for ever
-			errs = append(errs, fileError(path, errNotRegular))
+			errs = append(errs, input.FileError(path, input.ErrNotRegular))
 			continue
 		}
 		list, err := r.readPath(path, &parser{shared: &details{}, form: form})

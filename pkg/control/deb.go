@@ -12,9 +12,10 @@ import (
 
 	"golang.org/x/sync/errgroup"
 	"pault.ag/go/debian/deb"
-)
 
-const arMagic = "!<arch>\n"
+	"pkg-order/internal/read/debfile"
+	"pkg-order/internal/read/input"
+)
 
 // A debFile is a .deb to be read, named relative to the directory given for it.
 type debFile struct{ dir, name string }
@@ -54,7 +55,7 @@ func findDebs(root string) ([]debFile, error) {
 	// The trailing slash makes WalkDir follow a root that is a link.
 	_ = filepath.WalkDir(root+string(filepath.Separator), func(path string, entry fs.DirEntry, err error) error {
 		if err != nil {
-			errs = append(errs, fileError(path, err))
+			errs = append(errs, input.FileError(path, err))
 		} else if !entry.IsDir() && hasDebSuffix(path) {
 			name, _ := filepath.Rel(root, path) // cannot fail below root
 			found = append(found, debFile{root, name})
@@ -62,7 +63,7 @@ func findDebs(root string) ([]debFile, error) {
 		return nil
 	})
 	if len(found) == 0 && len(errs) == 0 {
-		return nil, fileError(root, errors.New("the directory holds no .deb file; an index or a status file must be named itself"))
+		return nil, input.FileError(root, errors.New("the directory holds no .deb file; an index or a status file must be named itself"))
 	}
 	return found, joinErrors(errs)
 }
@@ -77,9 +78,7 @@ func (r Reader) readDebs(files []debFile) ([]*Package, []error) {
 	group.SetLimit(min(2*runtime.GOMAXPROCS(0), 16)) // some wait for the disk
 	for i, file := range files {
 		group.Go(func() error {
-			if packages[i], errs[i] = r.readDeb(file); errs[i] == nil {
-				packages[i].details.deb.keepWithin(&kept)
-			}
+			packages[i], errs[i] = r.readDeb(file, &kept)
 			if r.Progress != nil {
 				progress.Lock()
 				defer progress.Unlock()
@@ -93,41 +92,34 @@ func (r Reader) readDebs(files []debFile) ([]*Package, []error) {
 	return packages, errs
 }
 
-func (r Reader) readDeb(f debFile) (*Package, error) {
-	name := filepath.Join(f.dir, f.name)
-	info, err := os.Stat(name)
+// mostKept bounds the lists of files that one read keeps. Reading them twice would
+// double the time for a folder, and keeping all would take a gigabyte for a mirror.
+const mostKept = 64 << 20
+
+func (r Reader) readDeb(f debFile, kept *atomic.Int64) (*Package, error) {
+	found, text, err := debfile.Read(filepath.Join(f.dir, f.name))
 	if err != nil {
-		return nil, fileError(name, err)
+		return nil, err
 	}
-	if !info.Mode().IsRegular() {
-		return nil, fileError(name, errors.New("a .deb must be a regular file"))
-	}
-	file, err := os.Open(name)
-	if err != nil {
-		return nil, fileError(name, err)
-	}
-	defer file.Close()
-	found := &debDetails{path: name, size: info.Size()}
-	text, err := found.readMembers(file)
-	if err != nil {
-		return nil, &SyntaxError{File: name, Err: err}
+	if kept.Add(int64(found.ListsSize())) > mostKept {
+		found.ForgetLists()
 	}
 	pkg, err := r.parseControl(text, found, f.dir)
 	if err != nil {
 		return nil, err
 	}
-	pkg.Filename, pkg.Size, pkg.SHA256, pkg.Status = f.name, info.Size(), "", Status{}
-	pkg.details.isDeb, pkg.details.deb = true, found
+	pkg.Filename, pkg.Size, pkg.SHA256, pkg.Status = f.name, found.Size, "", Status{}
+	pkg.details.deb = found
 	return pkg, nil
 }
 
 // parseControl reads a control file that dpkg takes as dpkg does, and any other
 // as leniently as an index, so that the refusal has a package to go with.
-func (r Reader) parseControl(text []byte, deb *debDetails, dir string) (*Package, error) {
-	name := deb.path + " (control)"
+func (r Reader) parseControl(text []byte, deb *debfile.Archive, dir string) (*Package, error) {
+	name := deb.Path + " (control)"
 	fields, err := strictFields(text)
 	if err != nil {
-		deb.refuse(err)
+		deb.Refuse(err)
 		r.Logger = nil // it would say the same
 		return r.parseOne(text, name, dir)
 	}
@@ -136,4 +128,17 @@ func (r Reader) parseControl(text []byte, deb *debDetails, dir string) (*Package
 		return r.parseOne(fields.text(true), name, dir)
 	}
 	return pkg, nil
+}
+
+// UsesZstd reports whether a member of the package's .deb file is compressed
+// with zstd, which an older dpkg cannot read. An index does not tell.
+func (p *Package) UsesZstd() bool { return p.FromDeb() && p.details.deb.Zstd }
+
+// Refusal returns why every dpkg would refuse the package's .deb file, as far as
+// that shows outside its payload. It is nil for a package from an index.
+func (p *Package) Refusal() error {
+	if !p.FromDeb() {
+		return nil
+	}
+	return p.details.deb.Refusal
 }

@@ -10,6 +10,8 @@ import (
 	"testing"
 )
 
+const arMagic = "!<arch>\n"
+
 // tarOf and arOf take a name and its contents for each member.
 func tarOf(t *testing.T, members ...string) string {
 	var out strings.Builder
@@ -98,8 +100,10 @@ func TestBadDebsAreAllNamed(t *testing.T) {
 
 func TestEveryCutOfADebIsRefused(t *testing.T) {
 	whole := debOf(t, ".gz", "a")
-	for size := len(arMagic); size < len(whole); size++ {
-		_, err := (&debDetails{size: int64(size)}).readMembers(strings.NewReader(whole[:size]))
+	path := filepath.Join(writeTree(t, map[string]string{"a.deb": whole}), "a.deb")
+	for size := len(whole) - 1; size >= len(arMagic); size-- {
+		must(t, os.Truncate(path, int64(size)))
+		_, err := ReadFile(path)
 		wantErrors(t, err, "cut off")
 	}
 }

@@ -53,7 +53,7 @@ func compress(t *testing.T, suffix, text string) string {
 func packedForms(t *testing.T) map[string]string {
 	bzip2, err := base64.StdEncoding.DecodeString(tinyBzip2)
 	must(t, err)
-	forms := map[string]string{".bz2": string(bzip2), "apt's .lz4": tinyAsApt()}
+	forms := map[string]string{".bz2": string(bzip2)}
 	for _, suffix := range []string{".gz", ".xz", ".lzma", ".zst", ".lz4"} {
 		forms[suffix] = compress(t, suffix, tiny)
 	}

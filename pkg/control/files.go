@@ -1,70 +1,121 @@
 package control
 
 import (
-	"fmt"
-	"strings"
+	"errors"
+	"iter"
+	"path/filepath"
+	"sync"
+
+	"pkg-order/internal/read/contents"
+	"pkg-order/internal/read/debfile"
+	"pkg-order/internal/read/filelist"
+	"pkg-order/internal/read/input"
 )
 
-// The limits on the files of one package. The largest in Debian 12 has some
-// 90,000 paths.
-const (
-	maxPathLength = 4095 // as in Linux
-	maxPaths      = 1_000_000
-	maxListSize   = 128 << 20 // of its md5sums, its list in dpkg's database, or all its paths
+type (
+	// A File is a path that a package ships. It has an absolute Path, a Type, and if
+	// they are known the MD5 of a regular file or the Target of a link. A Conffile
+	// stays when its package no longer ships it, as Obsolete.
+	File = filelist.File
+	// FileType says what is at a path.
+	FileType = filelist.FileType
+	// A Manifest lists the Files that a .deb file ships: with links and directories
+	// if it is FromPayload, and else what md5sums and conffiles name. It also has the
+	// conffiles that are RemovedOnUpgrade, and the text of the Preinst.
+	Manifest = debfile.Manifest
+	// A Diversion makes dpkg put the file From at To, unless the package By ships it.
+	// By is empty if the administrator has made it.
+	Diversion = filelist.Diversion
 )
-
-var errLargeList = limitError(fmt.Sprintf("the list of files is larger than the limit of %d MiB", maxListSize>>20))
-
-const md5Length = 32
-
-// A File is a path that a package ships.
-type File struct {
-	Path   string // absolute
-	MD5    string // of a regular file, in hexadecimal; may be unknown
-	Target string // of a symbolic link
-	Type   FileType
-	// Conffile files stay when their package no longer ships them, as Obsolete.
-	Conffile, Obsolete bool
-}
-
-// FileType says what is at a path.
-type FileType uint8
 
 // The types of file.
 const (
-	UnknownType FileType = iota
-	RegularFile          // also a hard link, a device or a pipe
-	Symlink
-	Directory
+	UnknownType = filelist.UnknownType
+	RegularFile = filelist.RegularFile // also a hard link, a device or a pipe
+	Symlink     = filelist.Symlink
+	Directory   = filelist.Directory
 )
 
-// rooted spells a path as dpkg knows it: with one slash before it and none after
-// it. The root itself, which no package owns, becomes "".
-func rooted(name string) string {
-	name = strings.TrimSuffix(name, "/")
-	rest := name
-	for strings.HasPrefix(rest, "/") || strings.HasPrefix(rest, "./") {
-		rest = rest[1:]
+// ReadManifest lists the files of a package that was read from a .deb file. It
+// reads the payload if told to, or if there is no md5sums to rely on. An error
+// then says why dpkg would refuse the payload, or which limit it passes.
+func (p *Package) ReadManifest(payload bool) (Manifest, error) {
+	if !p.FromDeb() {
+		return Manifest{}, errors.New("the package does not come from a .deb file")
 	}
-	switch skipped := len(name) - len(rest); {
-	case rest == "" || rest == ".":
-		return ""
-	case skipped > 0:
-		return name[skipped-1:]
-	}
-	return "/" + rest
+	return p.details.deb.Manifest(payload)
 }
 
-// parseMD5Sums reads lines of "MD5  PATH", and reports whether all were such.
-func parseMD5Sums(text string) (files []File, sound bool) {
-	files, sound = make([]File, 0, min(strings.Count(text, "\n"), len(text)/md5Length)), true
-	for line := range strings.Lines(text) {
-		sum, name, _ := strings.Cut(strings.TrimRight(line, "\r\n"), " ")
-		if len(sum) != md5Length || len(name) < 2 || name[0] != ' ' && name[0] != '*' || len(name) > maxPathLength {
-			sound = false
-		} else {
-			files = append(files, File{Path: rooted(name[1:]), MD5: strings.ToLower(sum), Type: RegularFile})
+// ReadContents reads an archive's Contents file, which may be compressed. It
+// returns the paths of the files and links of each wanted package, by its name.
+func ReadContents(path string, wanted map[string]bool) (map[string][]string, error) {
+	paths := make(map[string][]string)
+	err := contents.Each(path, func(file, pkg []byte) error {
+		if !wanted[string(pkg)] {
+			return nil
 		}
+		known := paths[string(pkg)]
+		if len(known) == filelist.MaxPaths {
+			return input.PastLimit(filelist.MaxPaths, "paths in one package")
+		}
+		paths[string(pkg)] = append(known, filelist.Rooted(string(file)))
+		return nil
+	})
+	if err != nil {
+		return nil, err
 	}
-	return files, sound
+	return paths, nil
 }
+
+// A Database is dpkg's record of installed files: the info directory and the
+// diversions beside a status file. It reads them only when asked. The zero value
+// has no files.
+type Database struct {
+	lists     filelist.Database
+	conffiles func() (map[string]string, error)
+}
+
+// findDatabase returns nil if dpkg's info directory is not beside the status file.
+func (r Reader) findDatabase(status string) *Database {
+	lists, found := filelist.Find(filepath.Dir(status), r.locate)
+	if !found {
+		return nil
+	}
+	// Few jobs need this field, so the status file is read again for it.
+	return &Database{lists, sync.OnceValues(func() (map[string]string, error) {
+		list, err := Reader{Lean: true, Fields: []string{"Conffiles"}, Locate: r.Locate}.ReadStatusFile(status)
+		fields := make(map[string]string)
+		for p := range list.All() {
+			fields[p.NameOn("")] = p.Field("Conffiles")
+		}
+		return fields, err
+	})}
+}
+
+func (p *Package) owner() filelist.Owner {
+	if p.MultiArch == MultiArchSame {
+		return filelist.Owner{Name: p.Name, Arch: string(p.Architecture)}
+	}
+	return filelist.Owner{Name: p.Name}
+}
+
+// Paths yields the files, links and directories of an installed package, each
+// directory before what it holds. As in dpkg, one without a list has none.
+func (d *Database) Paths(p *Package) (iter.Seq[string], error) { return d.lists.Paths(p.owner()) }
+
+// Files returns, by path, what is known of an installed package's files. It takes
+// more reading than [Database.Paths]. Where dpkg's records leave the type of a
+// path open, the disk decides, if the status file is in its usual place below a root.
+func (d *Database) Files(p *Package) (map[string]File, error) {
+	if d.conffiles == nil {
+		return nil, nil
+	}
+	conffiles, err := d.conffiles()
+	if err != nil {
+		return nil, err
+	}
+	return d.lists.Files(p.owner(), conffiles[p.NameOn("")])
+}
+
+// Diversions returns those that dpkg-divert has recorded.
+func (d *Database) Diversions() ([]Diversion, error) { return d.lists.Diversions() }

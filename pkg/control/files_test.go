@@ -8,6 +8,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"pkg-order/internal/read/filelist"
 )
 
 const (
@@ -53,13 +55,14 @@ func TestRefusalsNameTheirCause(t *testing.T) {
 func TestManifests(t *testing.T) {
 	payload := tarOf(t, "./etc/a", "", "./bin/a", "")
 	p := readDebOf(t, payload, "control", soundControl, "conffiles", "/etc/a\n", "md5sums", sumOfNothing+"  ./bin/stale\n")
-	for _, p.details.deb.lists = range []*controlLists{p.details.deb.lists, nil} { // kept, and read again
+	for range 2 { // with the lists kept, and read again
 		m, err := p.ReadManifest(false)
 		must(t, err)
 		wantEqual(t, described(m.Files), "/bin/stale f d41d", "/etc/a f conffile")
 		m, err = p.ReadManifest(true)
 		must(t, err)
 		wantEqual(t, described(m.Files), "/bin/a f d41d", "/etc/a f d41d conffile")
+		p.details.deb.ForgetLists()
 	}
 	m, err := readDebOf(t, payload, "control", soundControl, "md5sums", "nonsense\n").ReadManifest(false)
 	must(t, err)
@@ -71,8 +74,8 @@ func TestManifests(t *testing.T) {
 // The header alone is there, so the limit is seen before anything is unpacked.
 func TestPayloadsPastTheLimitsAreRefusedAtOnce(t *testing.T) {
 	for want, header := range map[string]*tar.Header{
-		"expands to more than": {Name: "bomb", Size: 2 * freePayload},
-		"too long":             {Name: strings.Repeat("a/", maxPathLength) + "a"},
+		"expands to more than": {Name: "bomb", Size: 2 << 30},
+		"too long":             {Name: strings.Repeat("a/", filelist.MaxPathLength) + "a"},
 		"cut off":              {Name: "short", Size: 1},
 	} {
 		var payload strings.Builder
@@ -101,7 +104,7 @@ func TestDatabase(t *testing.T) {
 	wantEqual(t, described(slices.Collect(maps.Values(files))), "/etc d", "/etc/a b f d41d conffile obsolete", "/lib d", "/lib/a f d41d", "/lib/link l a", "/lib/lost ?")
 	diversions, err := p.Database().Diversions()
 	must(t, err)
-	wantEqual(t, diversions, Diversion{"/a", "/a.real", "b"}, Diversion{"/c", "/c.real", ""})
+	wantEqual(t, diversions, Diversion{From: "/a", To: "/a.real", By: "b"}, Diversion{From: "/c", To: "/c.real"})
 
 	files, err = new(Database).Files(p)
 	if len(files) > 0 || err != nil {
@@ -111,8 +114,8 @@ func TestDatabase(t *testing.T) {
 
 func TestContents(t *testing.T) {
 	const text = "bin/a b \t utils/a,contrib/net/b\r\n\n./bin/c\ta\nbin/d x/other"
-	t.Chdir(writeTree(t, map[string]string{"plain": text, "packed": compress(t, ".gz", text), "cut": compress(t, ".gz", text)[:30], "bad": "bin/a x/a\nbin/b\n"}))
-	for _, name := range []string{"plain", "packed"} {
+	t.Chdir(writeTree(t, map[string]string{"plain": text, "old": "This file maps paths.\n\nFILE   LOCATION\n" + text, "packed": compress(t, ".gz", text), "cut": compress(t, ".gz", text)[:30], "bad": "bin/a x/a\nbin/b\n"}))
+	for _, name := range []string{"plain", "old", "packed"} {
 		paths, err := ReadContents(name, map[string]bool{"a": true, "b": true})
 		must(t, err)
 		wantEqual(t, []string{fmt.Sprintf("%q", paths)}, `map["a":["/bin/a b" "/bin/c"] "b":["/bin/a b"]]`)

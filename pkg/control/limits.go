@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"fmt"
 	"slices"
+
+	"pkg-order/internal/read/input"
 )
 
 // The limits on one file. Debian 12 has 63,440 packages in 50 MB and 1.2 million
@@ -21,19 +23,10 @@ const (
 // maxPackages is for all files together.
 const maxPackages = 2_000_000
 
-// A limitError says which limit the input has passed.
-type limitError string
-
-func (e limitError) Error() string { return string(e) }
-
-func pastLimit(limit int, unit string) error {
-	return limitError(fmt.Sprintf("there are more than the limit of %d %s", limit, unit))
-}
-
 var (
-	errTooManyPackages = pastLimit(maxPackages, "packages")
-	errLargeStanza     = limitError(fmt.Sprintf("the stanza is larger than the limit of %d MiB", maxStanzaSize>>20))
-	errLargeFile       = limitError(fmt.Sprintf("the file holds more than the limit of %d GiB of text", maxFileSize>>30))
+	errTooManyPackages = input.PastLimit(maxPackages, "packages")
+	errLargeStanza     = input.Limit(fmt.Sprintf("the stanza is larger than the limit of %d MiB", maxStanzaSize>>20))
+	errLargeFile       = input.Limit(fmt.Sprintf("the file holds more than the limit of %d GiB of text", maxFileSize>>30))
 )
 
 // A textTally counts what shows in text without parsing it.
@@ -44,9 +37,9 @@ func (t *textTally) add(text []byte) error {
 	t.separators += bytes.Count(text, []byte(",")) + bytes.Count(text, []byte("|"))
 	switch {
 	case t.lines > maxLines:
-		return pastLimit(maxLines, "lines")
+		return input.PastLimit(maxLines, "lines")
 	case t.separators > maxSeparators:
-		return pastLimit(maxSeparators, "commas and bars")
+		return input.PastLimit(maxSeparators, "commas and bars")
 	}
 	return nil
 }
@@ -54,13 +47,11 @@ func (t *textTally) add(text []byte) error {
 // A packageTally counts what has been parsed.
 type packageTally struct {
 	packages      int
-	held          int // bytes
 	architectures []Arch
 }
 
 func (t *packageTally) add(more packageTally) {
 	t.packages += more.packages
-	t.held += more.held
 	for _, arch := range more.architectures {
 		t.addArchitecture(arch)
 	}
@@ -75,21 +66,9 @@ func (t *packageTally) addArchitecture(arch Arch) {
 func (t *packageTally) excess() error {
 	switch {
 	case t.packages > maxFilePackages:
-		return pastLimit(maxFilePackages, "packages")
+		return input.PastLimit(maxFilePackages, "packages")
 	case len(t.architectures) > maxArchitectures:
-		return pastLimit(maxArchitectures, "architectures")
+		return input.PastLimit(maxArchitectures, "architectures")
 	}
 	return nil
-}
-
-// countPackages counts the Package fields in text.
-func countPackages(text []byte) (count int) {
-	for line := range bytes.Lines(text) {
-		if line[0] == 'P' || line[0] == 'p' {
-			if name, _ := fieldName(line); bytes.EqualFold(name, []byte("Package")) {
-				count++
-			}
-		}
-	}
-	return count
 }

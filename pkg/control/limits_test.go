@@ -3,7 +3,6 @@ package control
 import (
 	"fmt"
 	"io"
-	"os"
 	"runtime"
 	"strings"
 	"testing"
@@ -39,9 +38,8 @@ func TestLimits(t *testing.T) {
 	for want, src := range map[string]io.Reader{
 		"f:1001: the stanza has more than the limit of 1000 fields": strings.NewReader(stub + numbered("X%d: x\n", maxFields-1)),
 		"f:4: the stanza is larger than the limit of 8 MiB":         io.MultiReader(strings.NewReader(stub+"\n"), fileOf(word, endless)),
-		"the file holds more than the limit of 1 GiB":               fileOf(stub+"Filename: "+word+"\n\n", endless),
+		"the file holds more than the limit of 1 GiB":               fileOf(stub+"Description: "+word+"\n\n", endless),
 		"more than the limit of 30000000 lines":                     fileOf(strings.Repeat("\n", 1000), endless),
-		"f:3000003: ...more than the limit of 1000000 packages":     pipeOf(fileOf(stub+"\n", maxFilePackages+1)),
 		"expands to more than the limit of 100 times":               fileOf(compress(t, ".zst", strings.Repeat("#"+word+"\n\n", 16)), 1000),
 		"f: ...dictionary size":                                     strings.NewReader("\x5d\x00\x00\x00\x40" + strings.Repeat("\xff", 8) + "\x00\x00\x00\x00\x00"),
 	} {
@@ -56,31 +54,7 @@ func TestLimits(t *testing.T) {
 	}
 }
 
-func TestLargeInputIsReadWholeAfterBeingMeasured(t *testing.T) {
-	const perCopy, nameSize = 7, 3000
-	text := numbered("Package: p%d\nVersion: 1\nFilename: "+strings.Repeat("x", nameSize)+"\n\n", perCopy)
-	const copies = leanRoom * 11 / 10 / (perCopy * nameSize)
-	check := func(t *testing.T, src io.Reader) {
-		list, err := Reader{Lean: true}.Read(src, "f")
-		must(t, err)
-		wantEqual(t, []int{list.Len()}, perCopy*copies)
-		for i, p := range list.packages {
-			if p.Name != fmt.Sprint("p", i%perCopy) || len(p.Filename) != nameSize {
-				t.Fatalf("package %d is %s, with a file name of %d bytes", i, p.Name, len(p.Filename))
-			}
-		}
-	}
-	t.Run("file", func(t *testing.T) { check(t, fileOf(text, copies)) })
-	t.Run("pipe", func(t *testing.T) {
-		dir := t.TempDir()
-		t.Setenv("TMPDIR", dir)
-		check(t, pipeOf(fileOf(text, copies)))
-		left, err := os.ReadDir(dir)
-		must(t, err)
-		wantEqual(t, left)
-	})
-	t.Run("pipe with no place for a temporary file", func(t *testing.T) {
-		t.Setenv("TMPDIR", os.DevNull)
-		check(t, pipeOf(fileOf(text, copies)))
-	})
+func TestTooManyPackages(t *testing.T) {
+	_, err := Reader{Lean: true}.Read(pipeOf(fileOf(stub+"\n", maxFilePackages+1)), "f")
+	wantErrors(t, err, "f:3000003: ...more than the limit of 1000000 packages")
 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"pkg-order/internal/read/debfile"
 	"pkg-order/internal/util/prose"
 )
 
@@ -39,8 +40,7 @@ type details struct {
 	section       string
 	configVersion Version
 	kindOrder     []Kind // only if the stanza is the package's own control file
-	isDeb         bool
-	deb           *debDetails
+	deb           *debfile.Archive
 	database      *Database
 }
 
@@ -115,7 +115,7 @@ func (p *Package) IsMetapackage() bool {
 func (p *Package) InstalledSize() int64 { return int64(p.installedSize) << 10 }
 
 // FromDeb reports whether the package was read from the .deb file itself.
-func (p *Package) FromDeb() bool { return p.detail().isDeb }
+func (p *Package) FromDeb() bool { return p.detail().deb != nil }
 
 // NameOn returns the package's name on a system of the given architecture:
 // "name", or "name:arch" if the package is foreign there.

@@ -8,8 +8,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"unsafe"
 
+	"pkg-order/internal/read/input"
 	"pkg-order/internal/util/prose"
 )
 
@@ -102,7 +102,7 @@ func (p *parser) build(s *stanza) {
 	}
 	if d.isSource && (s.has("Files") || s.has("Directory") || s.has("Format") || s.has("Checksums-Sha256")) {
 		p.result.errors = p.result.errors[:faults]
-		p.fail(s.line, wrongFile("it describes source packages, as a Sources file does"))
+		p.fail(s.line, input.WrongFile("it describes source packages, as a Sources file does"))
 		return
 	}
 	p.setText(&d, s)
@@ -119,7 +119,6 @@ func (p *parser) build(s *stanza) {
 	}
 	if d.own.configVersion != "" || p.single {
 		own := d.own
-		p.result.tally.held += int(unsafe.Sizeof(own))
 		own.dir, own.section, d.details = p.shared.dir, d.Section(), &own
 	}
 	p.result.packages = append(p.result.packages, d.Package)
@@ -134,7 +133,6 @@ func (p *parser) inSection(section []byte) *details {
 		}
 		shared = &details{dir: p.shared.dir, section: string(section)}
 		p.sections[shared.section] = shared
-		p.result.tally.held += int(unsafe.Sizeof(*shared)) + len(section)
 	}
 	return shared
 }
@@ -258,9 +256,9 @@ func (p *parser) validate(pkg *Package, s *stanza) error {
 	state := pkg.Status.State
 	switch {
 	case pkg.Name == "" && (s.has("Suite") || s.has("Codename") || s.has("Components") || s.has("Archive")):
-		return wrongFile("it is a Release file")
+		return input.WrongFile("it is a Release file")
 	case pkg.Name == "" && s.has("Source") && !s.has("Version"):
-		return wrongFile("it describes a source package")
+		return input.WrongFile("it describes a source package")
 	case pkg.Name == "":
 		return errNoPackage
 	case p.form == statusForm && state == NoState:
@@ -288,12 +286,4 @@ func (p *parser) warnOfIllegal(pkg *Package, line int) {
 	if version[0] < '0' || version[0] > '9' || span(version, isLegalVersionByte) < len(version) || version[len(version)-1] == '-' {
 		p.warn(line, "dpkg will refuse the version %s", []byte(pkg.Version))
 	}
-}
-
-// A wrongFile error says that the input is another kind of file than the one
-// asked for. Nothing after it is worth reporting.
-type wrongFile string
-
-func (w wrongFile) Error() string {
-	return "this is the wrong kind of file: " + string(w)
 }

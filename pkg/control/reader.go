@@ -10,6 +10,7 @@ import (
 
 	"github.com/sirupsen/logrus"
 
+	"pkg-order/internal/read/input"
 	"pkg-order/internal/util/logging"
 )
 
@@ -78,7 +79,7 @@ func (r Reader) readPath(path string, p *parser) (*List, error) {
 	path = r.locate(path)
 	file, err := os.Open(path)
 	if err != nil {
-		return nil, fileError(path, err)
+		return nil, input.FileError(path, err)
 	}
 	defer file.Close()
 	return r.read(file, path, p)
@@ -111,7 +112,7 @@ func (r Reader) report(name string, result parsed) error {
 	for _, err := range result.errors {
 		err.File = name
 		errs = append(errs, &err)
-		if _, wrong := errors.AsType[wrongFile](err.Err); wrong || errors.Is(err.Err, ErrNoStatus) && len(result.packages) == 0 {
+		if _, wrong := errors.AsType[input.WrongFile](err.Err); wrong || errors.Is(err.Err, ErrNoStatus) && len(result.packages) == 0 {
 			break
 		}
 	}

@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 
+	"pkg-order/internal/read/input"
 	"pkg-order/internal/util/prose"
 )
 
@@ -26,7 +27,7 @@ type sourceParser struct {
 	control *Source // the source whose binaries may follow
 }
 
-var errBinaries = wrongFile("it describes binary packages, and the sources must come first")
+var errBinaries = input.WrongFile("it describes binary packages, and the sources must come first")
 
 // parseBlock reads whole stanzas, and goes on counting lines.
 func (p *sourceParser) parseBlock(text []byte) {

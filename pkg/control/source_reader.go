@@ -13,6 +13,8 @@ import (
 	"slices"
 	"strings"
 
+	"pkg-order/internal/read/decompress"
+	"pkg-order/internal/read/input"
 	"pkg-order/internal/util/logging"
 	"pkg-order/internal/util/prose"
 	"pkg-order/internal/util/textfile"
@@ -43,7 +45,7 @@ func (r Reader) ReadSources(paths ...string) (sources []*Source, err error) {
 func (r Reader) readSourceFile(path string) ([]*Source, error) {
 	file, err := os.Open(path)
 	if err != nil {
-		return nil, fileError(path, err)
+		return nil, input.FileError(path, err)
 	}
 	defer file.Close()
 	return r.readSources(file, path, &sourceParser{filename: path})
@@ -71,7 +73,7 @@ func (r Reader) readSources(src io.Reader, name string, p *sourceParser) ([]*Sou
 	c := cutter{src: text}
 	for !c.done && len(p.result.errors) <= maxErrors {
 		if p.parseBlock(c.next()); len(p.sources) > maxFilePackages {
-			c.done, c.err = true, pastLimit(maxFilePackages, "packages")
+			c.done, c.err = true, input.PastLimit(maxFilePackages, "packages")
 		}
 	}
 	if c.err != nil {
@@ -102,7 +104,7 @@ func changelogVersion(control string) (Version, error) {
 	path := filepath.Join(filepath.Dir(control), "changelog")
 	file, err := os.Open(path)
 	if err != nil {
-		return "", fileError(path, err)
+		return "", input.FileError(path, err)
 	}
 	defer file.Close()
 	text, _ := textfile.Decode(file)
@@ -117,22 +119,22 @@ func changelogVersion(control string) (Version, error) {
 	return Version(heading[1]), nil
 }
 
-// openSourceText is like openText, but takes a signed file too.
+// openSourceText is like decompress.Text, but takes a signed file too.
 func openSourceText(src io.Reader, name string) (io.ReadCloser, error) {
-	if file := randomAccess(src); file != nil { // so that src is still a file to openText
+	if file := input.RandomAccess(src); file != nil { // so that src is still a file to decompress.Text
 		if _, head := textfile.Decode(file); !textfile.IsSigned(string(head)) {
-			return openText(src, name)
+			return decompress.Text(src, name)
 		}
 	}
 	buffered := bufio.NewReader(src)
 	head, _ := buffered.Peek(buffered.Size()) // an error comes again
 	if _, head = textfile.Decode(bytes.NewReader(head)); !textfile.IsSigned(string(head)) {
-		return openText(buffered, name)
+		return decompress.Text(buffered, name)
 	}
 	decoded, _ := textfile.Decode(buffered)
 	signed, err := io.ReadAll(io.LimitReader(decoded, maxStanzaSize))
 	if err != nil {
-		return nil, fileError(name, err)
+		return nil, input.FileError(name, err)
 	}
 	lines, whole := textfile.WithoutSignature(strings.Split(string(signed), "\n"))
 	if !whole {
@@ -159,7 +161,7 @@ func findSources(root string) (found []string, err error) {
 	_ = filepath.WalkDir(filepath.Clean(root)+string(filepath.Separator), func(path string, entry fs.DirEntry, err error) error {
 		switch control := filepath.Join(path, "debian", "control"); {
 		case err != nil:
-			errs = append(errs, fileError(path, err))
+			errs = append(errs, input.FileError(path, err))
 		case !entry.Type().IsRegular() && isRegular(control):
 			if found = append(found, control); entry.IsDir() {
 				return filepath.SkipDir
@@ -170,7 +172,7 @@ func findSources(root string) (found []string, err error) {
 		return nil
 	})
 	if len(found) == 0 && len(errs) == 0 {
-		return nil, fileError(root, errors.New("the directory holds no Sources index, .dsc file or debian/control"))
+		return nil, input.FileError(root, errors.New("the directory holds no Sources index, .dsc file or debian/control"))
 	}
 	return found, joinErrors(errs)
 }

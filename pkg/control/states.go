@@ -3,6 +3,7 @@ package control
 import (
 	"fmt"
 
+	"pkg-order/internal/read/input"
 	"pkg-order/internal/util/prose"
 )
 
@@ -46,7 +47,7 @@ func (p *parser) buildState(s *stanza) {
 	case pkg.Name == "":
 		p.fail(s.line, errNoPackage)
 	case s.has("Version"): // or a status file would pass for one that marks nothing
-		p.fail(s.line, wrongFile("it has versions, which apt's extended_states does not"))
+		p.fail(s.line, input.WrongFile("it has versions, which apt's extended_states does not"))
 	case auto == 1:
 		p.result.packages = append(p.result.packages, pkg)
 	}

@@ -7,15 +7,15 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"sync"
 
+	"pkg-order/internal/read/debfile"
+	"pkg-order/internal/read/input"
 	"pkg-order/internal/util/prose"
 )
 
 // This file reads a control file as dpkg does when it installs a .deb file. The
 // reader for indexes takes much more, and a little less.
-
-// dpkgSpace is what dpkg counts as white space.
-const dpkgSpace = " \t\n\v\f\r"
 
 // A controlField is a field as dpkg sees it. Its value is trimmed, but for a
 // newline at the start.
@@ -32,18 +32,18 @@ func quote(text string) string { return prose.Excerpt([]byte(text)) }
 func strictFields(text []byte) (controlFields, error) {
 	fields, line, err := splitControl(string(text))
 	if err != nil {
-		return nil, lineFault("control", line, err)
+		return nil, debfile.LineFault("control", line, err)
 	}
 	values := make(map[string]string, len(fields))
 	for _, f := range fields {
 		name := strings.ToLower(f.name)
 		if _, repeated := values[name]; repeated {
-			return nil, lineFault("control", f.line, fmt.Errorf("the field %s is repeated", quote(f.name)))
+			return nil, debfile.LineFault("control", f.line, fmt.Errorf("the field %s is repeated", quote(f.name)))
 		}
 		values[name] = f.value
 		if judge := dpkgFields[name]; judge != nil {
 			if err := judge(f.value); err != nil {
-				return nil, lineFault("control", f.line, fmt.Errorf("%s: %w", f.name, err))
+				return nil, debfile.LineFault("control", f.line, fmt.Errorf("%s: %w", f.name, err))
 			}
 		}
 	}
@@ -66,23 +66,23 @@ func splitControl(text string) (fields controlFields, number int, err error) {
 	for line := range strings.Lines(text) {
 		number, at = number+1, at+len(line)
 		name, _, isField := strings.Cut(line, ":")
-		switch trimmed := strings.TrimRight(name, dpkgSpace); {
+		switch trimmed := strings.TrimRight(name, debfile.Space); {
 		case line == "\n" || line == dosEnd:
 			ended = len(fields) > 0
 		case !ended && len(fields) > 0 && at == len(text) && len(line) == 1: // dpkg does not notice a last, lone byte
 		case strings.HasPrefix(line, string(byteOrderMark)) && number == 1:
 			return nil, number, errors.New("it begins with a byte-order mark")
 		case !strings.HasSuffix(line, "\n"):
-			return nil, number, errNoNewline
-		case strings.Trim(line, dpkgSpace) == "":
+			return nil, number, debfile.ErrNoNewline
+		case strings.Trim(line, debfile.Space) == "":
 			return nil, number, errors.New(`the line holds only white space; in a description, write " ."`)
 		case ended:
 			return nil, number, errors.New("the stanza has ended at an empty line, and more text follows")
 		case strings.Contains(line, dosEnd):
 			return nil, number, errors.New("the line holds a Ctrl-Z")
-		case strings.IndexByte(dpkgSpace, line[0]) >= 0 && len(fields) > 0:
+		case strings.IndexByte(debfile.Space, line[0]) >= 0 && len(fields) > 0:
 			fields[len(fields)-1].value = text[start:at]
-		case isField && len(trimmed) > 1 && trimmed[0] != '-' && !strings.ContainsAny(trimmed, dpkgSpace):
+		case isField && len(trimmed) > 1 && trimmed[0] != '-' && !strings.ContainsAny(trimmed, debfile.Space):
 			start = at - len(line) + len(name) + 1
 			fields = append(fields, controlField{trimmed, text[start:at], number})
 		case line[0] == '#':
@@ -91,11 +91,11 @@ func splitControl(text string) (fields controlFields, number int, err error) {
 			return nil, number, fmt.Errorf(`expected "Field: value", found %s`, quote(strings.TrimSpace(line)))
 		}
 		if len(fields) > maxFields {
-			return nil, number, pastLimit(maxFields, "fields")
+			return nil, number, input.PastLimit(maxFields, "fields")
 		}
 	}
 	for i := range fields {
-		value, _, _ := strings.Cut(strings.TrimRight(strings.TrimLeft(fields[i].value, " \t\v\f\r"), dpkgSpace), "\x00")
+		value, _, _ := strings.Cut(strings.TrimRight(strings.TrimLeft(fields[i].value, " \t\v\f\r"), debfile.Space), "\x00")
 		fields[i].value = value
 	}
 	return fields, 0, nil
@@ -185,10 +185,10 @@ func checkPriority(value string) error {
 	return nil
 }
 
-var conffilesField = regexp.MustCompile(`^(\n [^\n]{2,} [^ \n]+)*$`)
+var conffilesField = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`^(\n [^\n]{2,} [^ \n]+)*$`) })
 
 func checkConffilesField(value string) error {
-	if !conffilesField.MatchString(value) {
+	if !conffilesField().MatchString(value) {
 		return errors.New("conffiles belong in a file of that name")
 	}
 	return nil
@@ -232,7 +232,7 @@ func checkRelations(value string, kind Kind) error {
 		value = strings.NewReplacer("\v", " ", "\f", " ").Replace(value)
 	}
 	for entry := range strings.SplitSeq(value, ",") {
-		if strings.Trim(entry, dpkgSpace) == "" {
+		if strings.Trim(entry, debfile.Space) == "" {
 			return errors.New("there is a spare comma")
 		}
 	}

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"strconv"
 	"strings"
-	"unsafe"
 
 	"pkg-order/internal/util/prose"
 )
@@ -82,7 +81,6 @@ func (p *parser) newPackage() *Package {
 	}
 	pkg := &p.slab[0]
 	p.slab = p.slab[1:]
-	p.result.tally.held += int(unsafe.Sizeof(*pkg) + unsafe.Sizeof(pkg))
 	return pkg
 }
 
@@ -93,7 +91,6 @@ type arena struct{ strings.Builder }
 // keep copies text out of the input.
 func (p *parser) keep(in *arena, text []byte) string {
 	const arenaSize = 32 << 10
-	p.result.tally.held += len(text)
 	if len(text) > arenaSize/8 {
 		return string(text)
 	}

@@ -1,4 +1,4 @@
-package control
+package debfile
 
 import (
 	"archive/tar"
@@ -9,23 +9,33 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"sync"
 
+	"pkg-order/internal/read/decompress"
+	"pkg-order/internal/read/filelist"
+	"pkg-order/internal/read/input"
 	"pkg-order/internal/util/prose"
 )
 
-// maxControlMember bounds a control member after decompression.
-const maxControlMember = 2 * maxListSize
+// The limits on a control member, after decompression.
+const (
+	maxControlMember = 2 * filelist.MaxListSize
+	maxControlFile   = 8 << 20
+)
+
+// Space is what dpkg counts as white space.
+const Space = " \t\n\v\f\r"
 
 // readControlMember returns the control file, and notes the rest in d.
-func (d *debDetails) readControlMember(file io.ReaderAt, m member) ([]byte, error) {
+func (d *Archive) readControlMember(file io.ReaderAt, m member) ([]byte, error) {
 	d.judgeCompression(file, m)
-	plain, err := m.open(file)
+	plain, err := decompress.Member(m.in(file))
 	if err != nil {
-		return nil, damaged(err)
+		return nil, input.Damaged(err)
 	}
 	defer plain.Close()
 	d.lists = &controlLists{}
-	texts, err := d.readControlFiles(&boundedReader{plain, maxControlMember, pastLimit(maxControlMember>>20, "MiB in it")})
+	texts, err := d.readControlFiles(&input.Bounded{Src: plain, Left: maxControlMember, Err: input.PastLimit(maxControlMember>>20, "MiB in it")})
 	if err != nil {
 		return nil, err
 	}
@@ -34,21 +44,23 @@ func (d *debDetails) readControlMember(file io.ReaderAt, m member) ([]byte, erro
 		return nil, errors.New("it has no control file")
 	}
 	d.lists.md5sums, d.lists.preinst = texts["md5sums"], texts["preinst"]
-	d.refuse(eachLine("conffiles", texts["conffiles"], longestConffile, d.lists.addConffile))
-	d.refuse(eachLine("triggers", texts["triggers"], longestTrigger, checkTrigger))
+	d.Refuse(eachLine("conffiles", texts["conffiles"], longestConffile, d.lists.addConffile))
+	d.Refuse(eachLine("triggers", texts["triggers"], longestTrigger, checkTrigger))
 	for _, script := range []string{"preinst", "postinst"} {
-		if dosScript.MatchString(texts[script]) {
-			d.refuse(fmt.Errorf("its %s cannot be started, since its lines end in CRLF", script))
+		if dosScript().MatchString(texts[script]) {
+			d.Refuse(fmt.Errorf("its %s cannot be started, since its lines end in CRLF", script))
 		}
 	}
 	return []byte(control), nil
 }
 
 // dosScript matches one whose interpreter's name ends in a carriage return.
-var dosScript = regexp.MustCompile(`^#! *[^ \t\n]+\r\n`)
+var dosScript = sync.OnceValue(func() *regexp.Regexp {
+	return regexp.MustCompile(`^#! *[^ \t\n]+\r\n`)
+})
 
 // readControlFiles returns, by name, the files that bear on an installation.
-func (d *debDetails) readControlFiles(src io.Reader) (map[string]string, error) {
+func (d *Archive) readControlFiles(src io.Reader) (map[string]string, error) {
 	const longestName = 100
 	texts, archive := make(map[string]string), tar.NewReader(src)
 	for {
@@ -61,22 +73,22 @@ func (d *debDetails) readControlFiles(src io.Reader) (map[string]string, error) 
 		}
 		d.lists.handMade = d.lists.handMade || len(header.PAXRecords) > 0
 		name, _, nested := strings.Cut(strings.TrimPrefix(path.Clean(header.Name), "/"), "/")
-		switch limit := int64(maxStanzaSize); {
+		switch limit := int64(maxControlFile); {
 		case name == "" || name == "." || header.Typeflag == tar.TypeXGlobalHeader:
 		case nested || header.Typeflag == tar.TypeDir:
-			d.refuse(fmt.Errorf("its control member holds the directory %s", prose.Excerpt([]byte(name))))
+			d.Refuse(fmt.Errorf("its control member holds the directory %s", prose.Excerpt([]byte(name))))
 		case len(name) > longestName && !strings.Contains(name, "."): // dpkg passes over those with a dot
-			d.refuse(fmt.Errorf("the name %s in its control member is too long", prose.Excerpt([]byte(name))))
+			d.Refuse(fmt.Errorf("the name %s in its control member is too long", prose.Excerpt([]byte(name))))
 		case name == "control" && header.Size > limit:
-			return nil, fmt.Errorf("the control file is larger than the limit of %d MiB", maxStanzaSize>>20)
+			return nil, fmt.Errorf("the control file is larger than the limit of %d MiB", maxControlFile>>20)
 		case name == "postinst" || name == "preinst": // some have a whole installer attached
-			if texts[name], err = readString(archive, min(header.Size, limit)); err != nil {
+			if texts[name], err = input.ReadString(archive, min(header.Size, limit)); err != nil {
 				return nil, err
 			}
-		case header.Size > maxListSize:
-			return nil, errLargeList
+		case header.Size > filelist.MaxListSize:
+			return nil, filelist.ErrLargeList
 		case slices.Contains([]string{"control", "md5sums", "conffiles", "triggers"}, name):
-			if texts[name], err = readString(archive, header.Size); err != nil {
+			if texts[name], err = input.ReadString(archive, header.Size); err != nil {
 				return nil, err
 			}
 		}
@@ -98,58 +110,47 @@ func eachLine(file, text string, longest int, judge func(line string) error) err
 		case len(line) > longest:
 			err = errors.New("the line is too long")
 		case !strings.HasSuffix(line, "\n"):
-			err = errNoNewline
+			err = ErrNoNewline
 		default:
 			err = judge(line)
 		}
 		if err != nil {
-			return lineFault(file, number, err)
+			return LineFault(file, number, err)
 		}
 	}
 	return nil
 }
 
-var errNoNewline = errors.New("the final newline is missing")
+// ErrNoNewline is for a file of the control member that ends within a line.
+var ErrNoNewline = errors.New("the final newline is missing")
 
-func lineFault(file string, line int, err error) error {
+// LineFault gives a fault its place in a file of the control member.
+func LineFault(file string, line int, err error) error {
 	return fmt.Errorf("line %d of its %s file: %w", line, file, err)
 }
 
 func (l *controlLists) addConffile(line string) error {
-	line = strings.TrimRight(line, dpkgSpace)
+	line = strings.TrimRight(line, Space)
 	switch name, removed := strings.CutPrefix(line, "remove-on-upgrade "); {
 	case line == "":
 	case !strings.HasPrefix(name, "/"):
 		return fmt.Errorf("%s is not an absolute path", prose.Excerpt([]byte(line)))
 	case removed:
-		l.removed = append(l.removed, rooted(name))
+		l.removed = append(l.removed, filelist.Rooted(name))
 	default:
-		l.conffiles = append(l.conffiles, rooted(name))
+		l.conffiles = append(l.conffiles, filelist.Rooted(name))
 	}
 	return nil
 }
 
 // An interest is in a path or in a name like a package's. Any word can be activated.
-var triggerLine = regexp.MustCompile(`^(|#.*|activate(-await|-noawait)?[ \t]+[!-~]+|interest(-await|-noawait)?[ \t]+((/[!-.0-~]+)+|[[:alnum:]][[:alnum:]+.-]*))$`)
+var triggerLine = sync.OnceValue(func() *regexp.Regexp {
+	return regexp.MustCompile(`^(|#.*|activate(-await|-noawait)?[ \t]+[!-~]+|interest(-await|-noawait)?[ \t]+((/[!-.0-~]+)+|[[:alnum:]][[:alnum:]+.-]*))$`)
+})
 
 func checkTrigger(line string) error {
-	if line = strings.Trim(line, " \t\n"); !triggerLine.MatchString(line) {
+	if line = strings.Trim(line, " \t\n"); !triggerLine().MatchString(line) {
 		return fmt.Errorf(`%s is not "interest" or "activate" with one trigger`, prose.Excerpt([]byte(line)))
 	}
 	return nil
-}
-
-// A boundedReader fails once it has given more than it has left.
-type boundedReader struct {
-	src  io.Reader
-	left int64
-	err  error
-}
-
-func (b *boundedReader) Read(buf []byte) (int, error) {
-	n, err := b.src.Read(buf)
-	if b.left -= int64(n); b.left < 0 {
-		return 0, b.err
-	}
-	return n, err
 }

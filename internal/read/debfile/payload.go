@@ -1,4 +1,4 @@
-package control
+package debfile
 
 import (
 	"archive/tar"
@@ -10,26 +10,29 @@ import (
 	"slices"
 	"strings"
 
+	"pkg-order/internal/read/decompress"
+	"pkg-order/internal/read/filelist"
+	"pkg-order/internal/read/input"
 	"pkg-order/internal/util/prose"
 )
 
 // freePayload is how large a payload may be however well it shrinks, as an empty
-// disk image does. Past that, it may be maxExpansion times its member.
+// disk image does. Past that, it may be decompress.MaxExpansion times its member.
 const freePayload = 1 << 30
 
-var errLargePayload = limitError(fmt.Sprintf("it expands to more than the limit of %d GiB plus %d times its size", freePayload>>30, maxExpansion))
+var errLargePayload = input.Limit(fmt.Sprintf("it expands to more than the limit of %d GiB plus %d times its size", freePayload>>30, decompress.MaxExpansion))
 
 // A payloadReader lists a data member, and judges it as dpkg's own tar reader does.
 type payloadReader struct {
-	src     *boundedReader
+	src     *input.Bounded
 	archive *tar.Reader
-	files   []File
+	files   []filelist.File
 	places  map[string]int // in files, by path
 	length  int            // of all paths
 	buffer  []byte
 }
 
-func (d *debDetails) readPayload(file io.ReaderAt) ([]File, error) {
+func (d *Archive) readPayload(file io.ReaderAt) ([]filelist.File, error) {
 	files, err := d.listPayload(file)
 	if err != nil {
 		return nil, fmt.Errorf("in its member %q: %w", d.data.name, err)
@@ -37,13 +40,13 @@ func (d *debDetails) readPayload(file io.ReaderAt) ([]File, error) {
 	return files, nil
 }
 
-func (d *debDetails) listPayload(file io.ReaderAt) ([]File, error) {
-	plain, err := d.data.open(file)
+func (d *Archive) listPayload(file io.ReaderAt) ([]filelist.File, error) {
+	plain, err := decompress.Member(d.data.in(file))
 	if err != nil {
-		return nil, damaged(err)
+		return nil, input.Damaged(err)
 	}
 	defer plain.Close()
-	src := &boundedReader{plain, freePayload + maxExpansion*d.data.size, errLargePayload}
+	src := &input.Bounded{Src: plain, Left: freePayload + decompress.MaxExpansion*d.data.size, Err: errLargePayload}
 	r := payloadReader{src: src, archive: tar.NewReader(src), places: make(map[string]int), buffer: make([]byte, 32<<10)}
 	for entries := 0; ; entries++ {
 		header, err := r.archive.Next()
@@ -51,9 +54,9 @@ func (d *debDetails) listPayload(file io.ReaderAt) ([]File, error) {
 		case err == io.EOF:
 			return r.files, r.finish(d.lists.removed)
 		case err != nil:
-			return nil, damaged(err)
-		case entries > maxPaths:
-			return nil, pastLimit(maxPaths, "paths")
+			return nil, input.Damaged(err)
+		case entries > filelist.MaxPaths:
+			return nil, input.PastLimit(filelist.MaxPaths, "paths")
 		}
 		if err := r.add(header); err != nil {
 			return nil, err
@@ -63,7 +66,7 @@ func (d *debDetails) listPayload(file io.ReaderAt) ([]File, error) {
 
 func (r *payloadReader) finish(removed []string) error {
 	if _, err := io.Copy(io.Discard, r.src); err != nil { // the checksum comes at the end
-		return damaged(err)
+		return input.Damaged(err)
 	}
 	for _, name := range removed {
 		if _, shipped := r.places[name]; shipped {
@@ -74,33 +77,33 @@ func (r *payloadReader) finish(removed []string) error {
 }
 
 func (r *payloadReader) add(header *tar.Header) (err error) {
-	f := File{Path: rooted(header.Name), Type: RegularFile}
+	f := filelist.File{Path: filelist.Rooted(header.Name), Type: filelist.RegularFile}
 	switch r.length += len(f.Path) + len(header.Linkname); {
 	case len(header.PAXRecords) > 0 || header.Typeflag == tar.TypeXGlobalHeader:
 		return errors.New("dpkg does not read PAX headers; make the archive in the GNU or ustar format")
-	case header.Size > r.src.left:
+	case header.Size > r.src.Left:
 		return errLargePayload
-	case r.length > maxListSize:
-		return errLargeList
+	case r.length > filelist.MaxListSize:
+		return filelist.ErrLargeList
 	case f.Path == "":
 		return nil
 	}
 	switch header.Typeflag {
 	case tar.TypeDir:
-		f.Type = Directory
+		f.Type = filelist.Directory
 	case tar.TypeSymlink:
-		f.Type, f.Target = Symlink, header.Linkname
+		f.Type, f.Target = filelist.Symlink, header.Linkname
 	case tar.TypeLink:
-		at, found := r.places[rooted(header.Linkname)]
+		at, found := r.places[filelist.Rooted(header.Linkname)]
 		if !found {
 			return fmt.Errorf("%s is a hard link to a file that does not come before it", prose.Excerpt([]byte(f.Path)))
 		}
 		f.MD5 = r.files[at].MD5
 	case tar.TypeReg:
 		if strings.HasSuffix(header.Name, "/") { // as old archives have them
-			f.Type = Directory
+			f.Type = filelist.Directory
 		} else if f.MD5, err = r.digest(); err != nil {
-			return damaged(err)
+			return input.Damaged(err)
 		}
 	case tar.TypeChar, tar.TypeBlock, tar.TypeFifo:
 	default:
@@ -127,7 +130,7 @@ func checkPath(name string) error {
 	switch {
 	case strings.Contains(name, "\n"):
 		return fmt.Errorf("the path %s holds a newline", prose.Excerpt([]byte(name)))
-	case len(name)+suffix > maxPathLength || tooLong(name) && slices.ContainsFunc(strings.Split(name, "/"), tooLong):
+	case len(name)+suffix > filelist.MaxPathLength || tooLong(name) && slices.ContainsFunc(strings.Split(name, "/"), tooLong):
 		return fmt.Errorf("the path %s is too long for Linux", prose.Excerpt([]byte(name)))
 	}
 	return nil

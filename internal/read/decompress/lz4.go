@@ -1,4 +1,4 @@
-package control
+package decompress
 
 import (
 	"bufio"
@@ -26,9 +26,10 @@ type aptLZ4Reader struct {
 	rest   io.Reader // what follows the last such frame
 }
 
-func openAptLZ4(src *bufio.Reader) (io.ReadCloser, error) {
-	_, err := src.Discard(len(aptLZ4))
-	return io.NopCloser(&aptLZ4Reader{src: src, text: make([]byte, 0, 2*aptLZ4Window)}), err
+func newLZ4Reader(src *bufio.Reader) io.Reader {
+	r := &aptLZ4Reader{src: src, text: make([]byte, 0, 2*aptLZ4Window)}
+	r.nextFrame()
+	return r
 }
 
 func (r *aptLZ4Reader) Read(buf []byte) (int, error) {
@@ -54,7 +55,8 @@ func (r *aptLZ4Reader) nextBlock() error {
 	}
 	header := binary.LittleEndian.Uint32(r.packed[:])
 	if header == 0 {
-		return r.nextFrame()
+		r.nextFrame()
+		return nil
 	}
 	if header&^stored > aptLZ4Window {
 		return errors.New("lz4: a block is too large")
@@ -76,12 +78,11 @@ func (r *aptLZ4Reader) nextBlock() error {
 	return err
 }
 
-func (r *aptLZ4Reader) nextFrame() (err error) {
+func (r *aptLZ4Reader) nextFrame() {
 	r.text, r.read = r.text[:0], 0
 	if head, _ := r.src.Peek(len(aptLZ4)); string(head) == aptLZ4 {
-		_, err = r.src.Discard(len(aptLZ4))
+		_, _ = r.src.Discard(len(head)) // these bytes are in memory
 	} else {
 		r.rest = lz4.NewReader(r.src)
 	}
-	return err
 }

@@ -1,7 +1,6 @@
-package control
+package decompress
 
 import (
-	"bufio"
 	"bytes"
 	"encoding/binary"
 	"hash/crc32"
@@ -27,8 +26,6 @@ func newXZReader(src io.Reader) *xzReader {
 	_ = decoder.Reset(src) // Read gives the error again
 	return &xzReader{decoder}
 }
-
-func openXZ(src *bufio.Reader) (io.ReadCloser, error) { return io.NopCloser(newXZReader(src)), nil }
 
 func (r *xzReader) Read(buf []byte) (int, error) {
 	if r.decoder == nil {

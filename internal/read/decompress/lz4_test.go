@@ -1,9 +1,7 @@
-package control
+package decompress
 
 import (
 	"encoding/binary"
-	"io"
-	"os/exec"
 	"strings"
 	"testing"
 )
@@ -22,19 +20,20 @@ func tinyAsApt() string {
 }
 
 func TestLZ4AsAptWritesIt(t *testing.T) {
-	if _, err := exec.LookPath("lz4"); err != nil {
-		t.Skip("lz4 is not installed")
+	text := sampleText(1000)
+	packed := through(t, text, "lz4", "-c", "-B4", "-BD", "--no-frame-crc")
+	if !strings.HasPrefix(packed, aptLZ4) {
+		t.Fatalf("the frame begins with %q", packed[:len(aptLZ4)])
 	}
-	text := generateIndex(1000)
-	command := exec.Command("lz4", "-c", "-B4", "-BD", "--no-frame-crc")
-	command.Stdin = strings.NewReader(text)
-	out, err := command.Output()
-	must(t, err)
-	packed := string(out)
-	wantEqual(t, []string{packed[:len(aptLZ4)]}, aptLZ4)
-	plain, err := decompress(strings.NewReader(packed + packed + compress(t, ".lz4", tiny)))
-	must(t, err)
-	got, err := io.ReadAll(plain)
-	must(t, err)
-	wantEqual(t, []string{string(got)}, text+text+tiny)
+	wantText(t, packed+packed+through(t, tiny, "lz4", "-c"), text+text+tiny)
+}
+
+func TestEveryCutOfAptsLZ4IsRefused(t *testing.T) {
+	packed := tinyAsApt()
+	wantText(t, packed, tiny)
+	for size := len(aptLZ4); size < len(packed); size++ {
+		if text, err := readAll(pipeOf(packed[:size])); err == nil {
+			t.Errorf("%d of %d bytes read as %q", size, len(packed), text)
+		}
+	}
 }

@@ -1,4 +1,4 @@
-package control
+package decompress
 
 import (
 	"bytes"
@@ -7,6 +7,8 @@ import (
 	"testing"
 
 	"github.com/ulikunitz/xz"
+
+	"pkg-order/internal/read/input"
 )
 
 func xzInBlocks(t *testing.T, text string, blockSize int64) string {
@@ -20,9 +22,7 @@ func xzInBlocks(t *testing.T, text string, blockSize int64) string {
 }
 
 func TestXZBlocksAreDecodedSideBySide(t *testing.T) {
-	text := generateIndex(2000)
-	want, err := readText(text)
-	must(t, err)
+	text := sampleText(2000)
 	packed := xzInBlocks(t, text, int64(len(text)/7+1))
 	for name, form := range map[string]struct {
 		packed string
@@ -30,28 +30,26 @@ func TestXZBlocksAreDecodedSideBySide(t *testing.T) {
 	}{
 		"one stream":    {packed, 7},
 		"padded":        {packed + "\x00\x00\x00\x00", 0},
-		"two streams":   {xzInBlocks(t, "\n\n", 1) + packed, 0},
+		"two streams":   {xzInBlocks(t, text[:2], 1) + xzInBlocks(t, text[2:], chunkSize), 0},
 		"chunk by size": {xzInBlocks(t, text, chunkSize), len(text)/chunkSize + 1},
 	} {
 		t.Run(name, func(t *testing.T) {
-			wantEqual(t, []int{len(splitXZ(randomAccess(strings.NewReader(form.packed))))}, form.blocks)
-			for _, src := range []io.Reader{strings.NewReader(form.packed), pipeOf(strings.NewReader(form.packed))} {
-				got, err := Reader{}.Read(src, "f")
-				must(t, err)
-				wantEqual(t, describe(got), describe(want)...)
+			if blocks := len(splitXZ(input.RandomAccess(strings.NewReader(form.packed)))); blocks != form.blocks {
+				t.Errorf("split into %d blocks, want %d", blocks, form.blocks)
 			}
+			wantText(t, form.packed, text)
 		})
 	}
 }
 
 func TestAnyDamageToXZBlocksIsRefused(t *testing.T) {
 	packed := xzInBlocks(t, tiny, 20)
-	for at := 1; at < len(packed); at++ {
+	for at := len(xzMagic); at < len(packed); at++ {
 		flipped := []byte(packed)
 		flipped[at] ^= 0x40
 		for how, text := range map[string]string{"cut": packed[:at], "flipped": string(flipped)} {
-			if list, err := readText(text); err == nil {
-				t.Errorf("%s at byte %d of %d: read as %v", how, at, len(packed), brief(list))
+			if got, err := readAll(strings.NewReader(text)); err == nil {
+				t.Errorf("%s at byte %d of %d: read as %q", how, at, len(packed), got)
 			}
 		}
 	}

@@ -1,24 +1,29 @@
-package control
+package filelist
 
 import (
 	"errors"
-	"io"
 	"io/fs"
 	"iter"
 	"os"
 	"path"
 	"path/filepath"
 	"strings"
-	"sync"
+
+	"pkg-order/internal/read/input"
 )
 
 // A Database is dpkg's record of installed files: the info directory and the
 // diversions beside a status file. It reads them only when asked. The zero value
 // has no files.
 type Database struct {
-	reader    Reader
-	status    string // the path of the status file
-	conffiles func() (map[string]string, error)
+	dir    string
+	locate func(path string) string
+}
+
+// An Owner is an installed package, as far as the names of its lists go.
+type Owner struct {
+	Name string
+	Arch string // only if it is "Multi-Arch: same"
 }
 
 // A Diversion makes dpkg put a file elsewhere, unless the package By ships it.
@@ -27,25 +32,22 @@ type Diversion struct {
 	By       string // empty if the administrator has made it
 }
 
-// database returns nil if dpkg's info directory is not beside the status file.
-func (r Reader) database(status string) *Database {
-	d := &Database{reader: Reader{Lean: true, Fields: []string{"Conffiles"}, Locate: r.Locate}, status: status}
-	if _, err := os.Stat(d.beside("info/format")); err != nil {
-		if lists, _ := fs.Glob(os.DirFS(d.beside("info")), "*.list"); len(lists) == 0 {
-			return nil
-		}
+// Find returns the database in dir, and whether there is one. locate says where a
+// path really is.
+func Find(dir string, locate func(path string) string) (Database, bool) {
+	d := Database{dir, locate}
+	if _, err := os.Stat(d.beside("info/format")); err == nil {
+		return d, true
 	}
-	d.conffiles = sync.OnceValues(d.readConffiles)
-	return d
+	lists, _ := fs.Glob(os.DirFS(d.beside("info")), "*.list")
+	return d, len(lists) > 0
 }
 
-func (d *Database) beside(name string) string {
-	return d.reader.locate(filepath.Join(filepath.Dir(d.status), name))
-}
+func (d *Database) beside(name string) string { return d.locate(filepath.Join(d.dir, name)) }
 
 // read returns nothing for a file that is absent.
 func (d *Database) read(name string) (string, error) {
-	if d.status == "" {
+	if d.dir == "" {
 		return "", nil
 	}
 	name = d.beside(name)
@@ -54,38 +56,32 @@ func (d *Database) read(name string) (string, error) {
 	case errors.Is(err, fs.ErrNotExist):
 		return "", nil
 	case err != nil:
-		return "", fileError(name, err)
+		return "", input.FileError(name, err)
 	case !info.Mode().IsRegular():
-		return "", fileError(name, errNotRegular)
-	case info.Size() > maxListSize:
-		return "", fileError(name, errLargeList)
+		return "", input.FileError(name, input.ErrNotRegular)
+	case info.Size() > MaxListSize:
+		return "", input.FileError(name, ErrLargeList)
 	}
 	file, err := os.Open(name)
 	if err != nil {
-		return "", fileError(name, err)
+		return "", input.FileError(name, err)
 	}
 	defer file.Close()
-	text, err := readString(file, info.Size())
+	text, err := input.ReadString(file, info.Size())
 	if err != nil {
-		return "", fileError(name, err)
+		return "", input.FileError(name, err)
 	}
 	return text, nil
 }
 
-func readString(src io.Reader, size int64) (string, error) {
-	text := make([]byte, size)
-	_, err := io.ReadFull(src, text)
-	return string(text), err
-}
-
 // info reads one of a package's files in the info directory. Before dpkg knew of
 // several architectures, none of them had one in its name.
-func (d *Database) info(p *Package, suffix string) (text string, err error) {
-	if strings.Contains(p.Name+string(p.Architecture), "/") {
+func (d *Database) info(p Owner, suffix string) (text string, err error) {
+	if strings.Contains(p.Name+p.Arch, "/") {
 		return "", nil
 	}
-	if p.MultiArch == MultiArchSame {
-		text, err = d.read("info/" + p.Name + ":" + string(p.Architecture) + suffix)
+	if p.Arch != "" {
+		text, err = d.read("info/" + p.Name + ":" + p.Arch + suffix)
 	}
 	if text == "" && err == nil {
 		return d.read("info/" + p.Name + suffix)
@@ -95,11 +91,11 @@ func (d *Database) info(p *Package, suffix string) (text string, err error) {
 
 // Paths yields the files, links and directories of an installed package, each
 // directory before what it holds. As in dpkg, one without a list has none.
-func (d *Database) Paths(p *Package) (iter.Seq[string], error) {
+func (d *Database) Paths(p Owner) (iter.Seq[string], error) {
 	text, err := d.info(p, ".list")
 	return func(yield func(string) bool) {
 		for line := range strings.Lines(text) {
-			if name := rooted(strings.TrimRight(line, "\r\n")); name != "" && !yield(name) {
+			if name := Rooted(strings.TrimRight(line, "\r\n")); name != "" && !yield(name) {
 				return
 			}
 		}
@@ -109,14 +105,10 @@ func (d *Database) Paths(p *Package) (iter.Seq[string], error) {
 // Files returns, by path, what is known of an installed package's files. It takes
 // more reading than [Database.Paths]. Where dpkg's records leave the type of a
 // path open, the disk decides, if the status file is in its usual place below a root.
-func (d *Database) Files(p *Package) (map[string]File, error) {
-	if d.status == "" {
-		return nil, nil
-	}
+func (d *Database) Files(p Owner, conffilesField string) (map[string]File, error) {
 	paths, listErr := d.Paths(p)
 	sums, sumsErr := d.info(p, ".md5sums")
-	conffiles, statusErr := d.conffiles()
-	if err := errors.Join(listErr, sumsErr, statusErr); err != nil {
+	if err := errors.Join(listErr, sumsErr); err != nil {
 		return nil, err
 	}
 	files := make(map[string]File)
@@ -125,8 +117,8 @@ func (d *Database) Files(p *Package) (map[string]File, error) {
 			files[path.Dir(name)] = File{Path: path.Dir(name), Type: Directory}
 		}
 	}
-	regular, _ := parseMD5Sums(sums)
-	for _, f := range append(regular, parseConffilesField(conffiles[p.NameOn("")])...) {
+	regular, _ := ParseMD5Sums(sums)
+	for _, f := range append(regular, parseConffilesField(conffilesField)...) {
 		if _, listed := files[f.Path]; listed { // another package may have taken it over
 			files[f.Path] = f
 		}
@@ -141,7 +133,7 @@ func (d *Database) Files(p *Package) (map[string]File, error) {
 
 func (d *Database) onDisk(name string) File {
 	f := File{Path: name}
-	admin, _ := filepath.Abs(filepath.Dir(d.status))
+	admin, _ := filepath.Abs(d.dir)
 	if !strings.HasSuffix(filepath.ToSlash(admin), "/var/lib/dpkg") || path.Clean(name) != name {
 		return f
 	}
@@ -160,22 +152,12 @@ func (d *Database) onDisk(name string) File {
 	return f
 }
 
-// readConffiles reads the status file again, for a field that few jobs need.
-func (d *Database) readConffiles() (map[string]string, error) {
-	list, err := d.reader.ReadStatusFile(d.status)
-	fields := make(map[string]string)
-	for p := range list.All() {
-		fields[p.NameOn("")] = p.Field("Conffiles")
-	}
-	return fields, err
-}
-
 // parseConffilesField reads lines of "PATH MD5 [obsolete] [remove-on-upgrade]".
 func parseConffilesField(text string) (files []File) {
 	for line := range strings.Lines(text) {
 		line, obsolete := strings.CutSuffix(strings.TrimSuffix(strings.TrimSpace(line), " remove-on-upgrade"), " obsolete")
 		if space := strings.LastIndexByte(line, ' '); space > 0 {
-			f := File{Path: rooted(line[:space]), Type: RegularFile, Conffile: true, Obsolete: obsolete}
+			f := File{Path: Rooted(line[:space]), Type: RegularFile, Conffile: true, Obsolete: obsolete}
 			if sum := line[space+1:]; len(sum) == md5Length { // or else "newconffile"
 				f.MD5 = sum
 			}
@@ -194,9 +176,9 @@ func (d *Database) Diversions() (diversions []Diversion, err error) {
 	lines := strings.Split(strings.TrimRight(strings.ReplaceAll(text, "\r\n", "\n"), "\n"), "\n")
 	for at := 0; at < len(lines); at += 3 {
 		if len(lines) < at+3 || !strings.HasPrefix(lines[at], "/") || !strings.HasPrefix(lines[at+1], "/") {
-			return nil, &SyntaxError{File: d.beside("diversions"), Line: at + 1, Err: errors.New("expected three lines for a diversion: two paths and a package")}
+			return nil, &input.SyntaxError{File: d.beside("diversions"), Line: at + 1, Err: errors.New("expected three lines for a diversion: two paths and a package")}
 		}
-		diversions = append(diversions, Diversion{From: rooted(lines[at]), To: rooted(lines[at+1]), By: strings.TrimPrefix(lines[at+2], ":")})
+		diversions = append(diversions, Diversion{From: Rooted(lines[at]), To: Rooted(lines[at+1]), By: strings.TrimPrefix(lines[at+2], ":")})
 	}
 	return diversions, nil
 }

@@ -1,4 +1,4 @@
-package control
+package decompress
 
 import (
 	"bufio"
@@ -7,16 +7,15 @@ import (
 	"github.com/klauspost/compress/gzip"
 )
 
-// A gzipReader reads gzip members that stand end to end. Like dpkg and gzip, it
-// passes over the zeros with which some archivers fill their last block.
+const gzipMagic = "\x1f\x8b"
+
+// A gzipReader reads gzip members that stand end to end. Unlike the library, it
+// passes over the zeros with which some archivers fill their last block, as gzip
+// does, or over anything that is no member, as dpkg does.
 type gzipReader struct {
 	*gzip.Reader
-	src *bufio.Reader
-}
-
-func openGzip(src *bufio.Reader) (io.ReadCloser, error) {
-	member, err := gzip.NewReader(src)
-	return gzipReader{member, src}, err
+	src        *bufio.Reader
+	ignoreRest bool
 }
 
 func (g gzipReader) Read(buf []byte) (int, error) {
@@ -25,6 +24,9 @@ func (g gzipReader) Read(buf []byte) (int, error) {
 		n, err := g.Reader.Read(buf)
 		if err != io.EOF {
 			return n, err
+		}
+		if next, _ := g.src.Peek(len(gzipMagic)); g.ignoreRest && string(next) != gzipMagic {
+			return n, io.EOF
 		}
 		if err = skipZeros(g.src); err == nil {
 			err = g.Reset(g.src)

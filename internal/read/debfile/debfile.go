@@ -1,0 +1,133 @@
+// Package debfile reads the container of a .deb file as dpkg does: its members, the
+// files of its control member, and the list of its payload.
+package debfile
+
+import (
+	"cmp"
+	"errors"
+	"os"
+	"slices"
+
+	"pkg-order/internal/read/filelist"
+	"pkg-order/internal/read/input"
+)
+
+// An Archive holds what only a package's .deb file can tell.
+type Archive struct {
+	Path string
+	Size int64
+	Zstd bool // a member is compressed so
+	// Refusal is why every dpkg would refuse the file, as far as that shows
+	// outside its payload.
+	Refusal error
+
+	data  member
+	lists *controlLists // nil if they must be read again
+}
+
+// Read reads a .deb file up to its payload, and returns its control file too. An
+// error means that there is no package to speak of.
+func Read(path string) (d *Archive, control []byte, err error) {
+	info, err := os.Stat(path)
+	if err != nil {
+		return nil, nil, input.FileError(path, err)
+	}
+	if !info.Mode().IsRegular() {
+		return nil, nil, input.FileError(path, errors.New("a .deb must be a regular file"))
+	}
+	d = &Archive{Path: path, Size: info.Size()}
+	err = d.open(func(file *os.File) (err error) {
+		if control, err = d.readMembers(file); err != nil {
+			return &input.SyntaxError{File: path, Err: err}
+		}
+		return nil
+	})
+	return d, control, err
+}
+
+// controlLists is what a control member says of the payload.
+type controlLists struct {
+	md5sums   string
+	conffiles []string
+	// removed are the conffiles that go on upgrade, and so must not be shipped.
+	removed []string
+	preinst string
+	// handMade is set if a tar wrote the member whose headers dpkg does not take
+	// in a payload.
+	handMade bool
+}
+
+// Refuse notes the first reason that dpkg has to refuse the file.
+func (d *Archive) Refuse(err error) { d.Refusal = cmp.Or(d.Refusal, err) }
+
+// ListsSize returns how much of the control member is kept for [Archive.Manifest].
+func (d *Archive) ListsSize() int { return len(d.lists.md5sums) + len(d.lists.preinst) }
+
+// ForgetLists frees that memory. The control member is then read again if need be.
+func (d *Archive) ForgetLists() { d.lists = nil }
+
+// A Manifest lists what a .deb file ships.
+type Manifest struct {
+	Files []filelist.File
+	// FromPayload is set if Files has links and directories too. If not, it has
+	// what md5sums and conffiles name.
+	FromPayload bool
+	// RemovedOnUpgrade names the old conffiles that go when it is unpacked.
+	RemovedOnUpgrade []string
+	// Preinst is the script that runs before the files are unpacked, if any.
+	Preinst string
+}
+
+// Manifest lists the files. It reads the payload if told to, or if there is no
+// md5sums to rely on. An error then says why dpkg would refuse the payload, unless
+// it is an [input.Limit].
+func (d *Archive) Manifest(payload bool) (Manifest, error) {
+	deb := *d // others may be reading it
+	if deb.lists == nil {
+		if err := deb.open(func(file *os.File) error { _, err := deb.readMembers(file); return err }); err != nil {
+			return Manifest{}, err
+		}
+	}
+	m := Manifest{RemovedOnUpgrade: slices.Clone(deb.lists.removed), Preinst: deb.lists.preinst, FromPayload: payload || deb.lists.handMade}
+	if !m.FromPayload {
+		files, sound := filelist.ParseMD5Sums(deb.lists.md5sums)
+		m.Files, m.FromPayload = files, !sound || len(files) == 0 || len(files) > filelist.MaxPaths
+	}
+	if m.FromPayload {
+		if err := deb.open(func(file *os.File) (err error) { m.Files, err = deb.readPayload(file); return err }); err != nil {
+			return Manifest{}, err
+		}
+	}
+	m.addConffiles(deb.lists.conffiles)
+	return m, nil
+}
+
+func (d *Archive) open(read func(*os.File) error) error {
+	file, err := os.Open(d.Path)
+	if err != nil {
+		return input.FileError(d.Path, err)
+	}
+	defer file.Close()
+	return read(file)
+}
+
+// addConffiles labels them, and adds those that md5sums leaves out, as it may.
+func (m *Manifest) addConffiles(names []string) {
+	if len(names) == 0 {
+		return
+	}
+	listed := make(map[string]bool, len(names))
+	for _, name := range names {
+		listed[name] = false
+	}
+	for i := range m.Files {
+		if _, found := listed[m.Files[i].Path]; found {
+			m.Files[i].Conffile, listed[m.Files[i].Path] = true, true
+		}
+	}
+	for _, name := range names {
+		if !listed[name] && !m.FromPayload {
+			m.Files, listed[name] = append(m.Files, filelist.File{Path: name, Type: filelist.RegularFile, Conffile: true}), true
+		}
+	}
+}

@@ -1,0 +1,124 @@
+package debfile
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"strconv"
+	"strings"
+
+	"pkg-order/internal/read/decompress"
+)
+
+// A .deb file is an ar archive of debian-binary, control.tar and data.tar. dpkg
+// passes over members whose names begin with "_", and over all after the last.
+const (
+	arMagic       = "!<arch>\n"
+	arHeaderSize  = 60
+	controlMember = "control.tar"
+	dataMember    = "data.tar"
+)
+
+var (
+	errNoDeb      = errors.New("this is not a .deb file; fetch or copy it again")
+	errDebCut     = errors.New("the .deb file is cut off; fetch or copy it again")
+	errDebDamaged = errors.New("the .deb file is damaged; fetch or copy it again")
+)
+
+// A member is a part of a .deb file.
+type member struct {
+	name         string
+	offset, size int64
+}
+
+func (m member) in(file io.ReaderAt) *io.SectionReader {
+	return io.NewSectionReader(file, m.offset, m.size)
+}
+
+// head returns the first bytes of a member, or as many as can be read.
+func (m member) head(file io.ReaderAt) []byte {
+	head := make([]byte, 32)
+	n, _ := m.in(file).ReadAt(head, 0)
+	return head[:n]
+}
+
+// memberAt reads a header. go-debian's reader would also want dates and owners
+// to be numbers, which dpkg never looks at.
+func (d *Archive) memberAt(file io.ReaderAt, offset int64) (member, error) {
+	header := make([]byte, arHeaderSize)
+	if n, _ := file.ReadAt(header, offset); n < arHeaderSize {
+		return member{}, errDebCut
+	}
+	size, err := strconv.ParseUint(strings.TrimSpace(string(header[48:58])), 10, 63)
+	if err != nil || string(header[58:]) != "`\n" {
+		return member{}, errDebDamaged
+	}
+	m := member{strings.TrimSuffix(strings.TrimRight(string(header[:16]), " "), "/"), offset + arHeaderSize, int64(size)}
+	if m.offset+m.size > d.Size {
+		return member{}, errDebCut
+	}
+	return m, nil
+}
+
+// readMembers returns the control file. Of the data member it reads only the
+// beginning. An error means that there is no package to speak of; what dpkg
+// would refuse besides is noted in d.
+func (d *Archive) readMembers(file io.ReaderAt) (text []byte, err error) {
+	if !bytes.HasPrefix(member{size: d.Size}.head(file), []byte(arMagic)) {
+		return nil, errNoDeb
+	}
+	for offset := int64(len(arMagic)); ; {
+		m, err := d.memberAt(file, offset)
+		if err != nil {
+			return nil, err
+		}
+		switch first := offset == int64(len(arMagic)); {
+		case first && m.name != "debian-binary":
+			return nil, errNoDeb
+		case first && !isFormat2(m.head(file)):
+			d.Refuse(fmt.Errorf(`its member "debian-binary" holds %q, and not "2.0" and a newline`, m.head(file)))
+		case first || strings.HasPrefix(m.name, "_"):
+		case strings.HasPrefix(m.name, controlMember) && text != nil:
+			d.Refuse(errors.New("it has two control members"))
+		case strings.HasPrefix(m.name, controlMember):
+			if text, err = d.readControlMember(file, m); err != nil {
+				return nil, fmt.Errorf("cannot read its member %q: %w", m.name, err)
+			}
+		case strings.HasPrefix(m.name, dataMember) && text == nil:
+			return nil, errors.New("the .deb file has no control member")
+		case strings.HasPrefix(m.name, dataMember):
+			d.data = m
+			d.judgeCompression(file, m)
+			return text, nil
+		default:
+			d.Refuse(fmt.Errorf("its member %q comes before the data member, and its name does not begin with an underscore", m.name))
+		}
+		offset = m.offset + m.size + m.size%2
+	}
+}
+
+// judgeCompression holds a member's contents against the suffix of its name, by
+// which dpkg goes.
+func (d *Archive) judgeCompression(file io.ReaderAt, m member) {
+	_, suffix, _ := strings.Cut(m.name, ".tar")
+	named, known := decompress.Format(suffix), []decompress.Format{decompress.Plain, decompress.Gzip, decompress.XZ, decompress.Zstd}
+	if strings.HasPrefix(m.name, dataMember) {
+		known = append(known, decompress.Bzip2, decompress.LZMA)
+	}
+	d.Zstd = d.Zstd || named == decompress.Zstd
+	switch actual := decompress.Detect(m.head(file)); {
+	case !slices.Contains(known, named):
+		d.Refuse(fmt.Errorf("dpkg knows no member %q; compress it with gzip or xz", m.name))
+	case actual != named && (actual != decompress.Plain || named != decompress.Gzip): // zlib passes plain data through
+		d.Refuse(fmt.Errorf("its member %q is not compressed as its name says", m.name))
+	}
+}
+
+// isFormat2 reports whether debian-binary begins with "2.", a number and a newline.
+func isFormat2(head []byte) bool {
+	line, _, whole := strings.Cut(string(head), "\n")
+	minor, is2 := strings.CutPrefix(strings.TrimLeft(line, "0"), "2.")
+	return whole && is2 && minor != "" && strings.Trim(minor, "0123456789") == ""
+}
