@@ -21,7 +21,6 @@ import (
 	"iter"
 	"slices"
 
-	"pkg-order/internal/model/say"
 	"pkg-order/pkg/control"
 	"pkg-order/pkg/job"
 	"pkg-order/pkg/resolve"
@@ -101,7 +100,7 @@ func Judge(ctx context.Context, sources []*control.Source, binaries *control.Lis
 	}
 	plan := in.newPlan()
 	for _, f := range slices.DeleteFunc(findings, func(f job.Finding) bool { return in.shown[f.Package] == nil }) {
-		plan.Findings = append(plan.Findings, in.show(say.OfSource(f)))
+		plan.Findings = append(plan.Findings, in.show(f))
 	}
 	return plan, nil
 }

@@ -183,13 +183,13 @@ func (v *solver) failure(n node) (f job.Finding, blamed node) {
 		for _, c := range v.u.Candidates(chain[len(chain)-1].Rel) {
 			blamed = max(blamed, v.builder[c])
 		}
-		return say.OfSource(v.say.Chain(chain)), blamed
+		return v.say.Chain(chain), blamed
 	}
 	nogood, err := v.solve(n)
 	if nogood == nil {
 		return v.say.GaveUp(p, cmp.Or(err, search.ErrTooHard)), nobody
 	}
-	return say.OfSource(v.say.Refuted(p, v.s.Refute(nogood), v.essentials.Package)), nobody
+	return v.say.Refuted(p, v.s.Refute(nogood), v.essentials.Package), nobody
 }
 
 // wait returns the shortest way by which a source's environment comes to hold a

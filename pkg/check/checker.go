@@ -18,6 +18,7 @@ import (
 	"pkg-order/internal/model/change"
 	"pkg-order/internal/model/depgraph"
 	"pkg-order/internal/model/files"
+	"pkg-order/internal/model/obstacle"
 	"pkg-order/internal/model/universe"
 	"pkg-order/pkg/control"
 	"pkg-order/pkg/resolve"
@@ -33,13 +34,16 @@ const none = universe.None
 // A Checker runs passes, and remembers marks from one run to the next. The zero
 // value has no packages.
 type Checker struct {
-	incoming *control.List
-	start    *change.Change
-	marks    map[*control.Package]*control.Package // each with its root cause
-	removals map[*control.Package]*control.Package // each with the new package that it is for
-	files    *files.Survey                         // nil until the files pass has run
-	last     *run
+	incoming  *control.List
+	start     *change.Change
+	marks     map[*control.Package]*control.Package // each with its root cause
+	removals  map[*control.Package]*control.Package // each with the new package that it is for
+	files     *files.Survey                         // nil until the files pass has run
+	last      *run
+	obstacles // what the last run has against the change that it began with
 }
+
+type obstacles = obstacle.List
 
 // New returns a Checker that takes all new packages of the lists as they are
 // now. Either may be nil.
@@ -99,7 +103,7 @@ func (c *Checker) RunContext(ctx context.Context, passes ...Pass) ([]Finding, er
 	}
 	findings := r.report()
 	options.Logger.Debugf("the passes %v have %d findings; %d packages are marked", passes, len(findings), len(c.marks))
-	if c.last = r; r.u.VersionsErr() != nil {
+	if c.last, c.obstacles = r, r.obstacles; r.u.VersionsErr() != nil {
 		return nil, r.u.VersionsErr()
 	}
 	return findings, nil

@@ -7,6 +7,7 @@ import (
 	"pkg-order/internal/model/change"
 	"pkg-order/internal/model/dpkg"
 	"pkg-order/internal/model/files"
+	"pkg-order/internal/model/obstacle"
 	"pkg-order/internal/model/say"
 	"pkg-order/internal/model/universe"
 )
@@ -21,6 +22,32 @@ func (c *Checker) surveyFiles(ctx context.Context, passes []Pass) error {
 		c.files = survey
 	}
 	return nil
+}
+
+// findFileObstacles notes what another choice might avoid.
+func (r *run) findFileObstacles() {
+	if r.policies[Files] > Mark || r.c.Options().Request == nil {
+		return
+	}
+	add := func(members ...id) {
+		r.obstacles = append(r.obstacles, obstacle.Obstacle{Kind: obstacle.Files, Change: r.c, Members: members})
+	}
+	for _, fault := range r.files.Faults(r.c) {
+		if !fault.Unsure {
+			add(fault.Package)
+		}
+	}
+	for _, p := range r.c.Having(change.Incoming) {
+		for overlap := range r.files.Clashes(r.c, p) {
+			add(p, overlap.Partner(p))
+			break // thousands of rivals would make millions of pairs
+		}
+	}
+	r.eachTakeover(func(old, taker, user id) {
+		if !r.mayVanish(old, user) {
+			add(taker, old)
+		}
+	})
 }
 
 // markFaults marks the packages that dpkg will not unpack, whatever else is there.

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"pkg-order/internal/model/depgraph"
+	"pkg-order/internal/model/obstacle"
 )
 
 // markLoops builds the graph, and reports whether it led to marks.
@@ -12,7 +13,9 @@ func (r *run) markLoops() bool {
 	r.graph = depgraph.New(r.c)
 	before, roots := r.marks, make([]id, len(r.graph.Impossible))
 	for i, loop := range r.graph.Impossible {
-		roots[i] = r.rootOfLoop(loop)
+		if roots[i] = r.rootOfLoop(loop); roots[i] == none && r.policies[PreDepends] != Ignore {
+			r.obstacles = append(r.obstacles, obstacle.OfLoop(r.c, loop))
+		}
 	}
 	for i, loop := range r.graph.Impossible {
 		if roots[i] == none && r.policies[PreDepends] != Mark {

@@ -1,9 +1,6 @@
 package check
 
-import (
-	"pkg-order/internal/model/change"
-	"pkg-order/pkg/job"
-)
+import "pkg-order/internal/model/change"
 
 // reviseRemovals brings the removals into line with the marks: what was to make
 // way for a package that is left out stays after all.
@@ -59,8 +56,6 @@ func (r *run) reportRemovals() {
 	r.eachSurprise(func(old, _ id) {
 		switch policy {
 		case Ignore:
-		case Stop:
-			r.note(Replaces, say.Allowing(say.Going(old), job.RemoveOption, r.u.Name(old)))
 		case Mark: // what is left follows from the user's removals, so there is nothing to mark
 			r.record(Replaces, Warn, say.Going(old), none)
 		default:

@@ -9,6 +9,7 @@ import (
 	"pkg-order/internal/model/change"
 	"pkg-order/internal/model/depgraph"
 	"pkg-order/internal/model/files"
+	"pkg-order/internal/model/obstacle"
 	"pkg-order/internal/model/say"
 	"pkg-order/internal/model/universe"
 )
@@ -23,10 +24,11 @@ type run struct {
 	files    *files.Survey
 	graph    *depgraph.Graph // of the settled change
 
-	findings []Finding
-	roots    map[id]id // for each marked package, the first in its chain of marks
-	fallen   []id      // marked, but not yet followed up
-	marks    int       // counts them, and refused removals
+	findings  []Finding
+	obstacles obstacle.List
+	roots     map[id]id // for each marked package, the first in its chain of marks
+	fallen    []id      // marked, but not yet followed up
+	marks     int       // counts them, and refused removals
 	// removers holds each package that was ever to make way, with the new one to blame.
 	removers map[id]id
 
@@ -57,6 +59,7 @@ func (c *Checker) settle(ctx context.Context, passes []Pass) *run {
 }
 
 func (r *run) settle(ctx context.Context) *run {
+	r.findFileObstacles()
 	r.stabilize()
 	strikes := make(map[id]int)
 	for retry := 0; ; retry++ {
@@ -115,6 +118,7 @@ func (c *Checker) newRun(passes []Pass) *run {
 
 func (r *run) clone() *run {
 	clone := *r
+	clone.obstacles = slices.Clip(r.obstacles)
 	clone.c, clone.findings, clone.roots, clone.removers = r.c.Clone(), slices.Clone(r.findings), maps.Clone(r.roots), maps.Clone(r.removers)
 	return &clone
 }

@@ -3,13 +3,18 @@
 package order
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 
+	"pkg-order/internal/model/choose"
+	"pkg-order/internal/model/universe"
 	"pkg-order/internal/util/logging"
+	"pkg-order/pkg/check"
 	"pkg-order/pkg/control"
 	"pkg-order/pkg/job"
-	"pkg-order/pkg/virtual"
+	"pkg-order/pkg/resolve"
+	"pkg-order/pkg/tsort"
 )
 
 // These are described in package job, which all stages share.
@@ -34,21 +39,48 @@ func Run(incoming, installed *control.List, options Options) (*Result, error) {
 
 // RunContext is like Run, but ends early with the context's error.
 func RunContext(ctx context.Context, incoming, installed *control.List, options Options) (*Result, error) {
-	if options.Arch == "" {
-		options.Arch = virtual.NativeArch(incoming, installed)
-	}
+	options.Arch = universe.Native(&options, incoming, installed)
 	r, err := newRun(&options)
 	if err != nil {
 		return nil, err
 	}
-	r.incoming, r.installed = incoming, installed
-	result, err := r.stages(ctx)
-	if err != nil {
+	result := r.newResult(nil)
+	result.Offered = incoming.Len()
+	if err := r.fill(ctx, result, incoming, installed); err != nil {
 		return nil, err
 	}
 	result.conclude()
 	noter{result, options, incoming, installed}.addNotes()
 	return result, nil
+}
+
+// A run is one call of Run.
+type run struct{ options Options }
+
+func (r run) newResult(findings []job.Finding) *Result {
+	return &Result{Mode: r.options.Mode, Arch: r.options.Arch, Plan: &tsort.Plan{}, Findings: findings, options: r.options}
+}
+
+func (r run) fill(ctx context.Context, result *Result, incoming, installed *control.List) (err error) {
+	var a *attempt
+	switch {
+	case r.options.Mode == Installable:
+		result.Findings, err = resolve.Judge(ctx, incoming, installed, r.options)
+		return err
+	case r.options.Request == nil:
+		a = &attempt{options: &r.options, checker: check.New(incoming, installed, r.options)}
+	default:
+		choice, err := choose.First(ctx, incoming, installed, r.options)
+		if err != nil || choice.Change == nil {
+			result.Findings = choice.Findings(ctx)
+			return err
+		}
+		a = r.attempt(choice)
+	}
+	if a, err = r.loop(ctx, a); err == nil {
+		a.word(ctx, result)
+	}
+	return cmp.Or(err, ctx.Err())
 }
 
 // newRun fills in the Logger, and gives the run the policies of its mode.

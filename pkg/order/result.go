@@ -11,7 +11,6 @@ import (
 	"pkg-order/pkg/check"
 	"pkg-order/pkg/control"
 	"pkg-order/pkg/job"
-	"pkg-order/pkg/resolve"
 	"pkg-order/pkg/tsort"
 )
 
@@ -92,8 +91,8 @@ func stops(f check.Finding) bool { return f.Policy == check.Stop }
 
 func (r *Result) stopped() bool { return slices.ContainsFunc(r.Findings, stops) }
 
-func (r *Result) takeSurvivors() {
-	s := r.survivors
+func (r *Result) take(s check.Survivors) {
+	r.survivors = s
 	r.Packages, r.Marked, r.Removed, r.Loops = s.Packages(), s.Marked(), s.Removed(), s.Loops()
 	r.Removals, r.Skipped = s.Removals(), s.Skipped()
 }
@@ -108,22 +107,4 @@ func (r *Result) conclude() {
 	if r.Mode == CheckOnly {
 		r.Plan = &tsort.Plan{}
 	}
-}
-
-func (r *Result) takeSelection(s *resolve.Selection) {
-	r.Why, r.Notes = s.Why, append(r.Notes, s.Notes...)
-	r.Skipped = append(prose.Map(s.KeptBack, func(kept resolve.KeptBack) job.Skip { return job.Skip(kept) }), r.Skipped...)
-}
-
-func hasNoOrder(f job.Finding) bool { return f.Kind == job.NoOrder }
-
-// knots returns the sets of packages for which there is no order.
-func (r *Result) knots() (knots [][]*control.Package) {
-	for _, f := range r.Findings {
-		known := func(knot []*control.Package) bool { return slices.Equal(knot, f.Others()) }
-		if hasNoOrder(f) && !slices.ContainsFunc(knots, known) {
-			knots = append(knots, f.Others())
-		}
-	}
-	return knots
 }

@@ -13,7 +13,6 @@ import (
 	"pkg-order/internal/model/universe"
 	"pkg-order/pkg/control"
 	"pkg-order/pkg/job"
-	"pkg-order/pkg/virtual"
 )
 
 // Judge judges each package of a repository on its own, and returns a finding
@@ -22,9 +21,7 @@ import (
 // The packages of base, which may be nil, can be used but are not judged. As in
 // dose-debcheck, a package must also get on with the Essential ones.
 func Judge(ctx context.Context, repository, base *control.List, options Options) ([]job.Finding, error) {
-	if options.Arch == "" {
-		options.Arch = virtual.NativeArch(repository, base)
-	}
+	options.Arch = universe.Native(&options, repository, base)
 	all, inBase := repository, make(map[*control.Package]bool)
 	if base.Len() > 0 {
 		all = &control.List{}

@@ -40,10 +40,7 @@ type (
 	rel = universe.Rel
 )
 
-const (
-	none  = universe.None
-	noRel = universe.NoRel
-)
+const none = universe.None
 
 // These are described in package job.
 type (

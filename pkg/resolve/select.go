@@ -1,12 +1,15 @@
 package resolve
 
 import (
-	"cmp"
 	"context"
-	"slices"
+	"maps"
 
 	"pkg-order/internal/model/change"
+	"pkg-order/internal/model/choose"
 	"pkg-order/internal/model/depgraph"
+	"pkg-order/internal/model/obstacle"
+	"pkg-order/internal/model/say"
+	"pkg-order/internal/model/search"
 	"pkg-order/internal/util/prose"
 	"pkg-order/pkg/control"
 	"pkg-order/pkg/job"
@@ -32,8 +35,7 @@ type Selection struct {
 	Findings []job.Finding
 	Failures []Failure
 
-	menu  *menu
-	route route
+	choice *choose.Choice
 }
 
 // A Change is what becomes of each package, and why.
@@ -46,51 +48,63 @@ type KeptBack struct {
 }
 
 // Choose finds the best change for options.Request. It does not ask whether dpkg
-// has an order for it: if there is none, [Selection.Avoid] tries another way. The
+// has an order for it: order.Run does, and tries other ways. The
 // only errors are those of the context and of options.Versions.
 func Choose(ctx context.Context, repository, installed *control.List, options Options) (*Selection, error) {
-	if options.Request = cmp.Or(options.Request, &Request{}); len(options.Request.Packages) > 0 {
-		all, known := &control.List{}, make(map[*control.Package]bool)
-		for _, p := range slices.AppendSeq(slices.Clone(options.Request.Packages), repository.All()) {
-			if !known[p] {
-				known[p] = true
-				all.Add(p)
-			}
-		}
-		repository = all
+	choice, err := choose.First(ctx, repository, installed, options)
+	return selectionOf(ctx, choice), err
+}
+
+func selectionOf(ctx context.Context, choice *choose.Choice) *Selection {
+	s := &Selection{Packages: &control.List{}, Why: maps.Collect(choice.Why), Findings: choice.Findings(ctx), choice: choice}
+	if s.Failures = failures(s.Findings); choice.Change == nil {
+		return s
 	}
-	return newMenu(change.New(repository, installed, options)).choose(ctx, route{})
+	for p := range choice.Why {
+		s.Packages.Add(p)
+	}
+	for _, kept := range choice.KeptBack(ctx) {
+		s.KeptBack = append(s.KeptBack, KeptBack(kept))
+	}
+	s.Change, s.Removals = Change(change.Seal(choice.Change)), say.About(choice.Change).Removals()
+	s.Notes, s.Unproven = choice.Notes(), choice.Unproven()
+	return s
 }
 
 // Avoid chooses again without the knots: sets of packages for which, as they
 // are in this selection, dpkg has no order. It returns nil if there is no other
 // way, or if many have been tried.
+//
+// Deprecated: order.Run finds the obstacles to a choice, and avoids them.
 func (s *Selection) Avoid(ctx context.Context, knots ...[]*control.Package) (*Selection, error) {
-	if s.menu == nil || len(knots) == 0 || s.route.rounds == mostRounds {
+	if s.choice == nil || s.choice.Change == nil {
 		return nil, nil
 	}
-	numbered := prose.Map(knots, func(knot []*control.Package) []id { return prose.Map(knot, s.menu.u.ID) })
-	next, err := s.menu.choose(ctx, s.route.around(s.menu, change.Open(change.Sealed(s.Change)), numbered))
-	if err != nil || len(next.Findings) > 0 {
+	var obstacles obstacle.List
+	for _, knot := range knots {
+		if members := search.Only(prose.Map(knot, s.choice.Change.Universe().ID), func(p id) bool { return p != none }); len(members) > 0 {
+			obstacles = append(obstacles, obstacle.Obstacle{Kind: obstacle.NoOrder, Change: s.choice.Change, Members: members})
+		}
+	}
+	next, err := s.choice.Around(ctx, obstacles)
+	if next == nil {
 		return nil, err
 	}
-	return next, nil
+	return selectionOf(ctx, next), nil
 }
 
 // Select is [Choose] without a context. It also looks for a way round any loop
 // of Pre-Depends that dpkg could not install.
 func Select(repository, installed *control.List, request Request, options Options) (*Selection, error) {
+	ctx := context.Background()
 	options.Request = &request
-	first, err := Choose(context.Background(), repository, installed, options)
-	for s := first; s != nil && err == nil; {
-		c := change.Open(change.Sealed(s.Change))
-		knots := prose.Map(depgraph.New(c).Impossible, func(loop []depgraph.Edge) []*control.Package {
-			return prose.Map(loop, func(edge depgraph.Edge) *control.Package { return c.Universe().Package(edge.From) })
-		})
-		if len(knots) == 0 {
-			return s, nil
+	first, err := choose.First(ctx, repository, installed, options)
+	for c := first; c != nil && c.Change != nil && err == nil; {
+		loops := depgraph.New(c.Change).Impossible
+		if len(loops) == 0 {
+			return selectionOf(ctx, c), nil
 		}
-		s, err = s.Avoid(context.Background(), knots...)
+		c, err = c.Around(ctx, prose.Map(loops, func(loop []depgraph.Edge) obstacle.Obstacle { return obstacle.OfLoop(c.Change, loop) }))
 	}
-	return first, err
+	return selectionOf(ctx, first), err
 }

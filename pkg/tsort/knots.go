@@ -4,13 +4,13 @@ import (
 	"slices"
 
 	"pkg-order/internal/model/change"
-	"pkg-order/internal/model/say"
+	"pkg-order/internal/model/obstacle"
 )
 
 // A knot is a few packages whose order the rounds cannot find.
 type knot struct {
 	// circle is how it came to light: each waited for the next.
-	circle  []*obstacle
+	circle  []*wait
 	closed  bool // and the last for the first, and not for what never moves
 	members []id // in order
 	// The search finds calls for the members, or else there is a verdict.
@@ -20,7 +20,7 @@ type knot struct {
 }
 
 func (k *knot) inCircle(p id) bool {
-	return slices.ContainsFunc(k.circle, func(o *obstacle) bool { return o.Package == p })
+	return slices.ContainsFunc(k.circle, func(o *wait) bool { return o.Package == p })
 }
 
 // stuck returns the packages that have yet to move.
@@ -44,7 +44,7 @@ func (d *dryRun) waitsFor(p id) id {
 		return o.Other
 	case c.Fate(o.Other) == change.Superseded:
 		return c.Partner(o.Other)
-	case o.Kind == say.StillNeeded:
+	case o.Kind == obstacle.StillNeeded:
 		return d.rules.g.Satisfier(o.Rel)
 	}
 	return none
@@ -77,7 +77,7 @@ func (d *dryRun) knotOf(circle []id, closed bool) *knot {
 	first := max(0, slices.IndexFunc(circle, d.rules.u.IsNew))
 	k := &knot{closed: closed, members: slices.Clone(circle)}
 	for _, p := range slices.Concat(circle[first:], circle[:first]) {
-		o := say.Obstacle{Kind: say.NotItsTurn, Rel: noRel, Other: none}
+		o := wait{Kind: obstacle.NotItsTurn, Rel: noRel, Other: none}
 		if d.obstacles[p] != nil {
 			o = *d.obstacles[p]
 			k.members = append(k.members, d.parties(&o)...)
@@ -90,9 +90,9 @@ func (d *dryRun) knotOf(circle []id, closed bool) *knot {
 }
 
 // parties returns the packages that make an obstacle what it is.
-func (d *dryRun) parties(o *obstacle) []id {
+func (d *dryRun) parties(o *wait) []id {
 	r, parties := d.rules, []id{o.Package, o.Other}
-	if o.Kind == say.StillNeeded {
+	if o.Kind == obstacle.StillNeeded {
 		parties = append(parties, o.Victim)
 		for _, user := range r.u.Owners(o.Rel) {
 			// One user that stays is proof enough. Any others may all have to give way.
@@ -101,7 +101,7 @@ func (d *dryRun) parties(o *obstacle) []id {
 			}
 		}
 	}
-	if o.Rel != noRel && o.Kind != say.OthersClash {
+	if o.Rel != noRel && o.Kind != obstacle.OthersClash {
 		parties = append(parties, r.u.Candidates(o.Rel)...)
 	}
 	return parties

@@ -82,7 +82,7 @@ func (d *dryRun) try(packages []id, t tier) {
 
 // isNeedless reports whether dpkg would drop an old version that might yet be
 // upgraded in place.
-func (d *dryRun) isNeedless(conflict *obstacle) bool {
+func (d *dryRun) isNeedless(conflict *wait) bool {
 	old := conflict.Other
 	if d.scripts.binds(old) {
 		return !d.scripts.callsFor(Unpack, conflict.Package)
@@ -94,11 +94,11 @@ func (d *dryRun) isNeedless(conflict *obstacle) bool {
 // unpackLoop unpacks some packages and, if they must be able to run, the members
 // of their loop that they cannot run without. With the obstacles, it returns a
 // higher tier if they may give way there.
-func (d *dryRun) unpackLoop(m *move, packages []id, t tier) (obstacles []*obstacle, retry tier) {
+func (d *dryRun) unpackLoop(m *move, packages []id, t tier) (obstacles []*wait, retry tier) {
 	r, first := d.rules, packages[0]
 	for _, p := range packages {
 		if o := d.unpack(m, p); o != nil {
-			return []*obstacle{o}, t
+			return []*wait{o}, t
 		}
 	}
 	if d.forced[first] || !r.vital[first] && (!d.wishes.careful[first] || d.scripts.binds(first)) {
@@ -136,7 +136,7 @@ func (d *dryRun) unpackLoop(m *move, packages []id, t tier) (obstacles []*obstac
 	return nil, t
 }
 
-func (d *dryRun) unpack(m *move, p id) *obstacle {
+func (d *dryRun) unpack(m *move, p id) *wait {
 	if !d.forced[p] {
 		return d.rules.unpack(d.state, m, p)
 	}

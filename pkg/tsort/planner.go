@@ -82,7 +82,7 @@ func (pl *planner) follow(ctx context.Context, t timetable) (d *dryRun, hopeless
 		}
 		again = false
 		for _, k := range d.knots() {
-			if slices.ContainsFunc(k.circle, func(o *obstacle) bool { return inHopeless[o.Package] }) {
+			if slices.ContainsFunc(k.circle, func(o *wait) bool { return inHopeless[o.Package] }) {
 				continue
 			}
 			if len(k.circle) >= longCircle && pl.wishes.open(pl.rules, k.circle) {
@@ -108,7 +108,7 @@ func (pl *planner) follow(ctx context.Context, t timetable) (d *dryRun, hopeless
 func (pl *planner) untie(ctx context.Context, k *knot, failed *scripts) {
 	r, first := pl.rules, (*knot)(nil)
 	// What has no order alone has none in company.
-	bound := slices.ContainsFunc(k.circle, func(o *obstacle) bool { return failed.binds(o.Package) })
+	bound := slices.ContainsFunc(k.circle, func(o *wait) bool { return failed.binds(o.Package) })
 	if !bound {
 		pl.solve(ctx, k)
 	}
@@ -202,7 +202,7 @@ func (d *dryRun) force(ctx context.Context) {
 		}
 		forced = false
 		for _, k := range d.knots() {
-			if at := slices.IndexFunc(k.circle, func(o *obstacle) bool { return !d.forced[o.Package] }); at >= 0 {
+			if at := slices.IndexFunc(k.circle, func(o *wait) bool { return !d.forced[o.Package] }); at >= 0 {
 				d.forced[k.circle[at].Package], forced = true, true
 			}
 		}

@@ -90,7 +90,7 @@ func (q *queue) pop() (p id, t tier, ok bool) {
 func (q *queue) cancel(p id) { q.tiers[p] = 0 }
 
 // park makes a package wait for a change in the parties to some obstacles.
-func (q *queue) park(p id, obstacles ...*obstacle) {
+func (q *queue) park(p id, obstacles ...*wait) {
 	for _, o := range obstacles {
 		if o.Rel != noRel {
 			q.onRel[o.Rel] = append(q.onRel[o.Rel], p)

@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"pkg-order/internal/model/change"
-	"pkg-order/internal/model/say"
+	"pkg-order/internal/model/obstacle"
 )
 
 // staysAtFirst reports whether a package is still of use, or should wait for dpkg
@@ -59,7 +59,7 @@ func (d *dryRun) removable(wanted []id) []id {
 		for _, p := range staying {
 			if !s.onDisk(p) {
 				s.set(p, before[p])
-				work, d.obstacles[p] = append(work, r.u.Needs(p)...), say.NeededBy(p, p, o.Other, need)
+				work, d.obstacles[p] = append(work, r.u.Needs(p)...), obstacle.NeededBy(p, p, o.Other, need)
 			}
 		}
 		delete(named, need)

@@ -6,16 +6,16 @@ import (
 	"pkg-order/internal/model/change"
 	"pkg-order/internal/model/depgraph"
 	"pkg-order/internal/model/dpkg"
-	"pkg-order/internal/model/say"
+	"pkg-order/internal/model/obstacle"
 	"pkg-order/internal/model/universe"
 	"pkg-order/pkg/control"
 )
 
 type (
-	id       = universe.ID
-	rel      = universe.Rel
-	clash    = universe.Clash
-	obstacle = say.Obstacle
+	id    = universe.ID
+	rel   = universe.Rel
+	clash = universe.Clash
+	wait  = obstacle.Wait
 )
 
 const (
@@ -127,15 +127,15 @@ func (r *rules) mayConfigure(s *state, p id) bool {
 
 // toConfiguring: dpkg wants each dependency configured, nothing on disk that
 // breaks p, and no sibling of another version. s shows the end of the call.
-func (r *rules) toConfiguring(s *state, p id) *obstacle {
+func (r *rules) toConfiguring(s *state, p id) *wait {
 	for _, need := range r.u.Needs(p) {
 		if s.counts[need].configured == 0 && !(r.g.Waived(need) && r.c.In(p)) {
-			return say.Lacks(say.Unconfigured, p, need)
+			return obstacle.Lacks(obstacle.Unconfigured, p, need)
 		}
 	}
 	for _, c := range r.clashes[p] {
 		if s.onDisk(c.Other(p)) && r.barsConfiguring(c, p) {
-			return say.BlockedBy(p, c)
+			return obstacle.BlockedBy(p, c)
 		}
 	}
 	return nil
@@ -147,14 +147,14 @@ func (r *rules) barsConfiguring(c clash, p id) bool {
 
 // toRemoving: dpkg refuses while a package on disk has a need that names the
 // victim, and that nothing configured meets. s shows the end of the call.
-func (r *rules) toRemoving(s *state, victim id, need rel) (o *obstacle) {
+func (r *rules) toRemoving(s *state, victim id, need rel) (o *wait) {
 	if s.counts[need].configured > 0 {
 		return nil
 	}
 	for _, user := range r.u.Owners(need) {
 		if s.onDisk(user) && s.phase(user) != halfInstalled && (o == nil || !r.leaves(user)) {
 			// One that stays is the better explanation.
-			if o = say.NeededBy(victim, victim, user, need); !r.leaves(user) {
+			if o = obstacle.NeededBy(victim, victim, user, need); !r.leaves(user) {
 				break
 			}
 		}
@@ -164,10 +164,10 @@ func (r *rules) toRemoving(s *state, victim id, need rel) (o *obstacle) {
 
 // toRunning: a package runs only if all that it depends on is on disk. dpkg does
 // not care, but it must hold for a vital package as soon as its loop is unpacked.
-func (r *rules) toRunning(s *state, p id) *obstacle {
+func (r *rules) toRunning(s *state, p id) *wait {
 	for _, need := range r.u.Needs(p) {
 		if s.counts[need].unpacked == 0 && !r.g.Waived(need) {
-			return say.Lacks(say.NotOnDisk, p, need)
+			return obstacle.Lacks(obstacle.NotOnDisk, p, need)
 		}
 	}
 	return nil

@@ -4,8 +4,11 @@ import (
 	"errors"
 	"slices"
 
+	"pkg-order/internal/model/obstacle"
 	"pkg-order/internal/model/say"
+	"pkg-order/internal/util/prose"
 	"pkg-order/pkg/control"
+	"pkg-order/pkg/job"
 )
 
 var stepReasons = [...]string{
@@ -47,14 +50,14 @@ func (d *dryRun) breakReason(c call, round int32) string {
 	for _, p := range c.packages {
 		for _, need := range r.u.Relations(p, control.PreDepends) {
 			if s := r.g.Satisfier(need); c.action.Unpacks() && s != none && d.configuredIn[s] == round && r.g.Level(s) < r.g.Level(p) {
-				return speaker.Obstacle(say.Lacks(say.Unconfigured, p, need))
+				return speaker.Waiting(obstacle.Lacks(obstacle.Unconfigured, p, need))
 			}
 		}
 	}
 	if at := slices.IndexFunc(c.packages, func(p id) bool { return d.obstacles[p] != nil }); at >= 0 {
-		return speaker.Obstacle(d.obstacles[c.packages[at]])
+		return speaker.Waiting(d.obstacles[c.packages[at]])
 	}
-	return speaker.Obstacle(&obstacle{Kind: say.NotItsTurn, Package: c.packages[0]})
+	return speaker.Waiting(&wait{Kind: obstacle.NotItsTurn, Package: c.packages[0]})
 }
 
 // pendingTriggers returns a step that runs the triggers which an interrupted
@@ -83,14 +86,14 @@ func (d *dryRun) reportTemporary(plan *Plan) {
 		} else if p == none {
 			p = d.scripts.knotOf[old].blockedBy(r, old)
 		}
-		f := say.About(r.c).TemporaryRemoval(old, p)
-		plan.Temporary, plan.Findings = append(plan.Temporary, TemporaryRemoval{r.u.Package(old), f.Package, f.Message}), append(plan.Findings, f)
+		f := plan.add(obstacle.Obstacle{Kind: obstacle.TemporaryRemoval, Change: r.c, Members: []id{p, old}})
+		plan.Temporary = append(plan.Temporary, TemporaryRemoval{r.u.Package(old), f.Package, f.Message})
 	}
 }
 
 // blockedBy returns the package for which a knot's calls remove an old version.
 func (k *knot) blockedBy(r *rules, old id) id {
-	if at := slices.IndexFunc(k.circle, func(o *obstacle) bool { return o.Other == old && r.u.IsNew(o.Package) }); at >= 0 {
+	if at := slices.IndexFunc(k.circle, func(o *wait) bool { return o.Other == old && r.u.IsNew(o.Package) }); at >= 0 {
 		return k.circle[at].Package
 	}
 	return k.circle[0].Package
@@ -98,12 +101,24 @@ func (k *knot) blockedBy(r *rules, old id) id {
 
 // report adds a hopeless knot to a plan. The first becomes its caveat.
 func (k *knot) report(r *rules, plan *Plan) {
-	told := say.Knot{Circle: k.circle, Closed: k.closed, Members: k.members, Spare: k.spare, Vital: r.vital}
+	o := obstacle.Obstacle{Kind: obstacle.NoOrder, Change: r.c, Members: prose.Map(k.circle, func(w *wait) id { return w.Package })}
+	o.Knot = &obstacle.Knot{Circle: k.circle, Closed: k.closed, Size: len(k.members), Spare: k.spare, Vital: r.vital}
 	if !errors.Is(k.verdict, errNoOrder) {
-		told.Err = k.verdict
+		o.Knot.Err = k.verdict
 	}
-	f := say.About(r.c).Knot(told)
-	if plan.Findings = append(plan.Findings, f); plan.Caveat == nil {
+	circle := distinct(o.Members)
+	for _, p := range distinct(slices.Concat(k.members, k.spare)) {
+		if _, named := slices.BinarySearch(circle, p); !named && r.c.In(p) {
+			o.Members = append(o.Members, p)
+		}
+	}
+	if f := plan.add(o); plan.Caveat == nil {
 		plan.Caveat = &DeadlockError{Packages: f.Others()[:len(k.circle)], Relation: f.Relation, Message: f.Message, Err: f.Err}
 	}
+}
+
+func (p *Plan) add(o obstacle.Obstacle) job.Finding {
+	f := say.Obstacle(o)
+	p.obstacles, p.Findings = append(p.obstacles, o), append(p.Findings, f)
+	return f
 }

@@ -47,6 +47,7 @@ import (
 	"github.com/sirupsen/logrus"
 
 	"pkg-order/internal/model/depgraph"
+	"pkg-order/internal/model/obstacle"
 	"pkg-order/internal/util/logging"
 	"pkg-order/internal/util/prose"
 	"pkg-order/pkg/check"
@@ -106,7 +107,11 @@ type Plan struct {
 	Findings []job.Finding
 	// Caveat is nil unless the plan is only a best effort.
 	Caveat error
+
+	obstacles
 }
+
+type obstacles = obstacle.List
 
 // Installments returns the number of installments.
 func (p *Plan) Installments() int {

@@ -5,7 +5,7 @@ import (
 
 	"pkg-order/internal/model/change"
 	"pkg-order/internal/model/dpkg"
-	"pkg-order/internal/model/say"
+	"pkg-order/internal/model/obstacle"
 	"pkg-order/pkg/control"
 )
 
@@ -14,13 +14,13 @@ import (
 type move struct {
 	unpacked []id
 	// dpkg has got past these obstacles by deconfiguring or dropping their Other.
-	deconfigured, dropped []*obstacle
+	deconfigured, dropped []*wait
 	// available is what dpkg can do throughout the move, and used what it has to.
 	available, used dpkg.Traits
 }
 
-func affects(effects []*obstacle, p id) bool {
-	return slices.ContainsFunc(effects, func(o *obstacle) bool { return o.Other == p })
+func affects(effects []*wait, p id) bool {
+	return slices.ContainsFunc(effects, func(o *wait) bool { return o.Other == p })
 }
 
 // An unpacking is dpkg's work on one .deb file. It drops whatever may be removed,
@@ -31,7 +31,7 @@ type unpacking struct {
 	move   *move
 	p, old id
 	// deconfigured is this file's part of the move's.
-	deconfigured []*obstacle
+	deconfigured []*wait
 	// wereConfigured holds those of them that were configured until now.
 	wereConfigured []id
 	// blind is set once dpkg has deconfigured p's own old version. From then on
@@ -40,7 +40,7 @@ type unpacking struct {
 }
 
 // unpack adds a package to a move. After an obstacle, the caller must undo it.
-func (r *rules) unpack(s *state, m *move, p id) *obstacle {
+func (r *rules) unpack(s *state, m *move, p id) *wait {
 	k := unpacking{rules: r, state: s, move: m, p: p, old: r.c.Partner(p)}
 	if k.old != none && !s.onDisk(k.old) {
 		k.old = none
@@ -56,7 +56,7 @@ func (r *rules) unpack(s *state, m *move, p id) *obstacle {
 }
 
 // check takes the rules in dpkg's order.
-func (k *unpacking) check() *obstacle {
+func (k *unpacking) check() *wait {
 	if o := k.checkCompression(); o != nil {
 		return o
 	}
@@ -78,13 +78,13 @@ func (k *unpacking) check() *obstacle {
 }
 
 // checkCompression: an old dpkg cannot read zstd members.
-func (k *unpacking) checkCompression() *obstacle {
+func (k *unpacking) checkCompression() *wait {
 	upgrade := k.rules.dpkg
 	if upgrade.Before.ReadsZstd == upgrade.After.ReadsZstd || !k.rules.u.Package(k.p).UsesZstd() {
 		return nil // no order makes a difference
 	}
 	if k.move.used.ReadsZstd = true; !k.move.available.ReadsZstd {
-		return &obstacle{Kind: say.Unreadable, Package: k.p, Rel: noRel, Other: upgrade.Old}
+		return &wait{Kind: obstacle.Unreadable, Package: k.p, Rel: noRel, Other: upgrade.Old}
 	}
 	return nil
 }
@@ -92,7 +92,7 @@ func (k *unpacking) checkCompression() *obstacle {
 // clearNamesakes: dpkg deconfigures a sibling of another version, and refuses
 // any other namesake. It takes the relations of one that it has just dropped for
 // the new package's.
-func (k *unpacking) clearNamesakes() *obstacle {
+func (k *unpacking) clearNamesakes() *wait {
 	u := k.rules.u
 	for _, o := range k.move.dropped {
 		if u.Package(o.Other).Name == u.Package(k.p).Name {
@@ -102,18 +102,18 @@ func (k *unpacking) clearNamesakes() *obstacle {
 	for _, c := range k.rules.clashes[k.p] {
 		switch other := c.Other(k.p); {
 		case c.Rel != noRel || !k.state.onDisk(other):
-		case !u.Siblings(k.p, other) || k.state.isConfigured(other) && !k.deconfigure(say.BlockedBy(k.p, c)):
-			return say.BlockedBy(k.p, c)
+		case !u.Siblings(k.p, other) || k.state.isConfigured(other) && !k.deconfigure(obstacle.BlockedBy(k.p, c)):
+			return obstacle.BlockedBy(k.p, c)
 		}
 	}
 	return nil
 }
 
 // checkPreDepends: each must be met, if only by the package itself.
-func (k *unpacking) checkPreDepends(countsItself bool) *obstacle {
+func (k *unpacking) checkPreDepends(countsItself bool) *wait {
 	for _, need := range k.rules.u.Relations(k.p, control.PreDepends) {
 		if !k.rules.meetsPreDepends(k.state, need) && !(countsItself && k.rules.u.Matches(k.p, need)) {
-			return say.Lacks(say.Unconfigured, k.p, need)
+			return obstacle.Lacks(obstacle.Unconfigured, k.p, need)
 		}
 	}
 	return nil
@@ -122,11 +122,11 @@ func (k *unpacking) checkPreDepends(countsItself bool) *obstacle {
 // clearClash: dpkg deconfigures what p breaks, and drops what p conflicts with.
 // It gives up on an entry that has two hits, and on another's Conflicts with a
 // name that p provides.
-func (k *unpacking) clearClash(c clash) *obstacle {
+func (k *unpacking) clearClash(c clash) *wait {
 	if !k.hits(c) {
 		return nil
 	}
-	r, o := k.rules, say.BlockedBy(k.p, c)
+	r, o := k.rules, obstacle.BlockedBy(k.p, c)
 	switch {
 	case k.ignores(c) && r.c.Fate(o.Other) == change.Removed:
 		return nil
@@ -169,7 +169,7 @@ func (k *unpacking) hitsTwice(c clash) bool {
 func (k *unpacking) ignores(c clash) bool { return k.blind || affects(k.deconfigured, c.Owner) }
 
 // deconfigureBroken: an old dpkg lets no Breaks deconfigure an Essential package.
-func (k *unpacking) deconfigureBroken(o *obstacle) bool {
+func (k *unpacking) deconfigureBroken(o *wait) bool {
 	if broken := k.rules.u.Package(o.Other); broken.Essential || broken.Protected {
 		if k.move.used.DeconfiguresEssential = true; !k.move.available.DeconfiguresEssential {
 			return false
@@ -178,7 +178,7 @@ func (k *unpacking) deconfigureBroken(o *obstacle) bool {
 	return k.deconfigure(o)
 }
 
-func (k *unpacking) deconfigure(o *obstacle) bool {
+func (k *unpacking) deconfigure(o *wait) bool {
 	if !k.rules.mayDeconfigure(o.Other) {
 		return false
 	}
@@ -191,10 +191,10 @@ func (k *unpacking) deconfigure(o *obstacle) bool {
 }
 
 // checkFiles: a file changes its owner only once the old one is off the disk.
-func (k *unpacking) checkFiles() *obstacle {
+func (k *unpacking) checkFiles() *wait {
 	for _, h := range k.rules.handovers[k.p] {
 		if k.state.onDisk(h.From) {
-			return &obstacle{Kind: say.SharedFile, Package: k.p, Rel: noRel, Other: h.From, Path: h.Path}
+			return &wait{Kind: obstacle.SharedFile, Package: k.p, Rel: noRel, Other: h.From, Path: h.Path}
 		}
 	}
 	return nil

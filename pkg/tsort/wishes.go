@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"pkg-order/internal/model/change"
-	"pkg-order/internal/model/say"
+	"pkg-order/internal/model/obstacle"
 	"pkg-order/internal/util/graph"
 	"pkg-order/pkg/control"
 )
@@ -92,10 +92,10 @@ func unavoidableRemovals(r *rules) map[id]id {
 
 // open lets one more old version go for a while that is in the way in a circle.
 // It reports whether there is one.
-func (w *wishes) open(r *rules, circle []*obstacle) bool {
-	at := slices.IndexFunc(circle, func(o *obstacle) bool {
+func (w *wishes) open(r *rules, circle []*wait) bool {
+	at := slices.IndexFunc(circle, func(o *wait) bool {
 		_, known := w.temporary[o.Other]
-		return o.Other != none && o.Kind != say.StillNeeded && r.u.IsNew(o.Package) && r.c.Fate(o.Other) == change.Superseded && r.mayRemove(o.Other) && !known
+		return o.Other != none && o.Kind != obstacle.StillNeeded && r.u.IsNew(o.Package) && r.c.Fate(o.Other) == change.Superseded && r.mayRemove(o.Other) && !known
 	})
 	if at >= 0 {
 		w.temporary[circle[at].Other], w.removals = circle[at].Package, append(w.removals, circle[at].Other)

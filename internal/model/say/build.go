@@ -14,18 +14,6 @@ import (
 // bug tracker writes sources so, and no relation can name such a package.
 const SourcePrefix = "src:"
 
-// OfSource rewords a finding about the package that stands for a source.
-func OfSource(f job.Finding) job.Finding {
-	f.Message = asBuildRelations(f.Package, f.Message)
-	return f
-}
-
-// asBuildRelations calls a source's relations in a text by their proper names.
-func asBuildRelations(source *control.Package, text string) string {
-	label := source.Name + " " + string(source.Version)
-	return strings.NewReplacer(label+" depends on", label+" build-depends on", label+" conflicts with", label+" build-conflicts with").Replace(text)
-}
-
 // Why a source is not built.
 const (
 	ExtraSource     = "the index has it only as an extra source"
@@ -64,7 +52,7 @@ func (s *Speaker) Wait(w Wait) string {
 	case w.Chain[0].From != w.Source:
 		text = s.u.Label(w.Source) + " needs the Essential " + s.u.Name(w.Chain[0].From) + ", and "
 	}
-	return asBuildRelations(s.u.Package(w.Source), text+s.chain(w.Chain)+builds)
+	return text + s.chain(w.Chain) + builds
 }
 
 // ClosedLoop is about a loop of sources in which no existing binary can stand in.

@@ -45,21 +45,29 @@ func (s *Speaker) Unknown(text string) job.Finding {
 func NoneFits(pattern string) string { return "no package that can be had fits " + pattern }
 
 // RuledOut is about a package that is not in a pool.
-func (s *Speaker) RuledOut(pool *search.Pool, p id) job.Finding {
+func (s *Speaker) RuledOut(pool *search.Pool, p id) job.Finding { return s.finish(s.ruledOut(pool, p)) }
+
+func (s *Speaker) ruledOut(pool *search.Pool, p id) draft {
 	if chain := pool.Lack(p); chain != nil {
-		return s.Chain(chain)
+		return s.unmetChain(chain)
 	}
 	d := draft{kind: job.RuledOut, subject: p, rel: noRel}
 	if s.u.IsNew(p) {
+		d.add("%s is ruled out as %s", s.u.Title(p), s.Cause(p, s.c.Bar(p)))
 		d.remedies = s.lifts(p)
+	} else {
+		d.add("%s %s", s.u.Title(p), s.absence(p))
 	}
-	d.add("%s %s", s.u.Title(p), strings.Replace(s.absence(p), "is skipped", "is ruled out", 1))
-	return s.finish(d)
+	return d
 }
 
 // Refuted is about a package for which a search has found no solution. stays
 // gives the installed package that a condition keeps, or None.
 func (s *Speaker) Refuted(subject id, r search.Refutation, stays func(condition id) id) job.Finding {
+	return s.finish(s.refuted(subject, r, stays))
+}
+
+func (s *Speaker) refuted(subject id, r search.Refutation, stays func(condition id) id) draft {
 	d := draft{kind: job.Clash, subject: subject, rel: r.Clash.Rel, others: []id{r.Clash.Owner, r.Clash.Target}}
 	var guards []string
 	for _, side := range r.Sides {
@@ -83,32 +91,47 @@ func (s *Speaker) Refuted(subject id, r search.Refutation, stays func(condition 
 		d.add("every other choice fails too")
 	}
 	d.clauses = append(d.clauses, slices.Compact(guards)...)
-	return s.finish(d)
+	return d
 }
 
-// WithRemovals adds to a finding that it would help if some packages could go.
-// It names them as a remedy only if they are few, and none has an upgrade.
-func (s *Speaker) WithRemovals(f job.Finding, going []id) job.Finding {
-	const mostListed = 10
-	d, names := draft{clauses: []string{f.Message}, remedies: f.Remedies()}, prose.Map(going, s.u.Name)
-	if len(going) <= mostListed && !slices.ContainsFunc(going, s.c.UpgradeOnOffer) {
-		s.advise(&d, set(job.RemoveOption, names...), set(job.AllowRemovalsOption))
-	} else {
-		s.advise(&d, set(job.AllowRemovalsOption))
-		d.clauses[1] += fmt.Sprintf(", and %s will be renamed or removed", prose.Count(len(going), "package"))
+// A Refusal is why choosing cannot take a package.
+type Refusal struct {
+	Subject id
+	// Pool is set if it rules the subject out. Otherwise a search has failed.
+	Pool       *search.Pool
+	Refutation search.Refutation
+	Stays      func(condition id) id // as for Refuted
+}
+
+func (s *Speaker) refusal(r Refusal) draft {
+	switch {
+	case r.Pool != nil:
+		return s.ruledOut(r.Pool, r.Subject)
+	case r.Refutation.Clash.Owner == none:
+		return draft{kind: job.Unmet, subject: r.Subject, rel: noRel, clauses: []string{"no choice of packages meets all relations"}}
 	}
-	f.Message = strings.Join(d.clauses, "; ")
-	return f.With(f.Others(), d.remedies)
+	return s.refuted(r.Subject, r.Refutation, r.Stays)
 }
 
-// NoChoice is about a failure that rests on no one clash.
-func (s *Speaker) NoChoice(subject id) job.Finding {
-	return s.finish(draft{kind: job.Unmet, subject: subject, rel: noRel, clauses: []string{"no choice of packages meets all relations"}})
+// Refused is about a request that cannot be met, unless perhaps some installed
+// packages go. It names them as a remedy only if they are few, and none has an upgrade.
+func (s *Speaker) Refused(r Refusal, going []id) job.Finding {
+	const mostListed = 10
+	d := s.refusal(r)
+	switch {
+	case len(going) == 0:
+	case len(going) <= mostListed && !slices.ContainsFunc(going, s.c.UpgradeOnOffer):
+		s.advise(&d, set(job.RemoveOption, prose.Map(going, s.u.Name)...), set(job.AllowRemovalsOption))
+	default:
+		d.add("%s, and %s will be renamed or removed", s.remedy(set(job.AllowRemovalsOption)), prose.Count(len(going), "package"))
+		d.remedies = append(d.remedies, set(job.AllowRemovalsOption))
+	}
+	return s.finish(d)
 }
 
 // GaveUp is about a search that has reached its limit.
 func (s *Speaker) GaveUp(subject id, err error) job.Finding {
-	d := draft{kind: job.GaveUp, subject: subject, rel: noRel}
+	d := draft{kind: job.GaveUp, subject: subject, rel: noRel, err: err}
 	if s.c.Options().Request == nil {
 		d.add("it is not known whether %s can be installed: %v", s.u.Label(subject), err)
 	} else {
@@ -116,20 +139,20 @@ func (s *Speaker) GaveUp(subject id, err error) job.Finding {
 		d.add("name the alternatives that you want in %s, or others in %s", s.spell(job.InstallOption), s.spell(job.ExcludeOption))
 		d.remedies = []job.Remedy{set(job.InstallOption), set(job.ExcludeOption)}
 	}
-	f := s.finish(d)
-	f.Err = err
-	return f
+	return s.finish(d)
 }
 
-// KeptBack says why an upgrade is not taken. The finding is the zero value if
-// the search has shown no cause.
-func (s *Speaker) KeptBack(p id, why job.Finding, removalsHelp bool) string {
-	switch {
-	case why.Message != "" && removalsHelp:
-		return "it is kept back: " + why.Message + "; " + s.spell(job.AllowRemovalsOption) + " takes it"
-	case why.Message != "":
-		return "it is kept back: " + why.Message
+// KeptBack says why an upgrade is not taken.
+func (s *Speaker) KeptBack(r Refusal, removalsHelp bool) string {
+	d := s.refusal(r)
+	if removalsHelp {
+		d.add("%s takes it", s.spell(job.AllowRemovalsOption))
 	}
+	return "it is kept back: " + d.text()
+}
+
+// KeptBackForOthers is said if the search has shown no cause.
+func (s *Speaker) KeptBackForOthers(p id) string {
 	return s.keptBackAs(p, "it does not fit the other packages")
 }
 
@@ -141,8 +164,8 @@ func (s *Speaker) keptBackAs(p id, reason string) string {
 }
 
 // SecondBest tells why the best choice is not the one that was taken.
-func SecondBest(noOrder job.Finding) string {
-	return "this is not the first choice, in which dpkg had no order for " + noOrder.Package.Name
+func (s *Speaker) SecondBest(heldUp id) string {
+	return "this is not the first choice, in which dpkg had no order for " + s.u.Package(heldUp).Name
 }
 
 // OtherProviders tells of the choice among the providers of a requested name.

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"pkg-order/internal/model/change"
+	"pkg-order/internal/model/obstacle"
 	"pkg-order/internal/model/universe"
 	"pkg-order/internal/util/prose"
 	"pkg-order/pkg/control"
@@ -22,70 +23,26 @@ const (
 	WhyTriggers  = "they have triggers pending"
 )
 
-// An Obstacle is what keeps a package from being unpacked, configured or removed.
-type Obstacle struct {
-	Kind    ObstacleKind
-	Package id
-	Rel     rel    // or NoRel
-	Other   id     // or None
-	Victim  id     // for StillNeeded
-	Path    string // for SharedFile
-}
-
-// ObstacleKind says what the fields of an Obstacle mean.
-type ObstacleKind uint8
-
-// The kinds of obstacle.
-const (
-	Unconfigured ObstacleKind = iota // nothing configured meets Rel
-	NotOnDisk                        // nothing on disk meets Rel, so the package could not run
-	OwnClash                         // the package's Rel, or its name, hits Other
-	OthersClash                      // Other's Rel hits the package
-	StillNeeded                      // Other has the need Rel, which names the Victim that would go
-	SharedFile                       // Other still has a file of the package
-	Unreadable                       // Other, which is dpkg, cannot read the package's members
-	NotItsTurn                       // only the order of the plan
-)
-
-// Lacks returns the obstacle of a need that is not met yet.
-func Lacks(kind ObstacleKind, p id, need rel) *Obstacle {
-	return &Obstacle{Kind: kind, Package: p, Rel: need, Other: none}
-}
-
-// BlockedBy returns the obstacle that a clash is to one of its parties.
-func BlockedBy(p id, c universe.Clash) *Obstacle {
-	if c.Owner == p || c.Rel == noRel {
-		return &Obstacle{Kind: OwnClash, Package: p, Rel: c.Rel, Other: c.Other(p)}
-	}
-	return &Obstacle{Kind: OthersClash, Package: p, Rel: c.Rel, Other: c.Owner}
-}
-
-// NeededBy returns the obstacle of a user that needs p, or the victim that would
-// go for p.
-func NeededBy(p, victim, user id, need rel) *Obstacle {
-	return &Obstacle{Kind: StillNeeded, Package: p, Rel: need, Other: user, Victim: victim}
-}
-
-// Obstacle words an obstacle.
-func (s *Speaker) Obstacle(o *Obstacle) string {
+// Waiting says what a package waits for.
+func (s *Speaker) Waiting(o *obstacle.Wait) string {
 	u, p := s.u, o.Package
 	switch o.Kind {
-	case Unconfigured:
+	case obstacle.Unconfigured:
 		return u.Name(p) + " " + u.Phrase(o.Rel)
-	case NotOnDisk:
+	case obstacle.NotOnDisk:
 		return fmt.Sprintf("%s %s, and must be able to run as soon as it is unpacked", u.Name(p), u.Phrase(o.Rel))
-	case OwnClash:
+	case obstacle.OwnClash:
 		return s.Describe(universe.Clash{Owner: p, Target: o.Other, Rel: o.Rel})
-	case OthersClash:
+	case obstacle.OthersClash:
 		return s.Describe(universe.Clash{Owner: o.Other, Target: p, Rel: o.Rel})
-	case StillNeeded:
+	case obstacle.StillNeeded:
 		if u.IsNew(p) {
 			return fmt.Sprintf("%s would displace what %s needs (%s)", u.Label(p), u.Title(o.Other), u.Text(o.Rel))
 		}
 		return fmt.Sprintf("%s cannot be removed while %s %s", u.Title(p), u.Title(o.Other), u.Phrase(o.Rel))
-	case SharedFile:
+	case obstacle.SharedFile:
 		return fmt.Sprintf("%s has %s, which is also in %s", u.Label(p), o.Path, u.Title(o.Other))
-	case Unreadable:
+	case obstacle.Unreadable:
 		return fmt.Sprintf("%s is compressed with zstd, which dpkg cannot read at that step", u.Label(p))
 	}
 	return u.Name(p) + " cannot be configured any earlier"
@@ -96,14 +53,26 @@ func (s *Speaker) Outage(victim, upgrade id) string {
 	return fmt.Sprintf("%s cannot run from the upgrade of %s until its own, so little else may happen in between", s.u.Title(victim), s.u.Name(upgrade))
 }
 
-// TemporaryRemoval is about an old version that goes for p, before its own
+// Obstacle words what the planner has against a change.
+func Obstacle(o obstacle.Obstacle) job.Finding {
+	s := About(o.Change)
+	if o.Kind == obstacle.TemporaryRemoval {
+		return s.temporaryRemoval(o.Members[1], o.Members[0])
+	}
+	return s.knot(o)
+}
+
+// temporaryRemoval is about an old version that goes for p, before its own
 // upgrade comes.
-func (s *Speaker) TemporaryRemoval(old, p id) job.Finding {
+func (s *Speaker) temporaryRemoval(old, p id) job.Finding {
 	d := draft{kind: job.TemporaryRemoval, subject: p, rel: noRel, others: []id{old}}
 	d.add("%s is removed for a while, since %s cannot get past it", s.u.Title(old), s.u.Title(p))
 	d.add("%s is installed later", s.u.Label(s.c.Partner(old)))
 	if r := s.lingeringConflict(old); r != noRel {
 		d.add("dpkg may refuse that if the old one has conffiles or a postrm, as its record then still %s", s.u.Phrase(r))
+	}
+	if s.c.Options().Policies.Of(job.ReplacesPass) <= job.Mark {
+		s.allowing(&d, job.ReplacesPass.Option(), job.Warn.String())
 	}
 	return s.finish(d)
 }
@@ -125,38 +94,31 @@ func (s *Speaker) lingeringConflict(old id) rel {
 	return noRel
 }
 
-// A Knot is some packages for which the planner has no order.
-type Knot struct {
-	Circle  []*Obstacle // each waits for the next
-	Closed  bool        // and the last for the first
-	Members []id        // all that take part
-	Spare   []id        // installed packages that stay, and keep others from going
-	Vital   []bool      // by ID
-	Err     error       // set if the search gave up
-}
-
-// Knot is about a knot. The finding's Others begin with the circle.
-func (s *Speaker) Knot(k Knot) job.Finding {
-	first := k.Circle[0]
-	d := draft{kind: job.NoOrder, subject: first.Package, rel: first.Rel, others: prose.Map(k.Circle, func(o *Obstacle) id { return o.Package })}
-	circle := slices.Sorted(slices.Values(d.others))
-	for _, p := range slices.Compact(slices.Sorted(slices.Values(slices.Concat(k.Members, k.Spare)))) {
-		if _, named := slices.BinarySearch(circle, p); !named && s.c.In(p) {
-			d.others = append(d.others, p)
-		}
+// whyNoOrder says who waits for whom.
+func (s *Speaker) whyNoOrder(o obstacle.Obstacle) string {
+	if o.Kind == obstacle.ImpossibleLoop {
+		return s.loopWithoutEntry(o.Loop)
 	}
-	edges := prose.Map(k.Circle[:min(len(k.Circle), mostInLoop)], func(o *Obstacle) string { return s.Obstacle(o) + s.whyItStays(o.Other, k.Vital) })
+	k := o.Knot
+	edges := prose.Map(k.Circle[:min(len(k.Circle), mostInLoop)], func(w *obstacle.Wait) string { return s.Waiting(w) + s.whyItStays(w.Other, k.Vital) })
 	if len(k.Circle) > mostInLoop {
 		edges = append(edges, fmt.Sprintf("and %d more", len(k.Circle)-mostInLoop))
 	}
-	switch {
+	switch waits := strings.Join(edges, "; "); {
 	case k.Err != nil:
-		d.kind = job.GaveUp
-		d.add("%v among %d packages, although there may be one: %s", k.Err, len(k.Members), strings.Join(edges, "; "))
+		return fmt.Sprintf("%v among %d packages, although there may be one: %s", k.Err, k.Size, waits)
 	case k.Closed && len(k.Circle) > 1:
-		d.add("no safe order was found, as each of these waits for the next: %s", strings.Join(edges, "; "))
+		return "no safe order was found, as each of these waits for the next: " + waits
 	default:
-		d.add("no safe order was found: %s", strings.Join(edges, "; "))
+		return "no safe order was found: " + waits
+	}
+}
+
+func (s *Speaker) knot(o obstacle.Obstacle) job.Finding {
+	k, first := o.Knot, o.Knot.Circle[0]
+	d := draft{kind: job.NoOrder, subject: first.Package, rel: first.Rel, others: o.Members, clauses: []string{s.whyNoOrder(o)}, err: k.Err}
+	if k.Err != nil {
+		d.kind = job.GaveUp
 	}
 	if spare := prose.Map(k.Spare, s.u.Name); len(spare) > 0 && s.u.IsNew(first.Package) {
 		d.add("installed packages that are not upgraded are in the way")
@@ -168,13 +130,11 @@ func (s *Speaker) Knot(k Knot) job.Finding {
 	} else if name := s.u.Name(first.Package); s.u.IsNew(first.Package) {
 		d.add("offer other versions, or add %s", s.spell(job.ExcludeOption, name))
 		d.remedies = []job.Remedy{act(job.Offer, name), set(job.ExcludeOption, name)}
-	} else if first.Kind == StillNeeded {
+	} else if first.Kind == obstacle.StillNeeded {
 		d.add("mend that dependency, or add %s", s.spell(job.RemoveOption, s.u.Name(first.Other)))
 		d.remedies = []job.Remedy{act(job.Offer, string(s.u.Text(first.Rel))), set(job.RemoveOption, s.u.Name(first.Other))}
 	}
-	f := s.finish(d)
-	f.Err = k.Err
-	return f
+	return s.finish(d)
 }
 
 // whyItStays says why an old version in the way was not removed for a while.

@@ -17,7 +17,9 @@ func (s *Speaker) Unmet(owner id, r rel) job.Finding {
 }
 
 // Chain is about a package that needs, over some steps, what nothing meets.
-func (s *Speaker) Chain(chain []universe.Edge) job.Finding {
+func (s *Speaker) Chain(chain []universe.Edge) job.Finding { return s.finish(s.unmetChain(chain)) }
+
+func (s *Speaker) unmetChain(chain []universe.Edge) draft {
 	d, last := draft{kind: job.Unmet, subject: chain[0].From, rel: chain[0].Rel}, chain[len(chain)-1].Rel
 	for _, edge := range chain[1:] {
 		d.others = append(d.others, edge.From)
@@ -29,7 +31,15 @@ func (s *Speaker) Chain(chain []universe.Edge) job.Finding {
 		}
 	}
 	d.remedies = append(d.remedies, act(job.Offer, string(s.u.Text(last))))
-	return s.finish(d)
+	return d
+}
+
+// phrase words one package's relation: "depends on b", or "build-depends on b".
+func (s *Speaker) phrase(owner id, r rel) string {
+	if strings.HasPrefix(s.u.Package(owner).Name, SourcePrefix) {
+		return "build-" + s.u.Phrase(r)
+	}
+	return s.u.Phrase(r)
 }
 
 // chain writes "a 1 depends on b, which depends on c".
@@ -43,7 +53,7 @@ func (s *Speaker) chain(chain []universe.Edge) string {
 		if i > 0 && chain[len(links)-1].To != edge.From && len(links) == mostAtEachEnd {
 			links = append(links, "leads on to "+s.u.Name(edge.From))
 		}
-		link := s.u.Phrase(edge.Rel)
+		link := s.phrase(edge.From, edge.Rel)
 		if edge.To != none && (len(s.u.Candidates(edge.Rel)) > 1 || !strings.HasPrefix(string(s.u.Text(edge.Rel))+" ", s.u.Package(edge.To).Name+" ")) {
 			link += ", here " + s.u.Label(edge.To)
 		}
@@ -66,11 +76,11 @@ func (s *Speaker) Describe(c universe.Clash) string {
 	case c.Rel == noRel:
 		return fmt.Sprintf(`%s and %s cannot be installed side by side, as they are not both "Multi-Arch: same"`, owner, target)
 	case string(u.Text(c.Rel)) == u.Name(c.Target):
-		return owner + " " + strings.TrimSuffix(u.Phrase(c.Rel), u.Name(c.Target)) + target
+		return owner + " " + strings.TrimSuffix(s.phrase(c.Owner, c.Rel), u.Name(c.Target)) + target
 	case u.ByRealName(c.Target, c.Rel, u.Package(c.Target).Version):
-		return fmt.Sprintf("%s %s, which matches %s", owner, u.Phrase(c.Rel), target)
+		return fmt.Sprintf("%s %s, which matches %s", owner, s.phrase(c.Owner, c.Rel), target)
 	}
-	return fmt.Sprintf("%s %s, which %s provides", owner, u.Phrase(c.Rel), target)
+	return fmt.Sprintf("%s %s, which %s provides", owner, s.phrase(c.Owner, c.Rel), target)
 }
 
 // Clash is about a clash, and what the user can do for its loser.
@@ -111,10 +121,17 @@ func (s *Speaker) Loop(members []id) job.Finding {
 
 // ImpossibleLoop is about a loop through a Pre-Depends that has no way in.
 func (s *Speaker) ImpossibleLoop(loop []universe.Edge) job.Finding {
-	u := s.u
 	d := draft{kind: job.NoOrder, subject: loop[0].From, rel: loop[0].Rel, others: prose.Map(loop, func(edge universe.Edge) id { return edge.From })}
+	d.add("%s; offer another package that meets one of these relations", s.loopWithoutEntry(loop))
+	for _, edge := range loop[:min(len(loop), mostInLoop)] {
+		d.remedies = append(d.remedies, act(job.Offer, string(s.u.Text(edge.Rel))))
+	}
+	return s.finish(d)
+}
+
+func (s *Speaker) loopWithoutEntry(loop []universe.Edge) string {
+	u := s.u
 	edges := prose.Map(loop[:min(len(loop), mostInLoop)], func(edge universe.Edge) string {
-		d.remedies = append(d.remedies, act(job.Offer, string(u.Text(edge.Rel))))
 		switch {
 		case !u.ByRealName(edge.To, edge.Rel, u.Package(edge.To).Version):
 			return u.Phrase(edge.Rel) + ", provided by " + u.Name(edge.To)
@@ -126,7 +143,5 @@ func (s *Speaker) ImpossibleLoop(loop []universe.Edge) job.Finding {
 	if len(loop) > mostInLoop {
 		edges = append(edges, fmt.Sprintf("leads back to %s over %d more", u.Name(loop[0].From), len(loop)-mostInLoop))
 	}
-	d.add("no sequence of dpkg calls can install this loop: %s %s", u.Name(loop[0].From), strings.Join(edges, ", which "))
-	d.add("offer another package that meets one of these relations")
-	return s.finish(d)
+	return fmt.Sprintf("no sequence of dpkg calls can install this loop: %s %s", u.Name(loop[0].From), strings.Join(edges, ", which "))
 }

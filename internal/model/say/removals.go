@@ -75,12 +75,20 @@ func (s *Speaker) MustStay(old id) job.Finding {
 // Going is about an installed package that goes without being named: it is
 // renamed, lost, or changes its architecture.
 func (s *Speaker) Going(old id) job.Finding {
+	d := s.going(old)
+	if s.c.Options().Policies.Of(job.ReplacesPass) == job.Stop {
+		s.allowing(&d, job.RemoveOption, s.u.Name(old))
+	}
+	return s.finish(d)
+}
+
+func (s *Speaker) going(old id) draft {
 	u, cause := s.u, s.c.Cause(old)
 	d := draft{kind: job.Loss, subject: old, rel: cause.Rel, others: []id{old}}
 	if p := s.c.Partner(old); p != none {
 		d.kind, d.subject = job.Crossgrade, p
 		d.add("%s %s for %s takes the place of the installed one for %s", u.Package(p).Name, u.Package(p).Version, u.Package(p).Architecture, u.Package(old).Architecture)
-		return s.finish(d)
+		return d
 	}
 	if cause.Other != none && (cause.Rel == noRel || slices.Contains(u.Owners(cause.Rel), cause.Other)) {
 		d.subject = cause.Other
@@ -108,7 +116,7 @@ func (s *Speaker) Going(old id) job.Finding {
 	if d.kind == job.Loss {
 		d.remedies = []job.Remedy{set(job.KeepOption, u.Name(old))}
 	}
-	return s.finish(d)
+	return d
 }
 
 // Removals returns the installed packages that go for good, each with its cause.
@@ -125,7 +133,7 @@ func (s *Speaker) Removals() []job.Removal {
 		case job.Unneeded:
 			removal.Reason = "only removed packages need it"
 		default:
-			removal.Reason = s.Going(old).Message
+			removal.Reason = s.going(old).text()
 		}
 		return removal
 	})
@@ -133,8 +141,9 @@ func (s *Speaker) Removals() []job.Removal {
 
 // WouldTake is about a new package that is left out, so that an installed one stays.
 func (s *Speaker) WouldTake(p, old id) job.Finding {
-	f, d := s.Going(old), draft{subject: p, rel: s.c.Cause(old).Rel}
+	d := s.going(old)
+	d.subject, d.rel, d.clauses, d.remedies = p, s.c.Cause(old).Rel, nil, nil
 	d.add("%s would take %s away", s.u.Label(p), s.u.Title(old))
-	d.kind = f.Kind
-	return s.Allowing(s.finish(d).With(f.Others(), nil), job.RemoveOption, s.u.Name(old))
+	s.allowing(&d, job.RemoveOption, s.u.Name(old))
+	return s.finish(d)
 }

@@ -55,15 +55,18 @@ type draft struct {
 	others   []id
 	clauses  []string
 	remedies []job.Remedy
+	err      error
 }
 
 func (d *draft) add(format string, args ...any) {
 	d.clauses = append(d.clauses, fmt.Sprintf(format, args...))
 }
 
+func (d draft) text() string { return strings.Join(d.clauses, "; ") }
+
 // finish leaves the pass and the policy to the caller.
 func (s *Speaker) finish(d draft) job.Finding {
-	f := job.Finding{Kind: d.kind, Message: strings.Join(d.clauses, "; ")}
+	f := job.Finding{Kind: d.kind, Message: d.text(), Err: d.err}
 	if d.subject != none {
 		f.Package = s.u.Package(d.subject)
 	}
@@ -131,8 +134,8 @@ func (s *Speaker) remedy(remedy job.Remedy) string {
 // none that dpkg accepts.
 func shellWord(name string) string { return prose.PercentEscape(name, "\"'\\$`!&*;<>?()[]{}|#~") }
 
-// Allowing adds to a finding the setting that would let it pass.
-func (s *Speaker) Allowing(f job.Finding, option job.Option, values ...string) job.Finding {
-	f.Message += "; " + s.spell(option, values...) + " allows that"
-	return f.With(f.Others(), append(f.Remedies(), set(option, values...)))
+// allowing adds the setting that would let a failure pass.
+func (s *Speaker) allowing(d *draft, option job.Option, values ...string) {
+	d.add("%s allows that", s.spell(option, values...))
+	d.remedies = append(d.remedies, set(option, values...))
 }

@@ -62,10 +62,7 @@ type Universe struct {
 // New builds the universe of two lists. Recommends and Suggests get numbers only
 // if the options have a use for them.
 func New(incoming, installed *control.List, options *job.Options) *Universe {
-	u := &Universe{Rules: virtual.Rules{Native: options.Arch, Versions: options.Versions}, origins: options.Origins, residue: make(map[string][]*control.Package)}
-	if u.Native == "" {
-		u.Native = virtual.NativeArch(incoming, installed)
-	}
+	u := &Universe{Rules: virtual.Rules{Native: Native(options, incoming, installed), Versions: options.Versions}, origins: options.Origins, residue: make(map[string][]*control.Package)}
 	u.packages = make([]*control.Package, 0, installed.Len()+incoming.Len())
 	u.addInstalled(installed)
 	u.firstNew = u.Len()
@@ -81,6 +78,23 @@ func New(incoming, installed *control.List, options *job.Options) *Universe {
 	u.link(soft)
 	u.kept = u.Named(options.Keep)
 	return u
+}
+
+// Native returns the architecture of a job: the one in its options, or else the
+// one that its packages show.
+func Native(options *job.Options, incoming, installed *control.List) control.Arch {
+	if options.Arch != "" {
+		return options.Arch
+	}
+	arch := virtual.NativeArch(incoming, installed)
+	if arch == control.ArchAll && options.Request != nil {
+		requested := &control.List{}
+		for _, p := range options.Request.Packages {
+			requested.Add(p)
+		}
+		return virtual.NativeArch(requested, nil)
+	}
+	return arch
 }
 
 // addInstalled takes one record for each name and architecture: the one from

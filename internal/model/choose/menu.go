@@ -1,4 +1,4 @@
-package resolve
+package choose
 
 import (
 	"cmp"
@@ -9,6 +9,7 @@ import (
 	"pkg-order/internal/model/search"
 	"pkg-order/internal/model/universe"
 	"pkg-order/pkg/control"
+	"pkg-order/pkg/job"
 	"pkg-order/pkg/virtual"
 )
 
@@ -16,7 +17,7 @@ import (
 type menu struct {
 	base    *change.Change // in which nothing is chosen yet
 	u       *universe.Universe
-	request *Request
+	request *job.Request
 	say     *say.Speaker
 
 	asks     []ask

@@ -1,4 +1,4 @@
-package resolve
+package choose
 
 import (
 	"maps"
@@ -151,11 +151,11 @@ func (m *menu) candidates(a ask) []id {
 func (m *menu) hopelessAsks() (findings []job.Finding) {
 	for _, a := range m.asks {
 		if len(a.found) == 0 {
-			findings = append(findings, stops(m.say.Unknown(a.text)))
+			findings = append(findings, m.say.Unknown(a.text))
 		} else if !slices.ContainsFunc(a.found, m.pool.Has) {
 			// One that is not barred has the more telling reason.
 			at := slices.IndexFunc(a.found, func(p id) bool { return !m.isBarred(p) })
-			findings = append(findings, stops(m.say.RuledOut(m.pool, a.found[max(at, 0)])))
+			findings = append(findings, m.say.RuledOut(m.pool, a.found[max(at, 0)]))
 		}
 	}
 	return findings

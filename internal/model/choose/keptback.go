@@ -1,4 +1,4 @@
-package resolve
+package choose
 
 import (
 	"context"
@@ -6,14 +6,16 @@ import (
 	"sync"
 
 	"pkg-order/internal/model/change"
+	"pkg-order/internal/model/say"
 	"pkg-order/internal/model/search"
 	"pkg-order/pkg/control"
 	"pkg-order/pkg/job"
 )
 
-// keptBack returns, for each package whose best version is wanted and not taken,
-// that version and the reason. conditions are those of the solution.
-func (c *chooser) keptBack(ctx context.Context, end *change.Change, conditions []id) (kept []KeptBack) {
+// KeptBack returns, for each package whose best version is wanted and not taken,
+// that version and the reason.
+func (c *Choice) KeptBack(ctx context.Context) (kept []job.Skip) {
+	end := c.Change
 	asked := make(map[id]bool)
 	for _, a := range c.asks {
 		for _, p := range a.found {
@@ -22,7 +24,7 @@ func (c *chooser) keptBack(ctx context.Context, end *change.Change, conditions [
 	}
 	withRemovals := sync.OnceValue(func() map[id]bool { return nodesOf(c.freer(ctx)) })
 	c.s.Restore(search.Mark{})
-	c.s.Assume(conditions...)
+	c.s.Assume(c.conditions...)
 	c.s.Budget = search.Limit / 2
 	for _, have := range slices.Concat(end.Having(change.Kept), end.Having(change.Incoming)) {
 		isInstalled := !c.u.IsNew(have) || end.Partner(have) != none
@@ -31,12 +33,12 @@ func (c *chooser) keptBack(ctx context.Context, end *change.Change, conditions [
 		}
 		for _, p := range c.base.Upgrades(have) {
 			if reason := c.whyKeptBack(p, !c.u.IsNew(have), withRemovals); reason != "" {
-				kept = append(kept, KeptBack{c.u.Package(p), reason})
+				kept = append(kept, job.Skip{Package: c.u.Package(p), Reason: reason})
 				break
 			}
 		}
 	}
-	slices.SortFunc(kept, func(a, b KeptBack) int { return control.Compare(a.Package, b.Package) })
+	slices.SortFunc(kept, func(a, b job.Skip) int { return control.Compare(a.Package, b.Package) })
 	return kept
 }
 
@@ -51,15 +53,15 @@ func (c *chooser) whyKeptBack(p id, noneTaken bool, withRemovals func() map[id]b
 	case bar.Reason != change.NoReason:
 		return c.say.Cause(p, bar)
 	case !c.pool.Has(p):
-		return c.say.KeptBack(p, c.say.RuledOut(c.pool, p), false)
+		return c.say.KeptBack(say.Refusal{Subject: p, Pool: c.pool}, false)
 	}
 	defer c.s.Restore(c.s.Mark())
 	n, _ := c.s.Solve(p) // at the limit, the reason is a general one
 	switch {
 	case n == nil:
-		return c.say.KeptBack(p, job.Finding{}, false)
+		return c.say.KeptBackForOthers(p)
 	case slices.ContainsFunc(n.Members, func(condition id) bool { return c.causes[condition].Reason == change.OpensOrder }):
 		return c.say.KeptBackByOrder(p)
 	}
-	return c.say.KeptBack(p, c.explain(n, p), withRemovals()[p])
+	return c.say.KeptBack(c.explain(n, p), withRemovals()[p])
 }

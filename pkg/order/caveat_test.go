@@ -11,18 +11,18 @@ import (
 )
 
 func TestOnlyTheFailureThatWasLetThroughIsExcused(t *testing.T) {
-	r := run{options: Options{Policies: job.Policies{job.DependsPass: job.Warn, job.BreaksPass: job.Ignore}}}
-	checker := check.New(fixture.New("a 1; Depends: gone\nb 1; Depends: lost\nc 1; Pre-Depends: a"), nil, r.options)
+	policies := job.Policies{job.DependsPass: job.Warn, job.BreaksPass: job.Ignore}
+	checker := check.New(fixture.New("a 1; Depends: gone\nb 1; Depends: lost\nc 1; Pre-Depends: a"), nil, Options{Policies: policies})
 	findings, err := checker.Run()
 	if err != nil || len(findings) != 2 {
 		t.Fatal(findings, err)
 	}
 	_, caveat := tsort.Sort(checker.Survivors(), tsort.Options{})
-	if !r.wasLetThrough(caveat, findings) {
+	if !wasLetThrough(caveat, findings, policies) {
 		t.Errorf("%v is not excused", caveat)
 	}
 	wrongOrder := tsort.Verify(checker.Survivors(), []tsort.Step{{Packages: checker.Survivors().Packages()}})
-	if wrongOrder == nil || r.wasLetThrough(wrongOrder, findings) || r.wasLetThrough(errors.New("other"), findings) || r.wasLetThrough(caveat, findings[:1]) {
+	if wrongOrder == nil || wasLetThrough(wrongOrder, findings, policies) || wasLetThrough(errors.New("other"), findings, policies) || wasLetThrough(caveat, findings[:1], policies) {
 		t.Error("a warning excuses another refusal")
 	}
 }

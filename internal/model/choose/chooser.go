@@ -1,4 +1,4 @@
-package resolve
+package choose
 
 import (
 	"context"
@@ -33,6 +33,7 @@ const (
 	upgradableStays
 	upgraded
 	essentialComes
+	filesFit
 	otherStays
 	manualStays
 	wishKinds
@@ -58,7 +59,10 @@ func (m *menu) newChooser(ctx context.Context, allowRemovals bool, way route) *c
 		c.addEssentials()
 	}
 	for _, d := range way.detours {
-		c.addDetour(d)
+		c.required = append(c.required, c.notAll(d.members, d.openers, change.OpensOrder))
+	}
+	for _, members := range way.apart {
+		c.wish(filesFit, c.notAll(members, nil, change.NoReason))
 	}
 	if way.mindsTwins {
 		c.unuseds = make(map[id]id)

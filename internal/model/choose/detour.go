@@ -1,10 +1,11 @@
-package resolve
+package choose
 
 import (
 	"maps"
 	"slices"
 
 	"pkg-order/internal/model/change"
+	"pkg-order/internal/model/obstacle"
 	"pkg-order/internal/model/search"
 	"pkg-order/internal/model/universe"
 	"pkg-order/internal/util/prose"
@@ -13,31 +14,43 @@ import (
 // mostRounds is how often another way is tried.
 const mostRounds = 24
 
-// A route is what has been learnt from the choices that had no order.
+// A route is what has been learnt from the obstacles to earlier choices.
 type route struct {
 	rounds  int
+	knots   obstacle.List
 	detours []detour
 	// mindsTwins is set once an entry that hits two packages has been in a knot.
 	mindsTwins bool
+	// apart holds the sets of packages whose files dpkg refuses.
+	apart [][]id
 }
+
+// isLate reports whether so many ways have failed that more packages are not
+// likely to help.
+func (r route) isLate() bool { return r.rounds > mostRounds/2 }
 
 // A detour is the demand that a knot does not come about again: either a package
 // comes or stays that might open it, or one of its members does not.
 type detour struct{ openers, members []id }
 
-// around returns the route that also avoids the knots of a change.
-func (r route) around(m *menu, c *change.Change, knots [][]id) route {
-	next := route{r.rounds + 1, slices.Clone(r.detours), r.mindsTwins}
-	for _, knot := range knots {
-		knot = slices.DeleteFunc(knot, func(p id) bool { return p == none })
-		if !r.mindsTwins && slices.ContainsFunc(knot, m.hitsTwins) {
-			next.mindsTwins = true
-		} else {
-			// Late in the day, more packages are not likely to help.
-			next.detours = append(next.detours, m.detourFrom(c, knot, r.rounds < mostRounds/2))
+// around returns the route that also avoids the obstacles to a change, and whether
+// that differs.
+func (r route) around(m *menu, c *change.Change, obstacles obstacle.List) (next route, isNews bool) {
+	next = route{r.rounds + 1, slices.Clip(r.knots), slices.Clip(r.detours), r.mindsTwins, slices.Clip(r.apart)}
+	for _, o := range obstacles {
+		switch {
+		case o.Kind == obstacle.Files && !slices.ContainsFunc(next.apart, func(known []id) bool { return slices.Equal(known, o.Members) }):
+			next.apart = append(next.apart, o.Members)
+		case !o.BarsOrder():
+			continue
+		case !r.mindsTwins && slices.ContainsFunc(o.Members, m.hitsTwins):
+			next.knots, next.mindsTwins = append(next.knots, o), true
+		default:
+			next.knots, next.detours = append(next.knots, o), append(next.detours, m.detourFrom(c, o.Members, !next.isLate()))
 		}
+		isNews = true
 	}
-	return next
+	return next, isNews
 }
 
 // detourFrom looks at the knot's packages, at the installed ones that make way
@@ -97,12 +110,10 @@ func (m *menu) bystanders(c *change.Change, others []id) (found []id) {
 	return found
 }
 
-func (c *chooser) addDetour(d detour) {
-	ways := slices.Clone(d.openers)
-	for _, p := range d.members {
-		ways = append(ways, c.s.Absence(p))
-	}
-	c.required = append(c.required, c.oneOf(ways, search.Last, change.Because(change.OpensOrder)))
+// notAll returns the condition that one of the others comes, or one of the members
+// does not.
+func (c *chooser) notAll(members, others []id, reason change.Reason) id {
+	return c.oneOf(slices.Concat(others, prose.Map(members, c.s.Absence)), search.Last, change.Because(reason))
 }
 
 // twins returns the installed packages that a Conflicts or Breaks of p's hits,

@@ -1,0 +1,125 @@
+package choose
+
+import (
+	"context"
+	"maps"
+	"slices"
+
+	"pkg-order/internal/model/change"
+	"pkg-order/internal/model/say"
+	"pkg-order/internal/model/search"
+	"pkg-order/pkg/control"
+	"pkg-order/pkg/job"
+)
+
+// Findings says why the request cannot be met. It is empty if there is a Change.
+func (c *Choice) Findings(ctx context.Context) (findings []job.Finding) {
+	switch {
+	case c.Change != nil || ctx.Err() != nil:
+	case c.chooser == nil:
+		findings = c.hopeless
+	case c.best.Failure == nil:
+		findings = append(findings, c.say.GaveUp(c.subject(), search.ErrTooHard))
+	default:
+		var going []id
+		refusal := c.explain(c.best.Failure, none)
+		if freer := c.freer(ctx); freer != nil {
+			going = search.Only(slices.Sorted(maps.Keys(c.going(freer))), c.base.In)
+		}
+		findings = append(findings, c.say.Refused(refusal, going))
+	}
+	for i := range findings {
+		findings[i].Pass, findings[i].Policy = job.InstallablePass, job.Stop
+	}
+	return findings
+}
+
+// Why yields the chosen packages in the order of choosing, and why each is there.
+func (c *Choice) Why(yield func(*control.Package, string) bool) {
+	for _, one := range c.chosen {
+		if !yield(c.u.Package(one.p), c.say.Cause(one.p, one.cause)) {
+			return
+		}
+	}
+}
+
+// Notes returns remarks on the choice, each a sentence for the user.
+func (c *Choice) Notes() []string {
+	notes := slices.Concat(c.notes, c.providerNotes(c.Change))
+	if c.Unproven() {
+		notes = append(notes, say.Unproven)
+	}
+	if len(c.route.knots) > 0 {
+		notes = append(notes, c.say.SecondBest(c.route.knots[0].Members[0]))
+	}
+	return notes
+}
+
+// subject returns the package that stands for the whole request.
+func (c *chooser) subject() id {
+	if len(c.asks) > 0 {
+		return c.candidates(c.asks[0])[0]
+	}
+	return c.u.Len() - 1 // an upgrade is about them all
+}
+
+// explain retraces a nogood. The refusal is about subject, or if that is None about
+// the requested package that it concerns.
+func (c *chooser) explain(n *search.Nogood, subject id) say.Refusal {
+	refutation := c.s.Refute(n)
+	stays := func(condition id) id {
+		if cause := c.causes[condition]; cause.Reason == change.Refits {
+			return cause.Other
+		}
+		return none
+	}
+	if refutation.Clash.Owner == none {
+		if old := stays(refutation.Hopeless); old != none {
+			return say.Refusal{Subject: old, Pool: c.pool}
+		}
+		return say.Refusal{Subject: c.subject(), Refutation: refutation}
+	}
+	for _, side := range refutation.Sides {
+		if subject == none && c.causes[side.Condition].Reason == change.Named {
+			subject = side.Start
+		}
+	}
+	if subject == none {
+		subject = refutation.Sides[0].Start
+	}
+	return say.Refusal{Subject: subject, Refutation: refutation, Stays: stays}
+}
+
+// freer returns the best solution if removals were allowed, or nil if they are,
+// or if they would not help.
+func (m *menu) freer(ctx context.Context) []search.Pick {
+	if m.base.Options().AllowRemovals {
+		return nil
+	}
+	c := m.newChooser(ctx, true, route{})
+	if best, err := c.s.Best(c.required, c.wishes[:]...); err == nil && best.Failure == nil {
+		return best.Picks
+	}
+	return nil
+}
+
+// providerNotes names the other providers of each virtual name that was asked for.
+func (c *chooser) providerNotes(end *change.Change) (notes []string) {
+	for _, a := range c.asks {
+		providers := c.candidates(a)
+		at := slices.IndexFunc(providers, end.In)
+		if !a.virtual || at < 0 {
+			continue
+		}
+		var others []string
+		for _, p := range providers {
+			if name := c.u.Name(p); name != c.u.Name(providers[at]) && !slices.Contains(others, name) {
+				others = append(others, name)
+			}
+		}
+		if others != nil {
+			notes = append(notes, c.say.OtherProviders(a.text, providers[at], others))
+		}
+	}
+	return notes
+}

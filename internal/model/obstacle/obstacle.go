@@ -1,0 +1,73 @@
+// Package obstacle has what a pass or the planner can hold against a change, as
+// values over the numbers of a universe. Package order hands them back to be
+// avoided, and package say words those that remain.
+package obstacle
+
+import (
+	"pkg-order/internal/model/change"
+	"pkg-order/internal/model/universe"
+	"pkg-order/pkg/job"
+)
+
+type (
+	id  = universe.ID
+	rel = universe.Rel
+)
+
+// An Obstacle stands against one change.
+type Obstacle struct {
+	Kind   Kind
+	Change *change.Change
+	// Members take part. The first is the one that is held up.
+	Members []id
+
+	Loop []universe.Edge // for ImpossibleLoop
+	Knot *Knot           // for NoOrder
+}
+
+// Kind says what an obstacle is.
+type Kind uint8
+
+// The kinds.
+const (
+	ImpossibleLoop   Kind = iota // the members pre-depend on each other, with no way in
+	NoOrder                      // the members wait for each other
+	TemporaryRemoval             // the first member cannot get past the second, an old version
+	Files                        // dpkg refuses the files of the members, if all are there
+)
+
+// Pass returns the pass whose policy says what becomes of the obstacle.
+func (o Obstacle) Pass() job.Pass {
+	return [...]job.Pass{ImpossibleLoop: job.PreDependsPass, NoOrder: job.PreDependsPass, TemporaryRemoval: job.ReplacesPass, Files: job.FilesPass}[o.Kind]
+}
+
+// BarsOrder reports whether dpkg cannot make the change at all.
+func (o Obstacle) BarsOrder() bool { return o.Kind == ImpossibleLoop || o.Kind == NoOrder }
+
+// OfLoop returns the obstacle of a loop through a Pre-Depends that has no way in.
+func OfLoop(c *change.Change, loop []universe.Edge) Obstacle {
+	o := Obstacle{Kind: ImpossibleLoop, Change: c, Loop: loop}
+	for _, edge := range loop {
+		o.Members = append(o.Members, edge.From)
+	}
+	return o
+}
+
+// A Knot is how the planner came to find no order.
+type Knot struct {
+	Circle []*Wait // each waits for the next
+	Closed bool    // and the last for the first
+	Size   int     // how many packages were searched
+	Spare  []id    // installed packages that stay, and without which there is an order
+	Err    error   // set if the search gave up
+	Vital  []bool  // by ID
+}
+
+// A List is embedded in a public type, under an unexported name. That hands
+// obstacles from one stage to the next without making them part of the API.
+type List []Obstacle
+
+func (l List) list() List { return l }
+
+// In returns the obstacles of a value that embeds a List.
+func In(holder interface{ list() List }) List { return holder.list() }
