@@ -3,7 +3,6 @@ package report
 import (
 	"bufio"
 	"cmp"
-	"crypto/sha256"
 	"fmt"
 	"slices"
 	"strings"
@@ -11,6 +10,7 @@ import (
 	"pkg-order/internal/util/prose"
 	"pkg-order/pkg/control"
 	"pkg-order/pkg/order"
+	"pkg-order/pkg/tsort"
 )
 
 // A script is the part of the shell script that is made for one plan.
@@ -18,6 +18,13 @@ type script struct {
 	text   strings.Builder
 	result *order.Result
 	host   *order.Host
+	// fresh is set for a system that the script's caller has only just made, and
+	// that has no settings or edited files to respect.
+	fresh bool
+}
+
+func newScript(result *order.Result) *script {
+	return &script{result: result, host: cmp.Or(result.Host(), unknownHost(result))}
 }
 
 func writeShell(out *bufio.Writer, result *order.Result) {
@@ -26,41 +33,60 @@ func writeShell(out *bufio.Writer, result *order.Result) {
 	if result.Plan.Caveat != nil {
 		comment(out, "This is a "+bestEffort(result))
 	}
-	s := script{result: result, host: cmp.Or(result.Host(), unknownHost(result))}
+	s := newScript(result)
 	if len(result.Plan.Steps)+len(s.host.Marks) == 0 {
 		return
 	}
-	s.checks()
-	s.steps()
 	comment(out, `The steps are near the end, under "The steps". It is safe to run this again.`)
-	comment(out, "DEB_DIR says where the .deb files are. DPKG and APT_MARK override those commands.")
-	// The braces make the shell read the plan whole before it runs any of it.
-	// So a cut-off script does nothing, and dpkg cannot eat a piped one.
-	fmt.Fprintf(out, "%s\n{\n%sexit 0\n}\n", helpersFor(s.text.String()), &s.text)
+	comment(out, "DEB_DIR says where the .deb files are, and DPKG_OPTIONS adds options to dpkg. See pkg-order(1) for more.")
+	out.WriteString(withHelpers(s.body()))
+}
+
+// body returns the calls that carry out the plan.
+func (s *script) body() string {
+	variables := s.checks()
+	// A plan without marks of its own may finish the work of a script that had some.
+	setsMarks := len(s.host.Marks) > 0 || slices.ContainsFunc(s.result.Plan.Steps, func(step tsort.Step) bool {
+		return step.Action.Unpacks() || step.Action == tsort.Configure
+	})
+	s.line("begin")
+	s.lineIf(setsMarks, "prepare_marks")
+	s.line("resume\n\n# The steps")
+	s.steps(variables)
+	s.line("finish")
+	s.lineIf(setsMarks, "set_marks")
+	return s.text.String()
 }
 
 func (s *script) line(format string, args ...any) { fmt.Fprintf(&s.text, format+"\n", args...) }
+
+func (s *script) lineIf(needed bool, text string) {
+	if needed {
+		s.line("%s", text)
+	}
+}
 
 // call writes a command with one argument a line.
 func (s *script) call(command string, arguments []string) {
 	s.line("%s", strings.Join(append([]string{command}, arguments...), " \\\n\t"))
 }
 
-func (s *script) checks() {
-	table := s.table()
+// checks writes all that comes before the first change. It returns the variable
+// that holds the path of each new package.
+func (s *script) checks() map[*control.Package]string {
 	s.line("native=%s steps=%d", quote(word(s.result.Arch)), len(s.result.Plan.Steps))
-	s.line("%stable='\n%s'\n", tableLegend, table)
+	s.line("%stable='\n%s'\n", tableLegend, s.table())
+	s.line("find_dpkg")
 	s.line("take_lock\ncheck_host")
 	for _, arch := range s.result.Unregistered {
 		s.line("need_architecture %s", quote(string(arch)))
 	}
-}
-
-func (s *script) steps() {
 	variables := s.findFiles()
 	s.line("stop_on_faults")
-	s.prepareMarks()
-	s.line("begin\n\n# The steps")
+	return variables
+}
+
+func (s *script) steps(variables map[*control.Package]string) {
 	installment := 1
 	for _, step := range s.result.Plan.Steps {
 		if step.Installment > installment {
@@ -75,59 +101,10 @@ func (s *script) steps() {
 		}))
 		s.line("")
 	}
-	s.line("finish")
-	s.setMarks()
-}
-
-func (s *script) prepareMarks() {
-	if len(s.host.Marks) == 0 {
-		return
-	}
-	// The plan is named for what it does, so that the files may move between runs.
-	name := sha256.New()
-	name.Write([]byte(s.table()))
-	var automatic []*control.Package
-	for _, mark := range s.host.Marks {
-		if fmt.Fprintln(name, s.name(mark.Package), mark.Automatic); mark.Automatic {
-			automatic = append(automatic, mark.From...)
-		}
-	}
-	s.call(fmt.Sprintf("prepare_marks '%x'", name.Sum(nil)[:6]), s.quoted(automatic...))
-}
-
-func (s *script) setMarks() {
-	if len(s.host.Marks) == 0 {
-		return
-	}
-	var automatic, manual []*control.Package
-	for _, mark := range s.host.Marks {
-		switch {
-		case mark.From != nil:
-			s.line("inherit %s", strings.Join(slices.Concat(s.quoted(mark.Package), s.quoted(mark.From...)), " "))
-		case mark.Automatic:
-			automatic = append(automatic, mark.Package)
-		default:
-			manual = append(manual, mark.Package)
-		}
-	}
-	if len(automatic)+len(manual) < len(s.host.Marks) {
-		s.line("mark_heirs")
-	}
-	if automatic != nil {
-		s.call("set_mark auto", s.quoted(automatic...))
-	}
-	if manual != nil {
-		s.call("set_mark manual", s.quoted(manual...))
-	}
-	s.line("drop_note")
 }
 
 // name returns a package's name as apt and the table have it.
 func (s *script) name(p *control.Package) string { return word(p.NameOn(s.result.Arch)) }
-
-func (s *script) quoted(packages ...*control.Package) []string {
-	return prose.Map(packages, func(p *control.Package) string { return quote(s.name(p)) })
-}
 
 // word writes a name or a version as one word that means nothing to the shell or
 // to awk. It changes none that dpkg accepts.

@@ -3,13 +3,16 @@ package report
 import (
 	"cmp"
 	"fmt"
+	"net/url"
 	"path"
 	"path/filepath"
+	"slices"
 	"strings"
 	"unicode"
 
 	"pkg-order/internal/util/prose"
 	"pkg-order/pkg/control"
+	"pkg-order/pkg/job"
 )
 
 // findFiles writes the lines that look for every file, and returns the
@@ -19,7 +22,13 @@ func (s *script) findFiles() map[*control.Package]string {
 	if len(s.result.Packages) == 0 {
 		return nil
 	}
-	root, subdirs := commonRoot(s.result.Packages)
+	// No file lies beside apt's lists.
+	root, subdirs := commonRoot(slices.DeleteFunc(slices.Clone(s.result.Packages), func(p *control.Package) bool {
+		return s.result.Origin(p).Standing != job.Unranked
+	}))
+	if s.fresh {
+		root = "."
+	}
 	s.line("look_in %s", quote(root))
 	for _, p := range s.result.Packages {
 		variable := "deb_" + strings.Map(func(r rune) rune {
@@ -32,20 +41,76 @@ func (s *script) findFiles() map[*control.Package]string {
 			variable = fmt.Sprintf("deb%d%s", len(variables), strings.TrimPrefix(variable, "deb"))
 		}
 		variables[p], taken[variable] = variable, true
-		last := ""
-		if fetched := path.Base(inAddress(p.Filename)); p.FromDeb() {
-			last = fmt.Sprint(" ", p.Size)
-		} else if fetched != path.Base(p.Filename) {
-			last = " '' " + quote(fetched)
+		sum, size := proofOf(p)
+		arguments := append([]string{s.name(p), sum, size}, s.placesOf(p, subdirs[p.Dir()])...)
+		if s.fresh { // the caller has checked the files, and given them these names
+			arguments = []string{s.name(p), "", "", cacheName(p)}
 		}
-		s.line("find_deb %s %s %s %s %s %s%s; %s=$deb", quote(fetchedName(p)), quote(s.name(p)), quote(subdirs[p.Dir()]), quote(p.Filename), quote(cacheName(p)), quote(strings.ToLower(p.SHA256)), last, variable)
+		s.line("find_deb %s; %s=$deb", strings.Join(prose.Map(arguments, quote), " "), variable)
 	}
 	return variables
+}
+
+// placesOf returns the names that a package's file may have, as find_deb takes them.
+func (s *script) placesOf(p *control.Package, subdir string) (places []string) {
+	add := func(place string) {
+		known := func(other string) bool { return other == place || path.Base(other) == place }
+		if !slices.ContainsFunc(places, known) {
+			places = append(places, place)
+		}
+	}
+	if p.Filename != "" {
+		add(subdir + p.Filename)
+		add(p.Filename)
+	}
+	add(cacheName(p))
+	add(fetchedName(p))
+	if p.Filename != "" && !p.FromDeb() {
+		add(path.Base(inAddress(p.Filename))) // as curl saves it
+		add(unescaped(path.Base(p.Filename))) // as wget may
+	}
+	for _, address := range s.result.Addresses(p) {
+		if directory := localDirectory(address.Base); directory != "" {
+			add("file:" + directory + address.Filename)
+		}
+	}
+	return places
+}
+
+// proofOf returns what the helper is_sound takes to know a package's file: its best
+// sum as ALGORITHM:DIGEST, and its size unless that sum is SHA256. Either may be empty.
+func proofOf(p *control.Package) (sum, size string) {
+	if best := checksumOf(p); best.digest != "" {
+		sum = best.algorithm + ":" + best.digest
+	}
+	if p.Size > 0 && p.SHA256 == "" {
+		size = fmt.Sprint(p.Size)
+	}
+	return sum, size
+}
+
+// unescaped undoes the escapes of an address, unless one of them is faulty.
+func unescaped(text string) string {
+	if plain, err := url.PathUnescape(text); err == nil {
+		return plain
+	}
+	return text
+}
+
+// localDirectory returns the directory of a repository on the host itself, with a
+// final slash, or "" if the address is of another kind.
+func localDirectory(address string) string {
+	scheme, directory, _ := strings.Cut(address, ":")
+	if scheme != "file" && scheme != "copy" {
+		return ""
+	}
+	return strings.TrimSuffix(path.Join("/", unescaped(directory)), "/") + "/"
 }
 
 // commonRoot returns the deepest directory that holds those of all the packages,
 // and the way from it to each. It is absolute, so that the script can be run from
 // anywhere. The directory of a pipe is of no use, and counts as the current one.
+// Without packages, the root is ".".
 func commonRoot(packages []*control.Package) (root string, subdirs map[string]string) {
 	subdirs = make(map[string]string)
 	for _, p := range packages {

@@ -2,18 +2,29 @@ package report
 
 import (
 	"embed"
+	"fmt"
 	"regexp"
+	"slices"
 	"strings"
+	"sync"
 )
 
-// In the shell files other than base.sh, each paragraph is one helper: a function
-// with its comment.
+// The directory shell has the helpers of all scripts, a file to a job. A .sh file
+// opens with a title, and each paragraph after that is one function with its
+// comment. The file NAME.awk becomes the variable NAME_awk, and so has no apostrophe.
 //
 //go:embed shell
 var shellFiles embed.FS
 
+// A helper is a function or an awk program.
+type helper struct {
+	title string // of its file
+	text  string
+	calls []string // words that may name other helpers
+}
+
 var (
-	helperName = regexp.MustCompile(`(?m)^(\w+)\(\) \{`)
+	helperName = regexp.MustCompile(`(?m)^(\w+)\(\) [{(]`)
 	comments   = regexp.MustCompile(`(?m)^\s*#.*`)
 	mention    = regexp.MustCompile(`[\w-]+`)
 )
@@ -23,33 +34,59 @@ func shellFile(name string) string {
 	return string(text)
 }
 
-// helpersFor returns the helpers that a script calls, directly or not.
-func helpersFor(body string) string {
-	var helpers []string
-	byName := make(map[string]string)
-	for _, name := range []string{"check.sh", "steps.sh", "marks.sh"} {
-		for helper := range strings.SplitSeq(strings.TrimSpace(shellFile(name)), "\n\n") {
-			helpers, byName[helperName.FindStringSubmatch(helper)[1]] = append(helpers, helper), helper
+// allHelpers returns the helpers in the order of the files, and each by its name.
+var allHelpers = sync.OnceValues(func() (all []*helper, byName map[string]*helper) {
+	byName = make(map[string]*helper)
+	add := func(name string, h *helper) { all, byName[name] = append(all, h), h }
+	entries, _ := shellFiles.ReadDir("shell") // it is built in
+	for _, entry := range entries {
+		if entry.IsDir() {
+			continue
+		}
+		text := shellFile(entry.Name())
+		if name, ok := strings.CutSuffix(entry.Name(), ".awk"); ok {
+			add(name+"_awk", &helper{title: "# " + entry.Name(), text: fmt.Sprintf("# shellcheck disable=SC2016 # this is awk\n%s_awk='\n%s'", name, text)})
+			continue
+		}
+		paragraphs := strings.Split(strings.TrimSpace(text), "\n\n")
+		for _, text := range paragraphs[1:] {
+			add(helperName.FindStringSubmatch(text)[1], &helper{paragraphs[0], text, mention.FindAllString(comments.ReplaceAllString(text, ""), -1)})
 		}
 	}
-	used := make(map[string]bool)
-	var work []string
+	return all, byName
+})
+
+// withHelpers returns a script without its first comments: the helpers that the
+// body calls, directly or not, and then the body. Only the first word of a line
+// of the body counts as a call, since the rest may be text from the input.
+func withHelpers(body string) string {
+	all, byName := allHelpers()
+	var work, titles []string
 	for line := range strings.Lines(body) {
-		// The body has one call a line, and its arguments are text from the input.
 		first, _, _ := strings.Cut(strings.TrimSuffix(line, "\n"), " ")
 		work = append(work, first)
 	}
+	used := make(map[*helper]bool)
 	for ; len(work) > 0; work = work[1:] {
-		if helper := byName[work[0]]; helper != "" && !used[helper] {
-			used[helper] = true
-			work = append(work, mention.FindAllString(comments.ReplaceAllString(helper, ""), -1)...)
+		if h := byName[work[0]]; h != nil && !used[h] {
+			used[h], work = true, append(work, h.calls...)
+			if !slices.Contains(titles, h.title) {
+				titles = append(titles, h.title)
+			}
 		}
 	}
-	out := shellFile("base.sh") + "\n# shellcheck disable=SC2016 # this is awk\nhost_program='\n" + shellFile("host.awk") + "'\n"
-	for _, helper := range helpers {
-		if used[helper] {
-			out += "\n" + helper + "\n"
+	var out strings.Builder
+	out.WriteString("set -euf\n")
+	for _, title := range titles {
+		fmt.Fprintf(&out, "\n###%s\n", title)
+		for _, h := range all {
+			if used[h] && h.title == title {
+				fmt.Fprintf(&out, "\n%s\n", h.text)
+			}
 		}
 	}
-	return out
+	// The braces make the shell read the body whole before it runs any of it.
+	// So a cut-off script does nothing, and no command can eat a piped one.
+	fmt.Fprintf(&out, "\n{\n%sexit 0\n}\n", body)
+	return out.String()
 }

@@ -15,6 +15,7 @@ import (
 const tableLegend = `# What the plan expects of the host:
 #   comes NAME OLD NEW STEP, goes NAME OLD, finishes NAME VERSION, stays NAME VERSION
 #   selected NAME SELECTION-TO-RESTORE, broken NAME, provides|clashes NAME RELATIONS
+#   mark NAME auto|manual|requested [NAMES-FROM-WHICH-IT-TAKES-THE-MARK]
 `
 
 // These stand in the table for a version.
@@ -33,7 +34,7 @@ func unknownHost(result *order.Result) *order.Host {
 	return host
 }
 
-// table returns what host.awk needs to know of the plan.
+// table returns what the awk programs need to know of the plan.
 func (s *script) table() string {
 	var rows []string
 	row := func(kind string, p *control.Package, rest ...string) {
@@ -82,8 +83,23 @@ func (s *script) table() string {
 	for _, p := range s.host.Broken {
 		row("broken", p)
 	}
+	for _, mark := range s.host.Marks {
+		row("mark", mark.Package, append([]string{s.kindOf(mark)}, prose.Map(mark.From, s.name)...)...)
+	}
 	slices.Sort(rows)
 	return strings.Join(slices.Compact(rows), "")
+}
+
+// kindOf tells a mark that a request decides from one that is only the default
+// of a plain list, and so gives way to the note of a stopped script.
+func (s *script) kindOf(mark order.Mark) string {
+	switch {
+	case mark.Automatic:
+		return "auto"
+	case mark.From == nil && s.result.Why != nil:
+		return "requested"
+	}
+	return "manual"
 }
 
 func versionOf(p *control.Package) string {

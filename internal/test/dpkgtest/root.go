@@ -5,6 +5,7 @@ package dpkgtest
 import (
 	"bytes"
 	"cmp"
+	"crypto/sha256"
 	"fmt"
 	"maps"
 	"os"
@@ -97,7 +98,7 @@ func (r *Root) write(name string, data []byte) {
 // Command returns the dpkg command for this root. None of its --force options
 // has a bearing on relations.
 func (r *Root) Command() string {
-	return "dpkg --root=" + r.dir + " --log=/dev/null --force-unsafe-io --force-not-root --force-bad-path --force-script-chrootless"
+	return "dpkg --root=" + r.dir + " --log=/dev/null --force-unsafe-io --force-not-root --force-bad-path --force-script-chrootless --force-confdef"
 }
 
 // Installed reads the root's database.
@@ -109,14 +110,14 @@ func (r *Root) Installed() *control.List {
 }
 
 // Script returns the command that runs a result's shell script on stand-ins.
-// Since these are not the real files, it clears the SHA256 of the packages.
+// Since these are not the real files, it gives the packages their sums.
 func (r *Root) Script(result *order.Result) *exec.Cmd {
 	r.t.Helper()
 	for _, p := range result.Packages {
 		name := fmt.Sprintf("%s_%s_%s.deb", p.Name, strings.ReplaceAll(string(p.Version), ":", "%3a"), p.Architecture)
 		archive := Archive{Control: map[string]string{"control": stanza(p)}}
 		maps.Copy(archive.Control, r.members(p))
-		p.SHA256 = ""
+		p.SHA256 = fmt.Sprintf("%x", sha256.Sum256(archive.Bytes()))
 		r.write(filepath.Join("debs", filepath.Base(cmp.Or(p.Filename, name))), archive.Bytes())
 	}
 	var script bytes.Buffer

@@ -1,57 +1,64 @@
-# prepare_marks PLAN [NAME...] sets $automatic to what apt counted as automatic before
-# the first step. apt forgets that of a removed package, so a note keeps it until
-# the marks are set. NAMES were automatic at planning, in case the note is lost.
+# apt's marks
+
+# prepare_marks sets $marks to lines "mark NAME auto|manual". apt forgets the mark of a
+# removed package, so they are decided before the first step. A note keeps them until
+# they are set, by this script or by a later one.
 prepare_marks() {
-	plan=$1
-	shift
-	apt_mark=${APT_MARK:-$(command -v apt-mark || true)}
+	apt_mark=${APT_MARK:-$(command -v apt-mark || echo apt-mark)} marks='' notes=''
 	# The system's apt-mark knows nothing of a root that only dpkg is told of.
-	case ${APT_MARK:-}${APT_CONFIG:-}:$apt_mark:$admindir in :*:/var/lib/dpkg) ;; :/usr/bin/*|:/bin/*) apt_mark='' ;; esac
-	[ -n "${APT_MARK:-}" ] || [ -z "$own_dpkg" ] || apt_mark=''
-	command -v "${apt_mark%% *}" >/dev/null || apt_mark=''
-	note=${admindir:-${TMPDIR:-/var/tmp}}/pkg-order-$plan-$(printf '%s\n' "$(id -u)" "${APT_CONFIG:-}" | cksum | cut -d ' ' -f 1)
-	noted=$(find "$note" -prune -type f -user "$(id -u)" -exec cat {} + 2>/dev/null) || true
-	[ -n "$noted" ] || [ "$left" = 1 ] || [ "$steps" = 0 ] || apt_mark=''
-	[ -n "$apt_mark" ] || return 0
-	if [ "$begun" = 1 ] && among "by $apt_mark" "$noted"; then
-		automatic=$noted
-		return
+	if [ -z "${APT_MARK:-}" ] && dpkg_is_elsewhere; then
+		case ${DPKG:+own}:${APT_CONFIG:-}:$apt_mark in own:* | ::/usr/bin/* | ::/bin/* | ::apt-mark) apt_mark='' ;; esac
 	fi
-	automatic=$(echo "by $apt_mark" && { [ -n "$noted" ] || ask there; } && ask gone "$@" && $apt_mark showauto </dev/null 9>&-) || say "$apt_mark cannot list the automatic packages"
-	[ -z "$dry_run" ] || return 0
-	{ draft=$(mktemp "$note.XXXXXX") && printf '%s\n' "$automatic" >"$draft" && mv -fT "$draft" "$note"; } ||
+	[ -z "$apt_mark" ] || find_notes
+	[ -n "$notes" ] || [ "$left" = 1 ] || [ "$steps" = 0 ] || return 0
+	marks=$({ read_notes && list_automatic; } | consult "$marks_awk")
+	[ -n "$marks" ] && [ -n "$apt_mark" ] && [ -z "$dry_run" ] || return 0
+	if draft=$(mktemp "$note.XXXXXX") && printf '%s\n' "by $apt_mark" "$marks" >"$draft" && mv -fT "$draft" "$note"; then
+		notes=$notes$note$newline
+	else
 		say "$note cannot be written; if this run is stopped, the next may miss some of apt's marks"
+	fi
 }
 
-# set_mark auto|manual NAME... A package that was there before the script first
-# ran did not come as a need, and so does not become automatic.
-set_mark() {
-	doing="setting apt's marks" kind=$1
-	shift
-	[ -n "$apt_mark" ] && command -v "${apt_mark%% *}" >/dev/null || return 0
-	there=$(printf '%s\n' "$automatic" | sed -n 's/^there //p')
-	# shellcheck disable=SC2086 # it may hold options too
-	for name; do
-		[ "$kind" = auto ] && among "$name" "$there" || printf '%s\0' "$name"
-	done | xargs -0r $apt_mark "$kind" -- >/dev/null 9>&-
+# find_notes lists in $notes those that stopped scripts have left for this system.
+# Away from dpkg's database, only a note's first line tells the systems apart.
+find_notes() {
+	owner=$(id -u) folder=${admindir:-${TMPDIR:-/var/tmp}}
+	suffix=$(printf '%s\n' "$owner" "${APT_CONFIG:-}" | cksum | cut -d ' ' -f 1)
+	note=$folder/pkg-order-marks$([ -n "$admindir" ] || echo "$apt_mark" | cksum | cut -d ' ' -f 1)-$suffix
+	set -- -print
+	[ -n "$admindir" ] || set -- -exec grep -lxF -e "by $apt_mark" {} +
+	notes=$(find "$folder/" -maxdepth 1 -name "pkg-order-*-$suffix" -type f -user "$owner" "$@" 2>/dev/null) || true
+	notes=${notes:+$notes$newline}
 }
 
-# inherit HEIR NAME... notes that a package is automatic if all the others were.
-inherit() {
-	heir=$1
-	shift
-	for name; do
-		among "$name" "${automatic:-}" || { manual_heirs="${manual_heirs:-} $heir" && return; }
+# read_notes also takes those of pkg-order 1.1, which only list what was automatic.
+read_notes() {
+	printf %s "$notes" | while read -r file; do
+		grep -q '^mark ' "$file" || say "a script of pkg-order 1.1 was stopped; what it has installed counts as manual, so see apt-mark showmanual"
+		sed -n 's/^mark /noted /p; s/^[^ ]*$/was-automatic &/p' "$file"
 	done
-	automatic_heirs="${automatic_heirs:-} $heir"
 }
 
-# shellcheck disable=SC2086 # one word for each name
-mark_heirs() {
-	[ -z "${automatic_heirs:-}" ] || set_mark auto $automatic_heirs
-	[ -z "${manual_heirs:-}" ] || set_mark manual $manual_heirs
+has_apt_mark() {
+	[ -n "$apt_mark" ] && command -v "${apt_mark%% *}" >/dev/null
 }
 
-drop_note() {
-	[ -z "$apt_mark" ] || rm -f "$note" 2>/dev/null || true
+list_automatic() {
+	! has_apt_mark || { $apt_mark showauto </dev/null 9>&- || say "$apt_mark cannot list the automatic packages"; } | sed 's/^/automatic /'
+}
+
+set_marks() {
+	doing="setting apt's marks"
+	if has_apt_mark; then
+		for kind in auto manual; do
+			# shellcheck disable=SC2086 # it may hold options too
+			printf '%s\n' "$marks" | sed -n "s/^mark \(.*\) $kind\$/\1/p" | xargs -r $apt_mark "$kind" -- >/dev/null 9>&-
+		done
+	elif [ -n "$marks" ] && [ -n "$apt_mark" ]; then
+		say "apt's marks are not set, since there is no $apt_mark"
+	elif [ -n "$marks" ]; then
+		say "apt's marks are not set, since dpkg is sent elsewhere; APT_MARK names the command for them"
+	fi
+	[ -n "$dry_run" ] || printf %s "$notes" | xargs -rd '\n' rm -f -- 2>/dev/null || true
 }

@@ -1,0 +1,45 @@
+# Finding the .deb files
+
+# among WORD LINES
+among() {
+	case "
+$2
+" in *"
+$1
+"*) return 0 ;; esac
+	return 1
+}
+
+# look_in DEFAULT-DIRECTORY sets $directory, which never begins with a dash.
+look_in() {
+	directory=${DEB_DIR:-$1} debs=''
+	case $directory in /*) ;; *) directory=./$directory ;; esac
+}
+
+# find_deb PACKAGE SUM SIZE NAME... sets $deb to the first sound file, or to nothing if
+# the package is unpacked already. A name is tried in $directory, whole and without its
+# directories, unless it is a file: address. $debs gets a line "PACKAGE ABSOLUTE-PATH".
+find_deb() {
+	package=$1 sum=$2 size=$3 deb='' trouble=''
+	shift 3
+	! among "$package" "${unpacked:-}" || return 0
+	for name; do
+		case $name in
+		file:/*) try_deb "${root%/}${name#file:}" || try_deb "${name#file:}" ;;
+		*/*) try_deb "$directory/$name" || try_deb "$directory/${name##*/}" ;;
+		*) try_deb "$directory/$name" ;;
+		esac && return
+	done
+	fault "${trouble:-$1 is not in $directory; set DEB_DIR to where it is}"
+}
+
+try_deb() {
+	deb=$1
+	[ -f "$deb" ] || return
+	is_sound "$deb" "$sum" "$size" || { trouble=${trouble:-"$deb $flaw; fetch or copy it again"} && return 1; }
+	case $deb in /*) path=$deb ;; *) path=$PWD/${deb#./} ;; esac
+	case $path in
+	*"$newline"*) say "the file of $package has a line break in its path, so no hook or check of conffiles sees it" ;;
+	*) debs="$debs$package $path$newline" ;;
+	esac
+}

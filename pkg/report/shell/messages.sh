@@ -1,0 +1,18 @@
+# Messages
+
+say() {
+	printf '%s\n' "$1" | tr -d '\000-\011\013-\037\177' | sed 's/^/pkg-order: /' >&2
+}
+
+# fault notes a reason to stop, so that all the reasons can be told at once.
+fault() {
+	faults="${faults:-}$1
+"
+}
+
+stop_on_faults() {
+	if [ -n "${faults:-}" ]; then
+		say "${faults}nothing was changed${1:-}"
+		exit 1
+	fi
+}
