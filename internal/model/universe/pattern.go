@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"iter"
 	"path"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -32,14 +33,21 @@ type Pattern struct {
 	terms []term
 }
 
+var (
+	rangeForm = regexp.MustCompile(`^\w[\w.+:*?-]*\s*\(`)
+	globForm  = regexp.MustCompile(`^[\w.+:*?[\]!^-]+$`)
+	// apt also has negations, groups, regular expressions, and tasks as "name^".
+	otherForm = regexp.MustCompile(`^[!(^]|^[\w.+*-]+[$^]$`)
+)
+
 // ParsePattern takes a pattern apart. What is only an odd name is no error.
 func ParsePattern(text string) (pattern Pattern) {
 	switch {
 	case strings.HasPrefix(text, "?") || strings.HasPrefix(text, "~"):
 		pattern.terms, pattern.Err = parseTerms(text)
-	case strings.HasPrefix(text, "^") || strings.HasSuffix(text, "$") || strings.HasSuffix(text, "^") || strings.HasPrefix(text, "!"):
+	case otherForm.MatchString(text):
 		pattern.Err = errUnknownForm
-	case strings.Contains(text, "("):
+	case rangeForm.MatchString(text):
 		pattern.Alternative, pattern.Err = parseRange(text)
 	default:
 		pattern = parseName(text)
@@ -67,7 +75,7 @@ func parseRange(text string) (control.Alternative, error) {
 func parseName(text string) (pattern Pattern) {
 	name, version, hasVersion := strings.Cut(text, "=")
 	// The path of a missing file is left whole, to be reported as it was written.
-	if before, suite, _ := strings.Cut(name, "/"); !hasVersion && suite != "" && strings.Trim(before, ".") != "" {
+	if before, suite, _ := strings.Cut(name, "/"); !hasVersion && suite != "" && strings.Trim(before, ".") != "" && globForm.MatchString(before) {
 		name, pattern.Suite = before, suite
 	}
 	lower := []byte(name) // as dpkg does it: ASCII only
@@ -93,7 +101,7 @@ func parseArch(text string) control.Arch {
 	return control.Arch(text)
 }
 
-func isGlob(text string) bool { return strings.ContainsAny(text, "*?[") }
+func isGlob(text string) bool { return strings.ContainsAny(text, "*?[") && globForm.MatchString(text) }
 
 func matchesGlob(glob, text string) bool {
 	if !isGlob(glob) {
