@@ -29,8 +29,14 @@ type sourceParser struct {
 
 var errBinaries = input.WrongFile("it describes binary packages, and the sources must come first")
 
+// To dpkg-source, a line of white space ends a stanza.
+var blankLine = regexp.MustCompile(`(?m)^[ \t\r]+$`)
+
 // parseBlock reads whole stanzas, and goes on counting lines.
 func (p *sourceParser) parseBlock(text []byte) {
+	if p.inControlFile() {
+		text = blankLine.ReplaceAll(text, nil)
+	}
 	p.scanner = scanner{text: text, line: p.scanner.line, fault: p.fail, stanza: p.scanner.stanza}
 	for len(p.result.errors) <= maxErrors && p.scanner.scan() {
 		switch s := &p.scanner.stanza; {
