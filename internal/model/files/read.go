@@ -4,10 +4,8 @@ import (
 	"cmp"
 	"context"
 	"iter"
-	"path/filepath"
 	"runtime"
 	"slices"
-	"strings"
 	"sync"
 
 	"golang.org/x/sync/errgroup"
@@ -27,12 +25,16 @@ func (s *Survey) readNew(ctx context.Context, incoming []id, options job.FileOpt
 	if len(debs)+len(options.Contents) > 0 {
 		indexed = slices.DeleteFunc(incoming, func(p id) bool { return s.u.Package(p).FromDeb() })
 	}
-	for _, path := range options.Contents {
-		if err := s.readContents(path, indexed); err != nil {
-			return err
-		}
+	sieved := needsSieve(indexed, options.Contents)
+	options.ReadPayloads = options.ReadPayloads || sieved // the sieve must know of their links
+	err := s.readDebs(ctx, debs, options)
+	if err == nil && sieved {
+		s.host, err = readHost(s.u)
 	}
-	if err := s.readDebs(ctx, debs, options); err != nil {
+	if err == nil {
+		err = s.readContents(options.Contents, indexed, sieved)
+	}
+	if err != nil {
 		return err
 	}
 	if len(options.Contents) > 0 || slices.ContainsFunc(debs, func(p id) bool { return len(s.manifests[p].Files) > 0 }) {
@@ -64,32 +66,6 @@ func (s *Survey) readDebs(ctx context.Context, debs []id, options job.FileOption
 		})
 	}
 	return group.Wait()
-}
-
-// readContents takes the architecture from the file's name, as in
-// "Contents-arm64.gz". Any file speaks for "all", and one whose name shows no
-// architecture for the native one.
-func (s *Survey) readContents(path string, indexed []id) error {
-	_, named, _ := strings.Cut(filepath.Base(path), "Contents-")
-	named, _, _ = strings.Cut(strings.TrimPrefix(named, "udeb-"), ".")
-	arch, wanted := control.Arch(named).On(s.u.Native), make(map[string]bool)
-	indexed = slices.DeleteFunc(slices.Clone(indexed), func(p id) bool {
-		own := s.u.Package(p).Architecture
-		return own != control.ArchAll && own.On(s.u.Native) != arch
-	})
-	for _, p := range indexed {
-		wanted[s.u.Package(p).Name] = true
-	}
-	paths, err := control.ReadContents(path, wanted)
-	for _, p := range indexed {
-		for _, path := range paths[s.u.Package(p).Name] {
-			if s.manifests[p] == nil {
-				s.manifests[p] = &control.Manifest{}
-			}
-			s.manifests[p].Files = append(s.manifests[p].Files, control.File{Path: path})
-		}
-	}
-	return err
 }
 
 // A host is the files of the installed packages.

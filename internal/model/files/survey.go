@@ -62,8 +62,10 @@ func New(ctx context.Context, c *change.Change) (*Survey, error) {
 		return s, err
 	}
 	var err error
-	if s.host, err = readHost(s.u); err != nil {
-		return nil, err
+	if s.host == nil {
+		if s.host, err = readHost(s.u); err != nil {
+			return nil, err
+		}
 	}
 	s.Blind = s.host.blind
 	if err := s.index(c); err != nil {

@@ -63,6 +63,12 @@ func (s *Speaker) Overlap(o files.Overlap, count int, loser id) job.Finding {
 	} else {
 		s.wayPastFiles(&d, other)
 	}
+	if fromIndex := func(p id) bool { return u.IsNew(p) && !u.Package(p).FromDeb() }; o.Kind == files.Overwrites && (fromIndex(loser) || fromIndex(other)) {
+		d.add("Contents shows no scripts, so this may be a diversion")
+		if s.c.Options().Policies.Of(job.FilesPass) <= job.Mark {
+			s.allowing(&d, job.FilesPass.Option(), job.Warn.String())
+		}
+	}
 	return s.finish(d)
 }
 
