@@ -18,16 +18,16 @@ _pkg_order() {
 	--log-level) choices='error warning info debug' ;;
 	--order-by) choices='pre-depends depends recommends suggests' ;;
 	--build-profiles) choices='nocheck nodoc nobiarch nojava nopython stage1 stage2' ;;
-	--arch) choices='amd64 arm64 armel armhf i386 ppc64el riscv64 s390x' ;;
+	--arch | --host-arch) choices='amd64 arm64 armel armhf i386 ppc64el riscv64 s390x' ;;
 	--remove | --keep) choices=$(dpkg-query -W -f '${Package}\n' 2>/dev/null) ;;
-	--install | --exclude) choices=$(apt-cache --no-generate pkgnames -- "$word" 2>/dev/null) ;;
+	--install | --exclude | --build | --rebuild-for) choices=$(apt-cache --no-generate pkgnames -- "$word" 2>/dev/null) ;;
 	*)
 		[[ $word == -* ]] || return 0 # a file name
 		choices='--status --installed --arch --virtual-packages --dpkg-versions
 			--check-only --order-only --order-by --install --upgrade --with-recommends
 			--exclude --remove --keep --allow-removals --autoremove --extended-states
 			--reinstall --allow-downgrade --ignore-hold --installable --commands
-			--build-order --build-profiles
+			--what-breaks --build-order --build --rebuild-for --forecast --build-deps --host-arch --build-profiles
 			--pre-depends --conflicts --breaks --replaces --depends --recommends --suggests --loops
 			--files --read-payloads --contents
 			--root --target-release --mirror --format --quiet --verbose --log-level --version --help'

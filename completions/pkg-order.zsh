@@ -26,6 +26,12 @@ _arguments -s -S \
 	'--ignore-hold[take an upgrade of a held package]' \
 	'--installable[judge each new package on its own]' \
 	'--build-order[sort source packages into waves]' \
+	'--what-breaks[judge the new packages as an upload]' \
+	'*--build=[only these sources, and those that they must have]:source:' \
+	'*--rebuild-for=[only the sources that build with these binaries]:package:_sequence _deb_packages - avail' \
+	'*--forecast=[the binaries of the suite that the sources come from]:file:_files' \
+	'*--build-deps=[choose what a checkout or a .dsc needs to build]:file:_files' \
+	'--host-arch=[the architecture of a cross build]:value:(amd64 arm64 armel armhf i386 ppc64el riscv64 s390x)' \
 	'*--build-profiles=[build with these profiles]:value:(nocheck nodoc nobiarch nojava nopython stage1 stage2)' \
 	'--commands=[run the command language]:file:_files' \
 	'--pre-depends=[policy of the pre-depends pass]:value:(stop mark warn summary ignore)' \

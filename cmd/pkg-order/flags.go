@@ -70,6 +70,12 @@ func (c *config) flags() *pflag.FlagSet {
 	f.BoolVar(&c.installable, "installable", false, "")
 	f.BoolVar(&c.building, "build-order", false, "")
 	f.Func("build-profiles", "", func(text string) error { return appendTo(&o.BuildProfiles)(profileList(text)) })
+	f.BoolVar(&o.WhatBreaks, "what-breaks", false, "")
+	f.Func("build", "", notEmpty(&o.Build.Sources, appendTo))
+	f.Func("rebuild-for", "", notEmpty(&o.Build.RebuildFor, appendNames))
+	f.Func("forecast", "", notEmpty(&c.sources.Forecast, appendTo))
+	f.Func("build-deps", "", notEmpty(&c.sources.BuildDeps, appendTo))
+	f.Func("host-arch", "", nonEmpty((*string)(&o.Build.HostArch)))
 	f.StringVar(&c.commands, "commands", "", "")
 	f.Func("order-by", "", c.addOrderBy)
 
@@ -121,6 +127,7 @@ func parseArguments(args []string) (*config, error) {
 	if c.help || c.version {
 		return c, nil
 	}
+	c.installable = c.installable || c.options.WhatBreaks
 	switch {
 	case c.checkOnly && !c.installable:
 		c.options.Mode = order.CheckOnly
@@ -130,7 +137,7 @@ func parseArguments(args []string) (*config, error) {
 		c.options.Mode = order.Installable
 	}
 	c.building = c.building || c.installable && c.sources.NamesSources()
-	if f.Changed("install") || c.request.Upgrade {
+	if f.Changed("install") || f.Changed("build-deps") || c.request.Upgrade {
 		c.options.Request = &c.request
 	}
 	if c.autoremove {
@@ -154,12 +161,17 @@ func (c *config) validate(f *pflag.FlagSet) error {
 		{flag: "commands", excludes: "install upgrade remove keep build-order installable check-only order-only root mirror status installed format"},
 		{flag: "order-only", excludes: "check-only installable"},
 		{flag: "installable", excludes: "install upgrade remove keep autoremove allow-removals"},
+		{flag: "what-breaks", excludes: "installable build-order commands order-only install build-deps upgrade keep autoremove allow-removals read-payloads contents", needs: "installed root status"},
+		{flag: "build-deps", excludes: "installable build-order commands autoremove"},
+		{flag: "build", excludes: "installable", needs: "build-order"},
+		{flag: "rebuild-for", excludes: "installable", needs: "build-order"},
+		{flag: "forecast", excludes: "installable", needs: "build-order"},
 		{flag: "read-payloads", excludes: "commands order-only installable"},
 		{flag: "contents", excludes: "commands order-only installable"},
 		{flag: "quiet", excludes: "verbose"},
-		{flag: "with-recommends", needs: "install upgrade"},
+		{flag: "with-recommends", needs: "install upgrade build-deps"},
 		{flag: "target-release", needs: "root"},
-		{flag: "target-release", needs: "install upgrade build-order"},
+		{flag: "target-release", needs: "install upgrade build-deps build-order"},
 		{flag: "autoremove", needs: "remove allow-removals"},
 	} {
 		excluded, needed := strings.Fields(rule.excludes), strings.Fields(rule.needs)
@@ -189,9 +201,9 @@ func (c *config) validate(f *pflag.FlagSet) error {
 		return errors.New("--order-only reads no status unless one is named, so --remove needs --status")
 	case (c.checkOnly || c.installable) && c.format != report.Text && c.format != report.JSON:
 		return fmt.Errorf("--format=%s shows a plan, and a check makes none; use text or json", c.format)
-	case c.sources.Root != "" && operands == 0 && c.options.Request == nil && !c.installable && !f.Changed("remove"):
+	case c.sources.Root != "" && operands == 0 && c.options.Request == nil && (!c.installable || c.options.WhatBreaks) && !f.Changed("remove"):
 		return errors.New("say what to do on that system: name new packages, or use --install, --upgrade or --remove")
-	case c.commands == "" && c.sources.Root == "" && operands == 0 && !c.installsFiles() && (!f.Changed("remove") || f.Changed("install") || f.Changed("upgrade")):
+	case c.commands == "" && c.sources.Root == "" && operands == 0 && !c.installsFiles() && (!f.Changed("remove") || c.options.Request != nil):
 		return errors.New("name the new packages: an index, .deb files or a directory of them; --root=/ takes this machine's lists")
 	}
 	return nil

@@ -18,6 +18,7 @@ package build
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"iter"
 	"slices"
 
@@ -55,6 +56,8 @@ type Build struct {
 	// Old lists the existing binaries that it uses although the sources make them
 	// anew: the new ones come later, or do not fit.
 	Old []*control.Package
+	// Why says why the source is built, if the options pick only some.
+	Why string
 }
 
 // Links yields each source that is built, with each whose new binaries it uses.
@@ -73,12 +76,22 @@ func (p *Plan) Links() iter.Seq2[*control.Package, *control.Package] {
 // Order sorts sources into waves. binaries, which may be nil, are those that exist
 // already. Of several versions of a source, the highest is built.
 //
+// [job.BuildOptions] can pick some of the sources. The plan is then about these alone.
+//
 // A source that has no environment is a finding of the depends pass. A loop is one
 // of the loops pass; if it has no way in, it stops the run unless the policy is Mark.
 func Order(ctx context.Context, sources []*control.Source, binaries *control.List, options job.Options) (*Plan, error) {
 	in := admit(sources, binaries, options)
+	if in.machine.Host != in.options.Arch {
+		return nil, fmt.Errorf("a cross build can be judged but not ordered, so %s cannot be used here", options.Spell.Of(job.HostArchOption))
+	}
 	in.keepLatest()
+	why, unknown := in.pick(ctx)
+	if unknown != nil {
+		return &Plan{Arch: in.options.Arch, Findings: unknown}, nil
+	}
 	p := newPlanner(ctx, newSet(in))
+	p.why = why
 	plan := p.plan()
 	if err := cmp.Or(ctx.Err(), p.u.VersionsErr()); err != nil {
 		return nil, err
@@ -88,7 +101,7 @@ func Order(ctx context.Context, sources []*control.Source, binaries *control.Lis
 
 // Judge judges each source on its own, and returns a plan without waves that has
 // a finding for each source to which the binaries give no environment. As in
-// dose-builddebcheck, every version counts.
+// dose-builddebcheck, every version counts. The build may be a cross build.
 func Judge(ctx context.Context, sources []*control.Source, binaries *control.List, options job.Options) (*Plan, error) {
 	in := admit(sources, binaries, options)
 	all := &control.List{}

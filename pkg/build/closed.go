@@ -55,10 +55,7 @@ func (o *opener) explain(circle []node) (waits []say.Wait) {
 	for i, n := range circle {
 		next := circle[(i+1)%len(circle)]
 		o.restrict(anything)
-		w, found := o.wait(n, func(builder node) bool { return builder == next })
-		if !found { // the search has come upon another environment this time
-			w = say.Wait{Source: o.ids[n], Builder: o.ids[next], Binary: o.made.At(next)[0]}
-		}
+		w := o.waitFor(n, next)
 		w.Profiles = o.cuttingProfiles(n, next)
 		waits = append(waits, w)
 	}
@@ -70,7 +67,7 @@ func (o *opener) explain(circle []node) (waits []say.Wait) {
 func (o *opener) cuttingProfiles(n, builder node) []string {
 	cuts := func(more ...string) bool {
 		target := control.NewTarget(o.options.Arch, slices.Concat(o.options.BuildProfiles, more)...)
-		needs := o.relations(o.sources[n], control.Depends, target)
+		needs := o.machine.Needs(o.sources[n], target)
 		if o.lenient[n] {
 			needs = slices.DeleteFunc(needs, func(need control.Relation) bool {
 				return len(o.best(slices.Collect(o.u.Lookup(o.ids[n], control.Depends, need)))) == 0 && !o.makes(builder, n, need)

@@ -8,6 +8,7 @@ import (
 
 	"pkg-order/internal/model/say"
 	"pkg-order/internal/model/search"
+	"pkg-order/internal/model/standin"
 	"pkg-order/internal/model/universe"
 	"pkg-order/pkg/control"
 	"pkg-order/pkg/job"
@@ -15,9 +16,10 @@ import (
 
 // An environment is what matters for the order of the binaries that a build has.
 type environment struct {
-	after []node // the sources that make some of them
-	old   []id
-	novel bool // some do not exist yet
+	after    []node // the sources that make some of them
+	old      []id
+	changing []id // those for whose sake sources are rebuilt
+	novel    bool // some do not exist yet
 }
 
 // A solver finds environments.
@@ -52,7 +54,7 @@ func newSolver(ctx context.Context, set *set, pool *search.Pool, lenient []bool)
 	v.essentials = v.s.Essentials(pool, v.best)
 	v.base = slices.Clone(v.essentials.Conditions)
 	if v.size() > 0 {
-		v.base = append(v.base, v.condition(0, []control.Relation{buildEssential}))
+		v.base = append(v.base, v.condition(0, []control.Relation{standin.BuildEssential}))
 	}
 	v.restrict(anything)
 	return v
@@ -164,6 +166,9 @@ func (v *solver) environment(n node) (env environment, ok bool) {
 		if builder := v.builder[pick.Node]; builder != nobody && !v.seen[builder] {
 			env.after, v.seen[builder] = append(env.after, builder), true
 		}
+		if v.changing[pick.Node] {
+			env.changing = append(env.changing, pick.Node)
+		}
 		if env.novel = env.novel || v.ages[pick.Node] == novel; v.ages[pick.Node] == old {
 			env.old = append(env.old, pick.Node)
 		}
@@ -183,13 +188,22 @@ func (v *solver) failure(n node) (f job.Finding, blamed node) {
 		for _, c := range v.u.Candidates(chain[len(chain)-1].Rel) {
 			blamed = max(blamed, v.builder[c])
 		}
-		return v.say.Chain(chain), blamed
+		return v.say.RuledOut(v.pool, p), blamed
 	}
 	nogood, err := v.solve(n)
 	if nogood == nil {
 		return v.say.GaveUp(p, cmp.Or(err, search.ErrTooHard)), nobody
 	}
 	return v.say.Refuted(p, v.s.Refute(nogood), v.essentials.Package), nobody
+}
+
+// waitFor says why a source waits for a builder that it is known to wait for.
+func (v *solver) waitFor(n, builder node) say.Wait {
+	w, found := v.wait(n, func(other node) bool { return other == builder })
+	if !found { // the search has come upon another environment this time
+		w = say.Wait{Source: v.ids[n], Builder: v.ids[builder], Binary: v.made.At(builder)[0]}
+	}
+	return w
 }
 
 // wait returns the shortest way by which a source's environment comes to hold a

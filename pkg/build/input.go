@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"pkg-order/internal/model/say"
+	"pkg-order/internal/model/standin"
 	"pkg-order/internal/model/universe"
 	"pkg-order/internal/util/prose"
 	"pkg-order/pkg/control"
@@ -14,19 +15,20 @@ import (
 	"pkg-order/pkg/virtual"
 )
 
-// buildEssential is what every source needs without saying so.
-const buildEssential control.Relation = "build-essential"
-
 // An input is the sources that count, and the binaries that exist.
 type input struct {
 	options job.Options
 	rules   virtual.Rules
+	machine standin.Builder
 	target  control.Target
 
 	sources  []*control.Source // by name, the highest version first
 	skipped  []job.Skip
 	binaries *control.List
 	latest   map[string]*control.Package // of the native binaries, by name
+	later    *laterSuite
+	// sparing is set while sources are picked: existing binaries then come first.
+	sparing bool
 
 	// packages stand for the sources in the universe, and shown for those in a plan.
 	packages []*control.Package
@@ -34,34 +36,51 @@ type input struct {
 }
 
 func admit(sources []*control.Source, binaries *control.List, options job.Options) *input {
-	if options.Arch == "" {
-		options.Arch = virtual.NativeArch(binaries, nil)
-	}
+	options.Arch = universe.Native(&options, notFor(options.Build.HostArch, binaries), nil)
 	if options.Arch == control.ArchAll {
 		options.Arch = thisMachine()
 	}
-	in := &input{
-		options: options, rules: virtual.Rules{Native: options.Arch, Versions: options.Versions}, target: control.NewTarget(options.Arch, options.BuildProfiles...),
-		binaries: binaries, latest: make(map[string]*control.Package, binaries.Len()),
-	}
-	for p := range binaries.All() {
-		if known := in.latest[p.Name]; p.Architecture.On(options.Arch) == options.Arch &&
-			(known == nil || cmp.Or(in.rules.Compare(p.Version, known.Version), control.Compare(p, known)) > 0) {
-			in.latest[p.Name] = p
-		}
-	}
+	in := &input{options: options, rules: virtual.Rules{Native: options.Arch, Versions: options.Versions}, binaries: binaries}
+	in.machine = standin.Builder{Native: options.Arch, Host: cmp.Or(options.Build.HostArch, options.Arch), NeverNative: func(name string) bool {
+		return in.latest[name] != nil && in.latest[name].MultiArch == control.MultiArchForeign // as for dpkg-checkbuilddeps
+	}}
+	in.target, in.latest = control.NewTarget(in.machine.Host, options.BuildProfiles...), in.latestOf(binaries)
+	in.later = newLaterSuite(in.latestOf(options.Build.Forecast))
 	excluded := in.takeExclusions(sources)
 	for _, s := range slices.SortedFunc(slices.Values(sources), in.compare) {
 		switch {
 		case excluded[s]:
 			in.skip(s, say.ExcludedSource)
 		case !s.BuildsOn(in.target):
-			in.skip(s, say.OtherArchSource(options.Arch))
+			in.skip(s, say.OtherArchSource(in.machine.Host))
 		default:
 			in.sources = append(in.sources, s)
 		}
 	}
 	return in
+}
+
+// latestOf returns the highest version of each native package, by name.
+func (in *input) latestOf(list *control.List) map[string]*control.Package {
+	latest := make(map[string]*control.Package, list.Len())
+	for p := range list.All() {
+		if known := latest[p.Name]; p.Architecture.On(in.options.Arch) == in.options.Arch &&
+			(known == nil || cmp.Or(in.rules.Compare(p.Version, known.Version), control.Compare(p, known)) > 0) {
+			latest[p.Name] = p
+		}
+	}
+	return latest
+}
+
+// notFor returns the binaries that show which machine builds: those that are not
+// for the host of a cross build.
+func notFor(host control.Arch, binaries *control.List) *control.List {
+	if host == "" {
+		return binaries
+	}
+	others := &control.List{}
+	others.Add(slices.DeleteFunc(slices.Collect(binaries.All()), func(p *control.Package) bool { return p.Architecture == host })...)
+	return others
 }
 
 // thisMachine returns Debian's name for the architecture of this program.
@@ -107,7 +126,7 @@ func (in *input) skip(s *control.Source, reason string) {
 }
 
 func (in *input) describe(s *control.Source) *control.Package {
-	return &control.Package{Name: s.Name, Version: s.Version, Architecture: in.options.Arch, Filename: s.Filename}
+	return &control.Package{Name: s.Name, Version: s.Version, Architecture: in.machine.Host, Filename: s.Filename}
 }
 
 // keepLatest skips the sources that nobody would build any more.
@@ -129,49 +148,14 @@ func (in *input) keepLatest() {
 	})
 }
 
-// addSources adds a package for each source, which depends on what its build
-// needs and conflicts with what that cannot have.
+// addSources adds a stand-in for each source.
 func (in *input) addSources(list *control.List) {
-	in.shown = make(map[*control.Package]*control.Package, len(in.sources))
+	in.packages, in.shown = nil, make(map[*control.Package]*control.Package, len(in.sources))
 	for _, s := range in.sources {
-		shown := in.describe(s)
-		p := shown.WithRelations(control.RelationFields{
-			control.Depends: in.relations(s, control.Depends, in.target), control.Conflicts: in.relations(s, control.Conflicts, in.target),
-		})
-		p.Name = say.SourcePrefix + s.Name
-		in.packages, in.shown[p] = append(in.packages, p), shown
+		p := in.machine.Package(s, in.target)
+		in.packages, in.shown[p] = append(in.packages, p), in.describe(s)
 	}
 	list.Add(in.packages...)
-}
-
-func (in *input) relations(s *control.Source, kind control.Kind, target control.Target) []control.Relation {
-	relations := s.Relations(kind, target)
-	for i, relation := range relations {
-		if strings.Contains(string(relation), ":"+string(control.ArchNative)) {
-			relations[i] = rewrite(relation, in.native)
-		}
-	}
-	if kind == control.Depends {
-		return append(relations, buildEssential)
-	}
-	return relations
-}
-
-// native puts the architecture in place of ":native". dpkg-checkbuilddeps takes no
-// "Multi-Arch: foreign" package for it, so there it stays, and matches nothing.
-func (in *input) native(alt control.Alternative) control.Alternative {
-	if p := in.latest[alt.Name]; alt.Arch == control.ArchNative && (p == nil || p.MultiArch != control.MultiArchForeign) {
-		alt.Arch = in.options.Arch
-	}
-	return alt
-}
-
-func rewrite(relation control.Relation, change func(control.Alternative) control.Alternative) control.Relation {
-	var texts []string
-	for alt := range relation.Alternatives() {
-		texts = append(texts, change(alt).String())
-	}
-	return control.Relation(strings.Join(texts, " | "))
 }
 
 func (in *input) showPackage(p *control.Package) *control.Package { return cmp.Or(in.shown[p], p) }

@@ -65,8 +65,17 @@ func (o *opener) openLoops(ctx context.Context) (first [][]node) {
 	return first
 }
 
+// A standIn says which old binaries may open a loop.
+type standIn uint8
+
+const (
+	noOld         standIn = iota
+	unchangingOld         // but none for whose sake the sources are rebuilt
+	anyOld
+)
+
 // open gives a source of a loop an environment that waits for none of the loop.
-// The best is one that takes no old binary; next, one that many wait for and that
+// The best is one with the lowest standIn; next, one that many wait for and that
 // waits for few. In a large loop it opens several, to split it less often.
 func (o *opener) open(loop []node) bool {
 	const membersForEach = 200
@@ -74,12 +83,15 @@ func (o *opener) open(loop []node) bool {
 		o.inLoop[n] = true
 	}
 	candidates, opened := o.byGain(loop), 0
-	for _, withOld := range []bool{false, true} {
+	for with := noOld; with <= anyOld; with++ {
+		if with == anyOld && (opened > 0 || len(o.options.Build.RebuildFor) == 0) {
+			break
+		}
 		for _, n := range candidates {
 			if opened > len(loop)/membersForEach {
 				break
 			}
-			if o.inLoop[n] && (withOld || o.envs[n].novel) && (opened == 0 || o.reachesItself(n)) && o.openAt(n, loop, withOld) {
+			if o.inLoop[n] && (with > noOld || o.envs[n].novel) && (opened == 0 || o.reachesItself(n)) && o.openAt(n, loop, with) {
 				o.inLoop[n] = false
 				opened++
 			}
@@ -121,11 +133,15 @@ func (o *opener) reachesItself(start node) bool {
 	return false
 }
 
-func (o *opener) openAt(n node, loop []node, withOld bool) bool {
+func (o *opener) openAt(n node, loop []node, with standIn) bool {
 	o.restrict(func(p id) bool {
 		builder := o.builder[p]
-		if builder == nobody {
-			return withOld || o.ages[p] != old
+		switch {
+		case builder != nobody:
+		case o.changing[p]: // one that the build has anyway is no stand-in
+			return with == anyOld || slices.Contains(o.envs[n].changing, p)
+		default:
+			return with > noOld || o.ages[p] != old
 		}
 		_, givenUp := slices.BinarySearch(o.without[n], builder)
 		return !o.inLoop[builder] && !givenUp

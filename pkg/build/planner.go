@@ -11,6 +11,7 @@ import (
 	"pkg-order/internal/model/change"
 	"pkg-order/internal/model/search"
 	"pkg-order/internal/util/prose"
+	"pkg-order/pkg/control"
 	"pkg-order/pkg/job"
 )
 
@@ -20,6 +21,7 @@ type planner struct {
 	*set
 	ctx    context.Context
 	solver *solver
+	why    map[*control.Source]string
 
 	// wished is the environment that each source would have if all were built.
 	wished   []environment
@@ -90,13 +92,12 @@ func (p *planner) mark(n, first node) {
 
 // check is the depends pass, for some sources.
 func (p *planner) check(sources []node) {
-	pool := search.NewPool(p.u, p.isBarred, func(id, rel) bool { return true })
-	p.solver = newSolver(p.ctx, p.set, pool, p.lenient)
+	p.renewSolver()
 	policy := p.options.Policies.Of(job.DependsPass)
 	if len(p.marks) > 0 { // they had an environment until another was left out
 		policy = job.Mark
 	}
-	failed := p.wish(pool, sources)
+	failed := p.wish(sources)
 	var marks [][2]node
 	for _, n := range failed {
 		if policy == job.Ignore || p.ctx.Err() != nil {
@@ -119,17 +120,27 @@ func (p *planner) check(sources []node) {
 			p.mark(m[0], m[1])
 		}
 	default:
-		for _, n := range failed {
-			p.lenient[n] = true
-		}
-		p.wish(pool, failed)
+		p.excuse(failed)
 	}
+}
+
+// renewSolver makes a solver that knows of the marks so far.
+func (p *planner) renewSolver() {
+	p.solver = newSolver(p.ctx, p.set, search.NewPool(p.u, p.isBarred, func(id, rel) bool { return true }), p.lenient)
+}
+
+// excuse gives sources that have no environment as much of one as can be had.
+func (p *planner) excuse(failed []node) {
+	for _, n := range failed {
+		p.lenient[n] = true
+	}
+	p.wish(failed)
 }
 
 // wish finds environments on all processors, and returns the sources that have
 // none. A solver forgets all between batches, so that no result depends on which
 // one takes a batch.
-func (p *planner) wish(pool *search.Pool, sources []node) (failed []node) {
+func (p *planner) wish(sources []node) (failed []node) {
 	const batchSize, mostWorkers = 256, 8
 	batches := slices.Collect(slices.Chunk(sources, batchSize))
 	found := make([]bool, p.size())
@@ -137,7 +148,7 @@ func (p *planner) wish(pool *search.Pool, sources []node) (failed []node) {
 	var workers sync.WaitGroup
 	for range min(runtime.GOMAXPROCS(0), mostWorkers, len(batches)) {
 		workers.Go(func() {
-			v := newSolver(p.ctx, p.set, pool, p.lenient)
+			v := newSolver(p.ctx, p.set, p.solver.pool, p.lenient)
 			for at := int(taken.Add(1)); at <= len(batches) && p.ctx.Err() == nil; at = int(taken.Add(1)) {
 				v.restrict(anything)
 				for _, n := range batches[at-1] {
@@ -173,7 +184,7 @@ func (p *planner) schedule(plan *Plan) {
 	for _, w := range waves {
 		builds := prose.Map(w.sources, func(n node) Build {
 			plan.after[n] = s.envs[n].after
-			return Build{Source: plan.Sources[n], Old: p.u.Packages(s.envs[n].old)}
+			return Build{Source: plan.Sources[n], Old: p.u.Packages(s.envs[n].old), Why: p.why[p.sources[n]]}
 		})
 		plan.Waves = append(plan.Waves, Wave{builds, w.reason})
 	}

@@ -44,11 +44,12 @@ type set struct {
 	u   *universe.Universe
 	say *say.Speaker
 
-	ids     []id                  // by node
-	made    graph.Lists[node, id] // its binaries
-	builder []node                // by ID; nobody unless a source makes it
-	ages    []age                 // by ID
-	ranked  graph.Lists[rel, id]  // the candidates of a need, the best first
+	ids      []id                  // by node
+	made     graph.Lists[node, id] // its binaries
+	builder  []node                // by ID; nobody unless a source makes it
+	ages     []age                 // by ID
+	ranked   graph.Lists[rel, id]  // the candidates of a need, the best first
+	changing []bool                // by ID: the rebuild is for its sake
 }
 
 func newSet(in *input) *set {
@@ -76,8 +77,32 @@ func newSet(in *input) *set {
 			}
 		}
 	}
+	s.changing = make([]bool, u.Len())
+	for _, name := range in.options.Build.RebuildFor {
+		for _, p := range s.answering(name) {
+			s.changing[p] = true
+		}
+	}
 	s.rankAll()
 	return s
+}
+
+// answering returns the binaries that a user means by a name: those that bear it,
+// or else those that provide it.
+func (s *set) answering(name string) []id {
+	pattern := universe.ParsePattern(name)
+	found := s.u.Find(pattern)
+	if len(found) == 0 {
+		return s.u.Providers(pattern)
+	}
+	return found
+}
+
+func (s *set) isUnbuilt(p id) bool { return s.builder[p] != nobody }
+
+// spare puts existing binaries before unbuilt ones, while sources are picked.
+func (s *set) spare(a, b id) int {
+	return oneIf(s.sparing && s.isUnbuilt(a)) - oneIf(s.sparing && s.isUnbuilt(b))
 }
 
 func (s *set) size() node { return node(len(s.ids)) }
@@ -94,12 +119,15 @@ func (s *set) rankAll() {
 		if candidates := u.Candidates(r); u.IsNeed(r) && len(candidates) == 1 {
 			s.ranked.Add(candidates...)
 		} else if u.IsNeed(r) {
+			var all []id
 			for alt := range u.Text(r).Alternatives() {
 				matches := slices.Collect(u.Lookup(u.Owners(r)[0], u.Kind(r), control.Relation(alt.String())))
 				isProvider := func(p id) int { return oneIf(u.Package(p).Name != alt.Name) }
 				slices.SortFunc(matches, func(a, b id) int { return cmp.Or(isProvider(a)-isProvider(b), s.prefer(a, b)) })
-				s.ranked.Add(matches...)
+				all = append(all, matches...)
 			}
+			slices.SortStableFunc(all, s.spare)
+			s.ranked.Add(all...)
 		}
 		s.ranked.Close()
 	}
@@ -110,6 +138,7 @@ func (s *set) rankAll() {
 func (s *set) prefer(a, b id) int {
 	p, q := s.u.Package(a), s.u.Package(b)
 	order := cmp.Or(
+		s.spare(a, b),
 		oneIf(s.u.IsNative(b))-oneIf(s.u.IsNative(a)),
 		oneIf(s.ages[a] == old)-oneIf(s.ages[b] == old),
 		cmp.Compare(q.Priority, p.Priority),

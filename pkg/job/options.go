@@ -13,6 +13,10 @@ import (
 // under the default policies.
 type Options struct {
 	Mode Mode
+	// WhatBreaks, in the mode Installable, takes the new packages for an upload to
+	// the installed ones: they replace their namesakes, and Remove drops others.
+	// The findings are then what fails afterwards and is new or did not fail before.
+	WhatBreaks bool
 	// Request, if set, makes the new packages a repository to choose from.
 	Request  *Request
 	Policies Policies
@@ -23,6 +27,8 @@ type Options struct {
 	Arch control.Arch
 	// BuildProfiles names the profiles under which source packages are built.
 	BuildProfiles []string
+	// Build says which source packages are built, and for what.
+	Build BuildOptions
 	// Versions, if set, orders versions in place of the built-in order.
 	Versions control.Comparer
 	// Virtual names are worded as such in messages. Nil is Debian Policy's list.
@@ -81,6 +87,9 @@ type Request struct {
 	// Packages are to be installed as they are, such as a downloaded .deb file.
 	// They need not be in the repository.
 	Packages []*control.Package
+	// BuildDeps holds sources whose builds the system is to be ready for, as after
+	// apt-get build-dep.
+	BuildDeps []*control.Source
 	// Upgrade takes the highest version that fits of every installed package.
 	Upgrade bool
 	// WithRecommends follows Recommends too, where they can be met.

@@ -32,9 +32,14 @@ func Build(ctx context.Context, sources []*control.Source, binaries *control.Lis
 	result := r.newResult(plan.Findings)
 	result.Builds, result.Arch, result.Offered = plan, plan.Arch, len(plan.Sources)
 	result.Marked, result.Skipped, result.Loops = plan.Marked, plan.Skipped, plan.Loops
+	if len(options.Build.Sources)+len(options.Build.RebuildFor) > 0 {
+		result.Why = make(map[*control.Package]string)
+	}
 	for _, wave := range plan.Waves {
 		for _, b := range wave.Builds {
-			result.Packages = append(result.Packages, b.Source)
+			if result.Packages = append(result.Packages, b.Source); b.Why != "" {
+				result.Why[b.Source] = b.Why
+			}
 		}
 	}
 	slices.SortFunc(result.Packages, control.Compare)
@@ -51,6 +56,9 @@ func (n noter) addBuildNotes(sources []*control.Source) {
 	for _, s := range sources {
 		known.Add(&control.Package{Name: s.Name, Version: s.Version})
 	}
+	if host := n.options.Build.HostArch; host != "" && !slices.ContainsFunc(slices.Collect(n.offered.All()), func(p *control.Package) bool { return p.Architecture == host }) {
+		n.note("none of the binaries is for %s; name that architecture's index too", host)
+	}
 	n.noteAbsent(n.options.Exclude, known, "neither a source nor a binary", "exclude")
 	lacks := n.options.Mode != Installable && slices.ContainsFunc(n.result.Findings, n.lacksPackage)
 	switch depends := job.DependsPass.Option(); {
@@ -58,6 +66,8 @@ func (n noter) addBuildNotes(sources []*control.Source) {
 		n.note("there are no sources in the input")
 	case lacks && n.offered.Len() == 0:
 		n.note("no binaries are named; name their index after the sources, or order the sources among themselves with %s", n.result.Spell(depends, job.Ignore.String()))
+	case lacks && len(n.options.Build.Sources) > 0 && n.options.Build.Forecast == nil:
+		n.note("the sources do not show what their binaries will provide; name the index of their own suite in %s", n.result.Spell(job.ForecastOption))
 	case lacks:
 		n.note("add what is missing to the sources or the binaries, or leave out what needs it with %s", n.result.Spell(depends, job.Mark.String()))
 	case n.options.Mode == Installable && n.offered.Len() == 0:
@@ -84,7 +94,7 @@ func (s Sources) LoadBuild(options *Options) (sources []*control.Source, binarie
 		}
 	}
 	indexes = append(indexes, s.Installed...)
-	if err := readsStdinOnce(slices.Concat(sourcePaths, indexes)); err != nil {
+	if err := readsStdinOnce(slices.Concat(sourcePaths, indexes, s.Forecast)); err != nil {
 		return nil, nil, err
 	}
 	s.Reader.Fields = append(slices.Clone(s.Reader.Fields), "Source") // it shows binaries that have versions of their own
@@ -93,6 +103,9 @@ func (s Sources) LoadBuild(options *Options) (sources []*control.Source, binarie
 	group.Go(func() { sources, sourcesErr = s.readSourcePackages(sourcePaths) })
 	if binaries, err = s.readIndexes(indexes); err == nil && s.Root != "" {
 		err = s.addRootBinaries(binaries, options)
+	}
+	if err == nil && len(s.Forecast) > 0 {
+		options.Build.Forecast, err = s.readIndexes(s.Forecast)
 	}
 	group.Wait()
 	if err := errors.Join(sourcesErr, err); err != nil {

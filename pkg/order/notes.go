@@ -25,7 +25,11 @@ func (n noter) note(format string, args ...any) {
 }
 
 func (n noter) addNotes() {
-	n.noteAbsent(n.options.Remove, n.installed, "not installed", "remove")
+	absence := "not installed"
+	if n.options.WhatBreaks {
+		absence = "not in the base"
+	}
+	n.noteAbsent(n.options.Remove, n.installed, absence, "remove")
 	n.noteAbsent(n.options.Keep, n.installed, "not installed", "keep")
 	n.noteAbsent(n.options.Exclude, n.offered, "not among the new packages", "exclude")
 	if n.offered != nil && n.offered.Len() == 0 && n.options.Remove == nil && n.options.Request == nil {

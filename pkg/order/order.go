@@ -5,6 +5,7 @@ package order
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 
 	"pkg-order/internal/model/choose"
@@ -58,7 +59,7 @@ func RunContext(ctx context.Context, incoming, installed *control.List, options 
 type run struct{ options Options }
 
 func (r run) newResult(findings []job.Finding) *Result {
-	return &Result{Mode: r.options.Mode, Arch: r.options.Arch, Plan: &tsort.Plan{}, Findings: findings, options: r.options}
+	return &Result{Mode: r.options.Mode, WhatBreaks: r.options.WhatBreaks, Arch: r.options.Arch, Plan: &tsort.Plan{}, Findings: findings, options: r.options}
 }
 
 func (r run) fill(ctx context.Context, result *Result, incoming, installed *control.List) (err error) {
@@ -87,6 +88,9 @@ func (r run) fill(ctx context.Context, result *Result, incoming, installed *cont
 func newRun(options *Options) (run, error) {
 	if options.Mode > Installable {
 		return run{}, fmt.Errorf("the mode %d is unknown", options.Mode)
+	}
+	if options.WhatBreaks && options.Mode != Installable {
+		return run{}, errors.New("WhatBreaks needs the mode Installable")
 	}
 	options.Logger = logging.OrSilent(options.Logger)
 	r := run{options: *options}

@@ -30,10 +30,11 @@ func (o Outcome) String() string { return prose.Name(outcomeNames, o) }
 
 // Result is all that a run found out.
 type Result struct {
-	Outcome Outcome
-	Mode    Mode
-	Arch    control.Arch // the native architecture
-	Offered int          // how many new packages there were to begin with
+	Outcome    Outcome
+	Mode       Mode
+	Arch       control.Arch // the native architecture
+	WhatBreaks bool         // as in the options
+	Offered    int          // how many new packages there were to begin with
 
 	// Plan is never nil. It has no steps if the run stopped or only checked.
 	Plan     *tsort.Plan

@@ -1,6 +1,7 @@
 package order
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -19,8 +20,8 @@ import (
 // Autoremove if that is set, and Request, in which the paths of .deb files become
 // Packages.
 func (s Sources) Load(options *Options) (incoming, installed *control.List, err error) {
-	if options.Request != nil {
-		if options.Request, err = s.readRequest(*options.Request); err != nil {
+	if options.Request != nil || len(s.BuildDeps) > 0 {
+		if options.Request, err = s.readRequest(*cmp.Or(options.Request, &job.Request{})); err != nil {
 			return nil, nil, err
 		}
 	}
@@ -90,7 +91,7 @@ func (s Sources) readRoot(options *Options) (incoming, installed *control.List, 
 		logging.OrSilent(s.Reader.Logger).Warn(warning.Error())
 	}
 	// Nobody wants all that a system's sources offer installed.
-	if options.Request != nil || options.Mode == Installable && len(s.Operands) == 0 {
+	if options.Request != nil || options.Mode == Installable && len(s.Operands) == 0 && !options.WhatBreaks {
 		err = s.addLists(system, incoming, options)
 	} else if options.Mode == Installable { // they are what the new packages build on
 		base := &control.List{}

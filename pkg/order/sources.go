@@ -36,6 +36,10 @@ type Sources struct {
 	Installed []string
 	// ExtendedStates names apt's record of automatic packages.
 	ExtendedStates string
+	// Forecast names indexes for [job.BuildOptions.Forecast].
+	Forecast []string
+	// BuildDeps names checkouts or .dsc files for [job.Request.BuildDeps].
+	BuildDeps []string
 
 	// Root names the directory of a system, as package apt reads it, in place of
 	// this machine. The fields above override it. Only [Sources.Load] reads its lists.
@@ -116,6 +120,11 @@ func (s Sources) readRequest(request job.Request) (*job.Request, error) {
 	if err != nil {
 		return nil, err
 	}
+	sources, err := s.Reader.ReadSources(s.BuildDeps...)
+	if err != nil {
+		return nil, err
+	}
+	request.BuildDeps = slices.Concat(request.BuildDeps, sources)
 	request.Install = slices.DeleteFunc(slices.Clone(request.Install), isPath)
 	request.Packages = slices.AppendSeq(slices.Clone(request.Packages), files.All())
 	return &request, nil

@@ -41,15 +41,16 @@ type Step struct {
 
 // A Finding is a [job.Finding] in a Document.
 type Finding struct {
-	Pass     job.Pass         `json:"pass"`
-	Policy   job.Policy       `json:"policy"`
-	Package  Package          `json:"package"`
-	Relation control.Relation `json:"relation"`
-	Message  string           `json:"message"`
-	Cause    string           `json:"cause"`
-	Kind     job.Kind         `json:"kind"`
-	Others   []string         `json:"others"`
-	Remedies []Remedy         `json:"remedies"`
+	Pass      job.Pass         `json:"pass"`
+	Policy    job.Policy       `json:"policy"`
+	Package   Package          `json:"package"`
+	Relation  control.Relation `json:"relation"`
+	Message   string           `json:"message"`
+	Cause     string           `json:"cause"`
+	Kind      job.Kind         `json:"kind"`
+	Others    []string         `json:"others"`
+	Remedies  []Remedy         `json:"remedies"`
+	RootCause string           `json:"root_cause"`
 }
 
 // A Remedy is a [job.Remedy] in a Document.
@@ -160,7 +161,7 @@ func (d documenter) step(s tsort.Step) Step {
 func (d documenter) finding(f job.Finding) Finding {
 	return Finding{
 		Pass: f.Pass, Policy: f.Policy, Package: d.pkg(f.Package), Relation: f.Relation, Message: text(f.Message), Cause: d.name(f.Cause),
-		Kind: f.Kind, Others: prose.Map(f.Others(), d.name),
+		Kind: f.Kind, RootCause: text(f.RootCause), Others: prose.Map(f.Others(), d.name),
 		Remedies: prose.Map(f.Remedies(), func(r job.Remedy) Remedy { return Remedy{r.Action, r.Option, prose.Map(r.Values, text)} }),
 	}
 }

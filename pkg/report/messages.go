@@ -122,16 +122,17 @@ func (m messenger) writeGroup(findings []check.Finding, effects map[*control.Pac
 	} else if m.Outcome == order.Stopped && policy != check.Stop {
 		most = m.limit(mostAsides)
 	}
+	causes := m.writeCauses(findings)
 	for _, f := range findings[:min(len(findings), most)] {
 		switch policy {
 		case check.Stop:
-			m.say(red, fmt.Sprintf("error [%s]", pass), f.Message)
+			m.say(red, fmt.Sprintf("error [%s]", pass), m.shortened(f, causes))
 		case check.Mark:
 			m.say(yellow, fmt.Sprintf("%s %s [%s]", m.markVerb(f.Package), m.name(f.Package), pass), f.Message)
 			m.writeEffects(effects[f.Package])
 			delete(effects, f.Package)
 		default:
-			m.say(yellow, fmt.Sprintf("warning [%s]", pass), f.Message)
+			m.say(yellow, fmt.Sprintf("warning [%s]", pass), m.shortened(f, causes))
 		}
 	}
 	if len(findings) > most {

@@ -35,6 +35,12 @@ func Summary(result *order.Result) string {
 		judged, verb = prose.Count(result.Offered, "source")+" judged", "built"
 	}
 	switch {
+	case result.WhatBreaks && errors == 0:
+		return "the change breaks nothing"
+	case result.WhatBreaks && undecided == 0:
+		return prose.Count(errors, "package") + " cannot be installed after the change"
+	case result.WhatBreaks:
+		return fmt.Sprintf("%s cannot be installed after the change, and for %d it is not known", prose.Count(errors-undecided, "package"), undecided)
 	case result.Mode == order.Installable && errors == 0:
 		return judged + "; all can be " + verb
 	case result.Mode == order.Installable && undecided > 0:

@@ -3,150 +3,137 @@ package resolve
 import (
 	"cmp"
 	"context"
-	"errors"
+	"maps"
 	"slices"
 
 	"pkg-order/internal/model/change"
-	"pkg-order/internal/model/files"
 	"pkg-order/internal/model/say"
-	"pkg-order/internal/model/search"
 	"pkg-order/internal/model/universe"
+	"pkg-order/internal/util/prose"
 	"pkg-order/pkg/control"
 	"pkg-order/pkg/job"
+	"pkg-order/pkg/virtual"
 )
 
 // Judge judges each package of a repository on its own, and returns a finding
-// for each that no choice of other packages lets be installed.
-//
-// The packages of base, which may be nil, can be used but are not judged. As in
+// for each that no choice of other packages lets be installed. As in
 // dose-debcheck, a package must also get on with the Essential ones.
+//
+// The packages of base, which may be nil, can be used but are not judged. A
+// dependency of theirs that none of them meets is passed over, and a package that
+// passes only for that reason gets a warning. See also [job.Options.WhatBreaks].
 func Judge(ctx context.Context, repository, base *control.List, options Options) ([]job.Finding, error) {
 	options.Arch = universe.Native(&options, repository, base)
-	all, inBase := repository, make(map[*control.Package]bool)
-	if base.Len() > 0 {
-		all = &control.List{}
-		all.Merge(repository)
-		for p := range base.All() {
-			if copied := *p; p.Status.State.Configured() {
-				copied.Status = control.Status{} // so that it overrides nothing
-				inBase[&copied] = true
-				all.Add(&copied)
-			}
-		}
-	}
 	options.Origins, options.Request = nil, nil
-	c := change.New(all, nil, options)
-	u := c.Universe()
-	given := func(p id) bool { return len(inBase) > 0 && inBase[u.Package(p)] }
-	// A dependency of the base that the base does not meet is passed over.
-	insists := func(p id, r rel) bool { return !given(p) || slices.ContainsFunc(u.Candidates(r), given) }
-	j := &judge{u: u, say: say.AboutChoosing(c), proven: make([]bool, u.Len()), findings: make(map[id]job.Finding)}
-	pool := search.NewPool(u, func(p id) bool {
-		return c.Bar(p).Reason != change.NoReason || !given(p) && options.Policies.Of(job.FilesPass) <= job.Mark && j.isFaulty(p)
-	}, insists)
-	j.pool = pool
-	j.s = search.New(ctx, u, func(p id) {
-		for _, r := range u.Needs(p) {
-			if !j.s.Meets(r) && insists(p, r) {
-				j.s.Add(search.Goal{Owner: p, Rel: r, Candidates: pool.Viable(u.Candidates(r)), Urgency: search.Choice})
-			}
-		}
-	})
-	var open []id
-	for p := range u.Len() {
-		if pool.Has(p) && !given(p) {
-			open = append(open, p)
-		}
+	if options.WhatBreaks {
+		return judgeUpload(ctx, repository, usable(base), options)
 	}
-	j.judgeAll(ctx, open)
-
-	var findings []job.Finding
+	a := newArchive(slices.Collect(repository.All()), usable(base), options)
+	u := a.u
+	insists := func(p id, r rel) bool { return a.isOwn(p) || slices.ContainsFunc(u.Candidates(r), a.isBase) }
+	failed := a.judge(ctx, a.isOwn, insists, say.AboutChoosing(a.c))
+	findings := inOrder(failed, job.Stop)
 	for p := range u.Len() {
-		if f, failed := j.findings[p]; failed {
-			findings = append(findings, stops(f))
-		} else if !pool.Has(p) && !given(p) && pool.Lack(p) != nil {
-			findings = append(findings, stops(j.say.RuledOut(pool, p)))
+		if a.isBase(p) && slices.ContainsFunc(u.Needs(p), func(r rel) bool { return !insists(p, r) }) {
+			passed := func(p id) bool { return a.isOwn(p) && failed[p].Package == nil }
+			findings = append(findings, inOrder(a.judge(ctx, passed, always, say.AboutChoosing(a.c).ExcusingBase()), job.Warn)...)
+			break
 		}
 	}
 	return findings, cmp.Or(ctx.Err(), u.VersionsErr())
 }
 
-// A judge finds out which packages can be installed. Every package in a
-// solution can, so it grows one solution for as long as packages fit in.
-type judge struct {
-	u    *universe.Universe
-	pool *search.Pool
-	say  *say.Speaker
-	s    *search.Search
-
-	essentials search.Essentials
-	proven     []bool
-	findings   map[id]job.Finding
-}
-
-// isFaulty reports whether dpkg would refuse a package's file, and notes why.
-func (j *judge) isFaulty(p id) bool {
-	pkg := j.u.Package(p)
-	if !pkg.FromDeb() {
-		return false
-	}
-	err := cmp.Or(pkg.Refusal(), files.CheckArch(pkg.Architecture, j.u.Native))
-	if err != nil {
-		j.findings[p] = j.say.Fault(files.Fault{Package: p, Err: err})
-	}
-	return err != nil
-}
-
-func (j *judge) judgeAll(ctx context.Context, open []id) {
-	// Packages that did not fit mostly fit the next solution. After a few,
-	// what is left clashes so much that each is better judged at once.
-	const patientRounds = 4
-	j.essentials = j.s.Essentials(j.pool, j.pool.Viable)
-	for round := 0; len(open) > 0; round++ {
-		fresh := true
-		open = slices.DeleteFunc(open, func(p id) bool {
-			switch {
-			case j.proven[p] || !fresh && j.extend(p) || ctx.Err() != nil:
-			case fresh || round >= patientRounds:
-				fresh = !j.judgeAlone(p)
-			default:
-				return false
-			}
-			return true
-		})
-	}
-}
-
-// attempt adds nodes to the solution, or leaves it as it is.
-func (j *judge) attempt(nodes ...id) (*search.Nogood, error) {
-	before := j.s.Mark()
-	j.s.Budget = search.Limit
-	n, err := j.s.Solve(nodes...)
-	if n != nil || err != nil {
-		j.s.Restore(before)
-	}
-	for pick := range j.s.Picks(before) {
-		if pick.Node < j.u.Len() {
-			j.proven[pick.Node] = true
+// judgeUpload judges all that is there after an upload, and then looks whether
+// what fails of the base did so before.
+func judgeUpload(ctx context.Context, upload *control.List, base []*control.Package, options Options) ([]job.Finding, error) {
+	after := newArchive(slices.Collect(upload.All()), remainder(base, upload, options), options)
+	failed := after.judge(ctx, func(id) bool { return true }, always, say.AboutChoosing(after.c))
+	suspects := make(map[*control.Package]id)
+	for p := range failed {
+		if after.isBase(p) {
+			suspects[after.u.Package(p)] = p
 		}
 	}
-	return n, err
-}
-
-// extend reports whether p fits into the current solution.
-func (j *judge) extend(p id) bool {
-	_, _ = j.attempt(p) // if not, it is judged alone
-	return j.proven[p]
-}
-
-// judgeAlone begins a new solution with p, and reports whether there is one.
-func (j *judge) judgeAlone(p id) bool {
-	j.s.Restore(search.Mark{})
-	switch n, err := j.attempt(append([]id{p}, j.essentials.Conditions...)...); {
-	case errors.Is(err, ErrTooHard):
-		j.findings[p] = j.say.GaveUp(p, err)
-	case n != nil:
-		j.findings[p] = j.say.Refuted(p, j.s.Refute(n), j.essentials.Package)
+	err := after.u.VersionsErr()
+	if len(suspects) > 0 {
+		before := newArchive(nil, base, options)
+		isSuspect := func(p id) bool {
+			_, is := suspects[before.u.Package(p)]
+			return is
+		}
+		for _, f := range before.judge(ctx, isSuspect, always, say.AboutChoosing(before.c)) {
+			if f.Err == nil {
+				delete(failed, suspects[f.Package])
+			}
+		}
+		err = cmp.Or(err, before.u.VersionsErr())
 	}
-	return j.proven[p]
+	return inOrder(failed, job.Stop), cmp.Or(ctx.Err(), err)
 }
+
+// remainder returns what an upload and the names to remove leave of a base.
+func remainder(base []*control.Package, upload *control.List, options Options) []*control.Package {
+	uploaded := make(map[string][]control.Arch)
+	for p := range upload.All() {
+		uploaded[p.Name] = append(uploaded[p.Name], p.Architecture)
+	}
+	scope := universe.Scope{Rules: virtual.Rules{Native: options.Arch, Versions: options.Versions}}
+	dropped := prose.Map(options.Remove, func(text string) func(*control.Package) bool { return universe.ParsePattern(text).Test(scope) })
+	return slices.DeleteFunc(slices.Clone(base), func(p *control.Package) bool {
+		replaces := func(arch control.Arch) bool {
+			return arch == control.ArchAll || arch.On(options.Arch) == p.Architecture.On(options.Arch)
+		}
+		return slices.ContainsFunc(uploaded[p.Name], replaces) || slices.ContainsFunc(dropped, func(fits func(*control.Package) bool) bool { return fits(p) })
+	})
+}
+
+// usable returns the packages of a base that can meet a dependency, as offers.
+func usable(base *control.List) (packages []*control.Package) {
+	for p := range base.All() {
+		if p.Status == (control.Status{}) {
+			packages = append(packages, p)
+		} else if copied := *p; p.Status.State.Configured() {
+			copied.Status = control.Status{} // so that it overrides nothing
+			packages = append(packages, &copied)
+		}
+	}
+	return packages
+}
+
+func always(id, rel) bool { return true }
+
+// inOrder lists findings by package, under a policy.
+func inOrder(byPackage map[id]job.Finding, policy job.Policy) (findings []job.Finding) {
+	for _, p := range slices.Sorted(maps.Keys(byPackage)) {
+		f := byPackage[p]
+		f.Pass, f.Policy = job.InstallablePass, policy
+		findings = append(findings, f)
+	}
+	return findings
+}
+
+// An archive is a repository's own packages and those of its base, all on offer.
+type archive struct {
+	c   *change.Change
+	u   *universe.Universe
+	own map[*control.Package]bool // nil if there is no base
+}
+
+func newArchive(own, base []*control.Package, options Options) (a archive) {
+	all := &control.List{}
+	all.Add(own...)
+	if len(base) > 0 {
+		a.own = make(map[*control.Package]bool, len(own))
+		for _, p := range own {
+			a.own[p] = true
+		}
+		all.Add(slices.DeleteFunc(slices.Clone(base), func(p *control.Package) bool { return a.own[p] })...)
+	}
+	options.Remove = nil
+	a.c = change.New(all, nil, options)
+	a.u = a.c.Universe()
+	return a
+}
+
+func (a archive) isOwn(p id) bool  { return a.own == nil || a.own[a.u.Package(p)] }
+func (a archive) isBase(p id) bool { return !a.isOwn(p) }

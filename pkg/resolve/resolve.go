@@ -26,6 +26,7 @@ package resolve
 
 import (
 	"context"
+	"slices"
 
 	"pkg-order/internal/model/change"
 	"pkg-order/internal/model/search"
@@ -78,10 +79,10 @@ func stops(f job.Finding) job.Finding {
 	return f
 }
 
-// Installable is [Judge] without a context, and with the findings in short.
+// Installable is [Judge] without a context, and with the failures in short.
 func Installable(repository, base *control.List, options Options) ([]Failure, error) {
 	findings, err := Judge(context.Background(), repository, base, options)
-	return failures(findings), err
+	return failures(slices.DeleteFunc(findings, func(f job.Finding) bool { return f.Policy != job.Stop })), err
 }
 
 // Unneeded returns the implicit packages that only those in options.Remove need,

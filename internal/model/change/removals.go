@@ -3,6 +3,7 @@ package change
 import (
 	"slices"
 
+	"pkg-order/internal/model/standin"
 	"pkg-order/internal/model/universe"
 	"pkg-order/pkg/control"
 	"pkg-order/pkg/job"
@@ -12,6 +13,9 @@ import (
 // of another removal. Such a removal is undone if its cause is marked.
 func (c *Change) MakesWay(old id) bool {
 	reason := c.Cause(old).Reason
+	if reason == Clashes && standin.Is(c.u.Package(c.Cause(old).Other)) {
+		return false // a Build-Conflicts holds though its source is not installed
+	}
 	return c.fates[old] == Removed && (reason == Displaced || reason == Clashes || reason == Lacks)
 }
 

@@ -48,7 +48,10 @@ type chosen struct {
 // First returns the best choice for options.Request. The only errors are those of
 // the context and of options.Versions.
 func First(ctx context.Context, repository, installed *control.List, options job.Options) (*Choice, error) {
-	if options.Request = cmp.Or(options.Request, &job.Request{}); len(options.Request.Packages) > 0 {
+	if options.Request = cmp.Or(options.Request, &job.Request{}); len(options.Request.BuildDeps) > 0 {
+		options.Request = withStandIns(options, universe.Native(&options, repository, installed))
+	}
+	if len(options.Request.Packages) > 0 {
 		all, known := &control.List{}, make(map[*control.Package]bool)
 		for _, p := range slices.AppendSeq(slices.Clone(options.Request.Packages), repository.All()) {
 			if !known[p] {
@@ -140,6 +143,7 @@ func (c *Choice) fillIn() {
 		c.chosen = append(c.chosen, chosen{p, cause})
 	}
 	end.Decide(c.going(picks), c.blockers(end, picks, c.route.detours))
+	c.dropStandIns()
 }
 
 func (c *chooser) causeOf(pick search.Pick, asked bool) change.Cause {

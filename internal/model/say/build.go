@@ -10,10 +10,6 @@ import (
 	"pkg-order/pkg/job"
 )
 
-// SourcePrefix begins the name of a package that stands for a source. Debian's
-// bug tracker writes sources so, and no relation can name such a package.
-const SourcePrefix = "src:"
-
 // Why a source is not built.
 const (
 	ExtraSource     = "the index has it only as an extra source"

@@ -43,7 +43,7 @@ func (s *Speaker) Cause(p id, cause change.Cause) string {
 	case change.Phased:
 		return "it is a phased update that has not reached this host (" + s.spell(job.InstallOption, u.Name(p)) + " takes it)"
 	case change.Needed:
-		return u.Name(cause.Other) + " " + u.Phrase(cause.Rel)
+		return u.Name(cause.Other) + " " + s.phrase(cause.Other, cause.Rel)
 	case change.Upgrades:
 		return "it upgrades the installed " + version
 	case change.Refits:

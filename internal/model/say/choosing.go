@@ -48,8 +48,8 @@ func NoneFits(pattern string) string { return "no package that can be had fits "
 func (s *Speaker) RuledOut(pool *search.Pool, p id) job.Finding { return s.finish(s.ruledOut(pool, p)) }
 
 func (s *Speaker) ruledOut(pool *search.Pool, p id) draft {
-	if chain := pool.Lack(p); chain != nil {
-		return s.unmetChain(chain)
+	if pool.Lack(p) != nil {
+		return s.lacking(pool, p)
 	}
 	d := draft{kind: job.RuledOut, subject: p, rel: noRel}
 	if s.u.IsNew(p) {
@@ -87,7 +87,8 @@ func (s *Speaker) refuted(subject id, r search.Refutation, stays func(condition 
 		}
 	}
 	slices.Sort(guards)
-	if d.add("%s", s.Describe(r.Clash)); r.Choices {
+	d.root = s.Describe(r.Clash)
+	if d.add("%s", d.root); r.Choices {
 		d.add("every other choice fails too")
 	}
 	d.clauses = append(d.clauses, slices.Compact(guards)...)

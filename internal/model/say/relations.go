@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"pkg-order/internal/model/change"
+	"pkg-order/internal/model/standin"
 	"pkg-order/internal/model/universe"
 	"pkg-order/internal/util/prose"
 	"pkg-order/pkg/control"
@@ -25,6 +26,7 @@ func (s *Speaker) unmetChain(chain []universe.Edge) draft {
 		d.others = append(d.others, edge.From)
 	}
 	d.add("%s: %s", s.chain(chain), s.whyUnmet(last))
+	d.root = s.lastRoot
 	for _, p := range s.u.Candidates(last)[:min(len(s.u.Candidates(last)), mostNamed)] {
 		if s.c.Fate(p) == change.Skipped {
 			d.remedies = append(d.remedies, s.lifts(p)...)
@@ -36,7 +38,7 @@ func (s *Speaker) unmetChain(chain []universe.Edge) draft {
 
 // phrase words one package's relation: "depends on b", or "build-depends on b".
 func (s *Speaker) phrase(owner id, r rel) string {
-	if strings.HasPrefix(s.u.Package(owner).Name, SourcePrefix) {
+	if standin.Is(s.u.Package(owner)) {
 		return "build-" + s.u.Phrase(r)
 	}
 	return s.u.Phrase(r)

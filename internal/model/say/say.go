@@ -33,8 +33,10 @@ type Speaker struct {
 	// unchosen is said of a package that is neither in the change nor barred.
 	unchosen string
 	// Thousands of packages may lack one relation that has thousands of answers.
-	lastUnmet rel
-	lastWhy   string
+	lastUnmet         rel
+	lastWhy, lastRoot string
+	// closing, if set, is the last clause of each finding.
+	closing string
 }
 
 // About returns a Speaker for a change that is filled in.
@@ -55,6 +57,7 @@ type draft struct {
 	others   []id
 	clauses  []string
 	remedies []job.Remedy
+	root     string
 	err      error
 }
 
@@ -66,7 +69,10 @@ func (d draft) text() string { return strings.Join(d.clauses, "; ") }
 
 // finish leaves the pass and the policy to the caller.
 func (s *Speaker) finish(d draft) job.Finding {
-	f := job.Finding{Kind: d.kind, Message: d.text(), Err: d.err}
+	if s.closing != "" {
+		d.add("%s", s.closing)
+	}
+	f := job.Finding{Kind: d.kind, Message: d.text(), RootCause: d.root, Err: d.err}
 	if d.subject != none {
 		f.Package = s.u.Package(d.subject)
 	}

@@ -10,7 +10,8 @@ import (
 	"pkg-order/pkg/virtual"
 )
 
-// whyUnmet says why each candidate of a relation fails.
+// whyUnmet says why each candidate of a relation fails. It leaves in lastRoot the
+// same without the versions that are asked for, which many relations then share.
 func (s *Speaker) whyUnmet(r rel) string {
 	if r == s.lastUnmet {
 		return s.lastWhy
@@ -18,6 +19,12 @@ func (s *Speaker) whyUnmet(r rel) string {
 	alternatives := slices.Collect(s.u.Text(r).Alternatives())
 	s.lastUnmet, s.lastWhy = r, strings.Join(slices.Compact(prose.Map(alternatives, func(alt control.Alternative) string {
 		return s.unmetAlternative(r, alt, len(alternatives) == 1)
+	})), "; ")
+	s.lastRoot = strings.Join(slices.Compact(prose.Map(alternatives, func(alt control.Alternative) string {
+		for range s.u.Index.Answers(alt.Name) {
+			return alt.Name + " does not fit: " + s.unmetAlternative(r, alt, true)
+		}
+		return s.unmetAlternative(r, alt, true)
 	})), "; ")
 	return s.lastWhy
 }
@@ -72,6 +79,9 @@ func (s *Speaker) failure(r rel, alt control.Alternative, answer virtual.Answer,
 		}
 		if alt.Arch == control.ArchNative {
 			return s.u.Label(c) + where + ` but is "Multi-Arch: foreign", which dpkg does not take for ":native"`
+		}
+		if p.Architecture == control.ArchAll && alt.Arch == "" {
+			return s.u.Label(c) + where + ` but is "Architecture: all" without "Multi-Arch: foreign", so it serves only ` + string(s.u.Native)
 		}
 		return fmt.Sprintf("%s %s%s but is for the architecture %s", p.Name, p.Version, where, p.Architecture.On(s.u.Native))
 	case virtual.WrongVersion:

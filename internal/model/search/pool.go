@@ -78,10 +78,32 @@ func (pool *Pool) Viable(packages []id) []id { return Only(packages, pool.Has) }
 // Lack returns the chain from a package that is ruled out to the dependency that
 // nothing meets, or nil if it is barred. Of a long chain only the beginning and
 // the last edge are worth the time, so these two do not join.
-func (pool *Pool) Lack(p id) (chain []universe.Edge) {
+func (pool *Pool) Lack(p id) []universe.Edge {
+	if l, lacking := pool.lacks[p]; lacking {
+		return pool.follow(p, l)
+	}
+	return nil
+}
+
+// OtherLacks returns a chain for each further need of a package that has no
+// candidate left, unless an earlier one ends in the same relation.
+func (pool *Pool) OtherLacks(p id) (chains [][]universe.Edge) {
+	end := func(chain []universe.Edge) rel { return chain[len(chain)-1].Rel }
+	known := map[rel]bool{end(pool.Lack(p)): true}
+	for _, r := range pool.u.Needs(p) {
+		if len(pool.Viable(pool.u.Candidates(r))) > 0 {
+			continue
+		}
+		if chain := pool.follow(p, pool.lackOf(r)); !known[end(chain)] {
+			chains, known[end(chain)] = append(chains, chain), true
+		}
+	}
+	return chains
+}
+
+func (pool *Pool) follow(p id, l lack) (chain []universe.Edge) {
 	const mostAtEachEnd = 6
-	l, lacking := pool.lacks[p]
-	for ; lacking; l, lacking = pool.lacks[p] {
+	for lacking := true; lacking; l, lacking = pool.lacks[p] {
 		if len(chain) >= mostAtEachEnd && l.links > mostAtEachEnd {
 			return append(chain, universe.Edge{From: l.end, Rel: pool.lacks[l.end].rel, To: none})
 		}

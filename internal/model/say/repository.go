@@ -1,0 +1,52 @@
+package say
+
+import (
+	"fmt"
+	"slices"
+
+	"pkg-order/internal/model/search"
+	"pkg-order/internal/model/standin"
+	"pkg-order/internal/util/prose"
+	"pkg-order/pkg/control"
+	"pkg-order/pkg/job"
+)
+
+// lacking is about a package that a pool rules out for want of a dependency. Of a
+// source it names every such one, since a backporter must see to them all.
+func (s *Speaker) lacking(pool *search.Pool, p id) draft {
+	d := s.unmetChain(pool.Lack(p))
+	if standin.Is(s.u.Package(p)) {
+		for _, chain := range pool.OtherLacks(p) {
+			more := s.unmetChain(chain)
+			d.clauses, d.remedies = append(d.clauses, more.clauses...), append(d.remedies, more.remedies...)
+		}
+	}
+	return d
+}
+
+// LeadsToCause stands for a chain whose end is in a numbered list of causes.
+func LeadsToCause(label string, first control.Relation, number int) string {
+	return fmt.Sprintf("%s needs %s, which leads to cause %d", label, first, number)
+}
+
+// ExcusingBase returns a Speaker for failures that are let pass, because they lie
+// with the packages that a repository builds on.
+func (s *Speaker) ExcusingBase() *Speaker {
+	excusing := *s
+	excusing.closing = "it passes only because what the base itself lacks is passed over"
+	return &excusing
+}
+
+// NamedSource is why a source that the user names is built.
+const NamedSource = "it is named"
+
+// Holds is why a source is rebuilt for a binary's sake.
+func (s *Speaker) Holds(binary id) string { return "its build environment holds " + s.u.Name(binary) }
+
+// UnknownSource is about a name to build that fits none of the sources.
+func UnknownSource(name string, sources []string) job.Finding {
+	return job.Finding{
+		Kind: job.UnknownName, Package: &control.Package{Name: name},
+		Message: fmt.Sprintf("no source is named %s, and none builds it%s", name, prose.Suggest(name, slices.Values(sources))),
+	}
+}
