@@ -43,12 +43,13 @@ func (p *policy) rank(indexes []*index, installed *control.List) *Lists {
 func (p *policy) judge(vs *versions) {
 	for v := vs.highest; v != nil; v = v.next {
 		p.prioritize(v)
+		p.phasing.lower(v, vs.installed)
 		v.standing = job.Outranked
 	}
 	winner := vs.candidate(func(v *version) int { return v.priority })
 	if winner != nil {
 		winner.standing, winner.owedTo = job.Candidate, winner.pin
-		winner.isEarly = vs.installed != nil && vs.installed != winner && isPhased(winner.Package)
+		winner.isEarly = vs.installed != nil && vs.installed != winner && winner.percentage() < 100
 		if winner.isEarly && p.phasing.holdsBack(winner, vs.installed) {
 			winner.standing, winner.owedTo = job.Phased, nil
 		}

@@ -97,6 +97,8 @@ var (
 	sourcesParts     = &location{"Dir::Etc::SourceParts", "sources.list.d", etcDir}
 	preferencesFile  = &location{"Dir::Etc::Preferences", "preferences", etcDir}
 	preferencesParts = &location{"Dir::Etc::PreferencesParts", "preferences.d", etcDir}
+	trustedFile      = &location{"Dir::Etc::Trusted", "trusted.gpg", etcDir}
+	trustedParts     = &location{"Dir::Etc::TrustedParts", "trusted.gpg.d", etcDir}
 	machineIDFile    = &location{"Dir::Etc::Machine-ID", "../machine-id", etcDir}
 	listsDir         = &location{"Dir::State::Lists", "lists", stateDir}
 	extendedStates   = &location{"Dir::State::Extended_States", "extended_states", stateDir}

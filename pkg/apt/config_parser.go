@@ -29,13 +29,13 @@ func (s *System) readConfig() error {
 }
 
 func (p *configParser) readDir(dir string) error {
-	files, _, err := p.root.parts(dir, "", ".conf")
+	files, _ := p.root.parts(dir, "", ".conf")
 	for _, file := range files {
 		if err := p.readFile(file); err != nil {
 			return err
 		}
 	}
-	return err
+	return nil
 }
 
 func (p *configParser) readFile(file string) error {

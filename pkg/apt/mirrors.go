@@ -15,9 +15,10 @@ import (
 
 // A mirror is one place that has a repository's files.
 type mirror struct {
-	base     string
-	priority int
-	tags     map[string][]string // limit it to some files; see apt-transport-mirror(1)
+	base      string
+	priority  int
+	isOwnCopy bool                // it is the one before it, as this machine sees that
+	tags      map[string][]string // limit it to some files; see apt-transport-mirror(1)
 }
 
 // mirrors returns the places of a repository, the best first. There are none if
@@ -58,7 +59,7 @@ func (r root) withOwnCopy(u uri, m mirror) []mirror {
 	}
 	dir, _ := filepath.Abs(r.locate(unescape(u.path))) // if it fails, there is no such directory
 	own := m
-	own.base = u.scheme + ":" + escape(dir, "") + "/"
+	own.base, own.isOwnCopy = u.scheme+":"+escape(dir, "")+"/", true
 	if _, err := os.Stat(dir); err != nil || own.base == m.base {
 		return []mirror{m}
 	}
@@ -82,15 +83,15 @@ func (l *Lists) Addresses(p *control.Package) (addresses []job.Address) {
 }
 
 // places yields each repository that has v, with the number of its list in
-// v.indexes. Whatever their priorities, apt tries the lists in their order. Discs
-// come last here, as nothing can be fetched from them.
+// v.indexes. Whatever their priorities, apt tries the lists in their order. Here,
+// those that only apt can use, such as discs, come last.
 func (v *version) places(yield func(int, string) bool) {
-	for _, discs := range []bool{false, true} {
+	for _, fetchable := range []bool{true, false} {
 		for i, x := range v.indexes {
 			for _, m := range x.mirrors {
 				fits := m.has("type", "deb") && m.has("arch", string(v.Architecture)) &&
 					m.has("component", x.component) && m.has("suite", x.archive) && m.has("codename", x.codename)
-				if fits && strings.HasPrefix(m.base, "cdrom:") == discs && !yield(i, m.base) {
+				if fits && (job.Address{Base: m.base}).CanBeFetched() == fetchable && !yield(i, m.base) {
 					return
 				}
 			}

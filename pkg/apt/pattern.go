@@ -21,11 +21,10 @@ func newPattern(text string) (_ pattern, ok bool) {
 	if !isPattern(text) {
 		return func(other string) bool { return strings.EqualFold(text, other) }, true
 	}
-	expression := "^" + globPart.ReplaceAllStringFunc(text, translateGlob) + "$"
+	compiled, err := regexp.Compile("(?i)^" + globPart.ReplaceAllStringFunc(text, translateGlob) + "$")
 	if isRegexp(text) {
-		expression = text[1 : len(text)-1]
+		compiled, err = compilePOSIX(text[1 : len(text)-1])
 	}
-	compiled, err := regexp.Compile("(?i)" + expression)
 	if err != nil {
 		return func(string) bool { return false }, false
 	}

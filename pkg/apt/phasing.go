@@ -7,10 +7,15 @@ import (
 	"pkg-order/pkg/control"
 )
 
+const phasingField = "Phased-Update-Percentage"
+
+// The versions of apt that changed phasing.
 const (
-	phasingField = "Phased-Update-Percentage"
-	// firstPhasingApt is the first version of apt that knows that field.
-	firstPhasingApt control.Version = "2.1.16"
+	firstPhasingApt  = "2.1.16" // lowers the priority of an update that must wait
+	firstAllApt      = "2.3.5"  // does so for packages that are not installed too
+	firstKeepingApt  = "2.4.6"  // keeps such an update back instead
+	firstSecurityApt = "2.7.11" // takes it if it is a security update itself
+	firstExactApt    = "3.3.0"  // draws 100 lots, not 101
 )
 
 // phasing decides whether an update that is rolled out step by step has reached
@@ -19,72 +24,87 @@ type phasing struct {
 	always, never bool
 	machineID     string
 	lackedID      bool // an update was taken for want of a machine-id
+
+	// These follow from apt's version. A root without apt has those of Debian 12.
+	byPriority, onlyInstalled, ownSecurity, isExact bool
 }
 
 func (s *System) readPhasing() (phasing, error) {
-	apt := findPresent(s.Installed, "apt")
-	switch {
-	case apt != nil && apt.Version.Compare(firstPhasingApt) < 0,
-		s.config.isTrue("APT::Get::Always-Include-Phased-Updates", "Update-Manager::Always-Include-Phased-Updates"):
-		return phasing{always: true}, nil
-	case s.config.isTrue("APT::Get::Never-Include-Phased-Updates", "Update-Manager::Never-Include-Phased-Updates"):
-		return phasing{never: true}, nil
+	isBefore := func(version control.Version) bool { return s.aptVersion != "" && !s.aptIsAtLeast(version) }
+	ph := phasing{
+		always:        isBefore(firstPhasingApt) || s.config.isTrue("APT::Get::Always-Include-Phased-Updates", "Update-Manager::Always-Include-Phased-Updates"),
+		never:         s.config.isTrue("APT::Get::Never-Include-Phased-Updates", "Update-Manager::Never-Include-Phased-Updates"),
+		machineID:     s.config.get("APT::Machine-ID").value,
+		byPriority:    isBefore(firstKeepingApt) || s.config.isTrue("APT::Get::Phase-Policy"),
+		onlyInstalled: isBefore(firstAllApt),
+		ownSecurity:   s.aptIsAtLeast(firstSecurityApt),
+		isExact:       s.aptIsAtLeast(firstExactApt),
 	}
-	if id := s.config.get("APT::Machine-ID").value; id != "" {
-		return phasing{machineID: id}, nil
+	if ph.always || ph.never || ph.machineID != "" {
+		return ph, nil
 	}
 	lines, err := s.root.lines(s.config.path(machineIDFile))
-	if len(lines) == 0 {
-		return phasing{}, err
+	if len(lines) > 0 {
+		ph.machineID = strings.TrimSpace(lines[0])
 	}
-	return phasing{machineID: strings.TrimSpace(lines[0])}, nil
+	return ph, err
 }
 
-// percentage returns the share of hosts that are to take p.
-func percentage(p *control.Package) int {
-	text := p.Field(phasingField)
-	if text == "" {
-		return 100
-	}
-	if n, err := strconv.Atoi(text); err == nil && n >= 0 {
-		return min(n, 100)
+// percentage returns the share of hosts that are to take v. The last list that
+// gives one decides.
+func (v *version) percentage() int {
+	for i := len(v.indexes) - 1; i >= 0; i-- {
+		if text := v.listedIn(i).Field(phasingField); text != "" {
+			if n, err := strconv.Atoi(text); err == nil && n >= 0 && n < 100 {
+				return n
+			}
+		}
 	}
 	return 100
 }
 
-func isPhased(p *control.Package) bool { return percentage(p) < 100 }
+// lower gives a version that must wait a priority of at most 1, if apt does.
+func (ph *phasing) lower(v, installed *version) {
+	if ph.byPriority && (installed != nil || !ph.onlyInstalled) && ph.mustWait(v) {
+		v.priority, v.unpinned = min(v.priority, 1), min(v.unpinned, 1)
+	}
+}
 
 // holdsBack reports whether apt leaves the installed version in place for now. It
-// does not if the host would then miss a security update below the candidate.
+// does not if the host would then miss a security update.
 func (ph *phasing) holdsBack(candidate, installed *version) bool {
-	if ph.always {
-		return false
-	}
-	for v := candidate.next; v != nil && v != installed; v = v.next {
-		if v.isSecurityUpdate() {
+	for v := candidate; v != nil && v != installed; v = v.next {
+		if (v != candidate || ph.ownSecurity) && v.isSecurityUpdate() {
 			return false
 		}
 	}
-	if ph.never {
+	return !ph.byPriority && ph.mustWait(candidate)
+}
+
+func (ph *phasing) mustWait(v *version) bool {
+	share := v.percentage()
+	switch {
+	case ph.always || share == 100:
+		return false
+	case ph.never:
 		return true
-	}
-	if ph.machineID == "" {
+	case ph.machineID == "":
 		ph.lackedID = true
 		return false
 	}
-	name, number := sourceOf(candidate.Package)
-	return lot(name+"-"+number+"-"+ph.machineID) > percentage(candidate.Package)
+	name, number := sourceOf(v.Package)
+	seed := name + "-" + number + "-" + ph.machineID
+	if ph.isExact {
+		return lot(seed, 100) >= share
+	}
+	return lot(seed, 101) > share
 }
 
-// lot draws a number from 0 to 100 as apt does: from C++'s minstd_rand, through
-// the uniform_int_distribution of GNU's library.
-func lot(seed string) int {
-	const (
-		modulus    = 1<<31 - 1
-		multiplier = 48271
-		lots       = 101
-		width      = (modulus - 2) / lots
-	)
+// lot draws a number below lots as apt does: from C++'s minstd_rand, through the
+// uniform_int_distribution of GNU's library.
+func lot(seed string, lots uint64) int {
+	const modulus, multiplier = 1<<31 - 1, 48271
+	width := (modulus - 2) / lots
 	state := max(uint64(seedSequence(seed)[3])%modulus, 1)
 	for {
 		state = state * multiplier % modulus

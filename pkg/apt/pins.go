@@ -35,10 +35,7 @@ type selector struct {
 
 // readPins returns the pins in apt's order, in which the first that fits counts.
 func (s *System) readPins() (pins []*pin, err error) {
-	parts, passedOver, err := s.root.parts(s.config.path(preferencesParts), "", ".pref")
-	if err != nil {
-		return nil, err
-	}
+	parts, passedOver := s.root.parts(s.config.path(preferencesParts), "", ".pref")
 	for _, file := range passedOver {
 		s.root.warnf(place{file: s.root.name(file)}, `apt passes over this file: a name here has only letters, digits and "_-", and may end in ".pref"`)
 	}

@@ -123,10 +123,6 @@ func (p *policy) addRules(pin *pin, indexes []*index) {
 	}
 }
 
-func (p *policy) needsSource() bool {
-	return slices.ContainsFunc(p.rules, func(r rule) bool { return r.isSource || r.pin.bySource })
-}
-
 // prioritize applies the first pin that names the package and fits the version.
 // Without one, the version has the highest priority of its lists.
 func (p *policy) prioritize(v *version) {

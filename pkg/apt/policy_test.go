@@ -78,7 +78,7 @@ func TestFaultyPreferences(t *testing.T) {
 		"a priority of zero": {files: files{preferences: pin("a", "version 2", 0)}, says: "error: etc/apt/preferences:1: Pin-Priority must"},
 		"a huge priority":    {files: files{preferences: pin("a", "version 2", 40000)}, says: "error: etc/apt/preferences:1: Pin-Priority must"},
 		"no package":         {files: files{preferences: "\nPin: version 2\n"}, says: "error: etc/apt/preferences:2: the pin has no Package"},
-		"no field":           {files: files{preferences: "Package: a\nPin version 2\n"}, says: "error: etc/apt/preferences:2: expected"},
+		"no field":           {files: files{preferences: "Package: a\nPin version 2\n"}, want: unpinned, says: "warning: etc/apt/preferences:2: this line is not"},
 		"no empty line": {
 			files: files{preferences: "Package: a\nPin: version 2\nPin-Priority: -1\n \n" + pin("b", "version 2", -1)},
 			want:  unpinned, says: "warning: etc/apt/preferences:1: an empty line is missing",

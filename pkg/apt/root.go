@@ -23,6 +23,8 @@ const maxLinks = 40
 type root struct {
 	dir string
 	log logrus.FieldLogger
+	// isPlain is set for a directory of this machine, whose links may lead out of it.
+	isPlain bool
 }
 
 // name returns what messages call a file.
@@ -32,6 +34,9 @@ func (r root) name(file string) string { return filepath.Join(r.dir, path.Join("
 // below the root, or "" if they run in a circle. [os.Root] will not do: it refuses
 // absolute links.
 func (r root) locate(file string) string {
+	if r.isPlain {
+		return r.name(file)
+	}
 	reached, rest := "/", file
 	for links := 0; rest != ""; {
 		var step string
@@ -69,9 +74,35 @@ func (r root) isFile(file string) bool {
 	return err == nil && info.Mode().IsRegular() || os.IsPermission(err)
 }
 
-// lines reads a text file. As in apt, one that is missing is empty.
-func (r root) lines(file string) ([]string, error) {
+// mayRead warns of a file or directory that is closed to this user. apt passes
+// over such a file, which may be for root alone because it holds a password.
+func (r root) mayRead(file string) bool {
+	src, err := os.Open(r.locate(file))
+	if err == nil {
+		src.Close()
+	} else if os.IsPermission(err) {
+		r.warnf(place{file: r.name(file)}, "this user may not read it, so it is passed over")
+	}
+	return !os.IsPermission(err)
+}
+
+// maxWhole bounds a file that is read whole: a Release file, a signature or a keyring.
+const maxWhole = 64 << 20
+
+func (r root) bytes(file string) ([]byte, error) {
 	if !r.isFile(file) {
+		return nil, fmt.Errorf("%s: %w", r.name(file), os.ErrNotExist)
+	}
+	if info, err := os.Stat(r.locate(file)); err == nil && info.Size() > maxWhole {
+		return nil, fmt.Errorf("%s: the file is larger than the limit of %d MiB", r.name(file), maxWhole>>20)
+	}
+	data, err := os.ReadFile(r.locate(file))
+	return data, withoutOperation(err)
+}
+
+// lines reads a text file. As in apt, one that is missing or closed is empty.
+func (r root) lines(file string) ([]string, error) {
+	if !r.isFile(file) || !r.mayRead(file) {
 		return nil, nil
 	}
 	src, err := os.Open(r.locate(file))
@@ -93,10 +124,10 @@ var (
 
 // parts returns the files that apt reads in a directory such as preferences.d,
 // in its order. It also returns those that look as if they were meant to count.
-func (r root) parts(dir string, extensions ...string) (files, passedOver []string, err error) {
+func (r root) parts(dir string, extensions ...string) (files, passedOver []string) {
 	entries, err := os.ReadDir(r.locate(dir))
 	if os.IsPermission(err) {
-		return nil, nil, withoutOperation(err)
+		r.mayRead(dir)
 	}
 	for _, entry := range entries {
 		switch name, file := entry.Name(), path.Join(dir, entry.Name()); {
@@ -107,7 +138,7 @@ func (r root) parts(dir string, extensions ...string) (files, passedOver []strin
 			passedOver = append(passedOver, file)
 		}
 	}
-	return files, passedOver, nil
+	return files, passedOver
 }
 
 // A place is a line of a file.

@@ -12,33 +12,36 @@ import (
 
 // A source is one suite of one repository, as a line of sources.list names it.
 type source struct {
-	at         place
-	uri        uri
-	suite      string // a directory, with a final slash, if the repository is flat
-	components []string
-	archs      []control.Arch
+	at          place
+	uri         uri
+	suite       string // a directory, with a final slash, if the repository is flat
+	components  []string
+	archs       []control.Arch
+	entry       stanza
+	hasPackages bool // it is not only one of source packages or other files
 }
+
+func (s source) String() string { return strings.TrimSuffix(s.uri.String(), "/") + " " + s.suite }
 
 func (s source) isFlat() bool { return strings.HasSuffix(s.suite, "/") }
 
-// listName returns apt's name for a file below the directory of the Release file.
-func (s source) listName(file string) string {
-	dir := escape(s.suite, "+~")
+// dir returns the directory of the Release file, below the repository's.
+func (s source) dir() string {
 	switch {
 	case s.suite == "/":
-		dir = ""
-	case !s.isFlat():
-		dir = "dists/" + dir + "/"
+		return ""
+	case s.isFlat():
+		return s.suite
 	}
-	return s.uri.listName(dir + file)
+	return "dists/" + s.suite + "/"
 }
 
-// readSources returns the sources of binary packages, in apt's order.
+// listName returns apt's name for a file below the directory of the Release file.
+func (s source) listName(file string) string { return s.uri.listName(escape(s.dir(), "+~") + file) }
+
+// readSources returns the sources in apt's order.
 func (s *System) readSources() (sources []source, err error) {
-	parts, _, err := s.root.parts(s.config.path(sourcesParts), ".list", ".sources")
-	if err != nil {
-		return nil, err
-	}
+	parts, _ := s.root.parts(s.config.path(sourcesParts), ".list", ".sources")
 	for _, file := range append([]string{s.config.path(sourcesFile)}, parts...) {
 		read := s.oneLineEntries
 		if path.Ext(file) == ".sources" {
@@ -109,11 +112,9 @@ func (s *System) sourcesOf(entry stanza) (sources []source, err error) {
 	if len(uris) == 0 || len(suites) == 0 {
 		return nil, entry.at.errorf("a source needs an address and a suite")
 	}
-	if !slices.Contains(types, "deb") || !slices.Contains(entry.adjusted("Targets", []string{"Packages"}), "Packages") {
-		return nil, nil
-	}
+	hasPackages := slices.Contains(types, "deb") && slices.Contains(entry.adjusted("Targets", []string{"Packages"}), "Packages")
 	for _, option := range []string{"Snapshot", "Include", "Exclude"} {
-		if _, isSwitch := truth(entry.get(option)); entry.has(option) && !isSwitch {
+		if _, isSwitch := truth(entry.get(option)); hasPackages && entry.has(option) && !isSwitch {
 			s.root.warnf(entry.at, "the option %s is not followed, so apt may choose otherwise", option)
 		}
 	}
@@ -124,7 +125,7 @@ func (s *System) sourcesOf(entry stanza) (sources []source, err error) {
 			return nil, entry.at.errorf("the address of the source is not a URI")
 		}
 		for _, suite := range suites {
-			src := source{entry.at, uri, suite, components, archs}
+			src := source{entry.at, uri, suite, components, archs, entry, hasPackages}
 			if src.isFlat() != (len(components) == 0) {
 				return nil, entry.at.errorf("a suite needs components, unless it ends in a slash; then it takes none")
 			}
@@ -153,12 +154,11 @@ func (s *System) archsOf(entry stanza) (archs []control.Arch) {
 // adjusted returns the items of an option that replaces, adds to or takes from a
 // standard list.
 func (s stanza) adjusted(option string, standard []string, implied ...string) []string {
-	items := func(field string) []string { return strings.Fields(strings.ReplaceAll(s.get(field), ",", " ")) }
 	if s.has(option) {
-		standard = items(option)
+		standard = items(s.get(option))
 	}
-	removed := items(option + "-Remove")
-	return slices.DeleteFunc(slices.Concat(standard, items(option+"-Add"), implied), func(item string) bool {
+	removed := items(s.get(option + "-Remove"))
+	return slices.DeleteFunc(slices.Concat(standard, items(s.get(option+"-Add")), implied), func(item string) bool {
 		return slices.Contains(removed, item)
 	})
 }

@@ -19,6 +19,11 @@ func (s stanza) get(name string) string {
 	return strings.TrimSpace(strings.Join(s.fields[strings.ToLower(name)], " "))
 }
 
+// text returns a value of several lines, in which a full stop is an empty one.
+func (s stanza) text(name string) string {
+	return strings.ReplaceAll(strings.Join(s.fields[strings.ToLower(name)], "\n"), "\n.\n", "\n\n")
+}
+
 func (s stanza) has(name string) bool { return s.fields[strings.ToLower(name)] != nil }
 
 func (s stanza) words(name string) []string {
@@ -28,40 +33,49 @@ func (s stanza) words(name string) []string {
 	return strings.Fields(s.get(name))
 }
 
+// items splits a list at commas and spaces.
+func items(list string) []string { return strings.Fields(strings.ReplaceAll(list, ",", " ")) }
+
 // splitStanzas goes by apt: only an empty line ends a stanza, not one of spaces.
-// Its errors quote nothing, since a line may hold a password.
-func splitStanzas(lines []string, name string) (stanzas []stanza, err error) {
-	key := "" // of the field being read
+// A stray line, which has no colon, begins the name of a field. That name runs to
+// the next colon, even past an empty line, so the field there is lost.
+func splitStanzas(lines []string, name string) (stanzas []stanza, strays []place) {
+	key, isStray := "", false // of the field being read
 	for i, line := range lines {
 		at := place{name, i + 1}
-		field, value, isField := strings.Cut(line, ":")
+		field, value, hasColon := strings.Cut(line, ":")
 		switch text := strings.TrimSpace(line); {
+		case strings.HasPrefix(line, "#"):
+		case isStray:
+			isStray = !hasColon
 		case line == "":
 			key = ""
-		case text == "" || line[0] == '#' || text[0] == '#' && key == "":
+		case text == "" || text[0] == '#' && key == "":
 		case key != "" && (line[0] == ' ' || line[0] == '\t'):
 			fields := stanzas[len(stanzas)-1].fields
 			fields[key] = append(fields[key], text)
-		case !isField || strings.TrimSpace(field) == "":
-			return nil, at.errorf(`expected "Field: value"`)
 		default:
 			if key == "" {
 				stanzas = append(stanzas, stanza{at: at, fields: make(map[string][]string)})
 			}
 			s := &stanzas[len(stanzas)-1]
-			if key = strings.ToLower(strings.TrimSpace(field)); s.has(key) {
+			if key, isStray = strings.ToLower(strings.TrimSpace(field)), !hasColon; isStray || key == "" {
+				key, strays = "\n", append(strays, at) // no field has that name
+			} else if s.has(key) {
 				s.repeated = append(s.repeated, key)
 			}
 			s.fields[key] = []string{value}
 		}
 	}
-	return stanzas, nil
+	return stanzas, strays
 }
 
+// stanzas quotes no line in its warnings, since one may hold a password.
 func (r root) stanzas(file string) ([]stanza, error) {
 	lines, err := r.lines(file)
-	if err != nil {
-		return nil, err
+	stanzas, strays := splitStanzas(lines, r.name(file))
+	for _, at := range strays {
+		r.warnf(at, `this line is not "Field: value"; as in apt, it is passed over, and so is the next field`)
 	}
-	return splitStanzas(lines, r.name(file))
+	return stanzas, err
 }

@@ -2,13 +2,13 @@
 // is installed, what the sources offer, which version of each package apt would
 // take, and where it would fetch it.
 //
-// It needs no apt, opens no connection and checks no signature. Symbolic links
-// resolve inside the root, as in a chroot, so that no file of this machine is
-// read in place of one of the root's.
+// It needs no apt and opens no connection. It checks signatures only for
+// [Options.Lists]. Symbolic links resolve inside the root, as in a chroot, so that
+// no file of this machine is read in place of one of the root's.
 //
-// It follows sources.list(5), apt_preferences(5) and apt.conf(5), except that
-// regular expressions have Go's syntax, which lacks back references, and that a
-// host is never taken for a chroot, in which apt would not phase updates.
+// It follows sources.list(5), apt_preferences(5), apt.conf(5) and apt-secure(8),
+// except that regular expressions cannot have back references, and that a host is
+// never taken for a chroot, in which apt would not phase updates.
 package apt
 
 import (
@@ -21,6 +21,7 @@ import (
 	"slices"
 
 	"pkg-order/internal/util/logging"
+	"pkg-order/internal/util/prose"
 	"pkg-order/pkg/control"
 	"pkg-order/pkg/job"
 	"pkg-order/pkg/virtual"
@@ -34,6 +35,12 @@ type Options struct {
 	TargetRelease string
 	// Installed, if set, stands for the root's status file.
 	Installed *control.List
+	// Lists names a directory that stands in for the root's lists; see
+	// [System.Suites]. No apt has checked it, so [System.ReadLists] checks its
+	// signatures, sums and dates, with the root's keys.
+	Lists string
+	// Spell names options in messages. It may be nil.
+	Spell job.Speller
 	// Reader reads the status file and the lists. Its Logger gets all warnings.
 	Reader control.Reader
 }
@@ -52,9 +59,11 @@ type System struct {
 	// Recommends says whether apt installs recommendations there.
 	Recommends job.Recommends
 
-	options Options
-	root    root
-	config  config
+	options    Options
+	root       root
+	lists      root            // holds the directory of lists
+	aptVersion control.Version // empty if no apt is installed
+	config     config
 }
 
 // Read reads the system under dir, but not yet its lists.
@@ -65,10 +74,16 @@ func Read(dir string, options Options) (*System, error) {
 		return nil, fmt.Errorf("%s: a root must be a directory", dir)
 	}
 	s := &System{Installed: options.Installed, options: options, root: root{dir: dir, log: logging.OrSilent(options.Reader.Logger)}}
+	if s.lists = s.root; options.Lists != "" {
+		s.lists = root{dir: options.Lists, log: s.root.log, isPlain: true}
+	}
 	for _, step := range []func() error{s.readConfig, s.readStatus, s.readMarks} {
 		if err := step(); err != nil {
 			return nil, err
 		}
+	}
+	if apt := findPresent(s.Installed, "apt"); apt != nil {
+		s.aptVersion = apt.Version
 	}
 	s.findArchitectures()
 	s.Recommends = job.RecommendsTaken
@@ -76,6 +91,11 @@ func Read(dir string, options Options) (*System, error) {
 		s.Recommends = job.RecommendsNotTaken
 	}
 	return s, nil
+}
+
+// aptIsAtLeast reports whether apt is installed, in this version or a later one.
+func (s *System) aptIsAtLeast(version control.Version) bool {
+	return s.aptVersion != "" && s.aptVersion.Compare(version) >= 0
 }
 
 func (s *System) readStatus() (err error) {
@@ -100,17 +120,18 @@ func (s *System) readStatusFile() (*control.List, error) {
 func (s *System) readMarks() (err error) {
 	// apt keeps the kernel that is running. No file says which that is.
 	for _, rule := range []struct{ key, form string }{
-		{"APT::NeverAutoRemove", "(?i)%s"}, {"APT::VersionedKernelPackages", `^(?:%s)-\d+\.\d`},
+		{"APT::NeverAutoRemove", "%s"}, {"APT::VersionedKernelPackages", `^(%s)-[0-9]+\.[0-9]`},
 	} {
 		for _, setting := range s.config.list(rule.key) {
-			pattern, err := regexp.Compile(fmt.Sprintf(rule.form, setting.value))
+			pattern, err := compilePOSIX(fmt.Sprintf(rule.form, setting.value))
 			if err != nil {
-				return setting.at.errorf("%s: %q is not a regular expression", rule.key, setting.value)
+				s.root.warnf(setting.at, "%s: %q is not a regular expression, and matches nothing", rule.key, setting.value)
+				continue
 			}
 			s.NeverAutoRemove = append(s.NeverAutoRemove, pattern)
 		}
 	}
-	if path := s.config.path(extendedStates); s.root.isFile(path) {
+	if path := s.config.path(extendedStates); s.root.isFile(path) && s.root.mayRead(path) {
 		s.Automatic, err = control.ReadExtendedStates(s.root.locate(path))
 	}
 	return err
@@ -165,9 +186,16 @@ func (s *System) archOfRoot() control.Arch {
 
 var archInListName = regexp.MustCompile(`_binary-([^_]+)_Packages`)
 
+// archsOfLists takes a variant for its architecture.
+func (s *System) archsOfLists() []control.Arch {
+	archs := prose.Map(s.lists.archsOfLists(s.inLists("")), baseOf)
+	slices.Sort(archs)
+	return slices.Compact(archs)
+}
+
 // archsOfLists leaves out "all".
-func (s *System) archsOfLists() (archs []control.Arch) {
-	entries, _ := os.ReadDir(s.root.locate(s.config.path(listsDir))) // ReadLists reports a fault
+func (r root) archsOfLists(dir string) (archs []control.Arch) {
+	entries, _ := os.ReadDir(r.locate(dir)) // ReadLists reports a fault
 	for _, entry := range entries {
 		if match := archInListName.FindStringSubmatch(entry.Name()); match != nil {
 			if arch := control.Arch(match[1]); arch != control.ArchAll && !slices.Contains(archs, arch) {

@@ -109,10 +109,10 @@ func TestFaultySettings(t *testing.T) {
 		"A \"secret\"\nB \"c\";":        "more follows the value",
 		`{ A "b"; };`:                   "the block has no name",
 		`#include "/etc/apt/apt.conf";`: "#include has read more",
-		`APT::NeverAutoRemove:: "(";`:   `APT::NeverAutoRemove: "(" is not`,
 	} {
 		cases[text] = rootCase{files: files{config: "\n" + text}, says: "error: etc/apt/apt.conf:2: " + says}
 	}
+	cases["a bad pattern"] = rootCase{files: files{config: `APT::NeverAutoRemove:: "*-dev";`}, want: unpinned, says: "warning: etc/apt/apt.conf:1: APT::NeverAutoRemove"}
 	check(t, ranks, cases)
 }
 

@@ -20,7 +20,6 @@ func (s *System) Unfollowed(o job.Options) (warnings []error) {
 		{"APT::Install-Recommends", false, chooses && !o.Request.WithRecommends, "recommendations come only with " + o.Spell.Of(job.WithRecommendsOption)},
 		{"APT::Install-Suggests", false, chooses, "suggestions are not installed"},
 		{"APT::Ignore-Hold", false, chooses && !o.IgnoreHold, "holds yield only to " + o.Spell.Of(job.IgnoreHoldOption)},
-		{"APT::Get::Phase-Policy", false, chooses, "phasing holds back upgrades only"},
 		{"APT::Solver::Strict-Pinning", true, chooses, "only candidates are chosen"},
 		{"APT::AutoRemove::RecommendsImportant", true, sweeps, "recommended packages stay"},
 		{"APT::AutoRemove::SuggestsImportant", true, sweeps, "suggested packages stay"},

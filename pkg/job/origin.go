@@ -1,6 +1,11 @@
 package job
 
-import "pkg-order/pkg/control"
+import (
+	"slices"
+	"strings"
+
+	"pkg-order/pkg/control"
+)
 
 // Origins knows where new packages come from.
 type Origins interface {
@@ -30,6 +35,13 @@ type Address struct {
 	Base string
 	// Filename is relative to Base. Repositories need not agree on it.
 	Filename string
+}
+
+// CanBeFetched reports whether curl, wget or cp can get the file. Others, such as
+// those of cdrom: or tor+http:, take a transport of apt's own.
+func (a Address) CanBeFetched() bool {
+	scheme, _, _ := strings.Cut(a.Base, ":")
+	return slices.Contains([]string{"http", "https", "ftp", "file", "copy"}, scheme)
 }
 
 // Standing says whether a version is the one that the system would take.

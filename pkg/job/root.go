@@ -2,6 +2,8 @@ package job
 
 // The options that messages about a root and its addresses speak of.
 const (
+	ListsOption          Option = "lists"
+	UpdateOption         Option = "update"
 	MirrorOption         Option = "mirror"
 	WithRecommendsOption Option = "with-recommends"
 )
