@@ -62,6 +62,8 @@ func newSolver(ctx context.Context, set *set, pool *search.Pool, lenient []bool)
 
 func anything(id) bool { return true }
 
+func anyLink(rel, id) bool { return true }
+
 func (v *solver) best(candidates []id) []id {
 	return slices.SortedFunc(slices.Values(v.pool.Viable(candidates)), v.prefer)
 }
@@ -199,7 +201,12 @@ func (v *solver) failure(n node) (f job.Finding, blamed node) {
 
 // waitFor says why a source waits for a builder that it is known to wait for.
 func (v *solver) waitFor(n, builder node) say.Wait {
-	w, found := v.wait(n, func(other node) bool { return other == builder })
+	isBuilder := func(other node) bool { return other == builder }
+	// While sources are picked, the need to tell of is one that nothing existing meets.
+	w, found := v.wait(n, isBuilder, func(r rel, c id) bool { return v.spare(c, v.ranked.At(r)[0]) == 0 })
+	if !found {
+		w, found = v.wait(n, isBuilder, anyLink)
+	}
 	if !found { // the search has come upon another environment this time
 		w = say.Wait{Source: v.ids[n], Builder: v.ids[builder], Binary: v.made.At(builder)[0]}
 	}
@@ -207,8 +214,8 @@ func (v *solver) waitFor(n, builder node) say.Wait {
 }
 
 // wait returns the shortest way by which a source's environment comes to hold a
-// binary of one of the wanted sources.
-func (v *solver) wait(n node, wanted func(node) bool) (w say.Wait, found bool) {
+// binary of one of the wanted sources. It takes only the links that pass a test.
+func (v *solver) wait(n node, wanted func(node) bool, passes func(r rel, candidate id) bool) (w say.Wait, found bool) {
 	picks, ok := v.picks(n)
 	if !ok {
 		return w, false
@@ -237,7 +244,9 @@ func (v *solver) wait(n node, wanted func(node) bool) (w say.Wait, found bool) {
 		}
 		for _, r := range v.u.Needs(p) {
 			for _, c := range v.ranked.At(r) {
-				reach(universe.Edge{From: p, Rel: r, To: c})
+				if passes(r, c) {
+					reach(universe.Edge{From: p, Rel: r, To: c})
+				}
 			}
 		}
 		for i := 0; i < len(essential) && p == v.ids[n]; i++ {

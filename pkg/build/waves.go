@@ -133,7 +133,7 @@ func (s *schedule) reason(sources []node, last int) string {
 	s.restrict(s.exists)
 	for _, n := range sources {
 		if slices.ContainsFunc(s.envs[n].after, inLast) {
-			if w, found := s.wait(n, inLast); found {
+			if w, found := s.wait(n, inLast, anyLink); found {
 				return s.say.Wait(w)
 			}
 		}

@@ -27,17 +27,17 @@ func (m messenger) writeCauses(findings []job.Finding) map[string]rootCause {
 	}
 	maps.DeleteFunc(counts, func(text string, count int) bool { return text == "" || count == 1 })
 	texts := slices.SortedFunc(maps.Keys(counts), func(a, b string) int { return cmp.Or(counts[b]-counts[a], cmp.Compare(a, b)) })
-	if m.Mode != order.Installable {
-		texts = texts[:min(len(texts), m.limit(mostFindings))]
-	}
 	noun := "package"
 	if m.Builds != nil {
 		noun = "source"
 	}
 	causes := make(map[string]rootCause)
-	for i, text := range texts {
+	for i, text := range texts[:min(len(texts), m.limit(mostFindings))] {
 		causes[text] = rootCause{i + 1, counts[text]}
 		m.say(yellow, fmt.Sprintf("cause %d, of %s", i+1, prose.Count(counts[text], noun)), text)
+	}
+	if more := len(texts) - len(causes); more > 0 {
+		m.say(faint, "  causes", fmt.Sprintf("%d more that several share (%s lists them)", more, m.Spell(job.VerboseOption)))
 	}
 	return causes
 }

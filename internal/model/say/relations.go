@@ -46,6 +46,11 @@ func (s *Speaker) phrase(owner id, r rel) string {
 
 // chain writes "a 1 depends on b, which depends on c".
 func (s *Speaker) chain(chain []universe.Edge) string {
+	return s.u.Title(chain[0].From) + " " + s.links(chain)
+}
+
+// links writes a chain without its subject.
+func (s *Speaker) links(chain []universe.Edge) string {
 	const mostAtEachEnd = 6
 	var links []string
 	for i, edge := range chain {
@@ -61,7 +66,7 @@ func (s *Speaker) chain(chain []universe.Edge) string {
 		}
 		links = append(links, link)
 	}
-	return s.u.Title(chain[0].From) + " " + strings.Join(links, ", which ")
+	return strings.Join(links, ", which ")
 }
 
 // Describe words a clash.

@@ -17,8 +17,9 @@ func (s *Speaker) lacking(pool *search.Pool, p id) draft {
 	d := s.unmetChain(pool.Lack(p))
 	if standin.Is(s.u.Package(p)) {
 		for _, chain := range pool.OtherLacks(p) {
-			more := s.unmetChain(chain)
-			d.clauses, d.remedies = append(d.clauses, more.clauses...), append(d.remedies, more.remedies...)
+			last := chain[len(chain)-1].Rel
+			d.add("it also %s: %s", s.links(chain), s.whyUnmet(last))
+			d.remedies = append(d.remedies, act(job.Offer, string(s.u.Text(last))))
 		}
 	}
 	return d
