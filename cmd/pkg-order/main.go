@@ -95,11 +95,12 @@ func (c *config) order(s streams) (result *order.Result, err error) {
 	if c.building {
 		return c.orderBuilds()
 	}
+	c.sources.Reader.Skim = true
 	incoming, installed, err := c.sources.Load(&c.options)
 	if err != nil {
 		return nil, err
 	}
-	logger.Infof("read %d new and %d installed packages", incoming.Len(), installed.Len())
+	logger.Infof("read %d new and %d installed packages", incoming.Len()+incoming.Unparsed(), installed.Len())
 	return order.Run(incoming, installed, c.options)
 }
 

@@ -8,6 +8,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"pkg-order/internal/util/prose"
 	"pkg-order/pkg/control"
 	"pkg-order/pkg/job"
 )
@@ -70,7 +71,16 @@ func (x *index) isStatus() bool { return x.file == "" }
 
 // ReadLists reads the lists that the system's sources name, and ranks their
 // packages as apt does.
-func (s *System) ReadLists() (*Lists, error) {
+func (s *System) ReadLists() (*Lists, error) { return s.readLists(nil) }
+
+// ReadListsFor is like ReadLists, but offers only the packages in a scope, to which
+// it adds the installed ones. That is much quicker.
+func (s *System) ReadListsFor(scope control.Scope) (*Lists, error) {
+	scope.Packages, scope.Native = slices.AppendSeq(slices.Clip(scope.Packages), s.Installed.All()), s.Arch
+	return s.readLists(&scope)
+}
+
+func (s *System) readLists(scope *control.Scope) (*Lists, error) {
 	if s.root.dir == "" {
 		return &Lists{Offered: &control.List{}}, nil
 	}
@@ -85,37 +95,64 @@ func (s *System) ReadLists() (*Lists, error) {
 	if err != nil {
 		return nil, err
 	}
-	var group errgroup.Group
-	group.SetLimit(2 * runtime.GOMAXPROCS(0))
-	errs := make([]error, len(indexes)) // in a fixed order, unlike the group's
-	for i, x := range indexes {
-		group.Go(func() error {
-			x.packages, errs[i] = s.readIndex(x)
-			return errs[i]
-		})
-	}
-	if group.Wait() != nil {
-		return nil, errors.Join(errs...)
+	unparsed, err := s.readIndexes(indexes, scope)
+	if err != nil {
+		return nil, err
 	}
 	lists := policy.rank(indexes, s.Installed)
+	lists.Offered.Merge(unparsed)
 	if policy.phasing.lackedID {
 		s.root.warnf(place{file: s.root.name(s.config.path(machineIDFile))}, "there is no machine-id, so all phased updates are taken")
 	}
 	return lists, nil
 }
 
-// readIndex keeps the fields by which pins and phasing go.
-func (s *System) readIndex(x *index) ([]*control.Package, error) {
+// readIndexes gives each index its packages: those in scope, if there is one. The
+// list that it returns only counts the rest.
+func (s *System) readIndexes(indexes []*index, scope *control.Scope) (unparsed *control.List, err error) {
+	reader := s.options.Reader
+	reader.LikeApt, reader.Skim = true, scope != nil
+	reader.Fields = append(slices.Clip(reader.Fields), phasingField, sourceField) // pins and phasing go by the source
+	var group errgroup.Group
+	group.SetLimit(2 * runtime.GOMAXPROCS(0))
+	lists, errs := make([]*control.List, len(indexes)), make([]error, len(indexes)) // in a fixed order, unlike the group's
+	for i, x := range indexes {
+		group.Go(func() error {
+			lists[i], errs[i] = s.readIndex(x, reader)
+			return errs[i]
+		})
+	}
+	if group.Wait() != nil {
+		return nil, errors.Join(errs...)
+	}
+	packages, unparsed := prose.Map(lists, func(l *control.List) []*control.Package { return slices.Collect(l.All()) }), &control.List{}
+	if scope != nil {
+		if packages, err = scope.Parse(lists...); err != nil {
+			return nil, err
+		}
+		for _, list := range lists {
+			unparsed.Merge(list)
+		}
+	}
+	for i, x := range indexes {
+		if x.packages, err = s.ofKnownArchs(x, packages[i]); err != nil {
+			return nil, err
+		}
+	}
+	return unparsed, nil
+}
+
+func (s *System) readIndex(x *index, reader control.Reader) (*control.List, error) {
 	file, err := os.Open(s.lists.locate(x.file))
 	if err != nil {
 		return nil, withoutOperation(err)
 	}
 	defer file.Close()
-	reader := s.options.Reader
-	reader.Fields = append(slices.Clip(reader.Fields), phasingField, sourceField)
-	list, err := reader.Read(file, s.lists.name(x.file))
-	packages := slices.Collect(list.All())
-	// A flat repository has one list for all its architectures.
+	return reader.Read(file, s.lists.name(x.file))
+}
+
+// ofKnownArchs is for a flat repository, which has one list for all its architectures.
+func (s *System) ofKnownArchs(x *index, packages []*control.Package) ([]*control.Package, error) {
 	isOther := func(p *control.Package) bool {
 		arch := p.Architecture.On(s.Arch)
 		return arch != s.Arch && arch != x.arch && !slices.Contains(s.Foreign, arch)
@@ -123,5 +160,5 @@ func (s *System) readIndex(x *index) ([]*control.Package, error) {
 	if s.Arch == "" && slices.ContainsFunc(packages, isOther) {
 		return nil, s.lacksArch()
 	}
-	return slices.DeleteFunc(packages, isOther), err
+	return slices.DeleteFunc(packages, isOther), nil
 }

@@ -87,7 +87,7 @@ func TestMissingLists(t *testing.T) {
 func TestFaultySources(t *testing.T) {
 	cases := map[string]rootCase{
 		"a stanza without suites": {files: files{deb822: "\nTypes: deb\nURIs: http://me:secret@h\n"}, says: "error: " + deb822 + ":2: a source needs"},
-		"a damaged list":          {files: files{stable: "Package: a\nVersion 2\n"}, says: "error: " + stable + ":2: "},
+		"a damaged list":          {files: files{stable: "<html>\n"}, says: "error: " + stable + ":1: "},
 	}
 	for line, says := range map[string]string{
 		"rpm http://me:secret@h stable main":       "the type",

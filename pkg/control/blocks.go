@@ -28,7 +28,7 @@ func parseStream(src io.Reader, name string, template *parser) (parsed, error) {
 	defer text.Close()
 	s := splitter{cutter: cutter{src: text}}
 	s.parseAll(template)
-	return s.merge(template.form), nil
+	return s.merge(template), nil
 }
 
 // parseAll parses until s has stopped, with a copy of template for each processor.
@@ -81,8 +81,13 @@ func (s *splitter) store(place int, result parsed) {
 }
 
 // merge joins the results into one, with lines counted from the stream's start.
-func (s *splitter) merge(form form) parsed {
-	whole := parsed{packages: make([]*Package, 0, s.tally.packages)}
+func (s *splitter) merge(template *parser) parsed {
+	var whole parsed
+	if template.skims {
+		whole.outlines = make([]outline, 0, s.tally.packages)
+	} else {
+		whole.packages = make([]*Package, 0, s.tally.packages)
+	}
 	shifted := func(to, from []SyntaxError) []SyntaxError {
 		for _, e := range from {
 			e.Line += whole.lines
@@ -101,6 +106,10 @@ func (s *splitter) merge(form form) parsed {
 		if part.lastStanza > 0 {
 			whole.lastStanza = whole.lines + part.lastStanza
 		}
+		for _, o := range part.outlines {
+			o.line += int32(whole.lines)
+			whole.outlines = append(whole.outlines, o)
+		}
 		whole.lines += part.lines
 		whole.tally.add(part.tally)
 		if err := whole.tally.excess(); err != nil {
@@ -109,10 +118,14 @@ func (s *splitter) merge(form form) parsed {
 		}
 		whole.packages = append(whole.packages, part.packages...)
 	}
-	if s.cutter.err != nil {
+	switch cutOff := []SyntaxError{{Line: whole.lines, Err: errCutOff}}; {
+	case s.cutter.err != nil:
 		whole.errors = append(whole.errors, SyntaxError{Line: whole.lines + 1, Err: s.cutter.err})
-	} else if form != statesForm && s.looksCutOff(whole) {
-		whole.errors = append(whole.errors, SyntaxError{Line: whole.lines, Err: errCutOff})
+	case len(trimSpace(s.cutter.lastLine)) == 0 || template.form == statesForm || !looksCutOff(whole, *template):
+	case template.form == aptForm:
+		whole.warnings = append(cutOff, whole.warnings...)
+	default:
+		whole.errors = append(whole.errors, cutOff...)
 	}
 	return whole
 }
@@ -121,8 +134,16 @@ var errCutOff = errors.New("the file ends in the middle of a stanza; fetch or co
 
 // looksCutOff tells a cut-off file from one that only lacks its last newline:
 // its last stanza is faulty, or has less than all the others.
-func (s *splitter) looksCutOff(whole parsed) bool {
-	if len(trimSpace(s.cutter.lastLine)) == 0 || len(whole.packages) == 0 {
+func looksCutOff(whole parsed, p parser) bool {
+	p.skims = false
+	for i := range whole.outlines {
+		if pkg := (&skimmedFile{parser: &p}).parse(&whole.outlines[i]); pkg != nil {
+			whole.packages = append(whole.packages, pkg)
+		} else if i > 0 && i == len(whole.outlines)-1 {
+			return true
+		}
+	}
+	if len(whole.packages) == 0 {
 		return false
 	}
 	if n := len(whole.errors); n > 0 {

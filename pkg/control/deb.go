@@ -11,7 +11,6 @@ import (
 	"sync/atomic"
 
 	"golang.org/x/sync/errgroup"
-	"pault.ag/go/debian/deb"
 
 	"pkg-order/internal/read/debfile"
 	"pkg-order/internal/read/input"
@@ -39,8 +38,7 @@ func IsDebOrDir(path string) bool {
 		return false
 	}
 	defer file.Close()
-	_, err = deb.LoadAr(file)
-	return err == nil
+	return debfile.HasMagic(file)
 }
 
 // findDebs returns the .deb files at or below root. Below it, links to files

@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"pkg-order/internal/util/prose"
 )
 
 func FuzzReader(f *testing.F) {
@@ -34,6 +36,19 @@ func FuzzReader(f *testing.F) {
 			}
 		}
 		checkSplit(t, []byte(text))
+		if err == nil && full.recorded == nil {
+			names := prose.Map(full.slice(), func(p *Package) string { return p.Name })
+			for _, likeApt := range []bool{false, true} {
+				skimmed, _, err := readIn(Scope{Names: names}, Reader{Lean: true, LikeApt: likeApt}, text)
+				must(t, err)
+				wantEqual(t, brief(skimmed), brief(full)...)
+				if !likeApt { // which passes over Config-Version
+					wantEqual(t, describe(skimmed), describe(full)...)
+				}
+			}
+		} else {
+			_, _, _ = readIn(Scope{Names: []string{"a"}}, Reader{LikeApt: true}, text) // it must not panic
+		}
 	})
 }
 
@@ -44,7 +59,7 @@ func checkSplit(t *testing.T, text []byte) {
 		for _, block := range blocks {
 			s.results = append(s.results, (&parser{shared: &details{}}).parse(block))
 		}
-		whole := s.merge(indexForm)
+		whole := s.merge(&parser{})
 		var errs []error
 		for _, e := range whole.errors {
 			errs = append(errs, &e)

@@ -13,6 +13,9 @@ type List struct {
 	recorded map[string][]int // where the packages that have a Status are, by name
 
 	architectures []Arch
+
+	skimmed  []*skimmedFile
+	unparsed int
 }
 
 // Add puts packages in the list. Several versions of a package can stand side
@@ -55,7 +58,11 @@ func changesArch(earlier, later *Package) bool {
 
 // Merge adds every package of other, and its registered architectures.
 func (l *List) Merge(other *List) {
-	l.Add(other.slice()...)
+	if other == nil {
+		return
+	}
+	l.Add(other.packages...)
+	l.skimmed, l.unparsed = append(l.skimmed, other.skimmed...), l.unparsed+other.unparsed
 	if l.architectures == nil {
 		l.architectures = other.Architectures()
 		return
@@ -96,6 +103,15 @@ func (l *List) Remove(name string) []*Package {
 
 // Len returns the number of packages.
 func (l *List) Len() int { return len(l.slice()) }
+
+// Unparsed returns the number of stanzas that a [Reader] with Skim set has found,
+// and that no [Scope] has taken. They are not among the list's packages.
+func (l *List) Unparsed() int {
+	if l == nil {
+		return 0
+	}
+	return l.unparsed
+}
 
 // All yields the packages in the order in which they were added.
 func (l *List) All() iter.Seq[*Package] { return slices.Values(l.slice()) }

@@ -26,8 +26,8 @@ type Package struct {
 	Essential    bool
 	Protected    bool // also set by the field's older name, Important
 
-	kinds         uint8  // a bit for each Kind that has a line in text
-	installedSize uint32 // in KiB
+	kinds         uint8   // a bit for each Kind that has a line in text
+	installedSize float32 // in KiB; it fits in the padding, and is exact up to 16 GiB
 	// text has a line for each relation field, in Kind order, and then the
 	// fields that were kept whole.
 	text    string
@@ -111,7 +111,7 @@ func (p *Package) IsMetapackage() bool {
 }
 
 // InstalledSize returns the Installed-Size field in bytes. It is 0 if the field
-// is missing or is no number.
+// is missing or is no number, and at most 64 TiB, so that sizes can be added up.
 func (p *Package) InstalledSize() int64 { return int64(p.installedSize) << 10 }
 
 // FromDeb reports whether the package was read from the .deb file itself.

@@ -78,3 +78,12 @@ func BenchmarkRead(b *testing.B) {
 		})
 	}
 }
+
+func BenchmarkSkim(b *testing.B) {
+	text := largeIndex(b, 63_440)
+	b.SetBytes(int64(len(text)))
+	for b.Loop() {
+		_, _, err := readIn(Scope{Names: []string{"nginx"}}, Reader{Lean: true}, text)
+		must(b, err)
+	}
+}

@@ -22,6 +22,11 @@ type Reader struct {
 	Lean bool
 	// Fields names those that a lean Reader keeps all the same.
 	Fields []string
+	// LikeApt has no stanza of an index be an error. An odd one is read as apt
+	// reads it, or is skipped if dpkg could not install it, with a warning.
+	LikeApt bool
+	// Skim only finds the stanzas of an index, for [Scope.Parse].
+	Skim bool
 	// Logger is warned of input that can be read but that dpkg will refuse.
 	Logger logrus.FieldLogger
 	// Progress, if set, is called after each .deb file, one call at a time.
@@ -40,7 +45,7 @@ func ReadStatusFile(path string) (*List, error) { return Reader{}.ReadStatusFile
 
 // Read reads an index, which may be compressed. Errors call it name.
 func (r Reader) Read(src io.Reader, name string) (*List, error) {
-	return r.read(src, name, &parser{shared: &details{}})
+	return r.read(src, name, r.indexParser(""))
 }
 
 // ReadStatus is like Read, but every stanza must have a Status field.
@@ -60,10 +65,10 @@ func (r Reader) ReadFiles(paths ...string) (*List, error) {
 			debs, errs = append(debs, found...), append(errs, err)
 			continue
 		}
-		index, err := r.readPath(path, &parser{shared: &details{dir: filepath.Dir(path)}})
+		index, err := r.readPath(path, r.indexParser(filepath.Dir(path)))
 		list.Merge(index)
 		errs = append(errs, err)
-		if list.Len() > maxPackages {
+		if list.Len()+list.unparsed > maxPackages {
 			return nil, &SyntaxError{File: path, Err: errTooManyPackages}
 		}
 	}
@@ -73,6 +78,14 @@ func (r Reader) ReadFiles(paths ...string) (*List, error) {
 	}
 	list.Add(packages...)
 	return list, nil
+}
+
+func (r Reader) indexParser(dir string) *parser {
+	p := &parser{shared: &details{dir: dir}, skims: r.Skim}
+	if r.LikeApt {
+		p.form = aptForm
+	}
+	return p
 }
 
 func (r Reader) readPath(path string, p *parser) (*List, error) {
@@ -93,6 +106,10 @@ func (r Reader) read(src io.Reader, name string, template *parser) (*List, error
 	}
 	if err := r.report(name, result); err != nil {
 		return nil, err
+	}
+	if template.skims {
+		template.skims = false
+		return &List{skimmed: []*skimmedFile{{name, r, template, result.outlines}}, unparsed: len(result.outlines)}, nil
 	}
 	list := &List{packages: result.packages[:0]} // filled in place
 	list.Add(result.packages...)

@@ -37,7 +37,7 @@ func (p *sourceParser) parseBlock(text []byte) {
 	if p.inControlFile() {
 		text = blankLine.ReplaceAll(text, nil)
 	}
-	p.scanner = scanner{text: text, line: p.scanner.line, fault: p.fail, stanza: p.scanner.stanza}
+	p.scanner.text, p.scanner.at, p.scanner.fault = text, 0, p.fail
 	for len(p.result.errors) <= maxErrors && p.scanner.scan() {
 		switch s := &p.scanner.stanza; {
 		case s.broken:

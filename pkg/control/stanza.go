@@ -3,21 +3,25 @@ package control
 import (
 	"bytes"
 	"fmt"
+	"slices"
 
 	"pkg-order/internal/util/prose"
 )
 
 // A stanza is one package's fields, as slices of the input.
 type stanza struct {
-	line   int // of its first field
-	fields []rawField
-	broken bool // the scanner has reported a fault in it
+	line, start int // of its first field
+	fields      []rawField
+	oddity      *SyntaxError // the first fault that a lenient scanner has passed over
+	broken      bool         // the scanner has reported a fault in it
 }
 
 type rawField struct {
-	name  []byte
-	value []byte // untrimmed, with its continuation lines and any comments among them
-	line  int
+	name           []byte
+	value          []byte // untrimmed, with its continuation lines and any comments among them
+	line, lastLine int
+	*fieldKey
+	start, end int // in the scanner's text, without the last newline
 }
 
 func (s *stanza) find(name []byte) *rawField {
@@ -38,10 +42,12 @@ type scanner struct {
 	line   int // the number of lines before it
 	stanza stanza
 	fault  func(line int, err error)
+	// lenient has it pass over stray lines, and take the last of repeated fields.
+	lenient bool
 
-	// seen is a hash table of the stanza's fields, by name. An entry is a place
-	// in stanza.fields, counted from 1.
-	seen [2 * maxFields]uint16
+	keys    fieldKeys
+	stanzas int
+	open    int // the place of the field that an indented line continues, or -1
 }
 
 var byteOrderMark = []byte("\ufeff")
@@ -49,35 +55,46 @@ var byteOrderMark = []byte("\ufeff")
 // scan reads the next stanza into s.stanza, and reports whether there was one.
 func (s *scanner) scan() bool {
 	s.stanza = stanza{fields: s.stanza.fields[:0]}
-	clear(s.seen[:])
-	valueStart, afterGap := 0, false
-	for s.at < len(s.text) {
+	s.stanzas, s.open = s.stanzas+1, -1
+	s.keys.prune()
+	for afterGap := false; s.at < len(s.text); {
 		start := s.at
 		line := s.nextLine()
 		begun := len(s.stanza.fields) > 0 || s.stanza.broken
-		name, colon := fieldName(line)
-		switch {
-		case isEmptyLine(line):
+		if isEmptyLine(line) {
 			if begun {
 				return true
 			}
-		case line[0] == '#':
-		case len(name) > 0:
-			if afterGap && begun && s.opensStanza(name) {
+			s.stanza.oddity = nil
+			continue
+		}
+		switch key, name, colon := s.keys.find(line); {
+		case key != nil:
+			// To dpkg a line of white space is part of a value, but people type
+			// it as a separator.
+			if afterGap && begun && (key.role == packageRole || key.stanza == s.stanzas) {
 				s.at, s.line = start, s.line-1
 				return true
 			}
-			s.addField(name, line[colon+1:])
-			valueStart, afterGap = start+colon+1, false
+			if !begun {
+				s.stanza.line, s.stanza.start = s.line, start
+			}
+			if f := s.addField(key, name); f != nil {
+				f.name, f.value, f.fieldKey = name, line[colon+1:], key
+				f.line, f.lastLine, f.start, f.end = s.line, s.line, start, start+len(line)
+			}
+			afterGap = false
+		case line[0] == '#':
 		case span(line, isSpace) == len(line):
 			afterGap = true
 		case line[0] == ' ' || line[0] == '\t':
-			s.continueField(valueStart, start+len(line), line)
+			s.continueField(start+len(line), line)
 			afterGap = false
 		case bytes.HasPrefix(line, byteOrderMark): // files joined end to end
 			s.at, s.line = start+len(byteOrderMark), s.line-1
 		default:
-			s.fail(fmt.Errorf(`expected "Field: value", found %s`, prose.Excerpt(line)))
+			s.object(fmt.Errorf(`expected "Field: value", found %s`, prose.Excerpt(line)))
+			s.open = -1
 		}
 	}
 	return len(s.stanza.fields) > 0
@@ -93,64 +110,42 @@ func (s *scanner) nextLine() []byte {
 	return line
 }
 
-// fieldName returns the name of the field that line begins, if any, and where
-// its colon is. As in dpkg, white space may come between them.
-func fieldName(line []byte) (name []byte, colon int) {
-	end := span(line, isFieldNameByte)
-	colon = end + span(line[end:], isSpace)
-	if colon == len(line) || line[colon] != ':' {
-		return nil, 0
-	}
-	return line[:end], colon
-}
-
 func isEmptyLine(line []byte) bool { return len(line) == 0 || len(line) == 1 && line[0] == '\r' }
 
-// opensStanza reports whether a field that follows a line of white space begins
-// another package. To dpkg such a line is part of a value, but people type it
-// as a separator.
-func (s *scanner) opensStanza(name []byte) bool {
-	return bytes.EqualFold(name, []byte("Package")) || *s.entry(name) != 0
-}
-
-// entry returns the entry in s.seen that has name, or else the empty one for it.
-func (s *scanner) entry(name []byte) *uint16 {
-	const caseBit = 'a' - 'A'
-	var hash uint32
-	for _, c := range name {
-		hash = hash*131 + uint32(c|caseBit)
-	}
-	for ; ; hash += 7 {
-		hash %= uint32(len(s.seen))
-		if entry := &s.seen[hash]; *entry == 0 || bytes.EqualFold(s.stanza.fields[*entry-1].name, name) {
-			return entry
-		}
-	}
-}
-
-func (s *scanner) addField(name, value []byte) {
-	if len(s.stanza.fields) == maxFields {
+// addField returns the field to fill in, or nil if the stanza is full.
+func (s *scanner) addField(key *fieldKey, name []byte) *rawField {
+	switch count := len(s.stanza.fields); {
+	case key.stanza == s.stanzas:
+		s.object(fmt.Errorf("the field %s is repeated (is an empty line missing between two packages?)", prose.Excerpt(name)))
+	case count == maxFields:
 		s.fail(fmt.Errorf("the stanza has more than the limit of %d fields", maxFields))
-		return
+		s.open = -1
+		s.keys.prune() // nothing more is made of this stanza
+		return nil
+	default:
+		key.stanza, key.place = s.stanzas, count
+		s.stanza.fields = slices.Grow(s.stanza.fields, 1)[:count+1]
 	}
-	entry := s.entry(name)
-	if *entry != 0 {
-		s.fail(fmt.Errorf("the field %s is repeated (is an empty line missing between two packages?)", prose.Excerpt(name)))
-		return
-	}
-	if len(s.stanza.fields) == 0 {
-		s.stanza.line = s.line
-	}
-	s.stanza.fields = append(s.stanza.fields, rawField{name, value, s.line})
-	*entry = uint16(len(s.stanza.fields))
+	s.open = key.place
+	return &s.stanza.fields[s.open]
 }
 
-func (s *scanner) continueField(valueStart, end int, line []byte) {
-	if len(s.stanza.fields) == 0 {
-		s.fail(fmt.Errorf("the indented line %s continues no field", prose.Excerpt(line)))
+func (s *scanner) continueField(end int, line []byte) {
+	if s.open < 0 {
+		s.object(fmt.Errorf("the indented line %s continues no field", prose.Excerpt(line)))
 		return
 	}
-	s.stanza.fields[len(s.stanza.fields)-1].value = s.text[valueStart:end]
+	f := &s.stanza.fields[s.open]
+	f.value, f.end, f.lastLine = s.text[f.end-len(f.value):end], end, s.line
+}
+
+// object reports a fault that apt passes over.
+func (s *scanner) object(err error) {
+	if !s.lenient {
+		s.fail(err)
+	} else if s.stanza.oddity == nil {
+		s.stanza.oddity = &SyntaxError{Line: s.line, Err: err}
+	}
 }
 
 // fail reports the first fault of a stanza. Later ones tend to follow from it.

@@ -46,7 +46,7 @@ func RunContext(ctx context.Context, incoming, installed *control.List, options 
 		return nil, err
 	}
 	result := r.newResult(nil)
-	result.Offered = incoming.Len()
+	result.Offered = incoming.Len() + incoming.Unparsed()
 	if err := r.fill(ctx, result, incoming, installed); err != nil {
 		return nil, err
 	}

@@ -20,6 +20,8 @@ import (
 // Autoremove if that is set, and Request, in which the paths of .deb files become
 // Packages.
 func (s Sources) Load(options *Options) (incoming, installed *control.List, err error) {
+	skims := s.Reader.Skim
+	s.Reader.Skim = false
 	if options.Request != nil || len(s.BuildDeps) > 0 {
 		if options.Request, err = s.readRequest(*cmp.Or(options.Request, &job.Request{})); err != nil {
 			return nil, nil, err
@@ -27,6 +29,9 @@ func (s Sources) Load(options *Options) (incoming, installed *control.List, err 
 	}
 	if err := s.forPatterns(options); err != nil {
 		return nil, nil, err
+	}
+	if skims {
+		s.scope = scopeOf(options)
 	}
 	read := s.readFiles
 	if s.Root != "" {
@@ -66,7 +71,7 @@ func excepting(implicit job.Implicit, patterns []*regexp.Regexp) *job.Implicit {
 // readRoot takes from the root whatever no other source names.
 func (s Sources) readRoot(options *Options) (incoming, installed *control.List, err error) {
 	named := s
-	named.Root = ""
+	named.Root, named.scope = "", nil
 	if incoming, installed, err = named.Read(OrderOnly); err != nil { // that mode has no default status
 		return nil, nil, err
 	}
@@ -104,7 +109,7 @@ func (s Sources) readRoot(options *Options) (incoming, installed *control.List, 
 }
 
 func (s Sources) addLists(system *apt.System, incoming *control.List, options *Options) error {
-	lists, err := system.ReadLists()
+	lists, err := s.readLists(system, incoming)
 	if errors.Is(err, apt.ErrNoLists) && (incoming.Len() > 0 || options.Request != nil && len(options.Request.Packages) > 0) {
 		logging.OrSilent(s.Reader.Logger).Warn(err.Error())
 		return nil

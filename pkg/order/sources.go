@@ -52,8 +52,12 @@ type Sources struct {
 	// Spell names options in errors. It may be nil.
 	Spell job.Speller
 
+	// Reader reads the files. If it has Skim set, [Sources.Load] parses only the new
+	// packages that the request can touch, and its lists serve for no other request.
 	Reader control.Reader
 	Stdin  io.Reader // read for "-"; nil stands for os.Stdin
+
+	scope *control.Scope // set by Load, if the new packages are skimmed
 }
 
 // split sorts the operands into new packages and status files. If no installed
@@ -78,6 +82,7 @@ func (s Sources) split(mode Mode) (incoming, status []string) {
 
 // Read reads the new and the installed packages for a job in the given mode.
 func (s Sources) Read(mode Mode) (incoming, installed *control.List, err error) {
+	s.Reader.Skim = false
 	if s.Root != "" {
 		return s.readRoot(&Options{Mode: mode})
 	}
@@ -87,9 +92,14 @@ func (s Sources) Read(mode Mode) (incoming, installed *control.List, err error) 
 	}
 	var newErr, installedErr error
 	var group sync.WaitGroup
-	group.Go(func() { incoming, newErr = s.readIndexes(paths) })
+	skimming := s
+	skimming.Reader.Skim = s.scope != nil
+	group.Go(func() { incoming, newErr = skimming.readIndexes(paths) })
 	installed, installedErr = s.readInstalled(status)
 	group.Wait()
+	if s.scope != nil && newErr == nil {
+		incoming, newErr = parseIn(*s.scope, incoming, installed)
+	}
 	if newErr == nil && len(s.Operands) > 1 && (errors.Is(installedErr, control.ErrNoStatus) || len(paths) > 1) && s.firstIsStatus(incoming) {
 		return nil, nil, fmt.Errorf("the operands look swapped: %s is a status file, but the new packages must come first", s.Operands[0])
 	}

@@ -1,7 +1,6 @@
 package debfile
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"io"
@@ -44,6 +43,11 @@ func (m member) head(file io.ReaderAt) []byte {
 	return head[:n]
 }
 
+// HasMagic reports whether a file begins as a .deb file does.
+func HasMagic(file io.ReaderAt) bool {
+	return string(member{size: int64(len(arMagic))}.head(file)) == arMagic
+}
+
 // memberAt reads a header. go-debian's reader would also want dates and owners
 // to be numbers, which dpkg never looks at.
 func (d *Archive) memberAt(file io.ReaderAt, offset int64) (member, error) {
@@ -66,7 +70,7 @@ func (d *Archive) memberAt(file io.ReaderAt, offset int64) (member, error) {
 // beginning. An error means that there is no package to speak of; what dpkg
 // would refuse besides is noted in d.
 func (d *Archive) readMembers(file io.ReaderAt) (text []byte, err error) {
-	if !bytes.HasPrefix(member{size: d.Size}.head(file), []byte(arMagic)) {
+	if !HasMagic(file) {
 		return nil, errNoDeb
 	}
 	for offset := int64(len(arMagic)); ; {

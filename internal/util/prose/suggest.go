@@ -17,21 +17,32 @@ func Suggest(name string, names iter.Seq[string]) string {
 	return "; did you mean " + Either(similar[:min(len(similar), 3)]) + "?"
 }
 
+// IsNear reports whether [Suggest] might offer known for name.
+func IsNear(name, known string) bool { return edits(name, known, mostEdits(name)) <= mostEdits(name) }
+
+func mostEdits(name string) int { return 1 + min(len(name)/4, 2) }
+
+// edits returns how far apart two names are, or any number above most.
+func edits(name, known string, most int) int {
+	if len(known) > len(name)+most || len(known) < len(name)-most {
+		return most + 1
+	}
+	count := levenshtein.ComputeDistance(name, known)
+	if count == 2 && slices.Equal(slices.Sorted(slices.Values([]byte(name))), slices.Sorted(slices.Values([]byte(known)))) {
+		return 1 // two letters are swapped
+	}
+	return count
+}
+
 // similarNames returns the names that are fewest edits away, if that is few.
 func similarNames(name string, names iter.Seq[string]) (similar []string) {
-	fewest := 1 + min(len(name)/4, 2)
+	fewest := mostEdits(name)
 	for known := range names {
-		if len(known) > len(name)+fewest || len(known) < len(name)-fewest {
-			continue
+		count := edits(name, known, fewest)
+		if count < fewest {
+			fewest, similar = count, nil
 		}
-		edits := levenshtein.ComputeDistance(name, known)
-		if edits == 2 && slices.Equal(slices.Sorted(slices.Values([]byte(name))), slices.Sorted(slices.Values([]byte(known)))) {
-			edits = 1 // two letters are swapped
-		}
-		if edits < fewest {
-			fewest, similar = edits, nil
-		}
-		if edits == fewest && !slices.Contains(similar, known) {
+		if count == fewest && !slices.Contains(similar, known) {
 			similar = append(similar, known)
 		}
 	}
