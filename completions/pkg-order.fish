@@ -1,6 +1,8 @@
 # Completion of pkg-order for fish.
 
 complete -c pkg-order -l root -x -a '(__fish_complete_directories)' -d 'the system under this directory'
+complete -c pkg-order -l lists -x -a '(__fish_complete_directories)' -d 'take the lists from this directory'
+complete -c pkg-order -l update -d 'print a script that fetches the lists'
 complete -c pkg-order -s t -l target-release -x -d 'the release to prefer'
 complete -c pkg-order -l mirror -x -d 'the repository of an index'
 complete -c pkg-order -l status -r -d 'status files or status.d directories'

@@ -18,6 +18,8 @@ _arguments -s -S \
 	'--allow-removals[also remove what is in the way]' \
 	'--autoremove[also remove what only the removed ones need]' \
 	'--root=[the system under this directory]:directory:_files -/' \
+	'--lists=[take the lists from this directory]:directory:_files -/' \
+	'--update[print a script that fetches the lists]' \
 	{-t+,--target-release=}'[the release to prefer]:release:' \
 	'--mirror=[the repository of an index]:address:_urls' \
 	'--extended-states=[what apt installed automatically]:file:_files' \

@@ -33,7 +33,7 @@ type config struct {
 
 	commands, virtualFile             string
 	checkOnly, orderOnly, installable bool
-	autoremove, dpkgVersions          bool
+	autoremove, dpkgVersions, update  bool
 	help, version, quiet              bool
 	building                          bool // the first operand holds source packages
 	verbosity                         int
@@ -46,6 +46,8 @@ func (c *config) flags() *pflag.FlagSet {
 	o := &c.options
 
 	f.Func("root", "", nonEmpty(&c.sources.Root))
+	f.Func("lists", "", nonEmpty(&c.sources.Lists))
+	f.BoolVar(&c.update, "update", false, "")
 	f.FuncP("target-release", "t", "", nonEmpty(&c.sources.TargetRelease))
 	f.Func("mirror", "", nonEmpty(&c.sources.Mirror))
 	f.Func("status", "", appendTo(&c.sources.Status))
@@ -170,6 +172,8 @@ func (c *config) validate(f *pflag.FlagSet) error {
 		{flag: "contents", excludes: "commands order-only installable"},
 		{flag: "quiet", excludes: "verbose"},
 		{flag: "with-recommends", needs: "install upgrade build-deps"},
+		{flag: "lists", needs: "root"},
+		{flag: "update", needs: "lists"},
 		{flag: "target-release", needs: "root"},
 		{flag: "target-release", needs: "install upgrade build-deps build-order"},
 		{flag: "autoremove", needs: "remove allow-removals"},
@@ -184,6 +188,9 @@ func (c *config) validate(f *pflag.FlagSet) error {
 		if len(needed) > 0 && !slices.ContainsFunc(needed, f.Changed) {
 			return fmt.Errorf("--%s needs --%s", rule.flag, strings.Join(needed, " or --"))
 		}
+	}
+	if c.update {
+		return c.validateUpdate(f)
 	}
 	if err := c.validateBuilding(f); err != nil {
 		return err

@@ -66,6 +66,8 @@ func (c *config) run(s streams) (exitStatus, error) {
 	case c.version:
 		_, err := fmt.Fprintln(s.out, "pkg-order", buildVersion())
 		return exitOK, err
+	case c.update:
+		return exitOK, c.printUpdate(s)
 	case c.commands != "":
 		return exitOK, withFile(c.commands, s.in, func(src io.Reader, name string) error { return commands.Run(s.out, src, name) })
 	}

@@ -25,6 +25,8 @@ type target struct {
 
 func (t target) String() string { return t.paths[len(t.paths)-1] }
 
+func (t target) allPaths() []string { return t.paths }
+
 // readReleases groups the sources by suite, as apt does. It reads no list.
 func (s *System) readReleases() (releases []*release, err error) {
 	sources, err := s.readSources()
@@ -90,8 +92,11 @@ func (s *System) findIndexes() (indexes []*index, err error) {
 			continue
 		}
 		faults = append(faults, s.readOwnRelease(r))
-		found, lacks := s.indexesOf(r, func(t target) []string { return t.paths })
-		indexes, missing = append(indexes, found...), append(missing, lacks...)
+		found, lacks := s.indexesOf(r, target.allPaths)
+		indexes = append(indexes, found...)
+		for _, t := range lacks {
+			missing = append(missing, t.at.errorf("%s has no list for %s; %w", r.name, t, s.remedy()))
+		}
 	}
 	if err := errors.Join(faults...); err != nil {
 		return nil, err
@@ -100,20 +105,20 @@ func (s *System) findIndexes() (indexes []*index, err error) {
 		return nil, fmt.Errorf("%s has no list of packages from any source; %w", s.lists.name(s.inLists("")), s.remedy())
 	}
 	for _, err := range missing {
-		s.root.log.Warnf("%v; %v", err, s.remedy())
+		s.root.log.Warn(err.Error())
 	}
 	return indexes, nil
 }
 
-// indexesOf looks for each wanted list under the given paths. It names the first
+// indexesOf looks for each wanted list under the given paths. It returns the first
 // that each source lacks.
-func (s *System) indexesOf(r *release, paths func(target) []string) (found []*index, lacks []error) {
+func (s *System) indexesOf(r *release, paths func(target) []string) (found []*index, lacks []target) {
 	var reported place
 	for _, t := range r.wanted {
 		if x := s.findIndex(r, t, paths(t)); x != nil {
 			found = append(found, x)
 		} else if t.at != reported && slices.ContainsFunc(paths(t), func(list string) bool { return r.promises(t, list) }) {
-			reported, lacks = t.at, append(lacks, t.at.errorf("%s has no list for %s", r.name, t))
+			reported, lacks = t.at, append(lacks, t)
 		}
 	}
 	return found, lacks

@@ -19,6 +19,7 @@ import (
 	"pkg-order/internal/read/decompress"
 	"pkg-order/internal/read/signed"
 	"pkg-order/internal/util/textfile"
+	"pkg-order/pkg/control"
 	"pkg-order/pkg/job"
 )
 
@@ -56,41 +57,44 @@ func (s *System) check(r *release) ([]*index, error) {
 	if err := s.checkDates(r); err != nil {
 		return nil, err
 	}
-	// Only a list that the Release file names is covered by its signature.
-	named := func(t target) []string {
-		return slices.DeleteFunc(slices.Clone(t.paths), func(list string) bool { return !r.names(list) })
-	}
-	hasSums := slices.ContainsFunc(r.wanted, func(t target) bool { return len(named(t)) > 0 })
 	if authentic && len(r.files) == 0 && !r.fields.has("SHA256") && !r.fields.has("SHA512") {
 		if err := s.excuse(r, "Allow-Weak", errors.New("the Release file has no SHA256 sums")); err != nil {
 			return nil, err
 		}
 		authentic = false
 	}
-	if !hasSums && !authentic {
-		r.files = nil
-		indexes, lacks := s.indexesOf(r, func(t target) []string { return t.paths })
-		return indexes, s.lacking(lacks)
-	}
-	for _, t := range r.wanted {
-		if t.arch != "all" && len(named(t)) == 0 {
-			s.root.warnf(t.at, "%s offers no %s, which is passed over", r.source, t)
-		}
-	}
-	indexes, lacks := s.indexesOf(r, func(t target) []string { return named(t)[:min(1, len(named(t)))] })
-	for _, x := range indexes {
-		if err := s.checkList(x); err != nil {
-			return nil, err
-		}
-	}
-	return indexes, s.lacking(lacks)
+	return s.checkLists(r, !authentic || r.isTrusted())
 }
 
-func (s *System) lacking(lacks []error) error {
-	if lacks == nil {
+// checkLists takes only lists that the Release file names, since its signature
+// covers no others. A source that is excused may name none of them.
+func (s *System) checkLists(r *release, isExcused bool) ([]*index, error) {
+	paths := func(t target) []string {
+		if at := slices.IndexFunc(t.paths, r.names); at >= 0 {
+			return t.paths[at : at+1]
+		}
 		return nil
 	}
-	return fmt.Errorf("%w in %s; %s", errors.Unwrap(lacks[0]), s.options.Lists, s.fetchAgain())
+	isNamed := func(t target) bool { return slices.ContainsFunc(t.paths, r.names) }
+	if isExcused && !slices.ContainsFunc(r.wanted, isNamed) {
+		paths = target.allPaths
+	}
+	indexes, lacks := s.indexesOf(r, paths)
+	if lacks != nil {
+		return nil, fmt.Errorf("%s has no list for %s; %s", s.options.Lists, lacks[0], s.fetchAgain())
+	}
+	for _, t := range r.wanted {
+		at := slices.IndexFunc(indexes, func(x *index) bool { return slices.Contains(t.paths, x.list) })
+		switch {
+		case at >= 0 && isNamed(t):
+			if err := s.checkList(indexes[at]); err != nil {
+				return nil, err
+			}
+		case at < 0 && !isNamed(t) && t.arch != control.ArchAll:
+			s.root.warnf(t.at, "%s offers no %s, so that is passed over", r.source, t)
+		}
+	}
+	return indexes, nil
 }
 
 func (s *System) fetchAgain() string {

@@ -7,7 +7,6 @@ import (
 	"slices"
 	"sync"
 
-	"pkg-order/pkg/apt"
 	"pkg-order/pkg/build"
 	"pkg-order/pkg/control"
 	"pkg-order/pkg/job"
@@ -129,7 +128,7 @@ func (s Sources) readSourcePackages(paths []string) ([]*control.Source, error) {
 }
 
 func (s Sources) addRootBinaries(binaries *control.List, options *Options) error {
-	system, err := apt.Read(s.Root, apt.Options{Arch: options.Arch, TargetRelease: s.TargetRelease, Installed: &control.List{}, Reader: s.Reader})
+	system, err := s.readSystem(options.Arch, &control.List{})
 	if err != nil {
 		return err
 	}

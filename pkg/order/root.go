@@ -75,11 +75,10 @@ func (s Sources) readRoot(options *Options) (incoming, installed *control.List, 
 	if incoming, installed, err = named.Read(OrderOnly); err != nil { // that mode has no default status
 		return nil, nil, err
 	}
-	overrides := apt.Options{Arch: options.Arch, TargetRelease: s.TargetRelease, Reader: s.Reader}
-	if _, status := named.split(OrderOnly); len(status)+len(s.Installed) > 0 {
-		overrides.Installed = installed
+	if _, status := named.split(OrderOnly); len(status)+len(s.Installed) == 0 {
+		installed = nil
 	}
-	system, err := apt.Read(s.Root, overrides)
+	system, err := s.readSystem(options.Arch, installed)
 	if err != nil {
 		return nil, nil, err
 	}

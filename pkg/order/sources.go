@@ -44,6 +44,9 @@ type Sources struct {
 	// Root names the directory of a system, as package apt reads it, in place of
 	// this machine. The fields above override it. Only [Sources.Load] reads its lists.
 	Root string
+	// Lists names a directory that stands in for Root's lists, and is checked with
+	// Root's keys. [Sources.Suites] says what belongs in it.
+	Lists string
 	// TargetRelease is the release of Root's to prefer.
 	TargetRelease string
 	// Mirror is the address of the repository for packages of which Root gives none.

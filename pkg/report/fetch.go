@@ -4,7 +4,6 @@ import (
 	"bufio"
 	"cmp"
 	"fmt"
-	"net/url"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -94,33 +93,26 @@ func sourcesOf(result *order.Result, p *control.Package) (sources []string) {
 		if !filepath.IsAbs(file) {
 			file, _ = filepath.Abs(filepath.Join(p.Dir(), file)) // it has just been read
 		}
-		return []string{localSource(file)}
+		return []string{forPrintf(file)}
 	}
 	for _, address := range result.Addresses(p) {
-		if s := source(address); s != "" && !slices.Contains(sources, s) {
+		if s := source(address); address.CanBeFetched() && !slices.Contains(sources, s) {
 			sources = append(sources, s)
 		}
 	}
 	return sources
 }
 
-// source returns an address as one word of the script, or "" if it takes one of
-// apt's own transports, such as cdrom: or tor+http:.
+// source returns an address that can be fetched as one word of the script.
 func source(address job.Address) string {
-	switch scheme, dir, _ := strings.Cut(address.Base, ":"); scheme {
-	case "http", "https", "ftp":
-		return uriOf(address)
-	case "file", "copy":
-		if base, err := url.Parse(address.Base); err == nil && base.Path != "" {
-			dir = base.Path
-		}
-		return localSource(dir + address.Filename)
+	if dir := localDirectory(address.Base); dir != "" {
+		return forPrintf(dir + address.Filename)
 	}
-	return ""
+	return uriOf(address)
 }
 
-// localSource escapes an absolute path for printf's %b.
-func localSource(path string) string {
+// forPrintf makes one word of a path, from which printf's %b gets it back.
+func forPrintf(path string) string {
 	return strings.Join(prose.Map([]byte(path), func(c byte) string {
 		if c <= ' ' || c > '~' || c == '\'' || c == '\\' {
 			return fmt.Sprintf(`\0%03o`, c)
