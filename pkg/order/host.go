@@ -1,6 +1,7 @@
 package order
 
 import (
+	"path"
 	"slices"
 
 	"pkg-order/internal/model/change"
@@ -94,12 +95,22 @@ func marks(c *change.Change) (found []Mark) {
 			forebears[heir] = append(forebears[heir], old)
 		}
 	}
+	transitional := make(map[universe.ID]bool)
+	for _, old := range c.Having(change.Superseded) {
+		for _, heir := range heirsOfTransitional(c, old) {
+			if transitional[old] = true; c.Options().Request != nil { // all of a plain list is manual anyway
+				forebears[heir] = append(forebears[heir], old)
+			}
+		}
+	}
 	for p := range u.Len() {
 		mark, from, old := Mark{Package: u.Package(p)}, forebears[p], c.Partner(p)
 		switch {
 		case !c.In(p):
 			continue
 		case wanted[p] || wanted[old] || c.Cause(p).Reason == change.Named:
+		case u.IsNew(p) && transitional[old]:
+			mark.Automatic = true
 		case !u.IsNew(p) || from == nil && old != universe.None && u.SameArch(p, old):
 			continue
 		case from == nil && old == universe.None:
@@ -114,6 +125,26 @@ func marks(c *change.Change) (found []Mark) {
 		found = append(found, mark)
 	}
 	return found
+}
+
+// heirsOfTransitional returns nothing unless an upgrade moves a package to the
+// section oldlibs. As in apt, its mark then passes to the packages that it brings
+// in, so that its own name can go one day without taking them along.
+func heirsOfTransitional(c *change.Change, old universe.ID) (heirs []universe.ID) {
+	u, p := c.Universe(), c.Partner(old)
+	if before := u.Package(old).Section(); before == "" || path.Base(before) == "oldlibs" || path.Base(u.Package(p).Section()) != "oldlibs" {
+		return nil
+	}
+	for kind := range control.Recommends + 1 {
+		for text := range u.Package(p).Relations(kind) {
+			met := slices.DeleteFunc(slices.Collect(u.Lookup(p, kind, text)), func(q universe.ID) bool { return !c.In(q) })
+			if len(met) > 0 && !slices.ContainsFunc(met, func(q universe.ID) bool { return !u.IsNew(q) || c.Partner(q) != universe.None }) {
+				heirs = append(heirs, met[0])
+			}
+		}
+	}
+	slices.Sort(heirs)
+	return slices.Compact(heirs)
 }
 
 // wantedByName returns the installed packages that become manual: those in the

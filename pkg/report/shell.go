@@ -46,17 +46,25 @@ func writeShell(out *bufio.Writer, result *order.Result) {
 func (s *script) body() string {
 	variables := s.checks()
 	// A plan without marks of its own may finish the work of a script that had some.
-	setsMarks := len(s.host.Marks) > 0 || slices.ContainsFunc(s.result.Plan.Steps, func(step tsort.Step) bool {
-		return step.Action.Unpacks() || step.Action == tsort.Configure
-	})
+	setsMarks := len(s.host.Marks) > 0 || s.configures()
 	s.line("begin")
+	s.lineIf(s.followsApt(), "start_as_apt")
 	s.lineIf(setsMarks, "prepare_marks")
+	s.lineIf(s.followsApt(), "open_history")
 	s.line("resume\n\n# The steps")
 	s.steps(variables)
 	s.line("finish")
 	s.lineIf(setsMarks, "set_marks")
+	s.lineIf(s.followsApt(), "end_as_apt")
 	return s.text.String()
 }
+
+func (s *script) configures() bool {
+	return slices.ContainsFunc(s.result.Plan.Steps, func(step tsort.Step) bool { return step.Action.Unpacks() || step.Action == tsort.Configure })
+}
+
+// followsApt reports whether apt would call dpkg for this plan, with its settings.
+func (s *script) followsApt() bool { return !s.fresh && len(s.result.Plan.Steps) > 0 }
 
 func (s *script) line(format string, args ...any) { fmt.Fprintf(&s.text, format+"\n", args...) }
 
@@ -77,11 +85,14 @@ func (s *script) checks() map[*control.Package]string {
 	s.line("native=%s steps=%d", quote(word(s.result.Arch)), len(s.result.Plan.Steps))
 	s.line("%stable='\n%s'\n", tableLegend, s.table())
 	s.line("find_dpkg")
+	s.lineIf(s.followsApt(), "read_apt_settings")
 	s.line("take_lock\ncheck_host")
 	for _, arch := range s.result.Unregistered {
 		s.line("need_architecture %s", quote(string(arch)))
 	}
 	variables := s.findFiles()
+	s.lineIf(!s.fresh && s.configures(), "check_conffiles")
+	s.lineIf(slices.ContainsFunc(s.result.Packages, func(p *control.Package) bool { return p.InstalledSize() > 0 }), "check_space")
 	s.line("stop_on_faults")
 	return variables
 }

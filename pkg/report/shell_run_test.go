@@ -165,6 +165,27 @@ func TestMarksAreSetByARunAfterTheLastStep(t *testing.T) {
 	h.wantOutput("apt-mark showauto", "liba64 libnew")
 }
 
+func TestANewPlanSetsTheMarksOfAStoppedScript(t *testing.T) {
+	t.Parallel()
+	need(t, "apt-mark")
+	h := planned(t, renames, upgrade)
+	h.Write("do", "exit 1")
+	h.run(1)
+	h.shellOutput("rm do")
+	h.plan(h.Dir, order.Options{}) // a plain list, which alone would make all manual
+	h.run(0)
+	h.wantOutput("apt-mark showauto; ls | grep -c pkg-order || true", "liba64 libnew 0")
+}
+
+func TestANewPlanReadsTheNoteOfTheLastRelease(t *testing.T) {
+	t.Parallel()
+	need(t, "apt-mark")
+	h := planned(t, "offered away 1\noffered app 1", order.Options{})
+	h.shellOutput(`printf 'by apt-mark\nthere app\naway\n' >pkg-order-0123456789ab-$(printf '%s\n' $(id -u) $APT_CONFIG | cksum | cut -d ' ' -f 1)`)
+	h.run(0, "pkg-order 1.1 was stopped")
+	h.wantOutput("apt-mark showauto; ls | grep -c pkg-order || true", "away 0")
+}
+
 func TestPackageInstalledMeanwhileStaysManual(t *testing.T) {
 	t.Parallel()
 	need(t, "apt-mark")
@@ -178,7 +199,7 @@ func TestAnotherDpkgGoesWithoutTheSystemsAptMark(t *testing.T) {
 	h := planned(t, renames, upgrade)
 	h.Write("bin/apt-mark", "#!/bin/sh\necho called >&2\n")
 	h.env = []string{"APT_MARK=", "PATH=" + h.Dir + "/bin:" + h.shellOutput("echo $PATH")}
-	if output := h.run(0); strings.Contains(output, "called") {
+	if output := h.run(0, "apt's marks are not set"); strings.Contains(output, "called") {
 		t.Error(output)
 	}
 }
@@ -190,10 +211,10 @@ func TestScriptHasOnlyTheHelpersThatItUses(t *testing.T) {
 		options order.Options
 		unused  string
 	}{
-		{renames, upgrade, "dpkg_remove|dpkg_deselect|need_architecture"},
-		{"installed app 1\noffered app 1", order.Options{Remove: []string{"app"}}, "find_deb|dpkg_install|unpack_files"},
+		{renames, upgrade, "dpkg_remove|dpkg_deselect|need_architecture|space_awk|purge_removed"},
+		{"installed app 1\noffered app 1", order.Options{Remove: []string{"app"}}, "find_deb|dpkg_install|unpack_files|marks_awk|conffiles_awk"},
 		{"installed app 1\noffered app 1", order.Options{}, "DPKG"},
-		{"installed app 1\noffered app 1", order.Options{Request: &job.Request{Install: []string{"app"}}}, "find_deb|inherit"},
+		{"installed app 1\noffered app 1", order.Options{Request: &job.Request{Install: []string{"app"}}}, "find_deb|run_hooks"},
 	} {
 		h := planned(t, test.text, test.options)
 		h.wantOutput("grep -E '"+test.unused+"' plan.sh || true", "")

@@ -15,6 +15,7 @@ import (
 const tableLegend = `# What the plan expects of the host:
 #   comes NAME OLD NEW STEP, goes NAME OLD, finishes NAME VERSION, stays NAME VERSION
 #   selected NAME SELECTION-TO-RESTORE, broken NAME, provides|clashes NAME RELATIONS
+#   has NAME ARCHITECTURE MULTI-ARCH INSTALLED-BYTES, purged NAME
 #   mark NAME auto|manual|requested [NAMES-FROM-WHICH-IT-TAKES-THE-MARK]
 `
 
@@ -62,6 +63,7 @@ func (s *script) table() string {
 			going, old = append(going, old), nil
 		}
 		row("comes", p, append([]string{versionOf(old), versionOf(p), fmt.Sprint(unpackedIn[p])}, remarkOn(old, p)...)...)
+		row("has", p, cmp.Or(word(p.Architecture), string(control.ArchAll)), p.MultiArch.String(), fmt.Sprint(p.InstalledSize()))
 		if text := relationsOf(p, control.Provides); text != "" {
 			row("provides", p, text)
 		}

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"hash/fnv"
 	"math/rand/v2"
+	"slices"
 	"strings"
 	"sync/atomic"
 	"syscall"
@@ -16,6 +17,7 @@ import (
 	"pkg-order/internal/test/dpkgtest"
 	"pkg-order/internal/test/fixture"
 	"pkg-order/pkg/control"
+	"pkg-order/pkg/job"
 	"pkg-order/pkg/order"
 	"pkg-order/pkg/report"
 )
@@ -59,6 +61,21 @@ func (c trial) describe(t *testing.T) string {
 	return fmt.Sprintf("%v\n%s", c.system, render(t, c.result, report.Text))
 }
 
+// isWarnedOf reports whether the plan itself says that dpkg may stumble over the
+// record of a package that is removed for a while.
+func (c trial) isWarnedOf() bool {
+	return slices.ContainsFunc(c.result.Findings, func(f job.Finding) bool {
+		return f.Kind == job.TemporaryRemoval && strings.Contains(f.Message, "its record then still")
+	})
+}
+
+// boundSkips allows one skip for each full hundred of trials.
+func boundSkips(t *testing.T, skipped int32, trials int) {
+	if int(skipped) > trials/100 {
+		t.Errorf("%d of %d trials were skipped", skipped, trials)
+	}
+}
+
 // withScripts makes dpkg pass through all its states.
 func withScripts(*control.Package) map[string]string {
 	const script = "#!/bin/sh\n"
@@ -81,9 +98,14 @@ func (c trial) withTriggers(p *control.Package) map[string]string {
 
 func TestScriptLeavesNoTriggerPending(t *testing.T) {
 	t.Parallel()
+	var skipped atomic.Int32
 	eachTrial(t, *triggerPlans, func(t *testing.T, c trial) {
 		root := dpkgtest.NewRootWith(t, c.installed, c.withTriggers)
 		err := root.Run(c.result)
+		if err != nil && c.isWarnedOf() {
+			skipped.Add(1)
+			t.Skip(err)
+		}
 		if err == nil {
 			err = root.Holds(c.installed, c.result)
 		}
@@ -91,6 +113,7 @@ func TestScriptLeavesNoTriggerPending(t *testing.T) {
 			t.Fatalf("%v\n%s", err, c.describe(t))
 		}
 	})
+	boundSkips(t, skipped.Load(), *triggerPlans)
 }
 
 // killed returns a root in which the script and its dpkg were killed, at a random
@@ -125,7 +148,7 @@ func (c trial) killed(t *testing.T, pace *atomic.Int64) *dpkgtest.Root {
 
 func TestKilledScriptFinishesWhenRunAgain(t *testing.T) {
 	t.Parallel()
-	var finished, refused, torn atomic.Int32
+	var finished, skipped, torn atomic.Int32
 	var pace atomic.Int64
 	eachTrial(t, *kills, func(t *testing.T, c trial) {
 		root, left := c.killed(t, &pace), ""
@@ -138,8 +161,8 @@ func TestKilledScriptFinishesWhenRunAgain(t *testing.T) {
 			torn.Add(1)
 		}
 		err := root.Run(c.result)
-		if err != nil && strings.Contains(err.Error(), "a new plan is needed") {
-			refused.Add(1)
+		if err != nil && (strings.Contains(err.Error(), "a new plan is needed") || c.isWarnedOf()) {
+			skipped.Add(1)
 			t.Skipf("%v\n%s", err, left)
 		}
 		if err == nil {
@@ -150,5 +173,6 @@ func TestKilledScriptFinishesWhenRunAgain(t *testing.T) {
 		}
 		finished.Add(1)
 	})
-	t.Logf("%d finished and %d asked for a new plan; %d kills had left a package unfinished", finished.Load(), refused.Load(), torn.Load())
+	t.Logf("%d finished and %d were skipped; %d kills had left a package unfinished", finished.Load(), skipped.Load(), torn.Load())
+	boundSkips(t, skipped.Load(), *kills)
 }

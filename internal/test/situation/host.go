@@ -16,7 +16,7 @@ import (
 )
 
 // controlFields are in the order in which Debian's tools write them.
-var controlFields = strings.Fields(`Package Source Version Architecture Multi-Arch Essential Protected Priority Section
+var controlFields = strings.Fields(`Package Source Version Architecture Multi-Arch Essential Protected Priority Section Installed-Size
 	Pre-Depends Depends Recommends Suggests Conflicts Breaks Replaces Provides Maintainer Description`)
 
 // fields is a package or a suite, as its line describes it.
@@ -55,6 +55,9 @@ func (p fields) archive() dpkgtest.Archive {
 		if a.Files[path] = cmp.Or(text, p["Package"]+" "+p["Version"]); p["Md5sums"] != "no" {
 			a.Control["md5sums"] += fmt.Sprintf("%x  %s\n", md5.Sum([]byte(a.Files[path])), path[1:])
 		}
+	}
+	for path := range strings.FieldsSeq(p["Conffiles"]) {
+		a.Control["conffiles"] += path + "\n"
 	}
 	for path := range strings.FieldsSeq(p["Links"]) {
 		a.Links[path] = "elsewhere"
@@ -152,8 +155,13 @@ func (h *Host) seedDpkg(installed []fields, arches []string) {
 	status := ""
 	for _, p := range installed {
 		p["Status"] = cmp.Or(p["Status"], "install ok installed")
-		status += p.stanza("Status") + "\n"
 		info, a := admin+"info/"+p["Package"], p.archive()
+		status += p.stanza("Status")
+		heading := "Conffiles:\n"
+		for path := range strings.FieldsSeq(p["Conffiles"]) {
+			status, heading = status+fmt.Sprintf("%s %s %x\n", heading, path, md5.Sum([]byte(a.Files[path]))), ""
+		}
+		status += "\n"
 		if p["Multi-Arch"] == "same" {
 			info += ":" + p["Architecture"]
 		}

@@ -10,7 +10,7 @@
 //	ends NAME[:ARCH]=VERSION...    all that is installed after the script
 //	holds|automatic NAMES          all that is held, or automatic, after it
 //
-// A package also takes the fields Files (PATH[=TEXT]...), Links, "Md5sums: no",
+// A package also takes the fields Files (PATH[=TEXT]...), Conffiles, Links, "Md5sums: no",
 // "Auto: yes", Status, Preinst, Postinst, Prerm and Triggers.
 package situation
 
@@ -59,7 +59,8 @@ func (h *Host) Command(name string, arguments ...string) *exec.Cmd {
 	command := exec.Command(name, arguments...)
 	command.Dir = h.Dir
 	command.Env = append(os.Environ(), "LC_ALL=C", "DEB_DIR="+h.Dir+"/debs", "APT_CONFIG="+h.Dir+"/apt.conf", "APT_MARK=apt-mark",
-		"DPKG=dpkg --root="+h.Dir+"/root --log=/dev/null --force-unsafe-io --force-script-chrootless --force-not-root --force-bad-path")
+		"DPKG=dpkg --root="+h.Dir+"/root --log=/dev/null --force-unsafe-io --force-script-chrootless --force-not-root --force-bad-path"+
+			" --refuse-confold,confnew,confdef") // whatever this machine's dpkg.cfg says
 	return command
 }
 

@@ -16,3 +16,8 @@ stop_on_faults() {
 		exit 1
 	fi
 }
+
+# check_switch NAME VALUE
+check_switch() {
+	case $2 in '' | yes | no) ;; *) fault "$1 must be yes or no" ;; esac
+}

@@ -17,7 +17,7 @@ on_exit() {
 	trap '' HUP INT QUIT PIPE TERM
 	restore_selections || say "the selections could not be restored; see dpkg --get-selections"
 	if [ -n "$signal" ]; then failure="$doing was interrupted"; else failure="$doing failed" status=1; fi
-	$after_failure "$failure"
+	$after_failure
 	say "$failure"
 	say "mend the cause and run this script again: it goes on from there. If that is not possible, make a new plan."
 	exit "$status"
@@ -26,7 +26,7 @@ on_exit() {
 # begin sees to it that the script tidies up, however it ends from here on.
 begin() {
 	# shellcheck disable=SC2034 # a plan may have no steps
-	step=0 announced=0 signal='' after_failure=: doing='the preparation'
+	step=0 announced=0 signal='' failure='' after_failure=: doing='the preparation'
 	trap on_exit EXIT
 	trap 'signal=1; exit 129' HUP
 	trap 'signal=1; exit 130' INT

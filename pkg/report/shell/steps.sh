@@ -96,3 +96,12 @@ dpkg_remove() {
 	announce removing $#
 	in_parts '--remove --' "$@"
 }
+
+# purge_removed comes after the last step, so that a plan that fails loses no configuration.
+purge_removed() {
+	doing='purging'
+	look
+	names=$(ask unpurged "$@")
+	# shellcheck disable=SC2086 # one word for each name
+	[ -z "$names" ] || in_parts '--purge --' $names
+}
