@@ -54,8 +54,11 @@ type Options struct {
 	// left broken, unless they are Essential, Protected, held or in Keep.
 	AllowRemovals bool
 	// Autoremove, if set, also removes the automatic packages that only the
-	// removed ones need.
+	// removed ones need, or with [Implicit.All] all that nothing needs.
 	Autoremove *Implicit
+	// Purge also deletes the configuration of what goes for good, and what is left
+	// of a package in Remove that has gone before.
+	Purge bool
 	// These take a new package that has the installed version, an older one,
 	// or whose installed version is held.
 	Reinstall, AllowDowngrade, IgnoreHold bool
@@ -103,4 +106,6 @@ type Implicit struct {
 	// Except holds patterns of names that stay all the same, as apt's setting
 	// APT::NeverAutoRemove does.
 	Except []*regexp.Regexp
+	// All also takes those that were unneeded before the change.
+	All bool
 }

@@ -6,7 +6,6 @@ import (
 
 	"pkg-order/internal/model/change"
 	"pkg-order/internal/model/universe"
-	"pkg-order/pkg/check"
 	"pkg-order/pkg/control"
 	"pkg-order/pkg/job"
 )
@@ -40,7 +39,7 @@ type Mark struct {
 
 // Host returns nil unless the result is a plan that [Run] has made.
 func (r *Result) Host() *Host {
-	if r.survivors == (check.Survivors{}) || r.Outcome == Stopped || r.Mode == CheckOnly {
+	if !r.hasChange() || r.Mode == CheckOnly {
 		return nil
 	}
 	c := r.change()

@@ -32,7 +32,7 @@ func (n noter) addNotes() {
 	n.noteAbsent(n.options.Remove, n.installed, absence, "remove")
 	n.noteAbsent(n.options.Keep, n.installed, "not installed", "keep")
 	n.noteAbsent(n.options.Exclude, n.offered, "not among the new packages", "exclude")
-	if n.offered != nil && n.offered.Len() == 0 && n.options.Remove == nil && n.options.Request == nil {
+	if n.offered != nil && n.offered.Len() == 0 && n.options.Remove == nil && n.options.Autoremove == nil && n.options.Request == nil {
 		n.note("there are no new packages in the input")
 	}
 	for _, pass := range job.Passes() {

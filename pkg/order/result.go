@@ -52,6 +52,9 @@ type Result struct {
 	Skipped                   []check.Skip
 	Loops                     [][]*control.Package
 
+	// Purged lists the packages whose configuration is deleted after the last step.
+	Purged []*control.Package
+
 	// Why says why each package was chosen. It is nil if there was no request.
 	Why map[*control.Package]string
 	// Unregistered lists the foreign architectures that dpkg must be told of
@@ -86,6 +89,25 @@ func (r *Result) DownloadSize() (size int64) {
 	return size
 }
 
+// InstalledSizeChange returns by how many bytes the system grows, as the packages'
+// Installed-Size fields have it. It is negative if the system shrinks.
+func (r *Result) InstalledSizeChange() (size int64) {
+	for _, p := range r.Packages {
+		size += p.InstalledSize()
+	}
+	going := r.Removed
+	if r.hasChange() {
+		going = slices.Concat(going, r.change().Universe().Packages(r.change().Having(change.Superseded)))
+	}
+	for _, p := range going {
+		size -= p.InstalledSize()
+	}
+	return size
+}
+
+// hasChange reports whether [Run] has made the result, and has not stopped.
+func (r *Result) hasChange() bool { return r.survivors != (check.Survivors{}) && r.Outcome != Stopped }
+
 func (r *Result) change() *change.Change { return depgraph.Open(depgraph.Sealed(r.survivors)).Change() }
 
 func stops(f check.Finding) bool { return f.Policy == check.Stop }
@@ -107,5 +129,8 @@ func (r *Result) conclude() {
 	}
 	if r.Mode == CheckOnly {
 		r.Plan = &tsort.Plan{}
+	}
+	if r.options.Purge && r.hasChange() {
+		r.Purged = r.purged()
 	}
 }

@@ -21,10 +21,12 @@ type Document struct {
 	Architecture control.Arch `json:"architecture"`
 	BestEffort   bool         `json:"best_effort"`
 	Size         int64        `json:"size"`
+	SizeChange   int64        `json:"installed_size_change"`
 	Steps        []Step       `json:"steps"`
 	Findings     []Finding    `json:"findings"`
 	Skipped      []Skip       `json:"skipped"`
 	Removed      []Removal    `json:"removed"`
+	Purged       []string     `json:"purged"`
 	Holds        []string     `json:"holds"`
 	Marks        []Mark       `json:"marks"`
 	Loops        [][]string   `json:"loops"`
@@ -107,14 +109,16 @@ func NewDocument(result *order.Result) Document {
 	host := cmp.Or(r.Host(), &order.Host{})
 	return Document{
 		Schema: schema, Result: r.Outcome.String(), Architecture: text(r.Arch), BestEffort: r.Plan.Caveat != nil, Size: r.DownloadSize(),
-		Steps:    steps,
-		Findings: prose.Map(r.Findings, d.finding),
-		Skipped:  prose.Map(r.Skipped, func(s job.Skip) Skip { return Skip{d.pkg(s.Package), text(s.Reason)} }),
-		Removed:  prose.Map(removals(r), func(r job.Removal) Removal { return Removal{d.pkg(r.Package), r.Kind, d.name(r.By), text(r.Reason)} }),
-		Holds:    prose.Map(host.Holds, d.name),
-		Marks:    prose.Map(host.Marks, func(m order.Mark) Mark { return Mark{d.name(m.Package), m.Automatic, prose.Map(m.From, d.name)} }),
-		Loops:    prose.Map(r.Loops, func(loop []*control.Package) []string { return prose.Map(loop, d.name) }),
-		Notes:    prose.Map(r.Notes, text),
+		SizeChange: r.InstalledSizeChange(),
+		Steps:      steps,
+		Findings:   prose.Map(r.Findings, d.finding),
+		Skipped:    prose.Map(r.Skipped, func(s job.Skip) Skip { return Skip{d.pkg(s.Package), text(s.Reason)} }),
+		Removed:    prose.Map(removals(r), func(r job.Removal) Removal { return Removal{d.pkg(r.Package), r.Kind, d.name(r.By), text(r.Reason)} }),
+		Purged:     prose.Map(r.Purged, d.name),
+		Holds:      prose.Map(host.Holds, d.name),
+		Marks:      prose.Map(host.Marks, func(m order.Mark) Mark { return Mark{d.name(m.Package), m.Automatic, prose.Map(m.From, d.name)} }),
+		Loops:      prose.Map(r.Loops, func(loop []*control.Package) []string { return prose.Map(loop, d.name) }),
+		Notes:      prose.Map(r.Notes, text),
 	}
 }
 

@@ -34,7 +34,7 @@ func writeShell(out *bufio.Writer, result *order.Result) {
 		comment(out, "This is a "+bestEffort(result))
 	}
 	s := newScript(result)
-	if len(result.Plan.Steps)+len(s.host.Marks) == 0 {
+	if len(result.Plan.Steps)+len(result.Purged)+len(s.host.Marks) == 0 {
 		return
 	}
 	comment(out, `The steps are near the end, under "The steps". It is safe to run this again.`)
@@ -55,6 +55,9 @@ func (s *script) body() string {
 	s.steps(variables)
 	s.line("finish")
 	s.lineIf(setsMarks, "set_marks")
+	if len(s.result.Purged) > 0 {
+		s.call("purge_removed", prose.Map(s.result.Purged, s.forDpkg))
+	}
 	s.lineIf(s.followsApt(), "end_as_apt")
 	return s.text.String()
 }
@@ -64,7 +67,9 @@ func (s *script) configures() bool {
 }
 
 // followsApt reports whether apt would call dpkg for this plan, with its settings.
-func (s *script) followsApt() bool { return !s.fresh && len(s.result.Plan.Steps) > 0 }
+func (s *script) followsApt() bool {
+	return !s.fresh && len(s.result.Plan.Steps)+len(s.result.Purged) > 0
+}
 
 func (s *script) line(format string, args ...any) { fmt.Fprintf(&s.text, format+"\n", args...) }
 
@@ -108,7 +113,7 @@ func (s *script) steps(variables map[*control.Package]string) {
 			if step.Action.Unpacks() {
 				return `"$` + variables[p] + `"`
 			}
-			return quote(word(dpkgName(p, s.result.Arch)))
+			return s.forDpkg(p)
 		}))
 		s.line("")
 	}
@@ -121,12 +126,12 @@ func (s *script) name(p *control.Package) string { return word(p.NameOn(s.result
 // to awk. It changes none that dpkg accepts.
 func word[S ~string](text S) string { return prose.PercentEscape(string(text), "\"'\\$`%*=,|()<>") }
 
-// dpkgName returns a name that dpkg cannot find ambiguous.
-func dpkgName(p *control.Package, native control.Arch) string {
+// forDpkg returns, quoted, a name that dpkg cannot find ambiguous.
+func (s *script) forDpkg(p *control.Package) string {
 	if p.MultiArch == control.MultiArchSame && p.Architecture != "" {
-		return p.Name + ":" + string(p.Architecture)
+		return quote(word(p.Name + ":" + string(p.Architecture)))
 	}
-	return p.NameOn(native)
+	return quote(s.name(p))
 }
 
 // quote writes any text as one shell word. What is not printable ASCII is spelt

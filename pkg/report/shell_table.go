@@ -76,6 +76,9 @@ func (s *script) table() string {
 			row("selected", p, "install")
 		}
 	}
+	for _, p := range s.result.Purged {
+		row("purged", p)
+	}
 	for _, p := range s.host.Holds {
 		row("selected", p, "hold")
 	}

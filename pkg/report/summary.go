@@ -68,10 +68,15 @@ func Summary(result *order.Result) string {
 	for _, count := range []struct {
 		n    int
 		what string
-	}{{renamed, "renamed"}, {len(result.Removed) - renamed, "to remove"}, {len(result.Marked), "left out"}, {len(result.Skipped), "skipped"}} {
+	}{{renamed, "renamed"}, {len(result.Removed) - renamed, "to remove"}, {len(result.Purged), "to purge"}, {len(result.Marked), "left out"}, {len(result.Skipped), "skipped"}} {
 		parts = withCount(parts, count.n, count.what)
 	}
-	if len(result.Packages)+len(result.Removed)+len(result.Plan.Steps) == 0 {
+	if size := result.InstalledSizeChange(); size > 0 {
+		parts = append(parts, prose.Bytes(size)+" more on disk")
+	} else if size < 0 {
+		parts = append(parts, prose.Bytes(-size)+" less on disk")
+	}
+	if len(result.Packages)+len(result.Removed)+len(result.Purged)+len(result.Plan.Steps) == 0 {
 		parts = slices.Insert(parts, 0, "nothing to do")
 	}
 	return strings.Join(parts, ", ")

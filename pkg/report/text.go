@@ -35,6 +35,9 @@ func writeText(out *bufio.Writer, result *order.Result) {
 			writeName(out, name(p))
 		}
 	}
+	if len(result.Purged) > 0 {
+		comment(out, "purge: "+strings.Join(prose.Map(result.Purged, name), " "))
+	}
 }
 
 // writeName writes a line that is no comment.

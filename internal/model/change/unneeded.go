@@ -13,9 +13,9 @@ import (
 // because nothing here can tell which kernel boots.
 const kernelNames = `^(linux|kfreebsd|gnumach)-(image|firmware|.*[0-9]\.[0-9])|^firmware-linux|-(modules|kernel)-[0-9]`
 
-// Unneeded returns the automatic packages that only removed ones need. As in
-// apt, one stays if a package that remains or comes in depends on it, recommends
-// it or suggests it, in any alternative.
+// Unneeded returns the automatic packages that only removed ones need, or if the
+// options say so, all that nothing needs. As in apt, one stays if a package that
+// remains or comes in depends on it, recommends it or suggests it, in any alternative.
 func (c *Change) Unneeded() []id {
 	except := append(slices.Clone(c.options.Autoremove.Except), regexp.MustCompile(kernelNames))
 	mayGo := func(p id) bool {
@@ -32,6 +32,7 @@ func (c *Change) Unneeded() []id {
 	})
 	var staying []id
 	for p := range c.u.Len() {
+		going[p] = going[p] || c.options.Autoremove.All && mayGo(p)
 		if c.Present(p) && !going[p] {
 			staying = append(staying, p)
 		}

@@ -131,7 +131,9 @@ func (s *Speaker) Removals() []job.Removal {
 		case job.Asked:
 			removal.Reason = "its removal was asked for"
 		case job.Unneeded:
-			removal.Reason = "only removed packages need it"
+			if removal.Reason = "only removed packages need it"; s.c.Options().Autoremove.All {
+				removal.Reason = "nothing that stays needs it"
+			}
 		default:
 			removal.Reason = s.going(old).text()
 		}

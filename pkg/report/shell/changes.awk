@@ -7,7 +7,7 @@
 
 function bare(p) { sub(/:.*/, "", p); return p }
 function direction(p) { return !(p in state) || rank(version[p]) < rank(new[p]) ? "<" : has(p, new[p]) ? "=" : ">" }
-function is_going(p) { return leaving(p) || (p in purged && p in stanza) }
+function is_going(p) { return leaving(p) || unpurged(p) }
 
 function described(v, arch, multiarch) { return question == 2 ? v : v " " arch " " (multiarch == "" || multiarch == "no" ? "none" : multiarch) }
 function before(p) { return described(version[p], field[stanza[p], "Architecture:"], field[stanza[p], "Multi-Arch:"]) }

@@ -35,6 +35,6 @@ END {
 	for (n = 1; n <= abouts; n++) {
 		split(about[n], word, ":")
 		p = key(word[1], word[2])
-		if (question == "leaving" ? leaving(p) : question == "unpurged" ? p in stanza && !(p in state) : !configured(p)) print about[n]
+		if (question == "leaving" ? leaving(p) : question == "unpurged" ? unpurged(p) : !configured(p)) print about[n]
 	}
 }

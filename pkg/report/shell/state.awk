@@ -32,6 +32,7 @@ function has(p, v) { return v == "*" || (p in state ? v != "-" && rank(version[p
 function configured(p) { return p in state && (state[p] == "installed" || state[p] ~ /^triggers-/) }
 function arrived(p) { return p in new && p in state && !again[p] && has(p, new[p]) }
 function unpacked(p) { return p in new && (again[p] ? step[p] < start : arrived(p) && !torn[p]) }
+function unpurged(p) { return p in purged && p in stanza && !(p in state) }
 function leaving(p) { return p in goes && p in state && !unpacked(p) }
 
 # A package is set back if dpkg deconfigured it, or was stopped in its triggers.
@@ -50,7 +51,7 @@ function survey(    p, first) {
 	for (p in new) if ((torn[p] ? !was_torn[p] : arrived(p)) && step[p] > start && (!first || step[p] <= first)) start = step[p]
 	for (p in old) if (leaving(p) || unfinished(p)) left = 1
 	for (p in finishes) if (unfinished(p)) left = 1
-	for (p in purged) if (p in stanza) left = 1
+	for (p in purged) if (unpurged(p)) left = 1
 }
 
 END {
