@@ -25,7 +25,7 @@ _pkg_order() {
 		[[ $word == -* ]] || return 0 # a file name
 		choices='--status --installed --arch --virtual-packages --dpkg-versions
 			--check-only --order-only --order-by --install --upgrade --with-recommends
-			--exclude --remove --keep --allow-removals --autoremove --extended-states
+			--exclude --remove --keep --allow-removals --autoremove --purge --extended-states
 			--reinstall --allow-downgrade --ignore-hold --installable --commands
 			--what-breaks --build-order --build --rebuild-for --forecast --build-deps --host-arch --build-profiles
 			--pre-depends --conflicts --breaks --replaces --depends --recommends --suggests --loops

@@ -16,7 +16,8 @@ _arguments -s -S \
 	'*--remove=[remove these installed packages]:package:_sequence _deb_packages - installed' \
 	'*--keep=[never remove these installed packages]:package:_sequence _deb_packages - installed' \
 	'--allow-removals[also remove what is in the way]' \
-	'--autoremove[also remove what only the removed ones need]' \
+	'--autoremove[remove what is no longer needed]' \
+	'--purge[delete the configuration of what goes for good]' \
 	'--root=[the system under this directory]:directory:_files -/' \
 	'--lists=[take the lists from this directory]:directory:_files -/' \
 	'--update[print a script that fetches the lists]' \

@@ -89,6 +89,7 @@ func (c *config) flags() *pflag.FlagSet {
 	f.BoolVar(&c.request.WithRecommends, "with-recommends", false, "")
 	f.BoolVar(&o.AllowRemovals, "allow-removals", false, "")
 	f.BoolVar(&c.autoremove, "autoremove", false, "")
+	f.BoolVar(&o.Purge, "purge", false, "")
 	f.BoolVar(&o.Reinstall, "reinstall", false, "")
 	f.BoolVar(&o.AllowDowngrade, "allow-downgrade", false, "")
 	f.BoolVar(&o.IgnoreHold, "ignore-hold", false, "")
@@ -143,7 +144,7 @@ func parseArguments(args []string) (*config, error) {
 		c.options.Request = &c.request
 	}
 	if c.autoremove {
-		c.options.Autoremove = &job.Implicit{}
+		c.options.Autoremove = &job.Implicit{All: !f.Changed("remove") && c.options.Request == nil && len(c.sources.Operands) == 0}
 	}
 	if c.dpkgVersions {
 		c.options.Versions = &control.DpkgComparer{}
@@ -176,7 +177,8 @@ func (c *config) validate(f *pflag.FlagSet) error {
 		{flag: "update", needs: "lists"},
 		{flag: "target-release", needs: "root"},
 		{flag: "target-release", needs: "install upgrade build-deps build-order"},
-		{flag: "autoremove", needs: "remove allow-removals"},
+		{flag: "purge", excludes: "installable what-breaks build-order commands"},
+		{flag: "autoremove", excludes: "build-order commands"},
 	} {
 		excluded, needed := strings.Fields(rule.excludes), strings.Fields(rule.needs)
 		if !f.Changed(rule.flag) {
@@ -195,7 +197,7 @@ func (c *config) validate(f *pflag.FlagSet) error {
 	if err := c.validateBuilding(f); err != nil {
 		return err
 	}
-	switch operands := len(c.sources.Operands); {
+	switch operands, removes := len(c.sources.Operands), f.Changed("remove") || c.autoremove; {
 	case c.commands != "" && operands > 0:
 		return errors.New("--commands takes no operands")
 	case f.Changed("status") && c.sources.Status == nil || f.Changed("installed") && c.sources.Installed == nil:
@@ -204,13 +206,15 @@ func (c *config) validate(f *pflag.FlagSet) error {
 		return errors.New(`standard input ("-") can be read only once`)
 	case c.options.Arch == control.ArchAll || c.options.Arch == control.ArchAny:
 		return errors.New("--arch needs the architecture of a machine, such as amd64")
+	case c.autoremove && !c.options.Autoremove.All && !f.Changed("remove") && !f.Changed("allow-removals"):
+		return errors.New("--autoremove needs --remove or --allow-removals, unless it is the whole job")
 	case c.orderOnly && f.Changed("remove") && operands < 2 && c.sources.Root == "" && c.sources.Status == nil && c.sources.Installed == nil:
 		return errors.New("--order-only reads no status unless one is named, so --remove needs --status")
 	case (c.checkOnly || c.installable) && c.format != report.Text && c.format != report.JSON:
 		return fmt.Errorf("--format=%s shows a plan, and a check makes none; use text or json", c.format)
-	case c.sources.Root != "" && operands == 0 && c.options.Request == nil && (!c.installable || c.options.WhatBreaks) && !f.Changed("remove"):
+	case c.sources.Root != "" && operands == 0 && c.options.Request == nil && (!c.installable || c.options.WhatBreaks) && !removes:
 		return errors.New("say what to do on that system: name new packages, or use --install, --upgrade or --remove")
-	case c.commands == "" && c.sources.Root == "" && operands == 0 && !c.installsFiles() && (!f.Changed("remove") || c.options.Request != nil):
+	case c.commands == "" && c.sources.Root == "" && operands == 0 && !c.installsFiles() && (!removes || c.options.Request != nil):
 		return errors.New("name the new packages: an index, .deb files or a directory of them; --root=/ takes this machine's lists")
 	}
 	return nil

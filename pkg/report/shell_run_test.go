@@ -8,6 +8,7 @@ import (
 
 	"pkg-order/pkg/job"
 	"pkg-order/pkg/order"
+	"pkg-order/pkg/report"
 )
 
 var shells = flag.Bool("shells", false, "run the script in more shells, and more kinds of script through shellcheck")
@@ -94,6 +95,42 @@ func TestScriptRunsTriggersThatNoStepReaches(t *testing.T) {
 	h.shellOutput(": >root/var/lib/dpkg/triggers/Unincorp; dpkg-trigger --admindir=root/var/lib/dpkg --by-package=lib pages")
 	h.run(0)
 	h.wantState("app=1 lib=1 man=1")
+}
+
+func TestScriptPurgesOnlyWhatGoesForGood(t *testing.T) {
+	t.Parallel()
+	h := planned(t, `
+installed old 1; Files: /etc/old; Conffiles: /etc/old
+installed gone 1; Files: /etc/gone; Conffiles: /etc/gone; Status: deinstall ok config-files
+installed other 1; Files: /etc/other; Conffiles: /etc/other; Status: deinstall ok config-files
+installed x 1; Files: /etc/x; Conffiles: /etc/x
+installed y 1; Files: /etc/y; Conffiles: /etc/y
+offered x 2; Conflicts: y (<< 2); Preinst: `+obeys+`
+offered y 2; Conflicts: x (<< 2)`, order.Options{Remove: []string{"old", "gone"}, Purge: true})
+	h.Write("do", "exit 1")
+	h.run(1)
+	h.wantOutput("rm do; ls root/etc", "apt gone old other x y")
+	h.run(0)
+	h.wantOutput("ls root/etc", "apt other x y")
+	h.run(0, "no step is left")
+}
+
+func TestScriptFindsFilesAtTheirSource(t *testing.T) {
+	t.Parallel()
+	h := planned(t, "offered app 1", order.Options{})
+	h.shellOutput("mkdir 'root/my repo'; mv debs 'root/my repo/pool'")
+	sources, options := order.Sources{Operands: []string{h.Dir + "/Packages", "/dev/null"}, Mirror: "file:/my%20repo"}, order.Options{}
+	incoming, installed, err := sources.Load(&options)
+	if err != nil {
+		t.Fatal(err)
+	}
+	result, err := order.Run(incoming, installed, options)
+	if err != nil {
+		t.Fatal(err)
+	}
+	h.Write("plan.sh", write(t, result, report.Shell))
+	h.run(0)
+	h.wantState("app=1")
 }
 
 func TestScriptReinstalls(t *testing.T) {
