@@ -9,10 +9,8 @@ import (
 	"pkg-order/internal/model/change"
 	"pkg-order/internal/model/say"
 	"pkg-order/internal/model/universe"
-	"pkg-order/internal/util/prose"
 	"pkg-order/pkg/control"
 	"pkg-order/pkg/job"
-	"pkg-order/pkg/virtual"
 )
 
 // Judge judges each package of a repository on its own, and returns a finding
@@ -41,50 +39,6 @@ func Judge(ctx context.Context, repository, base *control.List, options Options)
 		}
 	}
 	return findings, cmp.Or(ctx.Err(), u.VersionsErr())
-}
-
-// judgeUpload judges all that is there after an upload, and then looks whether
-// what fails of the base did so before.
-func judgeUpload(ctx context.Context, upload *control.List, base []*control.Package, options Options) ([]job.Finding, error) {
-	after := newArchive(slices.Collect(upload.All()), remainder(base, upload, options), options)
-	failed := after.judge(ctx, func(id) bool { return true }, always, say.AboutChoosing(after.c))
-	suspects := make(map[*control.Package]id)
-	for p := range failed {
-		if after.isBase(p) {
-			suspects[after.u.Package(p)] = p
-		}
-	}
-	err := after.u.VersionsErr()
-	if len(suspects) > 0 {
-		before := newArchive(nil, base, options)
-		isSuspect := func(p id) bool {
-			_, is := suspects[before.u.Package(p)]
-			return is
-		}
-		for _, f := range before.judge(ctx, isSuspect, always, say.AboutChoosing(before.c)) {
-			if f.Err == nil {
-				delete(failed, suspects[f.Package])
-			}
-		}
-		err = cmp.Or(err, before.u.VersionsErr())
-	}
-	return inOrder(failed, job.Stop), cmp.Or(ctx.Err(), err)
-}
-
-// remainder returns what an upload and the names to remove leave of a base.
-func remainder(base []*control.Package, upload *control.List, options Options) []*control.Package {
-	uploaded := make(map[string][]control.Arch)
-	for p := range upload.All() {
-		uploaded[p.Name] = append(uploaded[p.Name], p.Architecture)
-	}
-	scope := universe.Scope{Rules: virtual.Rules{Native: options.Arch, Versions: options.Versions}}
-	dropped := prose.Map(options.Remove, func(text string) func(*control.Package) bool { return universe.ParsePattern(text).Test(scope) })
-	return slices.DeleteFunc(slices.Clone(base), func(p *control.Package) bool {
-		replaces := func(arch control.Arch) bool {
-			return arch == control.ArchAll || arch.On(options.Arch) == p.Architecture.On(options.Arch)
-		}
-		return slices.ContainsFunc(uploaded[p.Name], replaces) || slices.ContainsFunc(dropped, func(fits func(*control.Package) bool) bool { return fits(p) })
-	})
 }
 
 // usable returns the packages of a base that can meet a dependency, as offers.
