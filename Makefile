@@ -81,11 +81,12 @@ real-build: build
 	scripts/need.sh debootstrap
 	scripts/real-build.sh build/pkg-order build/chroot $(SOURCES)
 
-# All of Debian 12's sources, judged beside dose-builddebcheck and ordered.
+# All of Debian 12's sources, judged beside dose-builddebcheck, also as cross builds, and ordered.
 against-dose:
 	scripts/need.sh dose-builddebcheck
 	scripts/fetch-sources.sh build/archive
 	cd build/archive && { dose-builddebcheck --deb-native-arch=amd64 --failures Packages Sources >dose.yaml || [ $$? = 1 ]; }
+	cd build/archive && { dose-builddebcheck --deb-native-arch=amd64 --deb-host-arch=armhf --failures Packages armhf-Packages Sources >dose-armhf.yaml || [ $$? = 1 ]; }
 	$(ACCEPTANCE) -v -run=TestArchive -archive=$(abspath build/archive)
 
 # What --install and --autoremove choose, beside what this machine's apt does.

@@ -42,6 +42,10 @@ row "check and order; installcheck" "$archive" "$installcheck"
 row "the same without huge pages" "$(measure 20 "prlimit --as=$((1 << 40)) $pkg_order Packages $mark")" "$installcheck"
 row "--installable; installcheck" "$installable" "$installcheck"
 row "--installable; dose-debcheck" "$installable" "$(measure 2 "dose-debcheck --deb-native-arch=$arch --failures Packages")"
+# The upload is a libc6 of a lower version, which breaks most of the archive.
+awk -v RS= '/^Package: libc6\n/ { sub(/\nVersion: [^\n]*/, "\nVersion: 2.30-1"); print }' Packages >upload
+row "--what-breaks; --installable" "$(measure 20 "$pkg_order --what-breaks --remove=libpng16-16 --installed=Packages")" "$installable"
+row "the same, where most break" "$(measure 10 "$pkg_order --what-breaks upload --installed=Packages")" "$installable"
 builddebcheck=$(measure 1 "dose-builddebcheck --deb-native-arch=amd64 --failures sources/Packages sources/Sources")
 row "--installable Sources; dose-builddebcheck" "$(measure 10 "$pkg_order --installable sources/Sources sources/Packages")" "$builddebcheck"
 row "--build-order; dose-builddebcheck" "$(measure 3 "$pkg_order --build-order sources/Sources sources/Packages --depends=mark")" "$builddebcheck"

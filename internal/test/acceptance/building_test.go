@@ -18,11 +18,12 @@ import (
 
 var archiveDir = flag.String("archive", "", "a folder with Debian 12's Sources and Packages, and dose-builddebcheck's failures in dose.yaml")
 
-func readArchive(t *testing.T) ([]*control.Source, *control.List) {
+func readArchive(t *testing.T, moreIndexes ...string) ([]*control.Source, *control.List) {
 	if *archiveDir == "" {
 		t.Skip("this test needs the flag -archive")
 	}
-	files := order.Sources{Operands: []string{filepath.Join(*archiveDir, "Sources"), filepath.Join(*archiveDir, "Packages")}, Reader: control.Reader{Lean: true}}
+	inArchive := func(name string) string { return filepath.Join(*archiveDir, name) }
+	files := order.Sources{Operands: prose.Map(append([]string{"Sources", "Packages"}, moreIndexes...), inArchive), Reader: control.Reader{Lean: true}}
 	sources, binaries, err := files.LoadBuild(&order.Options{})
 	if err != nil {
 		t.Fatal(err)
@@ -30,23 +31,36 @@ func readArchive(t *testing.T) ([]*control.Source, *control.List) {
 	return sources, binaries
 }
 
-func TestArchiveIsJudgedAsByDose(t *testing.T) {
-	sources, binaries := readArchive(t)
-	report, err := os.ReadFile(filepath.Join(*archiveDir, "dose.yaml"))
+func TestArchiveIsJudgedAsByDose(t *testing.T) { judgeBesideDose(t, "dose.yaml", "") }
+
+func TestArchiveIsCrossBuiltAsByDose(t *testing.T) {
+	judgeBesideDose(t, "dose-armhf.yaml", "armhf", "armhf-Packages")
+}
+
+func judgeBesideDose(t *testing.T, doseReport string, host control.Arch, moreIndexes ...string) {
+	sources, binaries := readArchive(t, moreIndexes...)
+	report, err := os.ReadFile(filepath.Join(*archiveDir, doseReport))
 	if err != nil {
 		t.Fatal(err)
 	}
 	theirs := prose.Map(regexp.MustCompile(`(?m)^  package: (\S+)\n  version: (\S+)`).FindAllStringSubmatch(string(report), -1), func(m []string) string { return m[1] + " " + m[2] })
-	result, err := order.Build(t.Context(), sources, binaries, order.Options{Mode: order.Installable})
+	result, err := order.Build(t.Context(), sources, binaries, order.Options{Mode: order.Installable, Build: job.BuildOptions{HostArch: host}})
 	if err != nil {
 		t.Fatal(err)
 	}
 	ours := prose.Map(result.Findings, func(f job.Finding) string { return f.Package.Name + " " + string(f.Package.Version) })
 	slices.Sort(ours)
 	slices.Sort(theirs)
-	if t.Logf("of %d sources, these cannot be built: %q", result.Offered, ours); len(theirs) == 0 || !slices.Equal(ours, theirs) {
-		t.Errorf("dose-builddebcheck names %q", theirs)
+	if t.Logf("of %d sources, %d cannot be built", result.Offered, len(ours)); len(theirs) == 0 || !slices.Equal(ours, theirs) {
+		t.Errorf("only we name %q, and only dose-builddebcheck %q", without(ours, theirs), without(theirs, ours))
 	}
+}
+
+func without(some, sorted []string) []string {
+	return slices.DeleteFunc(slices.Clone(some), func(item string) bool {
+		_, found := slices.BinarySearch(sorted, item)
+		return found
+	})
 }
 
 // The order is made without the binaries. Debian's real ones then play the results
