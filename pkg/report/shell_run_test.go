@@ -187,7 +187,7 @@ func TestMarksSurviveAResume(t *testing.T) {
 
 	h.shellOutput("apt-mark manual libnew")
 	h.run(0)
-	h.wantOutput("apt-mark showauto; ls | grep -c pkg-order || true", "liba64 0")
+	h.wantOutput("apt-mark showauto; ls -A | grep -c pkg-order || true", "liba64 0")
 }
 
 func TestMarksAreSetByARunAfterTheLastStep(t *testing.T) {
@@ -211,7 +211,7 @@ func TestANewPlanSetsTheMarksOfAStoppedScript(t *testing.T) {
 	h.shellOutput("rm do")
 	h.plan(h.Dir, order.Options{}) // a plain list, which alone would make all manual
 	h.run(0)
-	h.wantOutput("apt-mark showauto; ls | grep -c pkg-order || true", "liba64 libnew 0")
+	h.wantOutput("apt-mark showauto; ls -A | grep -c pkg-order || true", "liba64 libnew 0")
 }
 
 func TestANewPlanReadsTheNoteOfTheLastRelease(t *testing.T) {
@@ -220,7 +220,7 @@ func TestANewPlanReadsTheNoteOfTheLastRelease(t *testing.T) {
 	h := planned(t, "offered away 1\noffered app 1", order.Options{})
 	h.shellOutput(`printf 'by apt-mark\nthere app\naway\n' >pkg-order-0123456789ab-$(printf '%s\n' $(id -u) $APT_CONFIG | cksum | cut -d ' ' -f 1)`)
 	h.run(0, "pkg-order 1.1 was stopped")
-	h.wantOutput("apt-mark showauto; ls | grep -c pkg-order || true", "away 0")
+	h.wantOutput("apt-mark showauto; ls -A | grep -c pkg-order || true", "away 0")
 }
 
 func TestPackageInstalledMeanwhileStaysManual(t *testing.T) {

@@ -21,14 +21,15 @@ prepare_marks() {
 }
 
 # find_notes lists in $notes those that stopped scripts have left for this system.
-# Away from dpkg's database, only a note's first line tells the systems apart.
+# Away from dpkg's database, only a note's first line tells the systems apart. The
+# name begins with a dot, since dpkg's own postinst inspects every other file there.
 find_notes() {
 	owner=$(id -u) folder=${admindir:-${TMPDIR:-/var/tmp}}
 	suffix=$(printf '%s\n' "$owner" "${APT_CONFIG:-}" | cksum | cut -d ' ' -f 1)
-	note=$folder/pkg-order-marks$([ -n "$admindir" ] || echo "$apt_mark" | cksum | cut -d ' ' -f 1)-$suffix
+	note=$folder/.pkg-order-marks$([ -n "$admindir" ] || echo "$apt_mark" | cksum | cut -d ' ' -f 1)-$suffix
 	set -- -print
 	[ -n "$admindir" ] || set -- -exec grep -lxF -e "by $apt_mark" {} +
-	notes=$(find "$folder/" -maxdepth 1 -name "pkg-order-*-$suffix" -type f -user "$owner" "$@" 2>/dev/null) || true
+	notes=$(find "$folder/" -maxdepth 1 -name "*pkg-order-*-$suffix" -type f -user "$owner" "$@" 2>/dev/null) || true
 	notes=${notes:+$notes$newline}
 }
 
