@@ -16,7 +16,7 @@ import (
 
 // validateBuilding refuses what has no meaning for source packages, or only for them.
 func (c *config) validateBuilding(f *pflag.FlagSet) error {
-	forInstalling := strings.Fields(`status extended-states mirror install upgrade remove keep allow-removals
+	forInstalling := strings.Fields(`status extended-states mirror install upgrade fix-broken remove keep allow-removals
 		reinstall allow-downgrade ignore-hold order-by contents read-payloads
 		files pre-depends conflicts breaks replaces recommends suggests`)
 	switch at := slices.IndexFunc(forInstalling, f.Changed); {

@@ -86,6 +86,7 @@ func (c *config) flags() *pflag.FlagSet {
 	f.Func("keep", "", appendNames(&o.Keep))
 	f.Func("install", "", appendNames(&c.request.Install))
 	f.BoolVar(&c.request.Upgrade, "upgrade", false, "")
+	f.BoolVar(&c.request.FixBroken, "fix-broken", false, "")
 	f.BoolVar(&c.request.WithRecommends, "with-recommends", false, "")
 	f.BoolVar(&o.AllowRemovals, "allow-removals", false, "")
 	f.BoolVar(&c.autoremove, "autoremove", false, "")
@@ -140,7 +141,7 @@ func parseArguments(args []string) (*config, error) {
 		c.options.Mode = order.Installable
 	}
 	c.building = c.building || c.installable && c.sources.NamesSources()
-	if f.Changed("install") || f.Changed("build-deps") || c.request.Upgrade {
+	if f.Changed("install") || f.Changed("build-deps") || c.request.Upgrade || c.request.FixBroken {
 		c.options.Request = &c.request
 	}
 	if c.autoremove {
@@ -161,10 +162,10 @@ func parseArguments(args []string) (*config, error) {
 // validate refuses a command line that does not say one thing.
 func (c *config) validate(f *pflag.FlagSet) error {
 	for _, rule := range []struct{ flag, excludes, needs string }{
-		{flag: "commands", excludes: "install upgrade remove keep build-order installable check-only order-only root mirror status installed format"},
+		{flag: "commands", excludes: "install upgrade fix-broken remove keep build-order installable check-only order-only root mirror status installed format"},
 		{flag: "order-only", excludes: "check-only installable"},
-		{flag: "installable", excludes: "install upgrade remove keep autoremove allow-removals"},
-		{flag: "what-breaks", excludes: "installable build-order commands order-only install build-deps upgrade keep autoremove allow-removals read-payloads contents", needs: "installed root status"},
+		{flag: "installable", excludes: "install upgrade fix-broken remove keep autoremove allow-removals"},
+		{flag: "what-breaks", excludes: "installable build-order commands order-only install build-deps upgrade fix-broken keep autoremove allow-removals read-payloads contents", needs: "installed root status"},
 		{flag: "build-deps", excludes: "installable build-order commands autoremove"},
 		{flag: "build", excludes: "installable", needs: "build-order"},
 		{flag: "rebuild-for", excludes: "installable", needs: "build-order"},
@@ -172,11 +173,11 @@ func (c *config) validate(f *pflag.FlagSet) error {
 		{flag: "read-payloads", excludes: "commands order-only installable"},
 		{flag: "contents", excludes: "commands order-only installable"},
 		{flag: "quiet", excludes: "verbose"},
-		{flag: "with-recommends", needs: "install upgrade build-deps"},
+		{flag: "with-recommends", needs: "install upgrade fix-broken build-deps"},
 		{flag: "lists", needs: "root"},
 		{flag: "update", needs: "lists"},
 		{flag: "target-release", needs: "root"},
-		{flag: "target-release", needs: "install upgrade build-deps build-order"},
+		{flag: "target-release", needs: "install upgrade fix-broken build-deps build-order"},
 		{flag: "purge", excludes: "installable what-breaks build-order commands"},
 		{flag: "autoremove", excludes: "build-order commands"},
 	} {

@@ -128,7 +128,7 @@ func (r *run) judgeLoss(l lack) {
 // needs it. An upgrade that would cost it is kept back rather than stop the run.
 func (r *run) isKept(old id) bool {
 	for range r.u.FirstNew() {
-		if old == none || r.u.Guard(old) == universe.Kept {
+		if old == none || r.u.IsKept(old) {
 			return old != none
 		}
 		old = r.c.NeededBy(old)

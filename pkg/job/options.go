@@ -95,6 +95,8 @@ type Request struct {
 	BuildDeps []*control.Source
 	// Upgrade takes the highest version that fits of every installed package.
 	Upgrade bool
+	// FixBroken mends the unmet relations of installed packages, with the least change.
+	FixBroken bool
 	// WithRecommends follows Recommends too, where they can be met.
 	WithRecommends bool
 }

@@ -17,6 +17,7 @@ import (
 func TestChoosing(t *testing.T) {
 	install := func(names string) *job.Request { return &job.Request{Install: strings.Fields(names)} }
 	upgrade, generous := &job.Request{Upgrade: true}, &job.Request{Install: []string{"a"}, Upgrade: true, WithRecommends: true}
+	mend := &job.Request{FixBroken: true}
 	automatic := func(names string) *job.Implicit { return &job.Implicit{Names: strings.Fields(names)} }
 	const knot = "x 1; Essential: yes\ny 1; Essential: yes"
 	const successor = " 2; Multi-Arch: same; Provides: l; Breaks: l (<< 2); Replaces: l"
@@ -70,6 +71,26 @@ func TestChoosing(t *testing.T) {
 			options: order.Options{AllowRemovals: true, Autoremove: automatic("app lib extra")}, want: "a / unneeded extra lost meta"},
 		{name: "unless it is asked to go", installed: "meta 1; Section: tasks; Depends: app\napp 1",
 			options: order.Options{Remove: []string{"meta"}, Autoremove: automatic("app")}, want: "/ unneeded app asked meta"},
+		{name: "of equal providers, the one that recommends least", new: "a 1; Depends: v\nb 1; Provides: v; Recommends: font\nc 1; Provides: v\nfont 1",
+			options: order.Options{Request: generous}, want: "a c /"},
+		{name: "a first alternative goes with all that only it needs", new: "a 1; Depends: cron | init, v\ncron 1; Depends: spool\nspool 1; Depends: cron\ninit 1\nb 1; Provides: v; Depends: init\nc 1; Provides: v; Depends: init",
+			options: order.Options{Request: install("a")}, want: "a b init /"},
+		{name: "an excluded part is missed", new: "a 2; Recommends: part\npart 2; Replaces: a (<< 2)", installed: "a 1",
+			options: order.Options{Request: upgrade, Exclude: []string{"part"}}, want: "a /", says: "moved to part, which a 2 only recommends; the system loses that part, as it is excluded"},
+		{name: "what was recommended before is not split off", new: "a 2; Recommends: part (= 2)\npart 2; Breaks: a (<< 2)", installed: "a 1; Recommends: part (= 1)",
+			options: order.Options{Request: upgrade}, want: "a /", neverSays: "part"},
+		{name: "another build of the installed version", new: "a 1; Depends: new\nnew 1", installed: "a 1", options: order.Options{Request: upgrade}, want: "a new /"},
+		{name: "does not come again", new: "a 1; Depends: l (>=0:1), m", installed: "a 1; Depends: m, l (>= 1)\nl 1\nm 1", options: order.Options{Request: upgrade}, want: "/"},
+		{name: "nor take turns with the first", new: "a 1; Depends: l\na 1", installed: "a 1\nl 1", options: order.Options{Request: upgrade}, want: "/"},
+		{name: "and is pointed out in a plain list", new: "a 1; Depends: l", installed: "a 1\nl 1", want: "/", says: "with other relations"},
+		{name: "mending upgrades what cannot stay as it is", new: "a 2\nb 2\nz 2", installed: "a 1; Depends: gone\nb 1\nc 1; Breaks: b (<< 2)\nz 1",
+			options: order.Options{Request: mend}, want: "a b /"},
+		{name: "and removes only with leave", installed: "a 1; Depends: gone", options: order.Options{Request: mend}, want: "/", says: "add --remove=a or --allow-removals"},
+		{name: "and then the least", installed: "a 1; Depends: gone\nb 1; Conflicts: c\nc 1\nd 1; Depends: c",
+			options: order.Options{Request: mend, AllowRemovals: true}, want: "/ lost a lost b"},
+		{name: "a failed request names a broken system too", installed: "a 1; Depends: gone", options: order.Options{Request: install("b")}, want: "/", says: "--fix-broken"},
+		{name: "an old record's Conflicts is avoided", new: "a 1; Depends: h (>= 2)\nh 2; Pre-Depends: s | t; Provides: w\ns 1; Provides: w\nt 1", installed: "h 1; Conflicts: w",
+			options: order.Options{Request: install("a")}, want: "a h t /", neverSays: "record"},
 		{name: "a marked choice costs nothing", new: "a 1; Conflicts: x; Recommends: gone", installed: "x 1",
 			options: order.Options{Request: install("a"), AllowRemovals: true, Policies: check.Policies{check.Recommends: check.Mark}}, want: "/"},
 		{name: "a policy that cannot apply is noted", new: "a 1; Depends: gone",

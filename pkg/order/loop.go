@@ -123,9 +123,10 @@ func (a *attempt) word(ctx context.Context, result *Result) {
 		}
 		result.Findings = append(result.Findings, f)
 	}
-	slices.SortStableFunc(result.Findings, func(a, b job.Finding) int { return cmp.Compare(a.Pass, b.Pass) })
 	if result.take(a.checker.Survivors()); a.choice != nil {
-		result.Why, result.Notes = maps.Collect(a.choice.Why), append(result.Notes, a.choice.Notes()...)
-		result.Skipped = append(a.choice.KeptBack(ctx), result.Skipped...)
+		warnings, notes := a.choice.Remarks()
+		result.Findings, result.Notes = append(result.Findings, warnings...), append(result.Notes, notes...)
+		result.Why, result.Skipped = maps.Collect(a.choice.Why), append(a.choice.KeptBack(ctx), result.Skipped...)
 	}
+	slices.SortStableFunc(result.Findings, func(a, b job.Finding) int { return cmp.Compare(a.Pass, b.Pass) })
 }

@@ -92,7 +92,10 @@ func WriteFindings(w io.Writer, result *order.Result, style Style) error {
 	}
 	slices.SortStableFunc(groups, func(a, b group) int { return cmp.Compare(b.policy, a.policy) })
 	for _, g := range groups {
-		if m.Detail > Quiet || g.policy == check.Stop || g.policy == check.Mark {
+		if m.Detail == Quiet && g.policy != check.Stop && g.policy != check.Mark {
+			members[g] = slices.DeleteFunc(members[g], func(f check.Finding) bool { return f.Kind != job.KeptBack })
+		}
+		if len(members[g]) > 0 {
 			m.writeGroup(members[g], effects)
 		}
 	}

@@ -199,13 +199,11 @@ func TestTheChoiceIsTheBestByBruteForce(t *testing.T) {
 			t.Fatalf("%s costs %v, want %v\n%s", fixture.Names(end), got, best, describe)
 		}
 		// Nothing changes that need not: no single package can be put back or left
-		// out, unless it is the preferred alternative of a need.
+		// out.
 		for p := range selection.Packages.All() {
 			less := slices.DeleteFunc(slices.Clone(end), func(q *control.Package) bool { return q == p })
 			if old := inSlot(z.installed, p); old != nil {
 				less = append(less, old)
-			} else if strings.Contains(selection.Why[p], "|") {
-				continue
 			}
 			if fixture.Consistent(less) && slices.Equal(z.cost(less), best) {
 				t.Fatalf("%s can do without %s\n%s", fixture.Names(end), p.Name, describe)

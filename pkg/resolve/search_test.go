@@ -138,3 +138,17 @@ func TestAHardImprovementEndsEarlyAndSaysSo(t *testing.T) {
 		t.Errorf("got %q and %+v", chosen, selection)
 	}
 }
+
+func TestManyIndependentClashesAreAllDecided(t *testing.T) {
+	t.Parallel()
+	const pairs = 3000
+	var offered, installed strings.Builder
+	for i := range pairs {
+		fmt.Fprintf(&offered, "a%d 2; Depends: lib (>= 2); Conflicts: b%[1]d (>= 2)\nb%[1]d 2; Depends: lib (>= 2)\n", i)
+		fmt.Fprintf(&installed, "a%d 1; Depends: lib\nb%[1]d 1; Depends: lib\n", i)
+	}
+	selection, err := resolve.Select(fixture.New(offered.String()+"lib 2"), fixture.Installed(installed.String()+"lib 1"), resolve.Request{Upgrade: true}, resolve.Options{})
+	if err != nil || selection.Unproven || selection.Packages.Len() != pairs+1 || len(selection.KeptBack) != pairs {
+		t.Errorf("%d come and %d are kept back; unproven: %v, %v", selection.Packages.Len(), len(selection.KeptBack), selection.Unproven, err)
+	}
+}

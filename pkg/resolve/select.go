@@ -67,7 +67,8 @@ func selectionOf(ctx context.Context, choice *choose.Choice) *Selection {
 		s.KeptBack = append(s.KeptBack, KeptBack(kept))
 	}
 	s.Change, s.Removals = Change(change.Seal(choice.Change)), say.About(choice.Change).Removals()
-	s.Notes, s.Unproven = choice.Notes(), choice.Unproven()
+	warnings, notes := choice.Remarks()
+	s.Notes, s.Unproven = append(notes, prose.Map(warnings, func(f job.Finding) string { return f.Message })...), choice.Unproven()
 	return s
 }
 

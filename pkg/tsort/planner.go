@@ -10,6 +10,7 @@ import (
 
 	"pkg-order/internal/model/change"
 	"pkg-order/internal/model/depgraph"
+	"pkg-order/internal/util/logging"
 )
 
 // The budget for one plan.
@@ -35,8 +36,9 @@ type planner struct {
 	moves, dryRuns int          // spent so far
 }
 
-// plan returns the best dry run. If that is stuck, it also returns the knots.
-func (pl *planner) plan(ctx context.Context) (best *dryRun, hopeless []*knot) {
+// planBy returns the best dry run. If that is stuck, it also returns the knots.
+func planBy(ctx context.Context, r *rules, options Options) (best *dryRun, hopeless []*knot) {
+	pl := planner{rules: r, wishes: newWishes(r, options.OrderBy), solved: make(map[id]*knot), logger: logging.OrSilent(options.Logger)}
 	if best, hopeless = pl.follow(ctx, byLevel(pl.rules, pl.wishes)); !best.done() {
 		return best, hopeless
 	}

@@ -36,6 +36,8 @@ type rules struct {
 	handovers map[id][]change.Handover
 	vital     []bool // by ID
 	dpkg      dpkg.Upgrade
+	// mindsRecords supposes that every removed version leaves its record behind.
+	mindsRecords bool
 }
 
 func newRules(g *depgraph.Graph) *rules {

@@ -86,7 +86,11 @@ func (d *dryRun) reportTemporary(plan *Plan) {
 		} else if p == none {
 			p = d.scripts.knotOf[old].blockedBy(r, old)
 		}
-		f := plan.add(obstacle.Obstacle{Kind: obstacle.TemporaryRemoval, Change: r.c, Members: []id{p, old}})
+		o := obstacle.Obstacle{Kind: obstacle.TemporaryRemoval, Change: r.c, Members: []id{p, old}}
+		if at := slices.IndexFunc(d.calls.lingering, func(c clash) bool { return c.Owner == old }); at >= 0 {
+			o.Lingering = &d.calls.lingering[at]
+		}
+		f := plan.add(o)
 		plan.Temporary = append(plan.Temporary, TemporaryRemoval{r.u.Package(old), f.Package, f.Message})
 	}
 }

@@ -24,6 +24,7 @@ type transcript struct {
 	// temporary holds the old versions that went before their new one came, each
 	// with the package for which dpkg dropped it, or none.
 	temporary map[id]id
+	lingering []clash // of all moves
 
 	// These are about the last call that unpacks.
 	traits       dpkg.Traits
@@ -51,6 +52,7 @@ func (t *transcript) unpack(m *move) {
 		t.traits, t.deconfigured, t.dropped = m.available, nil, nil
 	}
 	t.last(Unpack).packages = append(t.last(Unpack).packages, m.unpacked...)
+	t.lingering = append(t.lingering, m.lingering...)
 	for _, o := range m.deconfigured {
 		t.deconfigured = append(t.deconfigured, o.Other)
 	}

@@ -48,7 +48,6 @@ import (
 
 	"pkg-order/internal/model/depgraph"
 	"pkg-order/internal/model/obstacle"
-	"pkg-order/internal/util/logging"
 	"pkg-order/internal/util/prose"
 	"pkg-order/pkg/check"
 	"pkg-order/pkg/control"
@@ -166,8 +165,14 @@ func SortContext(ctx context.Context, survivors check.Survivors, options Options
 		}
 	}
 	r := newRules(depgraph.Open(depgraph.Sealed(survivors)))
-	planner := planner{rules: r, wishes: newWishes(r, options.OrderBy), solved: make(map[id]*knot), logger: logging.OrSilent(options.Logger)}
-	best, hopeless := planner.plan(ctx)
+	best, hopeless := planBy(ctx, r, options)
+	if len(hopeless) == 0 && len(best.calls.lingering) > 0 {
+		careful := *r
+		careful.mindsRecords = true
+		if safer, _ := planBy(ctx, &careful, options); safer.done() {
+			best = safer
+		}
+	}
 	plan := &Plan{}
 	for _, k := range hopeless {
 		k.report(r, plan)

@@ -17,6 +17,8 @@ type move struct {
 	deconfigured, dropped []*wait
 	// available is what dpkg can do throughout the move, and used what it has to.
 	available, used dpkg.Traits
+	// lingering holds the Conflicts of removed old versions that dpkg may still apply.
+	lingering []clash
 }
 
 func affects(effects []*wait, p id) bool {
@@ -74,7 +76,39 @@ func (k *unpacking) check() *wait {
 	if o := k.dropObjectors(); o != nil {
 		return o
 	}
+	if o := k.checkOldRecord(); o != nil {
+		return o
+	}
 	return k.checkFiles()
+}
+
+// checkOldRecord: a removed version that has conffiles or a postrm keeps its record,
+// and dpkg applies the Conflicts in it that name what the new version provides.
+func (k *unpacking) checkOldRecord() *wait {
+	r, old := k.rules, k.rules.c.Partner(k.p)
+	if old == none || k.old != none {
+		return nil
+	}
+	for _, c := range r.clashes[old] {
+		if c.Owner != old || c.Rel == noRel || r.u.IsBreaks(c) || !k.state.onDisk(c.Target) || !r.providesNameIn(k.p, c.Rel) {
+			continue
+		}
+		if k.move.lingering = append(k.move.lingering, c); r.mindsRecords {
+			return &wait{Kind: obstacle.OwnClash, Package: k.p, Rel: c.Rel, Other: c.Target}
+		}
+	}
+	return nil
+}
+
+func (r *rules) providesNameIn(p id, conflict rel) bool {
+	for alternative := range r.u.Text(conflict).Alternatives() {
+		for answer := range r.u.Index.Answers(alternative.Name) {
+			if answer.IsVirtual() && id(answer.Position) == p {
+				return true
+			}
+		}
+	}
+	return false
 }
 
 // checkCompression: an old dpkg cannot read zstd members.

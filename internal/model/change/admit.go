@@ -35,6 +35,9 @@ func (c *Change) Bar(p id) Cause {
 func (c *Change) barOver(old, p id) Reason {
 	installed := c.u.Package(old)
 	order := c.u.Compare(c.u.Package(p).Version, installed.Version)
+	if order == 0 && c.UpgradesAsRebuilt(p) {
+		order = 1
+	}
 	again := c.options.Reinstall || c.NeedsUnpacking(old)
 	switch {
 	case order == 0 && again && !installed.Status.Held:
@@ -59,7 +62,12 @@ func (c *Change) Prefer(a, b id) int {
 		}
 		return 1
 	}
-	return cmp.Or(pinnedDown(a)-pinnedDown(b), c.byVersion(a, b))
+	if order := cmp.Or(pinnedDown(a)-pinnedDown(b), c.byVersion(a, b)); order != 0 || c.UpgradesAsRebuilt(a) == c.UpgradesAsRebuilt(b) {
+		return order
+	} else if c.UpgradesAsRebuilt(a) {
+		return -1
+	}
+	return 1
 }
 
 func (c *Change) byVersion(a, b id) int {

@@ -13,7 +13,7 @@ import (
 // of another removal. Such a removal is undone if its cause is marked.
 func (c *Change) MakesWay(old id) bool {
 	reason := c.Cause(old).Reason
-	if reason == Clashes && standin.Is(c.u.Package(c.Cause(old).Other)) {
+	if reason == Clashes && c.Cause(old).Other != none && standin.Is(c.u.Package(c.Cause(old).Other)) {
 		return false // a Build-Conflicts holds though its source is not installed
 	}
 	return c.fates[old] == Removed && (reason == Displaced || reason == Clashes || reason == Lacks)
@@ -66,11 +66,31 @@ func (c *Change) removeIfInTheWay(old id) {
 			return
 		case c.u.IsNew(p) && c.options.AllowRemovals && cause.Reason == NoReason:
 			cause = Cause{Clashes, p, clash.Rel, clash}
+		case c.mends() && !c.u.IsNew(p) && cause.Reason == NoReason:
+			cause = Cause{Clashes, none, clash.Rel, clash}
 		}
 	}
 	if cause.Reason != NoReason {
 		c.Set(old, Removed, cause)
 	}
+}
+
+// mends reports whether installed packages may go for what is wrong with them today.
+func (c *Change) mends() bool {
+	return c.options.AllowRemovals && c.options.Request != nil && c.options.Request.FixBroken
+}
+
+// Broken returns the installed packages that stay although they lack a dependency
+// today, or clash with another that stays.
+func (c *Change) Broken() []id {
+	return slices.DeleteFunc(c.Having(Kept), func(p id) bool {
+		for clash := range c.end.Clashes(p) {
+			if !c.u.IsNew(clash.Other(p)) {
+				return false
+			}
+		}
+		return !slices.ContainsFunc(c.u.Needs(p), func(r rel) bool { return c.IsGap(r) && c.Lost(r) == none })
+	})
 }
 
 // IsGap reports whether a package of the end state has a dependency, however
@@ -114,7 +134,7 @@ func (c *Change) cascade(mayGo func(id) bool) {
 			remover = max(c.partner[lost], c.Cause(lost).Other)
 		}
 		for _, owner := range c.u.Owners(r) {
-			if !c.u.IsNew(owner) && c.In(owner) && mayGo(owner) && (lost != none || c.u.Package(owner).Status.Deselected) {
+			if !c.u.IsNew(owner) && c.In(owner) && mayGo(owner) && (lost != none || c.mends() || c.u.Package(owner).Status.Deselected) {
 				c.Set(owner, Removed, Because(Lacks).By(remover, r))
 				work = append(work, c.u.MatchedBy(owner)...)
 			}

@@ -1,6 +1,7 @@
 package choose
 
 import (
+	"cmp"
 	"context"
 	"maps"
 	"slices"
@@ -16,14 +17,14 @@ import (
 func (c *Choice) Findings(ctx context.Context) (findings []job.Finding) {
 	switch {
 	case c.Change != nil || ctx.Err() != nil:
-	case c.chooser == nil:
+	case len(c.hopeless) > 0:
 		findings = c.hopeless
 	case c.best.Failure == nil:
 		findings = append(findings, c.say.GaveUp(c.subject(), search.ErrTooHard))
 	default:
 		var going []id
 		refusal := c.explain(c.best.Failure, none)
-		if freer := c.freer(ctx); freer != nil {
+		if freer, found := c.freer(ctx); found {
 			going = search.Only(slices.Sorted(maps.Keys(c.going(freer))), c.base.In)
 		}
 		findings = append(findings, c.say.Refused(refusal, going))
@@ -43,16 +44,30 @@ func (c *Choice) Why(yield func(*control.Package, string) bool) {
 	}
 }
 
-// Notes returns remarks on the choice, each a sentence for the user.
-func (c *Choice) Notes() []string {
-	notes := slices.Concat(c.notes, c.providerNotes(c.Change))
+// Remarks returns the warnings about a choice, and notes that are each a sentence.
+func (c *Choice) Remarks() (warnings []job.Finding, notes []string) {
+	if broken := cmp.Or(c.Change, c.base).Broken(); len(broken) > 0 && !c.request.FixBroken {
+		notes = append(notes, c.say.Broken(broken))
+	}
+	if c.Change == nil {
+		return nil, notes
+	}
+	warnings, recommended := c.unfollowed()
+	notes = slices.Concat(c.notes, c.providerNotes(c.Change), recommended, notes)
+	for _, one := range c.chosen {
+		if candidate, isOlder := c.older[one.p]; isOlder {
+			notes = append(notes, c.say.OlderThanCandidate(one.p, candidate))
+		}
+	}
 	if c.Unproven() {
 		notes = append(notes, say.Unproven)
 	}
-	if len(c.route.knots) > 0 {
+	if upgrades, knots := c.keptBackByKnots(); len(upgrades) > 0 {
+		warnings = append(warnings, c.say.KeptBackByKnots(upgrades, knots))
+	} else if len(c.route.knots) > 0 {
 		notes = append(notes, c.say.SecondBest(c.route.knots[0].Members[0]))
 	}
-	return notes
+	return warnings, notes
 }
 
 // subject returns the package that stands for the whole request.
@@ -90,17 +105,14 @@ func (c *chooser) explain(n *search.Nogood, subject id) say.Refusal {
 	return say.Refusal{Subject: subject, Refutation: refutation, Stays: stays}
 }
 
-// freer returns the best solution if removals were allowed, or nil if they are,
+// freer returns the best solution if removals were allowed. It finds none if they are,
 // or if they would not help.
-func (m *menu) freer(ctx context.Context) []search.Pick {
+func (m *menu) freer(ctx context.Context) (picks []search.Pick, found bool) {
 	if m.base.Options().AllowRemovals {
-		return nil
+		return nil, false
 	}
-	c := m.newChooser(ctx, true, route{})
-	if best, err := c.s.Best(c.required, c.wishes[:]...); err == nil && best.Failure == nil {
-		return best.Picks
-	}
-	return nil
+	best, err := m.newChooser(ctx, true, route{}).solve()
+	return best.Picks, err == nil && best.Failure == nil
 }
 
 // providerNotes names the other providers of each virtual name that was asked for.

@@ -26,13 +26,19 @@ const (
 	noRel = universe.NoRel
 )
 
+// One budget bounds all the work on a request, however often it is chosen again.
+const (
+	budget       = 4 * search.Limit
+	costOfTrying = 2000 // to check and order one package
+)
+
 // A Choice is one answer to a request. Nothing is worded until it is asked for.
 type Choice struct {
 	// Change is nil if the request cannot be met.
 	Change *change.Change
 
-	*chooser // nil if some of the request is hopeless
-	hopeless []job.Finding
+	*chooser
+	hopeless []job.Finding // the parts of the request that fail without a search
 	route    route
 	best     search.Best
 
@@ -52,27 +58,45 @@ func First(ctx context.Context, repository, installed *control.List, options job
 		options.Request = withStandIns(options, universe.Native(&options, repository, installed))
 	}
 	if len(options.Request.Packages) > 0 {
-		all, known := &control.List{}, make(map[*control.Package]bool)
-		for _, p := range slices.AppendSeq(slices.Clone(options.Request.Packages), repository.All()) {
-			if !known[p] {
-				known[p] = true
-				all.Add(p)
-			}
+		options.Request, repository = withPackages(*options.Request, repository)
+	}
+	m := newMenu(change.New(repository, installed, options), nil, budget)
+	first, err := m.choose(ctx, route{})
+	if first.Change != nil || err != nil {
+		return first, err
+	}
+	if older := m.olderVersions(); len(older) > 0 {
+		if second, err := newMenu(m.base, older, m.budget).choose(ctx, route{}); second.Change != nil || err != nil {
+			return second, err
 		}
-		repository = all
 	}
-	m := newMenu(change.New(repository, installed, options))
-	if hopeless := m.hopelessAsks(); len(hopeless) > 0 {
-		return &Choice{hopeless: hopeless}, cmp.Or(ctx.Err(), m.u.VersionsErr())
+	return first, nil
+}
+
+// withPackages returns the request with each of its packages once, and the repository
+// with all of them.
+func withPackages(request job.Request, repository *control.List) (*job.Request, *control.List) {
+	all, requested, seen := &control.List{}, make(map[*control.Package]bool), make(map[string]bool)
+	request.Packages = slices.DeleteFunc(slices.Clone(request.Packages), func(p *control.Package) (again bool) {
+		label := p.NameOn("") + " " + string(p.Version)
+		again, seen[label], requested[p] = seen[label], true, true
+		return again
+	})
+	all.Add(request.Packages...)
+	for p := range repository.All() {
+		if !requested[p] {
+			all.Add(p)
+		}
 	}
-	return m.choose(ctx, route{})
+	return &request, all
 }
 
 // Around chooses again without the obstacles. It returns nil if they are no news,
 // if there is no other way, or if many have been tried.
 func (c *Choice) Around(ctx context.Context, obstacles obstacle.List) (*Choice, error) {
 	way, isNews := c.route.around(c.menu, c.Change, obstacles)
-	if !isNews || way.rounds > mostRounds {
+	c.budget -= costOfTrying * (int(c.u.FirstNew()) + len(c.chosen))
+	if !isNews || way.rounds > mostRounds || c.budget <= 0 {
 		return nil, nil
 	}
 	next, err := c.choose(ctx, way)
@@ -83,9 +107,12 @@ func (c *Choice) Around(ctx context.Context, obstacles obstacle.List) (*Choice, 
 }
 
 func (m *menu) choose(ctx context.Context, way route) (_ *Choice, err error) {
-	c := &Choice{chooser: m.newChooser(ctx, m.base.Options().AllowRemovals, way), route: way}
-	c.best, err = c.s.Best(c.required, c.wishes[:]...)
-	m.base.Options().Logger.Debugf("the search for the best choice took %d steps", search.Limit-c.s.Budget)
+	c := &Choice{chooser: &chooser{menu: m}, hopeless: m.hopelessAsks(), route: way}
+	if len(c.hopeless) > 0 {
+		return c, cmp.Or(ctx.Err(), m.u.VersionsErr())
+	}
+	c.chooser = m.newChooser(ctx, m.base.Options().AllowRemovals, way)
+	c.best, err = c.solve()
 	if errors.Is(err, search.ErrTooHard) {
 		c.best = search.Best{}
 	} else if err == nil && c.best.Failure == nil {
@@ -114,12 +141,16 @@ func (c *chooser) going(picks []search.Pick) map[id]bool {
 // fillIn makes a change of the best solution.
 func (c *Choice) fillIn() {
 	picks := c.shed(c.best.Picks)
-	if c.request.WithRecommends && !c.route.isLate() { // a recommendation never stops a plan
+	if !c.route.isLate() { // a recommendation never stops a plan
 		picks = c.recommend(picks)
 	}
-	asked := make(map[id]bool)
+	asked, selected := make(map[id]bool), nodesOf(picks)
 	for _, a := range c.asks {
-		for _, p := range a.found {
+		found := a.found
+		if a.virtual { // one provider serves the request
+			found = search.Only(c.candidates(a), func(p id) bool { return selected[p] })[:1]
+		}
+		for _, p := range found {
 			asked[p] = true
 		}
 	}
@@ -170,7 +201,7 @@ func (c *chooser) causeOf(pick search.Pick, asked bool) change.Cause {
 func (c *chooser) offerOf(old id, asked map[id]bool) id {
 	offer := none
 	for _, p := range c.base.Versions(old) {
-		if p != old && c.u.SameVersion(p, old) && c.base.Bar(p).Reason != change.Excluded && !asked[offer] {
+		if p != old && c.u.SameVersion(p, old) && !c.base.Rebuilt(p) && c.base.Bar(p).Reason != change.Excluded && !asked[offer] {
 			offer = p
 		}
 	}

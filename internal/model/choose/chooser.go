@@ -2,6 +2,7 @@ package choose
 
 import (
 	"context"
+	"maps"
 	"slices"
 
 	"pkg-order/internal/model/change"
@@ -29,11 +30,12 @@ type chooser struct {
 
 // The kinds of wish, the strongest first.
 const (
-	askedUpgraded = iota
+	noOlderVersion = iota
+	askedUpgraded
 	upgradableStays
 	upgraded
 	essentialComes
-	filesFit
+	keptApart
 	otherStays
 	manualStays
 	wishKinds
@@ -42,6 +44,10 @@ const (
 func (m *menu) newChooser(ctx context.Context, allowRemovals bool, way route) *chooser {
 	c := &chooser{menu: m, causes: make(map[id]change.Cause), stays: make([]id, m.u.FirstNew())}
 	c.s = search.New(ctx, m.u, c.addNeeds)
+	c.s.MindsInstalled = m.request.FixBroken
+	for _, p := range slices.Sorted(maps.Keys(m.older)) {
+		c.wish(noOlderVersion, c.notAll([]id{p}, nil, change.NoReason))
+	}
 	for _, a := range m.asks {
 		candidates, cause := m.candidates(a), change.Because(change.Named)
 		c.required = append(c.required, c.oneOf(candidates, search.Choice, cause))
@@ -62,7 +68,7 @@ func (m *menu) newChooser(ctx context.Context, allowRemovals bool, way route) *c
 		c.required = append(c.required, c.notAll(d.members, d.openers, change.OpensOrder))
 	}
 	for _, members := range way.apart {
-		c.wish(filesFit, c.notAll(members, nil, change.NoReason))
+		c.wish(keptApart, c.notAll(members, nil, change.NoReason))
 	}
 	if way.mindsTwins {
 		c.unuseds = make(map[id]id)
@@ -180,61 +186,24 @@ func (c *chooser) addNeeds(p id) {
 			c.s.Add(search.Goal{Owner: p, Rel: noRel, Candidates: []id{c.stays[native]}})
 		}
 	}
-	for _, r := range u.Relations(p, control.Recommends) {
-		// What an old version recommended in vain, the user has done without.
-		if c.generous && (old == none || !slices.Contains(u.Relations(old, control.Recommends), r)) {
-			c.s.Add(search.Goal{Owner: p, Rel: r, Candidates: c.rank(r), Urgency: search.Recommendation, Optional: true})
-		}
+	if c.generous {
+		c.addRecommendations(p)
 	}
 }
 
-// shed searches again within a solution. That turns choices into needs, and so
-// drops whatever a later choice has made unnecessary.
-func (c *chooser) shed(picks []search.Pick) []search.Pick {
-	c.thrifty = true
-	defer func() { c.thrifty = false }()
-	for {
-		within, changes := nodesOf(picks), c.changes(picks)
-		c.s.Restrict(func(node id) bool { return within[node] || !c.u.IsNew(node) })
-		fewer := c.again(c.conditionsOf(picks))
-		if fewer == nil || c.changes(fewer) >= changes {
-			c.s.Restrict(nil)
-			return picks
-		}
-		picks = fewer
-	}
+// spend lets some work take at most so many steps, of those that the request has left.
+func (c *chooser) spend(most int, work func()) {
+	granted := min(most, c.budget)
+	c.s.Budget = granted
+	work()
+	c.budget -= granted - c.s.Budget
 }
 
-// recommend adds to a solution what it recommends, where all its new packages
-// can come and all its installed ones can stay.
-func (c *chooser) recommend(picks []search.Pick) []search.Pick {
-	c.generous = true
-	defer func() { c.generous = false }()
-	fixed, known := c.conditionsOf(picks), nodesOf(picks)
-	for _, pick := range picks {
-		switch {
-		case !c.u.IsNew(pick.Node):
-			fixed = append(fixed, c.stays[pick.Node])
-		case pick.Node < c.u.Len():
-			fixed = append(fixed, pick.Node)
-		}
-	}
-	more := c.again(fixed)
-	if more == nil {
-		return picks
-	}
-	picks = slices.DeleteFunc(picks, func(pick search.Pick) bool { return !c.s.Has(pick.Node) })
-	return append(picks, slices.DeleteFunc(more, func(pick search.Pick) bool { return known[pick.Node] })...)
-}
-
-// again returns a solution that has the assumed nodes, or nil if none is found.
-func (c *chooser) again(assumed []id) []search.Pick {
-	c.s.Restore(search.Mark{})
-	c.s.Budget = search.Limit / 2
-	if n, err := c.s.Solve(assumed...); n != nil || err != nil {
-		return nil
-	}
-	return slices.Collect(c.s.Picks(search.Mark{}))
+// solve finds the best solution.
+func (c *chooser) solve() (best search.Best, err error) {
+	c.spend(2*search.Limit, func() { best, err = c.s.Best(c.required, c.wishes[:]...) })
+	c.base.Options().Logger.Debugf("after the search for the best choice, %d steps are left", c.budget)
+	return best, err
 }
 
 func nodesOf(picks []search.Pick) map[id]bool {
@@ -253,13 +222,4 @@ func (c *chooser) conditionsOf(picks []search.Pick) (conditions []id) {
 		}
 	}
 	return conditions
-}
-
-func (c *chooser) changes(picks []search.Pick) (count int) {
-	for _, pick := range picks {
-		if c.u.IsNew(pick.Node) && pick.Node < c.u.Len() {
-			count++
-		}
-	}
-	return count
 }

@@ -21,7 +21,7 @@ type route struct {
 	detours []detour
 	// mindsTwins is set once an entry that hits two packages has been in a knot.
 	mindsTwins bool
-	// apart holds the sets of packages whose files dpkg refuses.
+	// apart holds the sets of packages that had better not all be there.
 	apart [][]id
 }
 
@@ -38,9 +38,9 @@ type detour struct{ openers, members []id }
 func (r route) around(m *menu, c *change.Change, obstacles obstacle.List) (next route, isNews bool) {
 	next = route{r.rounds + 1, slices.Clip(r.knots), slices.Clip(r.detours), r.mindsTwins, slices.Clip(r.apart)}
 	for _, o := range obstacles {
-		switch {
-		case o.Kind == obstacle.Files && !slices.ContainsFunc(next.apart, func(known []id) bool { return slices.Equal(known, o.Members) }):
-			next.apart = append(next.apart, o.Members)
+		switch apart := o.BetterApart(); {
+		case apart != nil && !slices.ContainsFunc(next.apart, func(known []id) bool { return slices.Equal(known, apart) }):
+			next.apart = append(next.apart, apart)
 		case !o.BarsOrder():
 			continue
 		case !r.mindsTwins && slices.ContainsFunc(o.Members, m.hitsTwins):

@@ -6,6 +6,7 @@ import (
 	"sync"
 
 	"pkg-order/internal/model/change"
+	"pkg-order/internal/model/obstacle"
 	"pkg-order/internal/model/say"
 	"pkg-order/internal/model/search"
 	"pkg-order/pkg/control"
@@ -15,31 +16,57 @@ import (
 // KeptBack returns, for each package whose best version is wanted and not taken,
 // that version and the reason.
 func (c *Choice) KeptBack(ctx context.Context) (kept []job.Skip) {
-	end := c.Change
+	withRemovals := sync.OnceValue(func() map[id]bool {
+		picks, _ := c.freer(ctx)
+		return nodesOf(picks)
+	})
+	c.s.Restore(search.Mark{})
+	c.s.Assume(c.conditions...)
+	c.spend(search.Limit/2, func() {
+		for _, have := range c.toUpgrade() {
+			for _, p := range c.base.Upgrades(have) {
+				if reason := c.whyKeptBack(p, !c.u.IsNew(have), withRemovals); reason != "" {
+					kept = append(kept, job.Skip{Package: c.u.Package(p), Reason: reason})
+					break
+				}
+			}
+		}
+	})
+	slices.SortFunc(kept, func(a, b job.Skip) int { return control.Compare(a.Package, b.Package) })
+	return kept
+}
+
+// toUpgrade returns the packages of the end state whose best version is wanted.
+func (c *Choice) toUpgrade() []id {
 	asked := make(map[id]bool)
 	for _, a := range c.asks {
 		for _, p := range a.found {
 			asked[p] = asked[p] || !a.exact && !a.virtual
 		}
 	}
-	withRemovals := sync.OnceValue(func() map[id]bool { return nodesOf(c.freer(ctx)) })
-	c.s.Restore(search.Mark{})
-	c.s.Assume(c.conditions...)
-	c.s.Budget = search.Limit / 2
-	for _, have := range slices.Concat(end.Having(change.Kept), end.Having(change.Incoming)) {
-		isInstalled := !c.u.IsNew(have) || end.Partner(have) != none
-		if !asked[have] && !(c.request.Upgrade && isInstalled) {
-			continue
+	return slices.DeleteFunc(slices.Concat(c.Change.Having(change.Kept), c.Change.Having(change.Incoming)), func(have id) bool {
+		return !asked[have] && !(c.request.Upgrade && (!c.u.IsNew(have) || c.Change.Partner(have) != none))
+	})
+}
+
+// keptBackByKnots returns the wanted upgrades that the first choice without an order
+// had and this one lacks, and the knots in that choice.
+func (c *Choice) keptBackByKnots() (upgrades []id, knots obstacle.List) {
+	if len(c.route.knots) == 0 {
+		return nil, nil
+	}
+	first := c.route.knots[0].Change
+	for _, have := range c.toUpgrade() {
+		old := have
+		if c.u.IsNew(have) {
+			old = c.Change.Partner(have)
 		}
-		for _, p := range c.base.Upgrades(have) {
-			if reason := c.whyKeptBack(p, !c.u.IsNew(have), withRemovals); reason != "" {
-				kept = append(kept, job.Skip{Package: c.u.Package(p), Reason: reason})
-				break
-			}
+		if old != none && first.Fate(old) == change.Superseded && c.base.Prefer(first.Partner(old), have) < 0 {
+			upgrades = append(upgrades, first.Partner(old))
 		}
 	}
-	slices.SortFunc(kept, func(a, b job.Skip) int { return control.Compare(a.Package, b.Package) })
-	return kept
+	slices.Sort(upgrades)
+	return upgrades, slices.DeleteFunc(slices.Clone(c.route.knots), func(o obstacle.Obstacle) bool { return o.Change != first })
 }
 
 // whyKeptBack returns "" if nobody would miss the version: the system's own

@@ -20,20 +20,29 @@ type menu struct {
 	request *job.Request
 	say     *say.Speaker
 
-	asks     []ask
-	notes    []string    // on the request
-	unbarred map[id]bool // outranked or phased, but asked for
-	pool     *search.Pool
-	ranked   map[rel][]id
-	burdens  map[id]int
+	asks        []ask
+	notes       []string    // on the request
+	unbarred    map[id]bool // outranked or phased, but asked for
+	reinstalled map[id]bool
+	older       map[id]id // older than the candidate, which is the value, and let in all the same
+	pool        *search.Pool
+	ranked      map[rel][]id
+	burdens     map[id]int
+	budget      int // the steps that are left, for all choices together
 }
 
-func newMenu(base *change.Change) *menu {
+// newMenu takes the older versions to let in, and a budget.
+func newMenu(base *change.Change, older map[id]id, budget int) *menu {
 	m := &menu{
 		base: base, u: base.Universe(), request: base.Options().Request, say: say.AboutChoosing(base),
-		unbarred: make(map[id]bool), ranked: make(map[rel][]id), burdens: make(map[id]int),
+		older: older, budget: budget, unbarred: make(map[id]bool), reinstalled: make(map[id]bool), ranked: make(map[rel][]id), burdens: make(map[id]int),
 	}
 	m.findAsks()
+	for _, a := range m.asks {
+		for _, p := range a.found {
+			m.reinstalled[p] = base.Options().Reinstall && !a.virtual
+		}
+	}
 	m.pool = search.NewPool(m.u, m.isBarred, m.insists)
 	return m
 }
@@ -43,16 +52,17 @@ func (m *menu) isBarred(p id) bool {
 		return !m.base.In(p)
 	}
 	// An installed version stands for its offer, unless it is of no use as it is.
-	if old := m.u.Predecessor(p); old != none && m.base.In(old) && m.u.SameVersion(p, old) {
+	if old := m.u.Predecessor(p); old != none && m.base.In(old) && m.u.SameVersion(p, old) && !m.base.Rebuilt(p) {
 		return true
 	}
-	return m.base.Bar(p).Reason != change.NoReason && !m.unbarred[p]
+	_, isOlder := m.older[p]
+	return m.base.Bar(p).Reason != change.NoReason && !m.unbarred[p] && !isOlder
 }
 
 // insists reports whether p cannot do without a dependency. An installed package
-// goes on without one that it lacks today.
+// goes on without one that it lacks today, unless it is to be mended or reinstalled.
 func (m *menu) insists(p id, r rel) bool {
-	return m.u.IsNew(p) || slices.ContainsFunc(m.u.Candidates(r), func(c id) bool {
+	return m.u.IsNew(p) || m.request.FixBroken || m.reinstalled[p] || slices.ContainsFunc(m.u.Candidates(r), func(c id) bool {
 		return !m.u.IsNew(c) && m.base.Fate(c) != change.Abandoned
 	})
 }
@@ -151,7 +161,11 @@ func (m *menu) burden(p id) int {
 	if _, known := m.burdens[p]; !known {
 		brought := []id{p}
 		for i := 0; i < len(brought) && len(brought) < enough; i++ {
-			for _, r := range m.u.Needs(brought[i]) {
+			wants := m.u.Needs(brought[i])
+			if m.request.WithRecommends {
+				wants = slices.Concat(wants, m.recommendations(brought[i]))
+			}
+			for _, r := range wants {
 				viable := m.pool.Viable(m.u.Candidates(r))
 				if len(viable) > 0 && !slices.ContainsFunc(viable, func(c id) bool { return m.comesAnyway(c) || slices.Contains(brought, c) }) {
 					brought = append(brought, viable[0])
@@ -168,4 +182,24 @@ func zeroIf(condition bool) int {
 		return 0
 	}
 	return 1
+}
+
+// olderVersions returns the versions that are outranked by a higher candidate, and
+// by no pin. Each maps to its candidate.
+func (m *menu) olderVersions() map[id]id {
+	const usualPriority = 500
+	older := make(map[id]id)
+	for p := m.u.FirstNew(); p < m.u.Len(); p++ {
+		if m.base.Bar(p).Reason != change.Outranked || m.unbarred[p] {
+			continue
+		}
+		for other := range m.u.Namesakes(p) {
+			own, candidate := m.u.Origin(p), m.u.Origin(other)
+			isFair := own.Priority >= candidate.Priority || own.Priority >= usualPriority && own.Pin == "" && candidate.Pin == ""
+			if isFair && candidate.Standing == job.Candidate && m.u.SameArch(p, other) && m.base.Prefer(other, p) < 0 {
+				older[p] = other
+			}
+		}
+	}
+	return older
 }

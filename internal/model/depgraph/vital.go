@@ -1,9 +1,12 @@
 package depgraph
 
 import (
+	"slices"
+
 	"pkg-order/internal/model/change"
 	"pkg-order/internal/model/universe"
 	"pkg-order/internal/util/graph"
+	"pkg-order/pkg/control"
 )
 
 // Vital returns, by ID, the packages without which the machine may stop working.
@@ -19,7 +22,9 @@ func (g *Graph) Vital() []bool {
 }
 
 // VitalLoops numbers, from 1, the loops among the vital packages that are not
-// configured yet. It follows every alternative.
+// configured yet. It follows every alternative. A dependency that breaks the old
+// version of its dependent forms a loop with it, on all architectures: dpkg may
+// refuse it until each of those is upgraded.
 func VitalLoops(u *universe.Universe, isVital []bool) map[id]int32 {
 	var vital []id
 	needs := make(map[id][]id)
@@ -28,6 +33,11 @@ func VitalLoops(u *universe.Universe, isVital []bool) map[id]int32 {
 			vital = append(vital, p)
 			for _, r := range u.Needs(p) {
 				needs[p] = append(needs[p], u.Candidates(r)...)
+				for _, dependency := range u.Candidates(r) {
+					if breaksOldVersion(u, dependency, p) {
+						needs[dependency] = slices.AppendSeq(append(needs[dependency], p), u.Namesakes(p))
+					}
+				}
 			}
 		}
 	}
@@ -38,4 +48,9 @@ func VitalLoops(u *universe.Universe, isVital []bool) map[id]int32 {
 		}
 	}
 	return numbers
+}
+
+func breaksOldVersion(u *universe.Universe, breaker, p id) bool {
+	old := u.Predecessor(p)
+	return old != universe.None && slices.ContainsFunc(u.Relations(breaker, control.Breaks), func(r rel) bool { return u.Matches(old, r) })
 }

@@ -23,6 +23,9 @@ type Obstacle struct {
 
 	Loop []universe.Edge // for ImpossibleLoop
 	Knot *Knot           // for NoOrder
+	// Lingering is set for a TemporaryRemoval if the record that the old version may
+	// leave conflicts with a package that is there when the new version comes.
+	Lingering *universe.Clash
 }
 
 // Kind says what an obstacle is.
@@ -43,6 +46,18 @@ func (o Obstacle) Pass() job.Pass {
 
 // BarsOrder reports whether dpkg cannot make the change at all.
 func (o Obstacle) BarsOrder() bool { return o.Kind == ImpossibleLoop || o.Kind == NoOrder }
+
+// BetterApart returns the packages that a choice had better not have all of,
+// although it has an order; or nil.
+func (o Obstacle) BetterApart() []id {
+	switch {
+	case o.Kind == Files:
+		return o.Members
+	case o.Lingering != nil:
+		return []id{o.Change.Partner(o.Lingering.Owner), o.Lingering.Target}
+	}
+	return nil
+}
 
 // OfLoop returns the obstacle of a loop through a Pre-Depends that has no way in.
 func OfLoop(c *change.Change, loop []universe.Edge) Obstacle {

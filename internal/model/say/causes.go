@@ -26,6 +26,9 @@ func (s *Speaker) Cause(p id, cause change.Cause) string {
 	case change.LowerVersion:
 		return "the higher version " + version + " is offered too"
 	case change.Installed:
+		if s.c.Rebuilt(p) {
+			return "it is already installed, though with other relations (" + s.spell(job.ReinstallOption) + " takes it)"
+		}
 		return "it is already installed"
 	case change.Unconfigured:
 		return "it is already unpacked, and only needs configuring (" + s.spell(job.ReinstallOption) + " unpacks it again)"
@@ -45,6 +48,9 @@ func (s *Speaker) Cause(p id, cause change.Cause) string {
 	case change.Needed:
 		return u.Name(cause.Other) + " " + s.phrase(cause.Other, cause.Rel)
 	case change.Upgrades:
+		if s.c.Rebuilt(p) {
+			return "it has other relations than the installed " + version
+		}
 		return "it upgrades the installed " + version
 	case change.Refits:
 		return "the installed version does not fit the other packages"

@@ -9,7 +9,6 @@ import (
 	"pkg-order/internal/model/obstacle"
 	"pkg-order/internal/model/universe"
 	"pkg-order/internal/util/prose"
-	"pkg-order/pkg/control"
 	"pkg-order/pkg/job"
 )
 
@@ -57,41 +56,24 @@ func (s *Speaker) Outage(victim, upgrade id) string {
 func Obstacle(o obstacle.Obstacle) job.Finding {
 	s := About(o.Change)
 	if o.Kind == obstacle.TemporaryRemoval {
-		return s.temporaryRemoval(o.Members[1], o.Members[0])
+		return s.temporaryRemoval(o)
 	}
 	return s.knot(o)
 }
 
-// temporaryRemoval is about an old version that goes for p, before its own
-// upgrade comes.
-func (s *Speaker) temporaryRemoval(old, p id) job.Finding {
+// temporaryRemoval is about an old version that goes before its own upgrade comes.
+func (s *Speaker) temporaryRemoval(o obstacle.Obstacle) job.Finding {
+	p, old := o.Members[0], o.Members[1]
 	d := draft{kind: job.TemporaryRemoval, subject: p, rel: noRel, others: []id{old}}
 	d.add("%s is removed for a while, since %s cannot get past it", s.u.Title(old), s.u.Title(p))
 	d.add("%s is installed later", s.u.Label(s.c.Partner(old)))
-	if r := s.lingeringConflict(old); r != noRel {
-		d.add("dpkg may refuse that if the old one has conffiles or a postrm, as its record then still %s", s.u.Phrase(r))
+	if o.Lingering != nil {
+		d.add("dpkg may refuse that if the old one has conffiles or a postrm, as its record then still %s", s.u.Phrase(o.Lingering.Rel))
 	}
 	if s.c.Options().Policies.Of(job.ReplacesPass) <= job.Mark {
 		s.allowing(&d, job.ReplacesPass.Option(), job.Warn.String())
 	}
 	return s.finish(d)
-}
-
-// lingeringConflict returns a Conflicts of an old version that dpkg looks at when
-// the new one provides its name, and that hits another new package; or NoRel.
-func (s *Speaker) lingeringConflict(old id) rel {
-	u, upgrade := s.u, s.c.Partner(old)
-	for _, r := range u.Relations(old, control.Conflicts) {
-		hits := slices.ContainsFunc(u.Candidates(r), func(p id) bool { return s.c.In(p) && !u.Exempt(old, r, p) })
-		for alt := range u.Text(r).Alternatives() {
-			for answer := range u.Index.Answers(alt.Name) {
-				if hits && answer.IsVirtual() && id(answer.Position) == upgrade {
-					return r
-				}
-			}
-		}
-	}
-	return noRel
 }
 
 // whyNoOrder says who waits for whom.

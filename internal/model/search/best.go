@@ -17,83 +17,63 @@ type Best struct {
 // Best finds a solution that has the required nodes, the most of the first list
 // of wished conditions, then the most of the second, and so on. Among such
 // solutions it is the first by the order of candidates.
+//
+// Half of the Budget is kept for a solution that is only good.
 func (s *Search) Best(required []id, wishes ...[]id) (best Best, err error) {
-	wishes = slices.DeleteFunc(wishes, func(wished []id) bool { return len(wished) == 0 })
-	if len(wishes) == 0 {
-		_, err = s.most(&best, required, nil)
-		return best, err
-	}
-	for i, wished := range wishes {
-		if required, err = s.most(&best, required, wished); errors.Is(err, ErrTooHard) {
-			return s.settle(required, slices.Concat(wishes[i:]...))
-		} else if err != nil || best.Failure != nil {
-			break
+	reserve, r := s.Budget/2, s.newRepair()
+	s.Budget -= reserve
+	err = r.assume(required, func(n *Nogood) bool { best.Failure = n; return false })
+	for err == nil && best.Failure == nil && len(wishes) > 0 {
+		var met []id
+		if met, err = r.most(wishes[0]); err == nil {
+			required, wishes = slices.Concat(required, met), wishes[1:]
 		}
 	}
+	if s.Budget += reserve; errors.Is(err, ErrTooHard) {
+		return s.settle(required, slices.Concat(wishes...))
+	} else if err != nil || best.Failure != nil {
+		return best, err
+	}
+	found := slices.Clone(s.places)
+	s.Restore(Mark{})
+	if _, err = s.Solve(required...); errors.Is(err, ErrTooHard) { // only the preferences suffer
+		s.Restrict(func(node id) bool { return found[node] != 0 })
+		defer s.Restrict(nil)
+		s.Budget, best.Unproven = Limit, true // it meets no dead end
+		_, err = s.Solve(required...)
+		s.Budget = 0
+	}
+	best.Picks = slices.Collect(s.Picks(Mark{}))
 	return best, err
 }
 
-// most returns required with more conditions, whose solutions are exactly those
-// that meet the most wishes.
+// most assumes, and returns, conditions whose solutions are exactly those that meet
+// the most wishes.
 //
 // Whenever some wishes cannot all hold, one of them is written off, and they are
 // exchanged for wishes that no second one fails. So no solution is ever counted
 // or compared, and the first that meets all remaining wishes is a best one.
-func (s *Search) most(best *Best, required, wished []id) (_ []id, err error) {
-	// What the required nodes force is the same in every try.
-	s.Restore(Mark{})
-	if best.Failure, err = s.solve(Forced+1, required); best.Failure != nil || err != nil {
-		return required, err
-	}
-	base := s.Mark()
-	wished, sifted := slices.Clone(wished), false
-	var exchanged []id // held back until the rest has a solution, which keeps nogoods small
-	for ; ; s.Restore(base) {
-		n, err := s.Solve(wished...)
-		switch {
-		case err != nil:
-			return required, err
-		case n == nil && len(exchanged) == 0:
-			best.Picks = slices.Collect(s.Picks(Mark{}))
-			return slices.Concat(required, wished), nil
-		case n == nil:
-			wished, exchanged = append(wished, exchanged...), nil
-			continue
+func (r *repair) most(wished []id) (met []id, err error) {
+	open := make(map[id]bool)
+	for len(wished) > 0 && err == nil {
+		var exchanged []id // held back until the rest has a solution, which keeps nogoods small
+		for _, wish := range wished {
+			if !r.assumed[wish] {
+				met, open[wish] = append(met, wish), true
+			}
 		}
-		if !sifted {
-			wished, sifted = s.sift(base, wished), true
-			continue
-		}
-		failing := Only(wished, n.has)
-		if len(failing) == 0 { // once more, so that it names only the required nodes
-			s.Restore(Mark{})
-			best.Failure, err = s.Solve(required...)
-			return required, err
-		}
-		s.allButOne(failing, &exchanged)
-		wished = slices.DeleteFunc(wished, n.has)
+		err = r.assume(wished, func(n *Nogood) bool {
+			failing := Only(n.Members, func(node id) bool { return open[node] })
+			r.allButOne(failing, &exchanged)
+			for _, wish := range failing {
+				delete(open, wish)
+				r.withdraw(wish)
+			}
+			return true
+		})
+		wished = exchanged
 	}
-}
-
-// sift drops the wishes that fail on their own, by what they force. Most that
-// fail do, and this finds them in one pass where each would take a search.
-func (s *Search) sift(base Mark, wished []id) []id {
-	fails := func(wish id) bool {
-		before := s.Mark()
-		n, err := s.solve(Forced+1, []id{wish})
-		if n != nil || err != nil {
-			s.Restore(before)
-		}
-		return n != nil
-	}
-	s.Restore(base)
-	hopeless := make(map[id]bool)
-	suspects := slices.DeleteFunc(slices.Clone(wished), func(wish id) bool { return !fails(wish) })
-	for _, wish := range suspects {
-		s.Restore(base)
-		hopeless[wish] = fails(wish)
-	}
-	return slices.DeleteFunc(wished, func(wish id) bool { return hopeless[wish] })
+	return Only(met, func(wish id) bool { return open[wish] }), err
 }
 
 // allButOne adds wishes of which k-1 fail if k of the given ones do: for each
@@ -108,23 +88,24 @@ func (s *Search) allButOne(given []id, wishes *[]id) id {
 	return s.Condition(Goal{Candidates: []id{left}}, Goal{Candidates: []id{right}})
 }
 
-// settle is what is left when the budget has run out. It takes on the wishes in
-// order, each only if a short search finds room for it.
+// settle is what is left when proving has run out of budget. It takes on the wishes in
+// order, each only if a short search finds room for it. When even that takes too long,
+// the rest must fit the solution as it is.
 func (s *Search) settle(required, wished []id) (best Best, err error) {
 	const least = Limit / 500
-	s.Budget, best.Unproven = Limit, true
-	if _, err := s.most(&best, required, nil); err != nil || best.Failure != nil {
+	s.Restore(Mark{})
+	if best.Failure, err = s.Solve(required...); err != nil || best.Failure != nil {
 		return best, err
 	}
-	patience := Limit / 20
-	for work := [][]id{wished}; len(work) > 0; {
+	left, patience, work := s.Budget, Limit/20, [][]id{wished}
+	for len(work) > 0 && left > 0 {
 		part := work[len(work)-1]
 		work, s.Budget = work[:len(work)-1], patience
 		s.Restore(Mark{})
 		n, err := s.Solve(slices.Concat(required, part)...)
-		switch {
+		switch left -= patience - s.Budget; {
 		case n == nil && err == nil:
-			required, best.Picks = append(required, part...), slices.Collect(s.Picks(Mark{}))
+			required = append(slices.Clip(required), part...)
 			continue
 		case errors.Is(err, ErrTooHard):
 			patience = max(patience*3/4, least)
@@ -135,5 +116,19 @@ func (s *Search) settle(required, wished []id) (best Best, err error) {
 			work = append(work, part[len(part)/2:], part[:len(part)/2])
 		}
 	}
-	return best, nil
+	s.Restore(Mark{})
+	s.Budget = Limit // it has been solved once, and the dead ends are known
+	if _, err := s.Solve(required...); err != nil {
+		return best, err
+	}
+	slices.Reverse(work)
+	for _, wish := range slices.Concat(work...) {
+		before := s.Mark()
+		s.Budget = min(least, Limit/len(wished))
+		if n, err := s.Solve(wish); n != nil || err != nil {
+			s.Restore(before)
+		}
+	}
+	s.Budget = max(left, 0)
+	return Best{Picks: slices.Collect(s.Picks(Mark{})), Unproven: true}, s.ctx.Err()
 }

@@ -35,7 +35,7 @@ func (s *Search) blocker(node id) (b blocker, blocked bool) {
 	if node < s.u.Len() {
 		for clash := range s.set.Clashes(node) {
 			// What is broken already is not the request's fault.
-			if s.u.IsNew(clash.Owner) || s.u.IsNew(clash.Target) {
+			if s.MindsInstalled || s.u.IsNew(clash.Owner) || s.u.IsNew(clash.Target) {
 				return blocker{clash: clash}, true
 			}
 		}

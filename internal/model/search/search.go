@@ -64,6 +64,8 @@ const (
 type Search struct {
 	// Budget is how many more steps may be taken.
 	Budget int
+	// MindsInstalled lets installed packages clash with each other too.
+	MindsInstalled bool
 
 	ctx context.Context
 	u   *universe.Universe
@@ -142,6 +144,8 @@ func (s *Search) Restrict(allowed func(id) bool) {
 
 // Add puts a goal on the agenda.
 func (s *Search) Add(g Goal) {
+	const costOfAdding = 5
+	s.Budget -= costOfAdding
 	if s.allowed != nil {
 		g.Candidates = Only(g.Candidates, s.allowed)
 	}
@@ -171,13 +175,14 @@ func (s *Search) Meets(r rel) bool { return s.set.Matches(r) > 0 }
 type Pick struct {
 	Node, For id
 	Rel       rel
+	Among     []id // the goal's candidates
 }
 
 // Picks yields the selections since a mark, in order.
 func (s *Search) Picks(since Mark) iter.Seq[Pick] {
 	return func(yield func(Pick) bool) {
 		for _, at := range s.steps[since.steps:] {
-			if g := s.goalOf(at); !yield(Pick{at.node, g.Owner, g.Rel}) {
+			if g := s.goalOf(at); !yield(Pick{at.node, g.Owner, g.Rel, g.Candidates}) {
 				return
 			}
 		}
@@ -236,30 +241,12 @@ func (s *Search) goalOf(at step) Goal {
 // Solve adds the assumed nodes to the selection, and then meets all goals without
 // taking back any of that. If it cannot, it returns a nogood among them. After a
 // failure the caller restores a Mark.
-func (s *Search) Solve(assumed ...id) (*Nogood, error) { return s.solve(urgencies, assumed) }
-
-// Assume adds nodes to the selection, and leaves their goals open. If one is
-// blocked, it returns the nogood.
-func (s *Search) Assume(nodes ...id) *Nogood {
-	for _, node := range nodes {
-		if s.Has(node) {
-			continue
-		}
-		if !s.isFree(node) {
-			return s.blame(Goal{Owner: node, Rel: noRel, Candidates: []id{node}})
-		}
-		s.take(step{node: node, goal: -1})
-	}
-	return nil
-}
-
-// solve is Solve for the goals that are more urgent than limit.
-func (s *Search) solve(limit Urgency, assumed []id) (*Nogood, error) {
+func (s *Search) Solve(assumed ...id) (*Nogood, error) {
 	if n := s.Assume(assumed...); n != nil {
 		return n, nil
 	}
 	floor := int32(len(s.steps))
-	for at, open := s.nextGoal(limit); open; {
+	for at, open := s.nextGoal(); open; {
 		if s.Budget < 0 {
 			return nil, ErrTooHard
 		}
@@ -286,14 +273,29 @@ func (s *Search) solve(limit Urgency, assumed []id) (*Nogood, error) {
 			s.Restore(at.before)
 			continue
 		}
-		at, open = s.nextGoal(limit)
+		at, open = s.nextGoal()
 	}
 	return nil, s.ctx.Err()
 }
 
+// Assume adds nodes to the selection, and leaves their goals open. If one is
+// blocked, it returns the nogood.
+func (s *Search) Assume(nodes ...id) *Nogood {
+	for _, node := range nodes {
+		if s.Has(node) {
+			continue
+		}
+		if !s.isFree(node) {
+			return s.blame(Goal{Owner: node, Rel: noRel, Candidates: []id{node}})
+		}
+		s.take(step{node: node, goal: -1})
+	}
+	return nil
+}
+
 // nextGoal returns a step for the most urgent goal that is open.
-func (s *Search) nextGoal(limit Urgency) (at step, open bool) {
-	for list := range limit {
+func (s *Search) nextGoal() (at step, open bool) {
+	for list := range urgencies {
 		for ; int(s.next[list]) < len(s.agenda[list]); s.next[list]++ {
 			if s.isMet(&s.agenda[list][s.next[list]]) {
 				continue

@@ -69,7 +69,7 @@ func New(incoming, installed *control.List, options *job.Options) *Universe {
 	u.packages = slices.AppendSeq(u.packages, incoming.All())
 	sortPackages(u.packages[u.firstNew:])
 	var soft []control.Kind
-	if options.Policies.Of(job.RecommendsPass) != job.Ignore || options.Request != nil && options.Request.WithRecommends {
+	if options.Policies.Of(job.RecommendsPass) != job.Ignore || options.Request != nil {
 		soft = append(soft, control.Recommends)
 	}
 	if options.Policies.Of(job.SuggestsPass) != job.Ignore {

@@ -32,6 +32,10 @@ func (u *Universe) Guard(id ID) Guard {
 	return Unguarded
 }
 
+// IsKept reports whether the user names an installed package to keep. Its Guard may
+// be a stronger one.
+func (u *Universe) IsKept(id ID) bool { return u.kept[id] }
+
 // Closure returns, by ID, the seeds and all that they need, directly or not.
 // It follows every alternative, since nobody knows which one is in use, but
 // only through packages that are in play.

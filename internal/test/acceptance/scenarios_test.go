@@ -26,6 +26,7 @@ var known = map[string]struct {
 }{
 	"base-12-to-13": {installments: 4}, "bootstrap-bookworm": {installments: 4}, "gnome-on-base": {installments: 3},
 	"server-on-base": {installments: 3}, "swap-mail-server": {installments: 1}, "wine-multiarch": {installments: 1},
+	"i386-13-to-next": {installments: 3},
 	"gnome-12-to-13":  {installments: 5, temporary: 6},
 	"server-11-to-12": {installments: 5, temporary: 1},
 	"wine-12-to-13":   {5, 1, "libavcodec59:i386 libcups2:i386 libjxl0.7:i386 libldap-2.5-0:i386 libsoup2.4-1:i386"},
