@@ -24,7 +24,7 @@ _pkg_order() {
 	*)
 		[[ $word == -* ]] || return 0 # a file name
 		choices='--status --installed --arch --virtual-packages --dpkg-versions
-			--check-only --order-only --order-by --install --upgrade --fix-broken --with-recommends
+			--check-only --order-only --order-by --install --upgrade --bootstrap --fix-broken --with-recommends
 			--exclude --remove --keep --allow-removals --autoremove --purge --extended-states
 			--reinstall --allow-downgrade --ignore-hold --installable --commands
 			--what-breaks --build-order --build --rebuild-for --forecast --build-deps --host-arch --build-profiles

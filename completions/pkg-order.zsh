@@ -11,6 +11,7 @@ _arguments -s -S \
 	'*--order-by=[fields that order an installment]:value:(pre-depends depends recommends suggests)' \
 	'*--install=[choose these with what they need]:package:_sequence _deb_packages - avail' \
 	'--upgrade[choose the upgrades]' \
+	'--bootstrap[plan a new system in an empty directory]' \
 	'--fix-broken[mend unmet relations]' \
 	'--with-recommends[choose what is recommended too]' \
 	'*--exclude=[do without these new packages]:package:_sequence _deb_packages - avail' \

@@ -36,6 +36,7 @@ type config struct {
 	autoremove, dpkgVersions, update  bool
 	help, version, quiet              bool
 	building                          bool // the first operand holds source packages
+	bootstrap                         bool
 	verbosity                         int
 }
 
@@ -86,6 +87,7 @@ func (c *config) flags() *pflag.FlagSet {
 	f.Func("keep", "", appendNames(&o.Keep))
 	f.Func("install", "", appendNames(&c.request.Install))
 	f.BoolVar(&c.request.Upgrade, "upgrade", false, "")
+	f.BoolVar(&c.bootstrap, "bootstrap", false, "")
 	f.BoolVar(&c.request.FixBroken, "fix-broken", false, "")
 	f.BoolVar(&c.request.WithRecommends, "with-recommends", false, "")
 	f.BoolVar(&o.AllowRemovals, "allow-removals", false, "")
@@ -141,6 +143,9 @@ func parseArguments(args []string) (*config, error) {
 		c.options.Mode = order.Installable
 	}
 	c.building = c.building || c.installable && c.sources.NamesSources()
+	if c.bootstrap {
+		c.request.Bootstrap, c.options.Request = &job.Bootstrap{}, &c.request
+	}
 	if f.Changed("install") || f.Changed("build-deps") || c.request.Upgrade || c.request.FixBroken {
 		c.options.Request = &c.request
 	}
@@ -172,12 +177,13 @@ func (c *config) validate(f *pflag.FlagSet) error {
 		{flag: "forecast", excludes: "installable", needs: "build-order"},
 		{flag: "read-payloads", excludes: "commands order-only installable"},
 		{flag: "contents", excludes: "commands order-only installable"},
+		{flag: "bootstrap", excludes: "status installed extended-states upgrade remove keep autoremove allow-removals reinstall installable build-order commands"},
 		{flag: "quiet", excludes: "verbose"},
-		{flag: "with-recommends", needs: "install upgrade fix-broken build-deps"},
+		{flag: "with-recommends", needs: "install upgrade bootstrap fix-broken build-deps"},
 		{flag: "lists", needs: "root"},
 		{flag: "update", needs: "lists"},
 		{flag: "target-release", needs: "root"},
-		{flag: "target-release", needs: "install upgrade fix-broken build-deps build-order"},
+		{flag: "target-release", needs: "install upgrade bootstrap fix-broken build-deps build-order"},
 		{flag: "purge", excludes: "installable what-breaks build-order commands"},
 		{flag: "autoremove", excludes: "build-order commands"},
 	} {

@@ -37,6 +37,12 @@ func TestScripts(t *testing.T) {
 			return err
 		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){"exits": exits, "debs": debs},
+		Condition: func(name string) (bool, error) {
+			if name != "chroot" {
+				return false, fmt.Errorf("unknown condition %q", name)
+			}
+			return exec.Command("chroot", "/", "dpkg", "--version").Run() == nil && os.Getuid() == 0, nil
+		},
 	})
 }
 

@@ -99,6 +99,8 @@ type Request struct {
 	FixBroken bool
 	// WithRecommends follows Recommends too, where they can be met.
 	WithRecommends bool
+	// Bootstrap, if set, plans a new system. Only package order follows it.
+	Bootstrap *Bootstrap
 }
 
 // Implicit says which installed packages are there only because others need them.

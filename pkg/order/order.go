@@ -40,6 +40,10 @@ func Run(incoming, installed *control.List, options Options) (*Result, error) {
 
 // RunContext is like Run, but ends early with the context's error.
 func RunContext(ctx context.Context, incoming, installed *control.List, options Options) (*Result, error) {
+	if bootstraps(&options) {
+		installed = nil
+		options.Request = withEssentials(*options.Request, universe.Native(&options, incoming, nil))
+	}
 	options.Arch = universe.Native(&options, incoming, installed)
 	r, err := newRun(&options)
 	if err != nil {
@@ -51,6 +55,11 @@ func RunContext(ctx context.Context, incoming, installed *control.List, options 
 		return nil, err
 	}
 	result.conclude()
+	if bootstraps(&options) {
+		if err := r.bootstrap(ctx, result); err != nil {
+			return nil, err
+		}
+	}
 	noter{result, options, incoming, installed}.addNotes()
 	return result, nil
 }

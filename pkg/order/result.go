@@ -42,6 +42,8 @@ type Result struct {
 	// Builds is nil unless the result is one of [Build]. Packages, Marked and Loops
 	// then hold sources.
 	Builds *build.Plan
+	// Bootstrap is nil unless the result is the plan of a new system.
+	Bootstrap *Bootstrap
 	// Notes are remarks that are no findings, each a sentence for the user.
 	Notes []string
 

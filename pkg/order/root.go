@@ -27,7 +27,7 @@ func (s Sources) Load(options *Options) (incoming, installed *control.List, err 
 			return nil, nil, err
 		}
 	}
-	if err := s.forPatterns(options); err != nil {
+	if err := errors.Join(s.forPatterns(options), s.forBootstrap(options)); err != nil {
 		return nil, nil, err
 	}
 	if skims {
@@ -79,6 +79,9 @@ func (s Sources) readRoot(options *Options) (incoming, installed *control.List, 
 		installed = nil
 	}
 	system, err := s.readSystem(options.Arch, installed)
+	if err == nil && bootstraps(options) {
+		err = emptySystem(system, options)
+	}
 	if err != nil {
 		return nil, nil, err
 	}

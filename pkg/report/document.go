@@ -31,6 +31,7 @@ type Document struct {
 	Marks        []Mark       `json:"marks"`
 	Loops        [][]string   `json:"loops"`
 	Notes        []string     `json:"notes"`
+	Bootstrap    *Bootstrap   `json:"bootstrap,omitzero"`
 }
 
 // A Step is a [tsort.Step], or a wave of builds, in a Document.
@@ -119,6 +120,7 @@ func NewDocument(result *order.Result) Document {
 		Marks:      prose.Map(host.Marks, func(m order.Mark) Mark { return Mark{d.name(m.Package), m.Automatic, prose.Map(m.From, d.name)} }),
 		Loops:      prose.Map(r.Loops, func(loop []*control.Package) []string { return prose.Map(loop, d.name) }),
 		Notes:      prose.Map(r.Notes, text),
+		Bootstrap:  d.bootstrap(),
 	}
 }
 

@@ -37,6 +37,10 @@ func writeShell(out *bufio.Writer, result *order.Result) {
 	if len(result.Plan.Steps)+len(result.Purged)+len(s.host.Marks) == 0 {
 		return
 	}
+	if result.Bootstrap != nil {
+		writeBootstrap(out, result)
+		return
+	}
 	comment(out, `The steps are near the end, under "The steps". It is safe to run this again.`)
 	comment(out, "DEB_DIR says where the .deb files are, and DPKG_OPTIONS adds options to dpkg. See pkg-order(1) for more.")
 	out.WriteString(withHelpers(s.body()))
