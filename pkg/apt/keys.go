@@ -10,8 +10,9 @@ import (
 	"pkg-order/internal/read/signed"
 )
 
-// firstStrictApt is the first apt that checks with Sequoia, which refuses weak keys.
-const firstStrictApt = "2.9.19"
+// firstSequoiaApt is the first apt that checks with Sequoia, which refuses weak
+// keys, and takes a keyring in Signed-By in either form.
+const firstSequoiaApt = "2.9.19"
 
 var fingerprint = regexp.MustCompile(`^(?:[[:xdigit:]]{40}|[[:xdigit:]]{64})!?$`)
 
@@ -27,7 +28,7 @@ func (s *System) verify(r *release, message signed.Message) error {
 // signersOf reads Signed-By: a key, or a list of keyrings and fingerprints. If it
 // names no keyring, the root's trusted ones count.
 func (s *System) signersOf(r *release) (signers signed.Signers, err error) {
-	signers.OnlyStrong = s.aptIsAtLeast(firstStrictApt)
+	signers.OnlyStrong = s.aptIsAtLeast(firstSequoiaApt)
 	if strings.Contains(r.option("Signed-By"), "-----BEGIN PGP PUBLIC KEY BLOCK-----") {
 		for _, entry := range r.entries {
 			if text := entry.text("Signed-By"); text != "" && signers.AddArmored([]byte(text)) != nil {
@@ -47,7 +48,7 @@ func (s *System) signersOf(r *release) (signers signed.Signers, err error) {
 			return signers, fmt.Errorf("Signed-By names %s, which is missing; copy it from that system", s.root.name(item))
 		default:
 			named = true
-			s.addKeyring(&signers, item)
+			s.addKeyring(&signers, item, s.aptIsAtLeast(firstSequoiaApt))
 		}
 	}
 	if named {
@@ -56,18 +57,19 @@ func (s *System) signersOf(r *release) (signers signed.Signers, err error) {
 	files, _ := s.root.parts(s.config.path(trustedParts), ".gpg", ".asc")
 	for _, file := range append(files, s.config.path(trustedFile)) {
 		if s.root.isFile(file) {
-			s.addKeyring(&signers, file)
+			s.addKeyring(&signers, file, false)
 		}
 	}
 	return signers, nil
 }
 
-// addKeyring goes by the file's name, and passes over what it cannot read, as apt does.
-func (s *System) addKeyring(signers *signed.Signers, file string) {
+// addKeyring passes over what it cannot read. As in apt, the file's name says what
+// form the keys must have, unless anyForm is set.
+func (s *System) addKeyring(signers *signed.Signers, file string, anyForm bool) {
 	data, err := s.root.bytes(file)
 	switch {
 	case err != nil || len(data) == 0:
-	case path.Ext(file) == ".asc":
+	case anyForm && data[0] < 0x80 || !anyForm && path.Ext(file) == ".asc": // a packet begins with the high bit set
 		err = signers.AddArmored(data)
 	default:
 		err = signers.Add(data)

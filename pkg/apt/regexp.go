@@ -49,6 +49,8 @@ func fromPOSIX(expression string) (string, error) {
 			return "", errors.New("back references are not followed")
 		case gnuAnchors[escaped] != "":
 			part, atom = gnuAnchors[escaped], -1
+		case escaped >= "a" && escaped <= "z": // as in "\d"; where case is ignored, GNU's library matches it with nothing
+			part = `[^\s\S]`
 		default:
 			part = regexp.QuoteMeta(escaped)
 		}

@@ -76,8 +76,8 @@ download() {
 		elif ! has wget; then
 			fail "neither curl nor wget is installed"
 			failed=1
-		elif wget --version >/dev/null 2>&1; then
-			stoppable wget --no-verbose --tries=2 --timeout=30 -O "$1" "$2" || failed=1
+		elif wget --version >/dev/null 2>&1; then # without --no-iri, it would decode "%25"
+			stoppable wget --no-verbose --no-iri --tries=2 --timeout=30 -O "$1" "$2" || failed=1
 		else # busybox
 			stoppable wget -q -O "$1" "$2" || failed=1
 		fi
