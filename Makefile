@@ -11,7 +11,7 @@ SCRIPTS = .ci/run scripts/*.sh debian/tests/example completions/pkg-order.bash
 ACCEPTANCE = $(GO) test ./internal/test/acceptance -count=1 -timeout=0
 
 .PHONY: build test lint released race fuzz bench install deb clean
-.PHONY: scenarios campaign campaign-files campaign-script real-upgrade real-wine real-build against-apt against-apt-root against-dose
+.PHONY: scenarios campaign campaign-files campaign-script real-upgrade real-offline real-wine real-build against-apt against-apt-root against-dose
 
 # The binary is static, so that it can be copied to any host, and reproducible.
 build:
@@ -70,6 +70,12 @@ real-upgrade: build
 	rm -rf --one-file-system build/upgrade
 	scripts/real-upgrade.sh build/pkg-order build/upgrade $(EXTRA)
 
+# The same for a host with no lists and no network, through --update and --format=fetch.
+real-offline: build
+	$(if $(BASE),,scripts/need.sh debootstrap)
+	rm -rf --one-file-system build/offline
+	scripts/real-offline.sh build/pkg-order build/offline
+
 # The same with Wine for two architectures.
 real-wine: build
 	scripts/need.sh debootstrap
@@ -93,10 +99,13 @@ against-dose:
 against-apt:
 	$(ACCEPTANCE) -v -run=TestAgainstApt -apt
 
-# Every candidate and address beside apt's, on Debian 12 under random pins.
+# Every candidate and address beside apt's, on Debian 12 under random pins, and its
+# verdicts on signatures. APT_ROOT names a system whose apt to use, such as Debian 13.
 against-apt-root:
+	$(if $(APT_ROOT),scripts/need.sh busybox)
 	scripts/apt-root.sh build/root
-	$(ACCEPTANCE) -v -run=TestRoot -seed=$(SEED) -root=$(abspath build/root)
+	CGO_ENABLED=0 $(GO) test -c -o build/acceptance ./internal/test/acceptance
+	$(if $(APT_ROOT),scripts/in-root.sh $(APT_ROOT) build) $(abspath build/acceptance) -test.v -test.run=TestRoot -seed=$(SEED) -root=$(abspath build/root)
 
 bench: build
 	scripts/need.sh hyperfine libsolv-tools dose-distcheck dose-builddebcheck time xz-utils

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"fmt"
 	"net/http"
 	"net/http/httptest"
 	"os"
@@ -20,25 +21,27 @@ offered libstdc++ 1:12~rc1
 suite backports; NotAutomatic: yes
 offered nginx 2`
 
-// TestOfflineRecipe runs the manual's commands: it collects a host's files, plans,
-// fetches from a web server, and installs on the host.
+// TestOfflineRecipe runs the manual's commands: it collects a host's files, fetches
+// its lists and packages from a web server, and installs on the host.
 func TestOfflineRecipe(t *testing.T) {
 	t.Parallel()
-	collect := matches("(?s)```sh\n(tar .*?)```", readFile(t, "docs/apt.md"))
-	recipe := matches("(?s)## An offline host.*?```sh\n(.*?)```", readFile(t, "README.md"))
-	curl := matches(`\| (xargs .*curl .*)`, readFile(t, "docs/apt.md"))
-	if len(collect) != 1 || len(recipe) != 1 || len(curl) != 1 || strings.Count(recipe[0], "\n") != 2 {
-		t.Fatalf("the manual has %q, %q and %q", collect, recipe, curl)
+	recipe := matches("(?s)```sh\n(.*?)```", readFile(t, "docs/offline.md"))
+	if len(recipe) != 2 {
+		t.Fatalf("the manual has %q", recipe)
 	}
-	for tool, lines := range map[string]string{"wget": recipe[0], "curl": strings.Replace(recipe[0], "wget -i - -P debs", curl[0], 1)} {
-		t.Run(tool, func(t *testing.T) {
-			if _, err := exec.LookPath(tool); err != nil {
-				t.Skip("this test needs " + tool)
+	upgrade := strings.ReplaceAll(recipe[1], "--upgrade", "--upgrade --install=nginx")
+	for name, lines := range map[string]string{
+		"fetch": upgrade,
+		"uris":  strings.Replace(upgrade, "fetch | DEB_DIR=debs sh", "uris | wget -i - -P debs", 1),
+	} {
+		t.Run(name, func(t *testing.T) {
+			if _, err := exec.LookPath("wget"); err != nil {
+				t.Skip("this test needs wget")
 			}
 			host := situation.NewHost(t, offlineHost)
 			serveRepository(t, host)
 			host.Write("online/host/", "")
-			command := host.Command("sh", "-ec", strings.Replace(collect[0], "-C /", "-C ../root", 1)+
+			command := host.Command("sh", "-ec", strings.Replace(recipe[0], "-C /", "-C ../root", 1)+
 				"tar -C host -xf host.tar.gz\n"+lines+"DEB_DIR=debs sh install.sh")
 			command.Dir, command.Env = filepath.Join(host.Dir, "online"), append(command.Env, "no_proxy=127.0.0.1")
 			output, err := command.CombinedOutput()
@@ -50,15 +53,19 @@ func TestOfflineRecipe(t *testing.T) {
 	}
 }
 
-// serveRepository moves the host's sources to a web server.
+// serveRepository moves the host's lists to a web server, which has its files too.
 func serveRepository(t *testing.T, host *situation.Host) {
-	server := httptest.NewServer(http.StripPrefix("/debian/pool/", http.FileServer(http.Dir(filepath.Join(host.Dir, "debs")))))
-	t.Cleanup(server.Close)
-	host.Write("root/etc/apt/sources.list", "deb "+server.URL+"/debian stable main\ndeb "+server.URL+"/debian backports main\n")
-	lists, _ := filepath.Glob(filepath.Join(host.Dir, "root/var/lib/apt/lists/repo.invalid_*"))
-	for _, list := range lists {
-		if err := os.Rename(list, strings.Replace(list, "repo.invalid", server.Listener.Addr().String(), 1)); err != nil {
-			t.Fatal(err)
-		}
+	lists := filepath.Join(host.Dir, "lists")
+	if err := os.Rename(filepath.Join(host.Dir, "root/var/lib/apt/lists"), lists); err != nil {
+		t.Fatal(err)
 	}
+	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if deb, ok := strings.CutPrefix(r.URL.Path, "/debian/pool/"); ok {
+			http.ServeFile(w, r, filepath.Join(host.Dir, "debs", deb))
+		} else {
+			http.ServeFile(w, r, filepath.Join(lists, "repo.invalid"+strings.ReplaceAll(r.URL.Path, "/", "_")))
+		}
+	}))
+	t.Cleanup(server.Close)
+	host.Write("root/etc/apt/sources.list", fmt.Sprintf("deb [trusted=yes] %s/debian stable main\ndeb [trusted=yes] %[1]s/debian backports main\n", server.URL))
 }

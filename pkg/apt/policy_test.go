@@ -89,10 +89,11 @@ func TestFaultyPreferences(t *testing.T) {
 func TestPhasing(t *testing.T) {
 	stopped, id := fixture.Index("a 2; Phased-Update-Percentage: 0"), "0123456789abcdef0123456789abcdef\n"
 	check(t, ranks, map[string]rootCase{
-		"held back":         {files: files{stable: stopped, "etc/machine-id": id}, want: "a=2 500 phased, a=3 100"},
-		"no machine-id":     {files: files{stable: stopped}, want: unpinned, says: "warning: etc/machine-id: there is no machine-id"},
-		"not yet installed": {files: files{stable: stopped, "etc/machine-id": id, status: fixture.Status("b 1")}, want: unpinned},
-		"an old apt":        {files: files{stable: stopped, "etc/machine-id": id, status: fixture.Status("a 1\napt 2.0.10")}, want: unpinned},
+		"held back":             {files: files{stable: stopped, "etc/machine-id": id}, want: "a=2 500 phased, a=3 100"},
+		"no machine-id":         {files: files{stable: stopped}, want: unpinned, says: "warning: etc/machine-id: there is no machine-id"},
+		"not yet installed":     {files: files{stable: stopped, "etc/machine-id": id, status: fixture.Status("b 1")}, want: unpinned},
+		"an apt that lowers it": {files: files{stable: stopped, "etc/machine-id": id, status: fixture.Status("a 1\napt 2.2.4")}, want: "a=2 1, a=3 100 candidate"},
+		"an old apt":            {files: files{stable: stopped, "etc/machine-id": id, status: fixture.Status("a 1\napt 2.0.10")}, want: unpinned},
 	})
 }
 

@@ -160,6 +160,21 @@ func FuzzFiles(f *testing.F) {
 	})
 }
 
+func TestAVariantsListStandsInForThatOfItsArchitecture(t *testing.T) {
+	host := func(setting, installed string) files {
+		return files{
+			config: `APT::Architecture-Variants "` + setting + `";`, status: fixture.Status(installed), sources: "deb http://h stable main",
+			suites + "stable_main_binary-amd64v3_Packages": fixture.Index("a 4; Architecture-Variant: amd64v3"),
+		}
+	}
+	check(t, ranks, map[string]rootCase{
+		"by name":     {files: host("amd64v4,amd64v3", "a 1"), want: "a=4 500 candidate"},
+		"automatic":   {files: host("auto", "apt 3.3.5"), want: "a=4 500 candidate"},
+		"not offered": {files: host("amd64v2", "a 1"), want: "a=2 500 candidate"},
+		"an old apt":  {files: host("amd64v3", "apt 3.0.3"), want: "a=2 500 candidate"},
+	})
+}
+
 func TestRecommendationsAreTakenUnlessSwitchedOff(t *testing.T) {
 	for text, want := range map[string]job.Recommends{
 		``:                                   job.RecommendsTaken,

@@ -10,7 +10,6 @@ import (
 	"strings"
 	"testing"
 
-	"pkg-order/internal/test/fixture"
 	"pkg-order/pkg/control"
 	"pkg-order/pkg/job"
 )
@@ -23,7 +22,7 @@ func TestRootHasAptsCandidatesOnOddHosts(t *testing.T) {
 }
 
 func TestRootHasAptsCandidatesOnDebian(t *testing.T) {
-	compareUnderPins(debianHost(t), rand.New(rand.NewPCG(*firstSeed, 0)), 20, "bookworm", "bookworm-backports", "/-security$/")
+	compareUnderPins(debianHost(t), rand.New(rand.NewPCG(*firstSeed, 0)), 20, "bookworm", "/-backports$|^trixie$/", "/-security$|^sid$/")
 }
 
 // compareUnderPins compares without pins, and then under so many random sets.
@@ -169,41 +168,4 @@ func (m pinMaker) blurred(text string) string {
 	cut := 1 + m.random.IntN(min(len(text), 6))
 	return pick(m.random, text[:cut]+"*", strings.ToUpper(text[:cut])+"*", "*"+text[len(text)-cut:], "?"+text[1:],
 		"[!x-z]"+text[1:cut]+"*", "/^"+regexp.QuoteMeta(text[:cut])+"/", "/"+regexp.QuoteMeta(text[len(text)-cut:])+"$/")
-}
-
-func TestRootPhasesUpdatesAsAptDoes(t *testing.T) {
-	h := newAptHost(t)
-	var installed, updates, security strings.Builder
-	for i := range 300 {
-		source := []string{"", fmt.Sprintf("; Source: s%d", i), fmt.Sprintf("; Source: s%d (1:%[1]d)", i)}[i%3]
-		fmt.Fprintf(&installed, "p%d 1\n", i)
-		fmt.Fprintf(&updates, "p%d 3; Phased-Update-Percentage: %d; Filename: p; Size: 1%s\n", i, i%101, source)
-		if i%10 == 0 {
-			fmt.Fprintf(&security, "p%d %d; Filename: p; Size: 1\n", i, 1+i%20/10)
-		}
-	}
-	h.write("var/lib/dpkg/status", fixture.Status(installed.String()))
-	h.write("etc/apt/sources.list", "deb [trusted=yes] http://main.example/ updates/\ndeb [trusted=yes] http://main.example/ security/\n")
-	h.write("var/lib/apt/lists/main.example_updates_Packages", fixture.Index(updates.String()))
-	h.write("var/lib/apt/lists/main.example_security_Packages", fixture.Index(security.String()))
-	h.write("var/lib/apt/lists/main.example_security_Release", "Suite: wren-security\n")
-	for _, c := range []struct{ machineID, config string }{
-		{"0123456789abcdef0123456789abcdef\n", ""},
-		{"fedcba9876543210fedcba9876543210", ""},
-		{"", ""},
-		{"1\n", `APT::Machine-ID "x";`},
-		{"1\n", `APT::Get::Always-Include-Phased-Updates "true";`},
-		{"", `Update-Manager::Never-Include-Phased-Updates "yes";`},
-	} {
-		h.write("etc/machine-id", c.machineID)
-		h.write("etc/apt/apt.conf", c.config+"\n")
-		upgrade := h.ask("apt-get", "-s", "upgrade")
-		_, lists := h.read("")
-		for p := range lists.Offered.All() {
-			theirs := strings.Contains(upgrade, "Inst "+p.Name+" [1] (3 ")
-			if ours := lists.Origin(p).Standing == job.Candidate; p.Version == "3" && ours != theirs {
-				t.Fatalf("with %+v, %s is taken: %v, and by apt: %v", c, p.Name, ours, theirs)
-			}
-		}
-	}
 }

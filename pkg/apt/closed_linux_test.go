@@ -1,0 +1,40 @@
+package apt_test
+
+import (
+	"os"
+	"path/filepath"
+	"runtime"
+	"strings"
+	"syscall"
+	"testing"
+
+	"github.com/sirupsen/logrus/hooks/test"
+
+	"pkg-order/pkg/apt"
+	"pkg-order/pkg/control"
+)
+
+func TestAFileThatIsClosedToTheUserIsAWarning(t *testing.T) {
+	// Root may read all, so one thread opens files as another user. It ends with the test.
+	runtime.LockOSThread()
+	if err := syscall.Setfsuid(65534); err != nil {
+		t.Fatal(err)
+	}
+	defer syscall.Setfsuid(os.Getuid())
+	const marks = "var/lib/apt/extended_states"
+	for _, closed := range []string{config, preferences, deb822, filepath.Dir(deb822), marks, backports, suites + "stable_Release"} {
+		dir := newRoot(t, files{config: "", preferences: "", deb822: "", marks: ""})
+		if err := os.Chmod(filepath.Join(dir, closed), 0); err != nil {
+			t.Fatal(err)
+		}
+		defer os.Chmod(filepath.Join(dir, closed), 0o755)
+		logger, hook := test.NewNullLogger()
+		system, err := apt.Read(dir, apt.Options{Reader: control.Reader{Logger: logger}})
+		if err == nil {
+			_, err = system.ReadLists()
+		}
+		if err != nil || len(hook.Entries) == 0 || !strings.Contains(hook.Entries[0].Message, closed+": this user may not read it") {
+			t.Errorf("%s: got %v, and %v", closed, err, hook.Entries)
+		}
+	}
+}
