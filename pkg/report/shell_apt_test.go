@@ -86,9 +86,9 @@ func TestDpkgGetsAptsOptionsAndThenTheUsers(t *testing.T) {
 	t.Parallel()
 	need(t, "apt-config")
 	h := planned(t, `offered app 1
-write etc/apt/apt.conf.d/options Dpkg::Options "--ignored"; Dpkg::Options { "--post-invoke=echo two words >>log"; };`, order.Options{})
+write etc/apt/apt.conf.d/options APT::Install::Pre-Invoke { "false"; }; Dpkg::Options "--ignored"; Dpkg::Options { "--post-invoke=echo two words >>log"; };`, order.Options{})
 	h.env = []string{"APT_HOOKS=yes", "DPKG_OPTIONS=--post-invoke=date>>log"}
-	h.run(0)
+	h.run(0, "the hooks in APT::Install and AptCli::Hooks are left out")
 	h.wantOutput("head -n 2 log | grep -c words; head -n 1 log", "1 two words")
 }
 

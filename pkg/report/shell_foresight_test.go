@@ -53,7 +53,7 @@ func TestScriptForeseesJustTheQuestionsOfDpkg(t *testing.T) {
 
 func TestScriptNeedsRoom(t *testing.T) {
 	t.Parallel()
-	const huge = "; Installed-Size: 4000000000\n"
+	const huge = "; Installed-Size: 1000000000000\n"
 	h := planned(t, "offered app 1"+huge, order.Options{})
 	h.run(1, "MB are free", "CHECK_SPACE=no", "nothing was changed")
 	h.env = []string{"CHECK_SPACE=no"}

@@ -28,6 +28,8 @@ start_as_apt() {
 	[ "$left" = 1 ] && [ -z "$dry_run" ] || return 0
 	[ -z "$without_apt" ] || say "apt's options for dpkg, its hooks and its history are left out, since $without_apt"
 	[ "${APT_HOOKS:-}" != no ] || say "apt's hooks are left out, since APT_HOOKS is no"
+	[ -z "$(apt_list 'APT::Install::[a-z-]*Invoke[a-z-]*' && apt_list AptCli::Hooks::Install)" ] ||
+		say "the hooks in APT::Install and AptCli::Hooks are left out, since they belong to apt's own command"
 	run_hooks Pre-Invoke
 	run_hooks Pre-Install-Pkgs
 }

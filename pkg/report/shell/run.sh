@@ -17,6 +17,7 @@ on_exit() {
 	trap '' HUP INT QUIT PIPE TERM
 	restore_selections || say "the selections could not be restored; see dpkg --get-selections"
 	if [ -n "$signal" ]; then failure="$doing was interrupted"; else failure="$doing failed" status=1; fi
+	trap : HUP INT QUIT PIPE TERM # or a daemon that a hook starts would ignore them too
 	$after_failure
 	say "$failure"
 	say "mend the cause and run this script again: it goes on from there. If that is not possible, make a new plan."
