@@ -11,7 +11,7 @@ import (
 
 // closedLoops returns a shortest circle in each loop of the sources that are left
 // pending. It counts only the waits that no existing binary spares them.
-func (o *opener) closedLoops() (circles [][]node) {
+func (o *loopSolver) closedLoops() (circles [][]node) {
 	o.rather = o.exists
 	for _, n := range o.pending {
 		o.restrict(anything) // so that explain finds the same one
@@ -27,7 +27,7 @@ func (o *opener) closedLoops() (circles [][]node) {
 
 // shortestCircle tries each source in turn, and then takes it out of the loop,
 // which leaves nothing to try of a long ring.
-func (o *opener) shortestCircle(loop []node) (shortest []node) {
+func (o *loopSolver) shortestCircle(loop []node) (shortest []node) {
 	if at := slices.IndexFunc(loop, func(n node) bool { return slices.Contains(o.after(n), n) }); at >= 0 {
 		return loop[at : at+1]
 	}
@@ -51,7 +51,7 @@ func (o *opener) shortestCircle(loop []node) (shortest []node) {
 }
 
 // explain says why each source of a circle waits for the next.
-func (o *opener) explain(circle []node) (waits []say.Wait) {
+func (o *loopSolver) explain(circle []node) (waits []say.Wait) {
 	for i, n := range circle {
 		next := circle[(i+1)%len(circle)]
 		o.restrict(anything)
@@ -64,7 +64,7 @@ func (o *opener) explain(circle []node) (waits []say.Wait) {
 
 // cuttingProfiles returns more profiles, none of them spare, with which a source
 // does without what another has yet to build. It returns nil if it finds none.
-func (o *opener) cuttingProfiles(n, builder node) []string {
+func (o *loopSolver) cuttingProfiles(n, builder node) []string {
 	cuts := func(more ...string) bool {
 		target := control.NewTarget(o.options.Arch, slices.Concat(o.options.BuildProfiles, more)...)
 		needs := o.machine.Needs(o.sources[n], target)
@@ -104,6 +104,6 @@ func (o *opener) cuttingProfiles(n, builder node) []string {
 }
 
 // makes reports whether a builder makes a binary that meets a need of a source.
-func (o *opener) makes(builder, n node, need control.Relation) bool {
+func (o *loopSolver) makes(builder, n node, need control.Relation) bool {
 	return slices.ContainsFunc(slices.Collect(o.u.Lookup(o.ids[n], control.Depends, need)), func(p id) bool { return o.builder[p] == builder })
 }

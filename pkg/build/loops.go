@@ -8,8 +8,8 @@ import (
 	"pkg-order/internal/util/graph"
 )
 
-// An opener finds the loops of a schedule, and opens them.
-type opener struct {
+// A loopSolver finds the loops of a schedule, and opens them.
+type loopSolver struct {
 	*schedule
 	splitter *graph.Splitter[node]
 	// inside holds, for a source in a loop, its waits less some that leave the loop.
@@ -19,14 +19,14 @@ type opener struct {
 	gain   []int
 }
 
-func newOpener(s *schedule) *opener {
-	return &opener{s, graph.NewSplitter(s.size()), make([][]node, s.size()), make([]bool, s.size()), make([]int, s.size())}
+func newLoopSolver(s *schedule) *loopSolver {
+	return &loopSolver{s, graph.NewSplitter(s.size()), make([][]node, s.size()), make([]bool, s.size()), make([]int, s.size())}
 }
 
-func (o *opener) after(n node) []node { return o.envs[n].after }
+func (o *loopSolver) after(n node) []node { return o.envs[n].after }
 
 // loops returns the sets of pending sources that wait for each other, each by name.
-func (o *opener) loops() [][]node {
+func (o *loopSolver) loops() [][]node {
 	loops := o.split(o.pending, o.after)
 	for _, n := range slices.Concat(loops...) {
 		o.inside[n] = slices.Clone(o.after(n))
@@ -35,11 +35,11 @@ func (o *opener) loops() [][]node {
 }
 
 // loopsIn returns the loops that remain in a part of one.
-func (o *opener) loopsIn(sources []node) [][]node {
+func (o *loopSolver) loopsIn(sources []node) [][]node {
 	return o.split(sources, func(n node) []node { return o.inside[n] })
 }
 
-func (o *opener) split(sources []node, after func(node) []node) (loops [][]node) {
+func (o *loopSolver) split(sources []node, after func(node) []node) (loops [][]node) {
 	components := o.splitter.Split(sources, after)
 	for i := range components.Len() {
 		if members := components.At(i); len(members) > 1 || slices.Contains(after(members[0]), members[0]) {
@@ -52,7 +52,7 @@ func (o *opener) split(sources []node, after func(node) []node) (loops [][]node)
 
 // openLoops opens all loops that it can, and returns them as they were at first.
 // It opens each at one source, and goes on with the loops that remain inside.
-func (o *opener) openLoops(ctx context.Context) (first [][]node) {
+func (o *loopSolver) openLoops(ctx context.Context) (first [][]node) {
 	first = o.loops()
 	// Old binaries have needs of their own, which can make new loops.
 	for work, opened := slices.Clone(first), true; opened; work = o.loops() {
@@ -77,7 +77,7 @@ const (
 // open gives a source of a loop an environment that waits for none of the loop.
 // The best is one with the lowest standIn; next, one that many wait for and that
 // waits for few. In a large loop it opens several, to split it less often.
-func (o *opener) open(loop []node) bool {
+func (o *loopSolver) open(loop []node) bool {
 	const membersForEach = 200
 	for _, n := range loop {
 		o.inLoop[n] = true
@@ -103,7 +103,7 @@ func (o *opener) open(loop []node) bool {
 	return opened > 0
 }
 
-func (o *opener) byGain(loop []node) []node {
+func (o *loopSolver) byGain(loop []node) []node {
 	for _, n := range loop {
 		o.gain[n] = 0
 	}
@@ -118,7 +118,7 @@ func (o *opener) byGain(loop []node) []node {
 }
 
 // reachesItself reports whether a source is still in a circle of the loop.
-func (o *opener) reachesItself(start node) bool {
+func (o *loopSolver) reachesItself(start node) bool {
 	seen := make([]bool, o.size())
 	for queue := []node{start}; len(queue) > 0; queue = queue[1:] {
 		for _, n := range o.inside[queue[0]] {
@@ -133,7 +133,7 @@ func (o *opener) reachesItself(start node) bool {
 	return false
 }
 
-func (o *opener) openAt(n node, loop []node, with standIn) bool {
+func (o *loopSolver) openAt(n node, loop []node, with standIn) bool {
 	o.restrict(func(p id) bool {
 		builder := o.builder[p]
 		switch {

@@ -163,7 +163,7 @@ func (p *planner) wish(sources []node) (failed []node) {
 
 // schedule fills in the waves, or else reports the loops that have no way in.
 func (p *planner) schedule(plan *Plan) {
-	s := newOpener(newSchedule(p.solver, p.remaining(), p.wished))
+	s := newLoopSolver(newSchedule(p.solver, p.remaining(), p.wished))
 	loops := s.openLoops(p.ctx)
 	waves := s.run(p.ctx)
 	policy := p.options.Policies.Of(job.LoopsPass)
@@ -175,8 +175,8 @@ func (p *planner) schedule(plan *Plan) {
 		policy = job.Summary
 	}
 	for _, loop := range loops {
-		if openers := slices.DeleteFunc(slices.Clone(loop), func(n node) bool { return s.without[n] == nil || s.envs[n].old == nil }); len(openers) > 0 {
-			p.note(p.say.OpenedLoop(p.idsOf(loop), p.idsOf(openers)), job.LoopsPass, policy)
+		if withOldBinaries := slices.DeleteFunc(slices.Clone(loop), func(n node) bool { return s.without[n] == nil || s.envs[n].old == nil }); len(withOldBinaries) > 0 {
+			p.note(p.say.OpenedLoop(p.idsOf(loop), p.idsOf(withOldBinaries)), job.LoopsPass, policy)
 			plan.Loops = append(plan.Loops, prose.Map(p.u.Packages(p.idsOf(loop)), p.showPackage))
 		}
 	}
@@ -190,7 +190,7 @@ func (p *planner) schedule(plan *Plan) {
 	}
 }
 
-func (p *planner) reportClosed(s *opener, policy job.Policy) {
+func (p *planner) reportClosed(s *loopSolver, policy job.Policy) {
 	if policy != job.Mark {
 		policy = job.Stop
 	}

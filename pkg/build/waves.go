@@ -44,7 +44,7 @@ func (s *schedule) run(ctx context.Context) (waves []wave) {
 	// A source sleeps until one that it must wait for is built.
 	sleepers := make([][]node, s.size())
 	for awake, left := slices.Clone(s.pending), len(s.pending); left > 0 && ctx.Err() == nil; {
-		var ready, openers, flexible []node
+		var ready, withOldBinaries, flexible []node
 		for _, n := range awake {
 			switch builder, sure := s.awaited(n); {
 			case s.isBuilt(n):
@@ -54,11 +54,11 @@ func (s *schedule) run(ctx context.Context) (waves []wave) {
 				flexible = append(flexible, n)
 			default:
 				if ready = append(ready, n); s.without[n] != nil {
-					openers = append(openers, n)
+					withOldBinaries = append(withOldBinaries, n)
 				}
 			}
 		}
-		s.withWhatExists(openers) // more may be built by now than was sure to be
+		s.withWhatExists(withOldBinaries) // more may be built by now than was sure to be
 		if ready = append(ready, s.withAlternatives(flexible)...); ready == nil {
 			s.pending = slices.DeleteFunc(s.pending, s.isBuilt)
 			if ready = s.withWhatExists(s.pending); ready == nil {

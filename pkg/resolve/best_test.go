@@ -116,7 +116,7 @@ func ends(slots [][]*control.Package, end []*control.Package, visit func([]*cont
 }
 
 // randomPuzzle returns a request, and the packages that compete for each name and
-// architecture. It returns no slots if the system is too large, or has twins.
+// architecture. It returns no slots if the system is too large, or has one version twice.
 func randomPuzzle(seed uint64) (z puzzle, slots [][]*control.Package) {
 	s, random := fixture.RandomSystem(seed, 5), rand.New(rand.NewPCG(seed, 4))
 	repository, installed := fixture.New(s.New), fixture.Installed(s.Installed)

@@ -10,8 +10,8 @@ import (
 // dropObjectors: dpkg drops the packages that conflict with p's real name last,
 // and in no sure order. So among several, none may need another or have a side
 // effect.
-func (k *unpacking) dropObjectors() *wait {
-	var objectors []*wait
+func (k *unpacking) dropObjectors() *hindrance {
+	var objectors []*hindrance
 	for _, c := range k.rules.clashes[k.p] {
 		if c.Owner != k.p && k.hits(c) && !k.ignores(c) && !affects(objectors, c.Owner) {
 			objectors = append(objectors, obstacle.BlockedBy(k.p, c))
@@ -19,7 +19,7 @@ func (k *unpacking) dropObjectors() *wait {
 	}
 	before := len(k.deconfigured)
 	for _, o := range objectors {
-		if slices.ContainsFunc(objectors, func(other *wait) bool { return other != o && k.names(other.Other, o.Other) }) {
+		if slices.ContainsFunc(objectors, func(other *hindrance) bool { return other != o && k.names(other.Other, o.Other) }) {
 			return o
 		}
 		if o := k.drop(o); o != nil {
@@ -39,7 +39,7 @@ func (k *unpacking) names(user, p id) bool {
 
 // drop: dpkg removes a conflicting package in favour of p, and deconfigures those
 // that need it. It looks for them only if the victim was configured.
-func (k *unpacking) drop(conflict *wait) *wait {
+func (k *unpacking) drop(conflict *hindrance) *hindrance {
 	r, victim := k.rules, conflict.Other
 	if !r.mayRemove(victim) {
 		return conflict
@@ -74,9 +74,9 @@ func (k *unpacking) wasConfigured(p id) bool {
 	return k.state.isConfigured(p) || slices.Contains(k.wereConfigured, p)
 }
 
-// dependents returns an obstacle for each unmet dependency that names the victim.
+// dependents returns a hindrance for each unmet dependency that names the victim.
 // p's old version counts as a dependent, and so does any with a Pre-Depends.
-func (k *unpacking) dependents(victim id) (dependents []*wait) {
+func (k *unpacking) dependents(victim id) (dependents []*hindrance) {
 	u, s := k.rules.u, k.state
 	for _, need := range u.NamedBy(victim) {
 		if s.counts[need].configured > 0 || u.Matches(k.p, need) && !k.blind {
@@ -93,19 +93,19 @@ func (k *unpacking) dependents(victim id) (dependents []*wait) {
 
 // endangers: dpkg does not deconfigure an Essential or Protected dependent, and
 // no other vital one may be left unable to run.
-func (k *unpacking) endangers(o *wait) bool {
+func (k *unpacking) endangers(o *hindrance) bool {
 	user := k.rules.u.Package(o.Other)
 	return user.Essential || user.Protected || o.Other != k.old && k.rules.vital[o.Other] && k.state.counts[o.Rel].unpacked == 0
 }
 
 // overlooks: here dpkg takes a provider of any architecture for a satisfier.
-func (k *unpacking) overlooks(o *wait) bool {
+func (k *unpacking) overlooks(o *hindrance) bool {
 	return k.rules.u.ProvidedAnyhow(o.Rel, func(p id) bool { return k.state.isConfigured(p) || p == k.p && !k.blind })
 }
 
 // deconfigureDependent: a new dpkg aborts unless the dependent is configured,
 // which p's old version no longer is.
-func (k *unpacking) deconfigureDependent(o *wait) bool {
+func (k *unpacking) deconfigureDependent(o *hindrance) bool {
 	if !k.wasConfigured(o.Other) {
 		if k.move.used.DeconfiguresUnconfigured = true; !k.move.available.DeconfiguresUnconfigured {
 			return false

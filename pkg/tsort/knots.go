@@ -10,7 +10,7 @@ import (
 // A knot is a few packages whose order the rounds cannot find.
 type knot struct {
 	// circle is how it came to light: each waited for the next.
-	circle  []*wait
+	circle  []*hindrance
 	closed  bool // and the last for the first, and not for what never moves
 	members []id // in order
 	// The search finds calls for the members, or else there is a verdict.
@@ -20,7 +20,7 @@ type knot struct {
 }
 
 func (k *knot) inCircle(p id) bool {
-	return slices.ContainsFunc(k.circle, func(o *wait) bool { return o.Package == p })
+	return slices.ContainsFunc(k.circle, func(o *hindrance) bool { return o.Package == p })
 }
 
 // stuck returns the packages that have yet to move.
@@ -31,7 +31,7 @@ func (d *dryRun) stuck() []id {
 
 // waitsFor returns the package that must move before a stuck one can, or none.
 func (d *dryRun) waitsFor(p id) id {
-	c, o := d.rules.c, d.obstacles[p]
+	c, o := d.rules.c, d.hindrances[p]
 	if d.scripts.binds(p) && d.scripts.nextCall(p).pending(d.state) != p {
 		return d.scripts.nextCall(p).pending(d.state)
 	}
@@ -77,9 +77,9 @@ func (d *dryRun) knotOf(circle []id, closed bool) *knot {
 	first := max(0, slices.IndexFunc(circle, d.rules.u.IsNew))
 	k := &knot{closed: closed, members: slices.Clone(circle)}
 	for _, p := range slices.Concat(circle[first:], circle[:first]) {
-		o := wait{Kind: obstacle.NotItsTurn, Rel: noRel, Other: none}
-		if d.obstacles[p] != nil {
-			o = *d.obstacles[p]
+		o := hindrance{Kind: obstacle.NotItsTurn, Rel: noRel, Other: none}
+		if d.hindrances[p] != nil {
+			o = *d.hindrances[p]
 			k.members = append(k.members, d.parties(&o)...)
 		}
 		o.Package = p
@@ -89,8 +89,8 @@ func (d *dryRun) knotOf(circle []id, closed bool) *knot {
 	return k
 }
 
-// parties returns the packages that make an obstacle what it is.
-func (d *dryRun) parties(o *wait) []id {
+// parties returns the packages that make a hindrance what it is.
+func (d *dryRun) parties(o *hindrance) []id {
 	r, parties := d.rules, []id{o.Package, o.Other}
 	if o.Kind == obstacle.StillNeeded {
 		parties = append(parties, o.Victim)

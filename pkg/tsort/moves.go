@@ -46,13 +46,13 @@ func (d *dryRun) useBeforeUpgrade(old id, used map[rel]bool) {
 func (d *dryRun) try(packages []id, t tier) {
 	p, m := packages[0], &d.move
 	*m = move{unpacked: m.unpacked[:0], available: d.rules.traits(d.state)}
-	obstacles, retry := d.unpackLoop(m, packages, t)
+	hindrances, retry := d.unpackLoop(m, packages, t)
 	if at := slices.IndexFunc(m.dropped, d.isNeedless); at >= 0 {
-		obstacles, retry = append(m.dropped[at:at+1:at+1], obstacles...), t
-	} else if len(obstacles) == 0 && len(m.deconfigured) > 0 && t < deconfiguring {
-		obstacles, retry = m.deconfigured[:1], deconfiguring
+		hindrances, retry = append(m.dropped[at:at+1:at+1], hindrances...), t
+	} else if len(hindrances) == 0 && len(m.deconfigured) > 0 && t < deconfiguring {
+		hindrances, retry = m.deconfigured[:1], deconfiguring
 	}
-	if len(obstacles) == 0 {
+	if len(hindrances) == 0 {
 		for _, p := range m.unpacked {
 			d.unpackedIn[p] = d.round
 		}
@@ -62,27 +62,27 @@ func (d *dryRun) try(packages []id, t tier) {
 		return
 	}
 	d.state.undo(0)
-	d.queue.park(p, slices.Concat(obstacles, m.dropped)...)
+	d.queue.park(p, slices.Concat(hindrances, m.dropped)...)
 	if retry > t {
 		d.queue.push(retry, p)
 		return
 	}
-	for _, o := range slices.Backward(obstacles) {
-		d.obstacles[o.Package] = o
+	for _, o := range slices.Backward(hindrances) {
+		d.hindrances[o.Package] = o
 	}
-	// The others would only come upon the same obstacle, at the same cost.
-	if d.obstacles[p] = obstacles[0]; len(m.unpacked) > smallLoop {
+	// The others would only come upon the same hindrance, at the same cost.
+	if d.hindrances[p] = hindrances[0]; len(m.unpacked) > smallLoop {
 		for _, member := range m.unpacked[1:] {
 			d.queue.cancel(member)
-			d.queue.park(member, obstacles...)
-			d.obstacles[member] = obstacles[len(obstacles)-1]
+			d.queue.park(member, hindrances...)
+			d.hindrances[member] = hindrances[len(hindrances)-1]
 		}
 	}
 }
 
 // isNeedless reports whether dpkg would drop an old version that might yet be
 // upgraded in place.
-func (d *dryRun) isNeedless(conflict *wait) bool {
+func (d *dryRun) isNeedless(conflict *hindrance) bool {
 	old := conflict.Other
 	if d.scripts.binds(old) {
 		return !d.scripts.callsFor(Unpack, conflict.Package)
@@ -92,13 +92,13 @@ func (d *dryRun) isNeedless(conflict *wait) bool {
 }
 
 // unpackLoop unpacks some packages and, if they must be able to run, the members
-// of their loop that they cannot run without. With the obstacles, it returns a
+// of their loop that they cannot run without. With the hindrances, it returns a
 // higher tier if they may give way there.
-func (d *dryRun) unpackLoop(m *move, packages []id, t tier) (obstacles []*wait, retry tier) {
+func (d *dryRun) unpackLoop(m *move, packages []id, t tier) (hindrances []*hindrance, retry tier) {
 	r, first := d.rules, packages[0]
 	for _, p := range packages {
 		if o := d.unpack(m, p); o != nil {
-			return []*wait{o}, t
+			return []*hindrance{o}, t
 		}
 	}
 	if d.forced[first] || !r.vital[first] && (!d.wishes.careful[first] || d.scripts.binds(first)) {
@@ -110,33 +110,33 @@ func (d *dryRun) unpackLoop(m *move, packages []id, t tier) (obstacles []*wait, 
 			next++
 			continue
 		}
-		if len(obstacles) == 0 {
-			obstacles = append(obstacles, o)
+		if len(hindrances) == 0 {
+			hindrances = append(hindrances, o)
 		}
 		switch member := r.g.Satisfier(o.Rel); {
 		case d.wishes.loop[member] != d.wishes.loop[o.Package] || !r.u.IsNew(member) || d.scripts.binds(member):
-			return append(obstacles, o), t
+			return append(hindrances, o), t
 		case t < backToBack:
-			return obstacles, backToBack
+			return hindrances, backToBack
 		default:
 			if inner := d.unpack(m, member); inner != nil {
-				return append(obstacles, o, inner), t
+				return append(hindrances, o, inner), t
 			}
 		}
 	}
 	for _, p := range m.unpacked[:len(m.unpacked)-1] { // a later one may have taken an old version away
 		if o := r.toRunning(d.state, p); o != nil {
-			return append(obstacles, o), t
+			return append(hindrances, o), t
 		}
 	}
-	if len(obstacles) > 0 && !d.scripts.binds(first) && !d.isNeededBack(m) {
+	if len(hindrances) > 0 && !d.scripts.binds(first) && !d.isNeededBack(m) {
 		m.unpacked = nil // the rest of the loop can go first, and the package will run at once
-		return obstacles, t
+		return hindrances, t
 	}
 	return nil, t
 }
 
-func (d *dryRun) unpack(m *move, p id) *wait {
+func (d *dryRun) unpack(m *move, p id) *hindrance {
 	if !d.forced[p] {
 		return d.rules.unpack(d.state, m, p)
 	}

@@ -22,9 +22,9 @@ func (r *rules) withPartners(packages []id) []id {
 	return distinct(all)
 }
 
-// withDisturbers adds all packages that could make dpkg drop one of them, or what
+// withRivals adds all packages that could make dpkg drop one of them, or what
 // one of them needs, and optionally those that break one.
-func (r *rules) withDisturbers(members []id, breakers bool) []id {
+func (r *rules) withRivals(members []id, breakers bool) []id {
 	members = slices.Clip(members)
 	for before := -1; before != len(members); {
 		before = len(members)

@@ -84,7 +84,7 @@ func (pl *planner) follow(ctx context.Context, t timetable) (d *dryRun, hopeless
 		}
 		again = false
 		for _, k := range d.knots() {
-			if slices.ContainsFunc(k.circle, func(o *wait) bool { return inHopeless[o.Package] }) {
+			if slices.ContainsFunc(k.circle, func(o *hindrance) bool { return inHopeless[o.Package] }) {
 				continue
 			}
 			if len(k.circle) >= longCircle && pl.wishes.open(pl.rules, k.circle) {
@@ -110,7 +110,7 @@ func (pl *planner) follow(ctx context.Context, t timetable) (d *dryRun, hopeless
 func (pl *planner) untie(ctx context.Context, k *knot, failed *scripts) {
 	r, first := pl.rules, (*knot)(nil)
 	// What has no order alone has none in company.
-	bound := slices.ContainsFunc(k.circle, func(o *wait) bool { return failed.binds(o.Package) })
+	bound := slices.ContainsFunc(k.circle, func(o *hindrance) bool { return failed.binds(o.Package) })
 	if !bound {
 		pl.solve(ctx, k)
 	}
@@ -126,7 +126,7 @@ func (pl *planner) untie(ctx context.Context, k *knot, failed *scripts) {
 		}
 		first = cmp.Or(first, other)
 		if k.members = distinct(slices.Concat(k.members, other.members)); len(k.members) == len(other.members) && failed.rest[other] != nil {
-			k.members = r.withNeighbours(k.members) // the obstacles have not shown why its calls failed
+			k.members = r.withNeighbours(k.members) // the hindrances have not shown why its calls failed
 		}
 	}
 	if first != nil {
@@ -148,9 +148,9 @@ func (pl *planner) untie(ctx context.Context, k *knot, failed *scripts) {
 // In a small knot, the same goes for a temporary removal.
 func (pl *planner) solve(ctx context.Context, k *knot) {
 	r, best := pl.rules, pl.search(ctx, k.members, false)
-	if near := r.withDisturbers(k.members, false); errors.Is(best.err, errNoOrder) || best.temporary > 0 && len(near) <= smallKnot {
+	if near := r.withRivals(k.members, false); errors.Is(best.err, errNoOrder) || best.temporary > 0 && len(near) <= smallKnot {
 		if pl.search(ctx, near, true).mayBeat(best) {
-			wider := r.withDisturbers(k.members, true)
+			wider := r.withRivals(k.members, true)
 			if found := pl.search(ctx, wider, false); found.mayBeat(best) {
 				if best = found; found.err == nil {
 					k.members = wider
@@ -204,7 +204,7 @@ func (d *dryRun) force(ctx context.Context) {
 		}
 		forced = false
 		for _, k := range d.knots() {
-			if at := slices.IndexFunc(k.circle, func(o *wait) bool { return !d.forced[o.Package] }); at >= 0 {
+			if at := slices.IndexFunc(k.circle, func(o *hindrance) bool { return !d.forced[o.Package] }); at >= 0 {
 				d.forced[k.circle[at].Package], forced = true, true
 			}
 		}

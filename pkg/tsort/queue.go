@@ -37,7 +37,7 @@ func (t *turns) Push(item any)     { *t = append(*t, item.(turn)) }
 func (t *turns) Pop() any          { *t = (*t)[:len(*t)-1]; return nil }
 
 // A queue holds the packages that are worth trying to unpack. One that meets an
-// obstacle is parked, and costs nothing until that obstacle changes.
+// hindrance is parked, and costs nothing until that hindrance changes.
 type queue struct {
 	wishes    *wishes
 	fresh     []id    // not tried yet, by rank
@@ -89,9 +89,9 @@ func (q *queue) pop() (p id, t tier, ok bool) {
 // cancel takes away all of a package's turns.
 func (q *queue) cancel(p id) { q.tiers[p] = 0 }
 
-// park makes a package wait for a change in the parties to some obstacles.
-func (q *queue) park(p id, obstacles ...*wait) {
-	for _, o := range obstacles {
+// park makes a package wait for a change in the parties to some hindrances.
+func (q *queue) park(p id, hindrances ...*hindrance) {
+	for _, o := range hindrances {
 		if o.Rel != noRel {
 			q.onRel[o.Rel] = append(q.onRel[o.Rel], p)
 		}

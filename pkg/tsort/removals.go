@@ -59,7 +59,7 @@ func (d *dryRun) removable(wanted []id) []id {
 		for _, p := range staying {
 			if !s.onDisk(p) {
 				s.set(p, before[p])
-				work, d.obstacles[p] = append(work, r.u.Needs(p)...), obstacle.NeededBy(p, p, o.Other, need)
+				work, d.hindrances[p] = append(work, r.u.Needs(p)...), obstacle.NeededBy(p, p, o.Other, need)
 			}
 		}
 		delete(named, need)

@@ -29,7 +29,7 @@ type dryRun struct {
 	toUnpack     int
 	unconfigured []id // may hold some that have moved on
 	toRemove     []id // likewise
-	obstacles    map[id]*wait
+	hindrances   map[id]*hindrance
 	forced       map[id]bool // in a best effort, packages for which no rule counts
 
 	unpackedIn, configuredIn []int32 // by ID: the round
@@ -40,7 +40,7 @@ type dryRun struct {
 func newDryRun(r *rules, w *wishes, t timetable, s *scripts) *dryRun {
 	d := &dryRun{
 		rules: r, wishes: w, timetable: t, scripts: s, state: newState(r.u), queue: newQueue(w), calls: newTranscript(r), round: 1,
-		shortToCome: maps.Clone(t.short), toRemove: slices.Clone(w.removals), obstacles: make(map[id]*wait), forced: make(map[id]bool),
+		shortToCome: maps.Clone(t.short), toRemove: slices.Clone(w.removals), hindrances: make(map[id]*hindrance), forced: make(map[id]bool),
 		unpackedIn: make([]int32, r.u.Len()), configuredIn: make([]int32, r.u.Len()),
 	}
 	for p := range r.u.FirstNew() {
@@ -135,7 +135,7 @@ func (d *dryRun) configure() bool {
 		}
 		if o := r.toConfiguring(s, p); o != nil {
 			s.put(p, record{unpacked, s.records[p].config})
-			waiting, d.configuredIn[p], d.obstacles[p] = append(waiting, p), 0, o
+			waiting, d.configuredIn[p], d.hindrances[p] = append(waiting, p), 0, o
 			for _, need := range r.u.MatchedBy(p) {
 				if r.u.IsNeed(need) && s.counts[need].configured == 0 {
 					work = append(work, r.u.Owners(need)...)

@@ -12,10 +12,10 @@ import (
 )
 
 type (
-	id    = universe.ID
-	rel   = universe.Rel
-	clash = universe.Clash
-	wait  = obstacle.Wait
+	id        = universe.ID
+	rel       = universe.Rel
+	clash     = universe.Clash
+	hindrance = obstacle.Hindrance
 )
 
 const (
@@ -24,7 +24,7 @@ const (
 )
 
 // rules says what may happen in a state, and never what should. A rule returns
-// the obstacle, or nil. Those for unpacking are in unpack.go.
+// the hindrance, or nil. Those for unpacking are in unpack.go.
 type rules struct {
 	u *universe.Universe
 	c *change.Change
@@ -129,7 +129,7 @@ func (r *rules) mayConfigure(s *state, p id) bool {
 
 // toConfiguring: dpkg wants each dependency configured, nothing on disk that
 // breaks p, and no sibling of another version. s shows the end of the call.
-func (r *rules) toConfiguring(s *state, p id) *wait {
+func (r *rules) toConfiguring(s *state, p id) *hindrance {
 	for _, need := range r.u.Needs(p) {
 		if s.counts[need].configured == 0 && !(r.g.Waived(need) && r.c.In(p)) {
 			return obstacle.Lacks(obstacle.Unconfigured, p, need)
@@ -149,7 +149,7 @@ func (r *rules) barsConfiguring(c clash, p id) bool {
 
 // toRemoving: dpkg refuses while a package on disk has a need that names the
 // victim, and that nothing configured meets. s shows the end of the call.
-func (r *rules) toRemoving(s *state, victim id, need rel) (o *wait) {
+func (r *rules) toRemoving(s *state, victim id, need rel) (o *hindrance) {
 	if s.counts[need].configured > 0 {
 		return nil
 	}
@@ -166,7 +166,7 @@ func (r *rules) toRemoving(s *state, victim id, need rel) (o *wait) {
 
 // toRunning: a package runs only if all that it depends on is on disk. dpkg does
 // not care, but it must hold for a vital package as soon as its loop is unpacked.
-func (r *rules) toRunning(s *state, p id) *wait {
+func (r *rules) toRunning(s *state, p id) *hindrance {
 	for _, need := range r.u.Needs(p) {
 		if s.counts[need].unpacked == 0 && !r.g.Waived(need) {
 			return obstacle.Lacks(obstacle.NotOnDisk, p, need)

@@ -147,7 +147,7 @@ func (s *search) unpack(m move, p id) {
 		return
 	}
 	if !s.rules.vital[p] || !slices.ContainsFunc(m.unpacked, func(p id) bool { return s.rules.toRunning(s.state, p) != nil }) {
-		s.reach(call{action: Unpack, packages: m.unpacked}, s.countTemporary(prose.Map(m.dropped, func(o *wait) id { return o.Other })))
+		s.reach(call{action: Unpack, packages: m.unpacked}, s.countTemporary(prose.Map(m.dropped, func(o *hindrance) id { return o.Other })))
 		return
 	}
 	for _, next := range s.members {

@@ -50,14 +50,14 @@ func (d *dryRun) breakReason(c call, round int32) string {
 	for _, p := range c.packages {
 		for _, need := range r.u.Relations(p, control.PreDepends) {
 			if s := r.g.Satisfier(need); c.action.Unpacks() && s != none && d.configuredIn[s] == round && r.g.Level(s) < r.g.Level(p) {
-				return speaker.Waiting(obstacle.Lacks(obstacle.Unconfigured, p, need))
+				return speaker.Hindrance(obstacle.Lacks(obstacle.Unconfigured, p, need))
 			}
 		}
 	}
-	if at := slices.IndexFunc(c.packages, func(p id) bool { return d.obstacles[p] != nil }); at >= 0 {
-		return speaker.Waiting(d.obstacles[c.packages[at]])
+	if at := slices.IndexFunc(c.packages, func(p id) bool { return d.hindrances[p] != nil }); at >= 0 {
+		return speaker.Hindrance(d.hindrances[c.packages[at]])
 	}
-	return speaker.Waiting(&wait{Kind: obstacle.NotItsTurn, Package: c.packages[0]})
+	return speaker.Hindrance(&hindrance{Kind: obstacle.NotItsTurn, Package: c.packages[0]})
 }
 
 // pendingTriggers returns a step that runs the triggers which an interrupted
@@ -97,7 +97,7 @@ func (d *dryRun) reportTemporary(plan *Plan) {
 
 // blockedBy returns the package for which a knot's calls remove an old version.
 func (k *knot) blockedBy(r *rules, old id) id {
-	if at := slices.IndexFunc(k.circle, func(o *wait) bool { return o.Other == old && r.u.IsNew(o.Package) }); at >= 0 {
+	if at := slices.IndexFunc(k.circle, func(o *hindrance) bool { return o.Other == old && r.u.IsNew(o.Package) }); at >= 0 {
 		return k.circle[at].Package
 	}
 	return k.circle[0].Package
@@ -105,7 +105,7 @@ func (k *knot) blockedBy(r *rules, old id) id {
 
 // report adds a hopeless knot to a plan. The first becomes its caveat.
 func (k *knot) report(r *rules, plan *Plan) {
-	o := obstacle.Obstacle{Kind: obstacle.NoOrder, Change: r.c, Members: prose.Map(k.circle, func(w *wait) id { return w.Package })}
+	o := obstacle.Obstacle{Kind: obstacle.NoOrder, Change: r.c, Members: prose.Map(k.circle, func(w *hindrance) id { return w.Package })}
 	o.Knot = &obstacle.Knot{Circle: k.circle, Closed: k.closed, Size: len(k.members), Spare: k.spare, Vital: r.vital}
 	if !errors.Is(k.verdict, errNoOrder) {
 		o.Knot.Err = k.verdict

@@ -13,16 +13,16 @@ import (
 // dpkg does on the way.
 type move struct {
 	unpacked []id
-	// dpkg has got past these obstacles by deconfiguring or dropping their Other.
-	deconfigured, dropped []*wait
+	// dpkg has got past these hindrances by deconfiguring or dropping their Other.
+	deconfigured, dropped []*hindrance
 	// available is what dpkg can do throughout the move, and used what it has to.
 	available, used dpkg.Traits
 	// lingering holds the Conflicts of removed old versions that dpkg may still apply.
 	lingering []clash
 }
 
-func affects(effects []*wait, p id) bool {
-	return slices.ContainsFunc(effects, func(o *wait) bool { return o.Other == p })
+func affects(effects []*hindrance, p id) bool {
+	return slices.ContainsFunc(effects, func(o *hindrance) bool { return o.Other == p })
 }
 
 // An unpacking is dpkg's work on one .deb file. It drops whatever may be removed,
@@ -33,7 +33,7 @@ type unpacking struct {
 	move   *move
 	p, old id
 	// deconfigured is this file's part of the move's.
-	deconfigured []*wait
+	deconfigured []*hindrance
 	// wereConfigured holds those of them that were configured until now.
 	wereConfigured []id
 	// blind is set once dpkg has deconfigured p's own old version. From then on
@@ -41,8 +41,8 @@ type unpacking struct {
 	blind bool
 }
 
-// unpack adds a package to a move. After an obstacle, the caller must undo it.
-func (r *rules) unpack(s *state, m *move, p id) *wait {
+// unpack adds a package to a move. After a hindrance, the caller must undo it.
+func (r *rules) unpack(s *state, m *move, p id) *hindrance {
 	k := unpacking{rules: r, state: s, move: m, p: p, old: r.c.Partner(p)}
 	if k.old != none && !s.onDisk(k.old) {
 		k.old = none
@@ -58,7 +58,7 @@ func (r *rules) unpack(s *state, m *move, p id) *wait {
 }
 
 // check takes the rules in dpkg's order.
-func (k *unpacking) check() *wait {
+func (k *unpacking) check() *hindrance {
 	if o := k.checkCompression(); o != nil {
 		return o
 	}
@@ -84,7 +84,7 @@ func (k *unpacking) check() *wait {
 
 // checkOldRecord: a removed version that has conffiles or a postrm keeps its record,
 // and dpkg applies the Conflicts in it that name what the new version provides.
-func (k *unpacking) checkOldRecord() *wait {
+func (k *unpacking) checkOldRecord() *hindrance {
 	r, old := k.rules, k.rules.c.Partner(k.p)
 	if old == none || k.old != none {
 		return nil
@@ -94,7 +94,7 @@ func (k *unpacking) checkOldRecord() *wait {
 			continue
 		}
 		if k.move.lingering = append(k.move.lingering, c); r.mindsRecords {
-			return &wait{Kind: obstacle.OwnClash, Package: k.p, Rel: c.Rel, Other: c.Target}
+			return &hindrance{Kind: obstacle.OwnClash, Package: k.p, Rel: c.Rel, Other: c.Target}
 		}
 	}
 	return nil
@@ -112,13 +112,13 @@ func (r *rules) providesNameIn(p id, conflict rel) bool {
 }
 
 // checkCompression: an old dpkg cannot read zstd members.
-func (k *unpacking) checkCompression() *wait {
+func (k *unpacking) checkCompression() *hindrance {
 	upgrade := k.rules.dpkg
 	if upgrade.Before.ReadsZstd == upgrade.After.ReadsZstd || !k.rules.u.Package(k.p).UsesZstd() {
 		return nil // no order makes a difference
 	}
 	if k.move.used.ReadsZstd = true; !k.move.available.ReadsZstd {
-		return &wait{Kind: obstacle.Unreadable, Package: k.p, Rel: noRel, Other: upgrade.Old}
+		return &hindrance{Kind: obstacle.Unreadable, Package: k.p, Rel: noRel, Other: upgrade.Old}
 	}
 	return nil
 }
@@ -126,7 +126,7 @@ func (k *unpacking) checkCompression() *wait {
 // clearNamesakes: dpkg deconfigures a sibling of another version, and refuses
 // any other namesake. It takes the relations of one that it has just dropped for
 // the new package's.
-func (k *unpacking) clearNamesakes() *wait {
+func (k *unpacking) clearNamesakes() *hindrance {
 	u := k.rules.u
 	for _, o := range k.move.dropped {
 		if u.Package(o.Other).Name == u.Package(k.p).Name {
@@ -144,7 +144,7 @@ func (k *unpacking) clearNamesakes() *wait {
 }
 
 // checkPreDepends: each must be met, if only by the package itself.
-func (k *unpacking) checkPreDepends(countsItself bool) *wait {
+func (k *unpacking) checkPreDepends(countsItself bool) *hindrance {
 	for _, need := range k.rules.u.Relations(k.p, control.PreDepends) {
 		if !k.rules.meetsPreDepends(k.state, need) && !(countsItself && k.rules.u.Matches(k.p, need)) {
 			return obstacle.Lacks(obstacle.Unconfigured, k.p, need)
@@ -156,7 +156,7 @@ func (k *unpacking) checkPreDepends(countsItself bool) *wait {
 // clearClash: dpkg deconfigures what p breaks, and drops what p conflicts with.
 // It gives up on an entry that has two hits, and on another's Conflicts with a
 // name that p provides.
-func (k *unpacking) clearClash(c clash) *wait {
+func (k *unpacking) clearClash(c clash) *hindrance {
 	if !k.hits(c) {
 		return nil
 	}
@@ -203,7 +203,7 @@ func (k *unpacking) hitsTwice(c clash) bool {
 func (k *unpacking) ignores(c clash) bool { return k.blind || affects(k.deconfigured, c.Owner) }
 
 // deconfigureBroken: an old dpkg lets no Breaks deconfigure an Essential package.
-func (k *unpacking) deconfigureBroken(o *wait) bool {
+func (k *unpacking) deconfigureBroken(o *hindrance) bool {
 	if broken := k.rules.u.Package(o.Other); broken.Essential || broken.Protected {
 		if k.move.used.DeconfiguresEssential = true; !k.move.available.DeconfiguresEssential {
 			return false
@@ -212,7 +212,7 @@ func (k *unpacking) deconfigureBroken(o *wait) bool {
 	return k.deconfigure(o)
 }
 
-func (k *unpacking) deconfigure(o *wait) bool {
+func (k *unpacking) deconfigure(o *hindrance) bool {
 	if !k.rules.mayDeconfigure(o.Other) {
 		return false
 	}
@@ -225,10 +225,10 @@ func (k *unpacking) deconfigure(o *wait) bool {
 }
 
 // checkFiles: a file changes its owner only once the old one is off the disk.
-func (k *unpacking) checkFiles() *wait {
+func (k *unpacking) checkFiles() *hindrance {
 	for _, h := range k.rules.handovers[k.p] {
 		if k.state.onDisk(h.From) {
-			return &wait{Kind: obstacle.SharedFile, Package: k.p, Rel: noRel, Other: h.From, Path: h.Path}
+			return &hindrance{Kind: obstacle.SharedFile, Package: k.p, Rel: noRel, Other: h.From, Path: h.Path}
 		}
 	}
 	return nil

@@ -92,8 +92,8 @@ func unavoidableRemovals(r *rules) map[id]id {
 
 // open lets one more old version go for a while that is in the way in a circle.
 // It reports whether there is one.
-func (w *wishes) open(r *rules, circle []*wait) bool {
-	at := slices.IndexFunc(circle, func(o *wait) bool {
+func (w *wishes) open(r *rules, circle []*hindrance) bool {
+	at := slices.IndexFunc(circle, func(o *hindrance) bool {
 		_, known := w.temporary[o.Other]
 		return o.Other != none && o.Kind != obstacle.StillNeeded && r.u.IsNew(o.Package) && r.c.Fate(o.Other) == change.Superseded && r.mayRemove(o.Other) && !known
 	})

@@ -19,7 +19,7 @@ type chooser struct {
 	// causes says, for each condition, why what it selects is there.
 	causes  map[id]change.Cause
 	stays   []id      // by installed package: the condition that some version of it stays
-	unuseds map[id]id // see unused; nil unless the route minds twins
+	unuseds map[id]id // see unused; nil unless the route minds double hits
 
 	required []id
 	wishes   [wishKinds][]id
@@ -65,12 +65,12 @@ func (m *menu) newChooser(ctx context.Context, allowRemovals bool, way route) *c
 		c.addEssentials()
 	}
 	for _, d := range way.detours {
-		c.required = append(c.required, c.notAll(d.members, d.openers, change.OpensOrder))
+		c.required = append(c.required, c.notAll(d.members, d.helpers, change.OpensOrder))
 	}
 	for _, members := range way.apart {
 		c.wish(keptApart, c.notAll(members, nil, change.NoReason))
 	}
-	if way.mindsTwins {
+	if way.mindsDoubleHits {
 		c.unuseds = make(map[id]id)
 	}
 	return c
@@ -177,7 +177,7 @@ func (c *chooser) addNeeds(p id) {
 		return
 	}
 	if c.unuseds != nil {
-		c.addTwinGoals(p)
+		c.addGoalsForDoubleHits(p)
 	}
 	old := u.Predecessor(p)
 	for native := range u.Namesakes(p) {

@@ -19,8 +19,9 @@ type route struct {
 	rounds  int
 	knots   obstacle.List
 	detours []detour
-	// mindsTwins is set once an entry that hits two packages has been in a knot.
-	mindsTwins bool
+	// mindsDoubleHits is set once a knot has had a Conflicts or Breaks that hits two
+	// installed packages, which dpkg refuses.
+	mindsDoubleHits bool
 	// apart holds the sets of packages that had better not all be there.
 	apart [][]id
 }
@@ -31,20 +32,20 @@ func (r route) isLate() bool { return r.rounds > mostRounds/2 }
 
 // A detour is the demand that a knot does not come about again: either a package
 // comes or stays that might open it, or one of its members does not.
-type detour struct{ openers, members []id }
+type detour struct{ helpers, members []id }
 
 // around returns the route that also avoids the obstacles to a change, and whether
 // that differs.
 func (r route) around(m *menu, c *change.Change, obstacles obstacle.List) (next route, isNews bool) {
-	next = route{r.rounds + 1, slices.Clip(r.knots), slices.Clip(r.detours), r.mindsTwins, slices.Clip(r.apart)}
+	next = route{r.rounds + 1, slices.Clip(r.knots), slices.Clip(r.detours), r.mindsDoubleHits, slices.Clip(r.apart)}
 	for _, o := range obstacles {
 		switch apart := o.BetterApart(); {
 		case apart != nil && !slices.ContainsFunc(next.apart, func(known []id) bool { return slices.Equal(known, apart) }):
 			next.apart = append(next.apart, apart)
 		case !o.BarsOrder():
 			continue
-		case !r.mindsTwins && slices.ContainsFunc(o.Members, m.hitsTwins):
-			next.knots, next.mindsTwins = append(next.knots, o), true
+		case !r.mindsDoubleHits && slices.ContainsFunc(o.Members, m.hitsSeveral):
+			next.knots, next.mindsDoubleHits = append(next.knots, o), true
 		default:
 			next.knots, next.detours = append(next.knots, o), append(next.detours, m.detourFrom(c, o.Members, !next.isLate()))
 		}
@@ -72,11 +73,11 @@ func (m *menu) detourFrom(c *change.Change, knot []id, widely bool) (d detour) {
 	}
 	for _, p := range near {
 		switch {
-		case slices.Contains(d.members, p) || slices.Contains(d.openers, p):
+		case slices.Contains(d.members, p) || slices.Contains(d.helpers, p):
 		case c.In(p):
 			d.members = append(d.members, p)
 		case m.pool.Has(p):
-			d.openers = append(d.openers, p)
+			d.helpers = append(d.helpers, p)
 		}
 	}
 	return d
@@ -116,9 +117,9 @@ func (c *chooser) notAll(members, others []id, reason change.Reason) id {
 	return c.oneOf(slices.Concat(others, prose.Map(members, c.s.Absence)), search.Last, change.Because(reason))
 }
 
-// twins returns the installed packages that a Conflicts or Breaks of p's hits,
+// doubleHit returns the installed packages that a Conflicts or Breaks of p's hits,
 // if there are several, as for a library that is renamed on two architectures.
-func (m *menu) twins(p id, clash rel) []id {
+func (m *menu) doubleHit(p id, clash rel) []id {
 	hit := search.Only(m.u.Candidates(clash), func(old id) bool { return m.base.In(old) && !m.u.Exempt(p, clash, old) })
 	if len(hit) < 2 || hit[0] == hit[len(hit)-1] {
 		return nil
@@ -126,17 +127,17 @@ func (m *menu) twins(p id, clash rel) []id {
 	return hit
 }
 
-func (m *menu) hitsTwins(p id) bool {
-	return m.u.IsNew(p) && slices.ContainsFunc(m.u.Clashes(p), func(clash rel) bool { return m.twins(p, clash) != nil })
+func (m *menu) hitsSeveral(p id) bool {
+	return m.u.IsNew(p) && slices.ContainsFunc(m.u.Clashes(p), func(clash rel) bool { return m.doubleHit(p, clash) != nil })
 }
 
-// addTwinGoals sees to it that one of the twins can leave before p comes. dpkg
+// addGoalsForDoubleHits sees to it that one package of a double hit can leave before p comes. dpkg
 // refuses an entry that hits two packages, and removes none that is needed.
-func (c *chooser) addTwinGoals(p id) {
+func (c *chooser) addGoalsForDoubleHits(p id) {
 	for _, clash := range c.u.Clashes(p) {
 		var ways []id
-		for _, twin := range slices.Backward(c.twins(p, clash)) { // a foreign one first, as it has fewer users
-			ways = slices.Concat(c.pool.Viable(c.base.Upgrades(twin)), ways, []id{c.unused(twin)})
+		for _, hit := range slices.Backward(c.doubleHit(p, clash)) { // a foreign one first, as it has fewer users
+			ways = slices.Concat(c.pool.Viable(c.base.Upgrades(hit)), ways, []id{c.unused(hit)})
 		}
 		if ways != nil {
 			c.s.Add(search.Goal{Owner: p, Rel: noRel, Candidates: ways, Urgency: search.Choice})
@@ -182,10 +183,10 @@ func (c *chooser) blockers(end *change.Change, picks []search.Pick, detours []de
 			}
 		}
 	}
-	for _, twin := range slices.Sorted(maps.Keys(c.unuseds)) {
-		for clash := range end.End().Clashes(twin) {
-			for _, user := range c.users(twin) {
-				if selected[c.unuseds[twin]] && c.u.IsNew(clash.Owner) {
+	for _, hit := range slices.Sorted(maps.Keys(c.unuseds)) {
+		for clash := range end.End().Clashes(hit) {
+			for _, user := range c.users(hit) {
+				if selected[c.unuseds[hit]] && c.u.IsNew(clash.Owner) {
 					blockers[user] = clash.Owner
 				}
 			}

@@ -166,20 +166,21 @@ func (g *Graph) levelsFromOutside(knot []node) []int32 {
 			}
 		}
 	})
-	// A package falls with any one of its props, and a relation with the last.
-	props := make([]int32, len(knot))
+	// A package has no level once one of its relations has none, and a relation once its
+	// last candidate has none. supports counts how many more losses each node can take.
+	supports := make([]int32, len(knot))
 	for i := range users.Len() {
-		props[i]++
+		supports[i]++
 		for _, user := range users.At(i) {
 			if !g.isPackage(knot[user]) {
-				props[user]++
+				supports[user]++
 			}
 		}
 	}
 	levels := make([]int32, len(knot))
 	for _, first := range order {
 		for work := []int32{first}; len(work) > 0; work = work[1:] {
-			if props[work[0]]--; props[work[0]] == 0 {
+			if supports[work[0]]--; supports[work[0]] == 0 {
 				levels[work[0]] = bounds[first]
 				work = append(work, users.At(work[0])...)
 			}

@@ -70,12 +70,12 @@ func OfLoop(c *change.Change, loop []universe.Edge) Obstacle {
 
 // A Knot is how the planner came to find no order.
 type Knot struct {
-	Circle []*Wait // each waits for the next
-	Closed bool    // and the last for the first
-	Size   int     // how many packages were searched
-	Spare  []id    // installed packages that stay, and without which there is an order
-	Err    error   // set if the search gave up
-	Vital  []bool  // by ID
+	Circle []*Hindrance // each waits for the next
+	Closed bool         // and the last for the first
+	Size   int          // how many packages were searched
+	Spare  []id         // installed packages that stay, and without which there is an order
+	Err    error        // set if the search gave up
+	Vital  []bool       // by ID
 }
 
 // A List is embedded in a public type, under an unexported name. That hands

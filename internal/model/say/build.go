@@ -78,13 +78,13 @@ func (s *Speaker) ClosedLoop(loop []Wait) job.Finding {
 
 // OpenedLoop is about sources that need each other, of which some are built with
 // old binaries.
-func (s *Speaker) OpenedLoop(members, openers []id) job.Finding {
-	d := draft{kind: job.Loop, subject: openers[0], rel: noRel, others: members}
+func (s *Speaker) OpenedLoop(members, withOldBinaries []id) job.Finding {
+	d := draft{kind: job.Loop, subject: withOldBinaries[0], rel: noRel, others: members}
 	if len(members) == 1 {
 		d.add("%s needs its own binaries, and old ones stand in", s.u.Name(members[0]))
 	} else {
 		d.add("%s need each other's binaries, and old ones stand in for the build of %s",
-			prose.Join(prose.Map(members, s.u.Name), mostInLoop), prose.Join(prose.Map(openers, s.u.Name), mostInLoop))
+			prose.Join(prose.Map(members, s.u.Name), mostInLoop), prose.Join(prose.Map(withOldBinaries, s.u.Name), mostInLoop))
 	}
 	return s.finish(d)
 }

@@ -22,8 +22,8 @@ const (
 	WhyTriggers  = "they have triggers pending"
 )
 
-// Waiting says what a package waits for.
-func (s *Speaker) Waiting(o *obstacle.Wait) string {
+// Hindrance says what a package waits for.
+func (s *Speaker) Hindrance(o *obstacle.Hindrance) string {
 	u, p := s.u, o.Package
 	switch o.Kind {
 	case obstacle.Unconfigured:
@@ -82,7 +82,7 @@ func (s *Speaker) whyNoOrder(o obstacle.Obstacle) string {
 		return s.loopWithoutEntry(o.Loop)
 	}
 	k := o.Knot
-	edges := prose.Map(k.Circle[:min(len(k.Circle), mostInLoop)], func(w *obstacle.Wait) string { return s.Waiting(w) + s.whyItStays(w.Other, k.Vital) })
+	edges := prose.Map(k.Circle[:min(len(k.Circle), mostInLoop)], func(w *obstacle.Hindrance) string { return s.Hindrance(w) + s.whyItStays(w.Other, k.Vital) })
 	if len(k.Circle) > mostInLoop {
 		edges = append(edges, fmt.Sprintf("and %d more", len(k.Circle)-mostInLoop))
 	}

@@ -2,6 +2,7 @@ package verify_test
 
 import (
 	"fmt"
+	"maps"
 	"path"
 	"path/filepath"
 	"regexp"
@@ -63,9 +64,8 @@ func TestVerifierAgreesWithRecordedDpkg(t *testing.T) {
 			}
 		}
 	}
-	t.Log(tally)
-	if tally["agrees"] < 350 {
-		t.Errorf("too few sequences were compared: %v", tally)
+	if want := map[string]int{"agrees": 389, "stricter": 14, "beyond": 13}; !maps.Equal(tally, want) {
+		t.Errorf("the verdicts are %v, want %v", tally, want)
 	}
 }
 

@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"sync/atomic"
 	"testing"
 
 	"pkg-order/internal/test/dpkgtest"
@@ -97,6 +98,12 @@ func TestRandomFilesAgainstDpkg(t *testing.T) {
 	for seed := range *fileHosts {
 		seeds = append(seeds, *firstSeed+seed)
 	}
+	var skipped atomic.Int32
+	t.Cleanup(func() {
+		if t.Logf("%d of %d hosts were skipped", skipped.Load(), len(seeds)); int(skipped.Load()) > len(seeds)/2 {
+			t.Error("that is more than half")
+		}
+	})
 	for _, seed := range seeds {
 		t.Run(fmt.Sprint("seed ", seed), func(t *testing.T) {
 			t.Parallel()
@@ -112,6 +119,7 @@ func TestRandomFilesAgainstDpkg(t *testing.T) {
 				t.Fatalf("%v\n%s", err, story)
 			}
 			if result.Outcome == order.Stopped || slices.ContainsFunc(result.Findings, func(f job.Finding) bool { return f.Kind == job.FileDoubt }) {
+				skipped.Add(1)
 				t.Skip("nothing is promised")
 			}
 			if err := followPlan(host, installed, result); err != nil {

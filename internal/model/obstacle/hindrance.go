@@ -2,8 +2,8 @@ package obstacle
 
 import "pkg-order/internal/model/universe"
 
-// A Wait is what keeps a package from being unpacked, configured or removed.
-type Wait struct {
+// A Hindrance is what keeps a package from being unpacked, configured or removed.
+type Hindrance struct {
 	Kind    Reason
 	Package id
 	Rel     rel    // or NoRel
@@ -12,7 +12,7 @@ type Wait struct {
 	Path    string // for SharedFile
 }
 
-// Reason says what the fields of a Wait mean.
+// Reason says what the fields of a Hindrance mean.
 type Reason uint8
 
 // The reasons.
@@ -27,21 +27,21 @@ const (
 	NotItsTurn                 // only the order of the plan
 )
 
-// Lacks returns the wait for a need that is not met yet.
-func Lacks(kind Reason, p id, need rel) *Wait {
-	return &Wait{Kind: kind, Package: p, Rel: need, Other: universe.None}
+// Lacks returns the hindrance of a need that is not met yet.
+func Lacks(kind Reason, p id, need rel) *Hindrance {
+	return &Hindrance{Kind: kind, Package: p, Rel: need, Other: universe.None}
 }
 
-// BlockedBy returns the wait of one party to a clash.
-func BlockedBy(p id, c universe.Clash) *Wait {
+// BlockedBy returns the hindrance that a clash is to one of its parties.
+func BlockedBy(p id, c universe.Clash) *Hindrance {
 	if c.Owner == p || c.Rel == universe.NoRel {
-		return &Wait{Kind: OwnClash, Package: p, Rel: c.Rel, Other: c.Other(p)}
+		return &Hindrance{Kind: OwnClash, Package: p, Rel: c.Rel, Other: c.Other(p)}
 	}
-	return &Wait{Kind: OthersClash, Package: p, Rel: c.Rel, Other: c.Owner}
+	return &Hindrance{Kind: OthersClash, Package: p, Rel: c.Rel, Other: c.Owner}
 }
 
-// NeededBy returns the wait for a user that needs p, or the victim that would
+// NeededBy returns the hindrance of a user that needs p, or the victim that would
 // go for p.
-func NeededBy(p, victim, user id, need rel) *Wait {
-	return &Wait{Kind: StillNeeded, Package: p, Rel: need, Other: user, Victim: victim}
+func NeededBy(p, victim, user id, need rel) *Hindrance {
+	return &Hindrance{Kind: StillNeeded, Package: p, Rel: need, Other: user, Victim: victim}
 }
