@@ -149,6 +149,9 @@ func (s *System) authenticate(r *release) (authentic bool, err error) {
 			return false, err
 		}
 	}
+	if trusted, isSet := truth(r.option("Trusted")); isSet && !trusted {
+		s.root.warnf(r.source.at, "%s has trusted=no, so apt would ask before it installs from there", r.source)
+	}
 	lines, err := textfile.ReadLines(bytes.NewReader(text))
 	r.parse(lines)
 	if suite := r.source.suite; !r.source.isFlat() && r.codename != "" && !r.isCalled(suite) {

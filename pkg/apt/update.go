@@ -45,6 +45,9 @@ func (s *System) Suites() (suites []Suite, err error) {
 			s.warnOfTransport(r)
 			continue
 		}
+		if r.source.uri.hadLogin {
+			s.root.warnf(r.source.at, "the login for %s is left out; curl and wget take it from ~/.netrc", r.source)
+		}
 		suite := Suite{Name: r.source.String(), Release: r.file("Release", "", ""), Trusted: r.isTrusted() || s.allows(r, "Allow-Insecure")}
 		for _, t := range r.wanted {
 			var files []File

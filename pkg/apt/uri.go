@@ -13,17 +13,18 @@ import (
 type uri struct {
 	scheme, host, port string
 	path               string // with a slash at both ends
+	hadLogin           bool
 }
 
-var uriSyntax = regexp.MustCompile(`^([A-Za-z][\w+.-]*):(?://)?(?:[^/]*@)?(?:\[([^\]]*)\]|([^/:]*))(:\d+)?(/.*)?$`)
+var uriSyntax = regexp.MustCompile(`^([A-Za-z][\w+.-]*):(?://)?([^/]*@)?(?:\[([^\]]*)\]|([^/:]*))(:\d+)?(/.*)?$`)
 
 func parseURI(text string) (u uri, ok bool) {
 	match := uriSyntax.FindStringSubmatch(text)
 	// After "//" comes a host. If that failed to match, the path may hold a password.
-	if match == nil || strings.HasPrefix(text, match[1]+"://") && text == match[1]+":"+match[5] {
+	if match == nil || strings.HasPrefix(text, match[1]+"://") && text == match[1]+":"+match[6] {
 		return uri{}, false
 	}
-	return uri{scheme: match[1], host: match[2] + match[3], port: match[4], path: strings.TrimSuffix(match[5], "/") + "/"}, true
+	return uri{scheme: match[1], host: match[3] + match[4], port: match[5], path: strings.TrimSuffix(match[6], "/") + "/", hadLogin: match[2] != ""}, true
 }
 
 func (u uri) String() string {

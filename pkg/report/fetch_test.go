@@ -156,6 +156,16 @@ func TestFetchNamesWhatItCannotGet(t *testing.T) {
 	}
 }
 
+func TestFetchWaitsOnlyOnceForASilentMirror(t *testing.T) {
+	silent, server := newPool(t), newPool(t)
+	silent.Close()
+	command := fetcher(t, t.TempDir(), "curl sha256sum", mirrors{silent.URL + "/", server.URL + "/pool/"}, fileNamed("a", "a"), fileNamed("b", "b"))
+	command.Env = append(command.Env, "FETCH_JOBS=1")
+	if output, err := command.CombinedOutput(); err != nil || strings.Count(string(output), silent.URL+"/") != 1 {
+		t.Errorf("%v\n%s", err, output)
+	}
+}
+
 func TestFetchTakesSeveralAtOnceAndLeavesNothingIfStopped(t *testing.T) {
 	begun := make(chan bool, 4)
 	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {

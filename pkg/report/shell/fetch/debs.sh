@@ -42,15 +42,22 @@ sift() {
 		elif is_sound; then
 			[ -z "$suffix" ] || mv -f "$file" "./$name"
 			echo >>"$work/done"
-		elif [ -z "$suffix" ]; then
-			rest="$rest$nl$name $size $sum $source $others"
-		else
+		elif [ -n "$suffix" ]; then
 			reject
+		elif is_silent "$source"; then
+			rest="$rest$nl$name $size $sum $others $source"
+		else
+			rest="$rest$nl$name $size $sum $source $others"
 		fi
 	done <<-END
 		$todo
 	END
 	todo=$rest
+}
+
+is_silent() {
+	server=${1#*//}
+	[ -e "$work/silent.${server%%/*}" ]
 }
 
 is_sound() {
