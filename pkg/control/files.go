@@ -38,7 +38,9 @@ const (
 
 // ReadManifest lists the files of a package that was read from a .deb file. It
 // reads the payload if told to, or if there is no md5sums to rely on. An error
-// then says why dpkg would refuse the payload, or which limit it passes.
+// then says why dpkg would refuse the payload, or which limit it passes. But
+// if it is [errors.ErrUnsupported], dpkg may well read the payload, and the manifest
+// has what md5sums names.
 func (p *Package) ReadManifest(payload bool) (Manifest, error) {
 	if !p.FromDeb() {
 		return Manifest{}, errors.New("the package does not come from a .deb file")

@@ -41,7 +41,7 @@ func TestLimits(t *testing.T) {
 		"the file holds more than the limit of 1 GiB":               fileOf(stub+"Description: "+word+"\n\n", endless),
 		"more than the limit of 30000000 lines":                     fileOf(strings.Repeat("\n", 1000), endless),
 		"expands to more than the limit of 100 times":               fileOf(compress(t, ".zst", strings.Repeat("#"+word+"\n\n", 16)), 1000),
-		"f: ...dictionary size":                                     strings.NewReader("\x5d\x00\x00\x00\x40" + strings.Repeat("\xff", 8) + "\x00\x00\x00\x00\x00"),
+		"f:1: the file is cut off":                                  strings.NewReader("\x5d\x00\x00\x00\x40" + strings.Repeat("\xff", 8) + "\x00\x00\x00\x00\x00"), // with a window of 1 GiB
 	} {
 		var before, after runtime.MemStats
 		runtime.ReadMemStats(&before)

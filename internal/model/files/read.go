@@ -3,6 +3,7 @@ package files
 import (
 	"cmp"
 	"context"
+	"errors"
 	"iter"
 	"runtime"
 	"slices"
@@ -58,6 +59,9 @@ func (s *Survey) readDebs(ctx context.Context, debs []id, options job.FileOption
 			m, err := s.u.Package(p).ReadManifest(options.ReadPayloads)
 			lock.Lock()
 			defer lock.Unlock()
+			if errors.Is(err, errors.ErrUnsupported) {
+				s.Unread[p], err = err, nil
+			}
 			s.manifests[p], s.refusals[p] = &m, cmp.Or(s.refusals[p], err)
 			if done++; options.Progress != nil {
 				options.Progress(done, len(debs))

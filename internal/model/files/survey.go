@@ -27,6 +27,8 @@ type Survey struct {
 	Blind bool
 	// Unlisted holds the new packages of an index that the Contents files lack.
 	Unlisted []id
+	// Unread says why a payload that dpkg may well read could not be decompressed.
+	Unread map[id]error
 
 	u         *universe.Universe
 	manifests map[id]*control.Manifest // of new packages
@@ -56,7 +58,7 @@ type place struct {
 // New surveys the packages that are in play. It reads nothing unless a new one
 // comes from a .deb file, or the options name Contents files.
 func New(ctx context.Context, c *change.Change) (*Survey, error) {
-	s := &Survey{u: c.Universe(), manifests: make(map[id]*control.Manifest), refusals: make(map[id]error)}
+	s := &Survey{u: c.Universe(), manifests: make(map[id]*control.Manifest), refusals: make(map[id]error), Unread: make(map[id]error)}
 	options := c.Options().Files
 	if err := s.readNew(ctx, c.Having(change.Incoming), options); err != nil || !s.hasFiles() {
 		return s, err

@@ -1,7 +1,10 @@
 package say
 
 import (
+	"fmt"
+	"maps"
 	"path/filepath"
+	"slices"
 
 	"pkg-order/internal/model/files"
 	"pkg-order/internal/model/universe"
@@ -152,6 +155,9 @@ func (s *Speaker) Unseen(survey *files.Survey) (notes []string) {
 			why = ", since an index shows none; add " + s.spell(job.ContentsOption) + ", or plan again from the .deb files"
 		}
 		notes = append(notes, "no files were checked for "+prose.Join(names, mostNamed)+why)
+	}
+	for _, p := range slices.Sorted(maps.Keys(survey.Unread)) {
+		notes = append(notes, fmt.Sprintf("the payload of %s was not checked: %v", s.u.Label(p), survey.Unread[p]))
 	}
 	return notes
 }

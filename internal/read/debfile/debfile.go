@@ -79,8 +79,8 @@ type Manifest struct {
 }
 
 // Manifest lists the files. It reads the payload if told to, or if there is no
-// md5sums to rely on. An error then says why dpkg would refuse the payload, unless
-// it is an [input.Limit].
+// md5sums to rely on. An error then says why dpkg would refuse the payload, or
+// which limit it passes. With an [input.Unsupported], there is what md5sums names.
 func (d *Archive) Manifest(payload bool) (Manifest, error) {
 	deb := *d // others may be reading it
 	if deb.lists == nil {
@@ -88,18 +88,21 @@ func (d *Archive) Manifest(payload bool) (Manifest, error) {
 			return Manifest{}, err
 		}
 	}
-	m := Manifest{RemovedOnUpgrade: slices.Clone(deb.lists.removed), Preinst: deb.lists.preinst, FromPayload: payload || deb.lists.handMade}
-	if !m.FromPayload {
-		files, sound := filelist.ParseMD5Sums(deb.lists.md5sums)
-		m.Files, m.FromPayload = files, !sound || len(files) == 0 || len(files) > filelist.MaxPaths
-	}
-	if m.FromPayload {
-		if err := deb.open(func(file *os.File) (err error) { m.Files, err = deb.readPayload(file); return err }); err != nil {
+	m := Manifest{RemovedOnUpgrade: slices.Clone(deb.lists.removed), Preinst: deb.lists.preinst}
+	var sound bool
+	var err error
+	m.Files, sound = filelist.ParseMD5Sums(deb.lists.md5sums)
+	if payload || deb.lists.handMade || !sound || len(m.Files) == 0 || len(m.Files) > filelist.MaxPaths {
+		var files []filelist.File
+		switch err = deb.open(func(file *os.File) (err error) { files, err = deb.readPayload(file); return err }); {
+		case err == nil:
+			m.Files, m.FromPayload = files, true
+		case !errors.Is(err, errors.ErrUnsupported):
 			return Manifest{}, err
 		}
 	}
 	m.addConffiles(deb.lists.conffiles)
-	return m, nil
+	return m, err
 }
 
 func (d *Archive) open(read func(*os.File) error) error {

@@ -16,10 +16,6 @@ import (
 	"pkg-order/internal/read/input"
 )
 
-// maxWindow bounds the memory that a compressed file can ask for in its header.
-// It is what the zstd command itself allows unless told otherwise.
-const maxWindow = 128 << 20
-
 // Indexes shrink to about a sixth, and their checksums keep even the most
 // repetitive from a hundredth. Past a free allowance, more marks a bomb, which
 // the slower formats would take long to unpack as far as the other limits.
@@ -54,7 +50,7 @@ func Detect(head []byte) Format {
 		return Zstd
 	case has("BZh"):
 		return Bzip2
-	case has("\x5d\x00\x00"):
+	case has("\x5d\x00\x00"), len(head) > 13 && string(head[5:14]) == "\xff\xff\xff\xff\xff\xff\xff\xff\x00": // the usual settings, or no size
 		return LZMA
 	case has("\x04\x22\x4d\x18"), has("\x02\x21\x4c\x18"): // the second is the legacy frame
 		return LZ4
@@ -62,13 +58,16 @@ func Detect(head []byte) Format {
 	return Plain
 }
 
-const zstdMagic = "\x28\xb5\x2f\xfd"
+const (
+	zstdMagic = "\x28\xb5\x2f\xfd"
+	headSize  = 2 << 10 // has room for any header
+)
 
 // Open returns what is in a file. Anything after the compressed data is an error.
 func Open(src io.Reader) (io.ReadCloser, error) {
 	file, packed := input.RandomAccess(src), &counter{src: src}
 	buffered := bufio.NewReader(packed)
-	head, err := buffered.Peek(len(xzMagic))
+	head, err := buffered.Peek(headSize)
 	if err != nil && err != io.EOF {
 		return nil, err
 	}
@@ -76,13 +75,13 @@ func Open(src io.Reader) (io.ReadCloser, error) {
 	if format == Plain {
 		return io.NopCloser(buffered), nil
 	}
-	if file != nil && format == XZ {
+	if size, _ := format.window(head); file != nil && format == XZ && size <= usualWindow {
 		if blocks := splitXZ(file); len(blocks) > 1 {
 			packed.size = file.Size()
 			return &expansion{ReadCloser: newAheadReader(blocks), packed: packed}, nil
 		}
 	}
-	plain, err := format.open(buffered, false)
+	plain, err := format.open(buffered, head, false)
 	if err != nil {
 		return nil, input.Damaged(err)
 	}
@@ -93,11 +92,18 @@ func Open(src io.Reader) (io.ReadCloser, error) {
 // follow gzip or xz data. The caller must bound the expansion.
 func Member(src io.Reader) (io.ReadCloser, error) {
 	buffered := bufio.NewReader(src)
-	head, _ := buffered.Peek(len(xzMagic)) // an error comes again
-	return Detect(head).open(buffered, true)
+	head, _ := buffered.Peek(headSize) // an error comes again
+	return Detect(head).open(buffered, head, true)
 }
 
-func (f Format) open(src *bufio.Reader, ignoreRest bool) (io.ReadCloser, error) {
+func (f Format) open(src *bufio.Reader, head []byte, ignoreRest bool) (io.ReadCloser, error) {
+	if size, _ := f.window(head); size > usualWindow {
+		return newWideReader(f, src, ignoreRest)
+	}
+	return f.decoder(src, ignoreRest)
+}
+
+func (f Format) decoder(src *bufio.Reader, ignoreRest bool) (io.ReadCloser, error) {
 	switch f {
 	case Gzip:
 		member, err := gzip.NewReader(src)
@@ -107,14 +113,15 @@ func (f Format) open(src *bufio.Reader, ignoreRest bool) (io.ReadCloser, error) 
 		plain.decoder.Multistream(!ignoreRest)
 		return io.NopCloser(plain), nil
 	case Zstd:
-		decoder, err := zstd.NewReader(src, zstd.WithDecoderMaxWindow(maxWindow), zstd.WithDecoderConcurrency(1))
+		decoder, err := zstd.NewReader(src, zstd.WithDecoderMaxWindow(uint64(mostWindow())), zstd.WithDecoderConcurrency(1))
 		if err != nil {
 			return nil, err
 		}
-		return decoder.IOReadCloser(), nil
+		return zstdReader{decoder.IOReadCloser()}, nil
 	case Bzip2:
 		return io.NopCloser(bzip2.NewReader(src)), nil
 	case LZMA:
+		// The xz package of this library is not used: see xzReader.
 		plain, err := lzma.ReaderConfig{DictCap: maxWindow}.NewReader(src)
 		return io.NopCloser(plain), err
 	case LZ4:

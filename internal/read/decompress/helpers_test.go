@@ -49,7 +49,7 @@ func wantText(t *testing.T, packed, want string) {
 }
 
 // through returns what a command makes of text.
-func through(t *testing.T, text, name string, args ...string) string {
+func through(t testing.TB, text, name string, args ...string) string {
 	t.Helper()
 	if _, err := exec.LookPath(name); err != nil {
 		t.Skip(name + " is not installed")

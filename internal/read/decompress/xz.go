@@ -9,22 +9,31 @@ import (
 	"sync"
 
 	"github.com/xi2/xz"
+
+	"pkg-order/internal/read/input"
 )
 
 // idleXZ holds decoders that have reached the end of their input. Each has a
 // window of 8 MiB, which takes far longer to make than a .deb takes to read.
 var idleXZ = sync.Pool{New: func() any {
-	decoder, _ := xz.NewReader(nil, xz.DefaultDictMax) // cannot fail without input
+	decoder, _ := xz.NewReader(nil, uint32(mostWindow())) // cannot fail without input
 	return decoder
 }}
 
 // An xzReader has a decoder from idleXZ until the end of its input.
-type xzReader struct{ decoder *xz.Reader }
+//
+// The library is a port of XZ Embedded, and has not changed since 2017. The other
+// one, which reads .lzma here, is kept up, but takes XZRATIO times as long for Debian's
+// index (BenchmarkXZ) and has none of the filters for machine code.
+type xzReader struct {
+	decoder *xz.Reader
+	given   int64
+}
 
 func newXZReader(src io.Reader) *xzReader {
 	decoder := idleXZ.Get().(*xz.Reader)
 	_ = decoder.Reset(src) // Read gives the error again
-	return &xzReader{decoder}
+	return &xzReader{decoder: decoder}
 }
 
 func (r *xzReader) Read(buf []byte) (int, error) {
@@ -32,9 +41,16 @@ func (r *xzReader) Read(buf []byte) (int, error) {
 		return 0, io.EOF
 	}
 	n, err := r.decoder.Read(buf)
-	if err == io.EOF {
-		idleXZ.Put(r.decoder)
+	switch r.given += int64(n); err {
+	case io.EOF:
+		if r.given < usualWindow-lookahead { // or its window may be a wide one
+			idleXZ.Put(r.decoder)
+		}
 		r.decoder = nil
+	case xz.ErrOptions, xz.ErrUnsupportedCheck:
+		err = input.Unsupported("it uses an xz filter or option that pkg-order lacks, such as --arm64")
+	case xz.ErrMemlimit:
+		err = errWideWindow()
 	}
 	return n, err
 }

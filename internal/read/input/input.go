@@ -41,13 +41,13 @@ func FileError(file string, err error) error {
 
 // Damaged words a failure in the middle of a file.
 func Damaged(err error) error {
-	if _, limit := errors.AsType[Limit](err); limit {
+	if _, limit := errors.AsType[Limit](err); limit || errors.Is(err, errors.ErrUnsupported) {
 		return err
 	}
 	return fmt.Errorf("the file is cut off or damaged: %w", err)
 }
 
-// A Limit error says that the input is beyond this program, and may well be sound.
+// A Limit error says that the input is larger than this program takes.
 type Limit string
 
 func (e Limit) Error() string { return string(e) }
@@ -56,6 +56,13 @@ func (e Limit) Error() string { return string(e) }
 func PastLimit(limit int, unit string) error {
 	return Limit(fmt.Sprintf("there are more than the limit of %d %s", limit, unit))
 }
+
+// An Unsupported error says that the input is compressed in a way that other tools
+// can undo. It counts as [errors.ErrUnsupported].
+type Unsupported string
+
+func (e Unsupported) Error() string { return string(e) }
+func (e Unsupported) Unwrap() error { return errors.ErrUnsupported }
 
 // A WrongFile error says that the input is another kind of file than the one
 // asked for. Nothing after it is worth reporting.
