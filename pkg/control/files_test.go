@@ -2,7 +2,11 @@ package control
 
 import (
 	"archive/tar"
+	"bytes"
+	"encoding/binary"
+	"errors"
 	"fmt"
+	"hash/crc32"
 	"maps"
 	"os"
 	"slices"
@@ -124,4 +128,15 @@ func TestContents(t *testing.T) {
 		_, err := ReadContents(name, nil)
 		wantErrors(t, err, want)
 	}
+}
+
+func TestAPayloadThatOnlyDpkgCanDecompress(t *testing.T) {
+	packed := []byte(compress(t, ".xz", tarOf(t, "./bin/a", "")))
+	const header, arm64 = 12, 10 // the filter's number takes the place of LZMA2's
+	end := header + 4*int(packed[header])
+	packed[header+bytes.Index(packed[header:], []byte("\x21\x01"))] = arm64
+	binary.LittleEndian.PutUint32(packed[end:], crc32.ChecksumIEEE(packed[header:end]))
+	m, err := readDebOf(t, string(packed), "control", soundControl, "md5sums", sumOfNothing+"  bin/a\n").ReadManifest(true)
+	wantEqual(t, []bool{errors.Is(err, errors.ErrUnsupported), m.FromPayload}, true, false)
+	wantEqual(t, described(m.Files), "/bin/a f d41d")
 }

@@ -139,6 +139,9 @@ func (s Sources) readRequest(request job.Request) (*job.Request, error) {
 	}
 	request.BuildDeps = slices.Concat(request.BuildDeps, sources)
 	request.Install = slices.DeleteFunc(slices.Clone(request.Install), isPath)
+	for p := range files.All() {
+		p.Status = control.Status{} // it is to be installed, whatever its stanza says
+	}
 	request.Packages = slices.AppendSeq(slices.Clone(request.Packages), files.All())
 	return &request, nil
 }
