@@ -32,7 +32,7 @@ type streams struct {
 }
 
 func main() {
-	setUpProcess(os.Args[1:])
+	setUpProcess()
 	os.Exit(int(run(os.Args[1:], streams{os.Stdin, os.Stdout, os.Stderr})))
 }
 
@@ -80,6 +80,7 @@ func (c *config) run(s streams) (exitStatus, error) {
 }
 
 func (c *config) order(s streams) (result *order.Result, err error) {
+	prepareHeap(c.sources)
 	logger := newLogger(s.err, c.logLevel)
 	c.options.Logger, c.sources.Reader.Logger, c.sources.Stdin = logger, logger, s.in
 	if isTerminal(s.err) && c.detail() > report.Quiet {

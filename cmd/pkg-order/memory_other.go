@@ -2,6 +2,8 @@
 
 package main
 
-func preferHugePages(uint64) {}
+import "pkg-order/pkg/order"
+
+func prepareHeap(order.Sources) {}
 
 func respectDataLimit() {}
