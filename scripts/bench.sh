@@ -40,6 +40,7 @@ installcheck=$(measure 5 "installcheck $arch Packages")
 row "check and order; installcheck" "$archive" "$installcheck"
 # Under any limit on its memory, the command asks for no huge pages.
 row "the same without huge pages" "$(measure 20 "prlimit --as=$((1 << 40)) $pkg_order Packages $mark")" "$installcheck"
+row "--install=nginx; grep-dctrl -XP nginx" "$(measure 30 "$pkg_order Packages /dev/null --install=nginx")" "$(measure 30 "grep-dctrl -XP nginx Packages")"
 row "--installable; installcheck" "$installable" "$installcheck"
 row "--installable; dose-debcheck" "$installable" "$(measure 2 "dose-debcheck --deb-native-arch=$arch --failures Packages")"
 # The upload is a libc6 of a lower version, which breaks most of the archive.
@@ -70,8 +71,11 @@ row "--install=hello from xz; xz -T1 -dc" "$(measure 20 "$pkg_order bookworm.xz 
 row "--install from Debian 13; apt-get -s" "$(measure 20 "$pkg_order next/Packages upgrade/status --install=librsvg2-2 --allow-removals")" \
 	"$(measure 5 "$apt --no-install-recommends --with-source next/Packages install librsvg2-2")"
 
-row "--root --install=nginx; apt-get -s" "$(measure 20 "$pkg_order --root=root --install=nginx")" \
-	"$(export APT_CONFIG="$PWD/root/apt.conf" && measure 5 "apt-get -s --no-install-recommends install nginx")"
+from_root=$(measure 20 "$pkg_order --root=root --install=nginx")
+apt="env APT_CONFIG=$PWD/root/apt.conf apt-get -s --no-install-recommends install nginx"
+row "--root --install=nginx; apt-get -s" "$from_root" "$(measure 5 "$apt")"
+# The warm-up run fills the cache.
+row "the same, with apt's cache warm" "$from_root" "$(measure 10 "$apt -o Dir::Cache::pkgcache=$PWD/pkgcache.bin -o Dir::Cache::srcpkgcache=$PWD/srcpkgcache.bin")"
 
 # Ten copies of the archive, each under names of its own.
 for copy in 0 1 2 3 4 5 6 7 8 9; do

@@ -19,7 +19,7 @@
 // mark, CRLF, Latin-1, "#" comment lines, spare commas, a value that starts on
 // the next line, and opkg's status flags. A line of only white space ends a
 // stanza if the next field is Package or one that the stanza already has.
-// Anything else that does not fit is a [SyntaxError].
+// Anything else that does not fit is a [SyntaxError], unless [Reader.LikeApt] is set.
 //
 // # Speed
 //
@@ -27,4 +27,7 @@
 // Relations are checked once and kept as text in one standard spelling. They
 // cost no pointers, equal relations are equal strings, and they are taken
 // apart only when someone asks.
+//
+// A job that touches few packages need not parse the others: with [Reader.Skim]
+// a read only finds the stanzas and their names, and a [Scope] picks from them.
 package control

@@ -17,7 +17,8 @@ const (
 )
 
 // An aptLZ4Reader reads such frames. The library's own reader allocates a new
-// window for every block of them, which comes to twice the size of the text.
+// window for every block of them, which comes to twice the size of the text, and
+// takes a third longer (BenchmarkLZ4).
 type aptLZ4Reader struct {
 	src    *bufio.Reader
 	packed [aptLZ4Window]byte

@@ -23,7 +23,7 @@ var idleXZ = sync.Pool{New: func() any {
 // An xzReader has a decoder from idleXZ until the end of its input.
 //
 // The library is a port of XZ Embedded, and has not changed since 2017. The other
-// one, which reads .lzma here, is kept up, but takes XZRATIO times as long for Debian's
+// one, which reads .lzma here, is kept up, but takes twice as long for Debian's
 // index (BenchmarkXZ) and has none of the filters for machine code.
 type xzReader struct {
 	decoder *xz.Reader
