@@ -46,7 +46,7 @@ func edit(file, old, text string) func(map[string]string) {
 	return func(files map[string]string) { files[file] = strings.Replace(files[file], old, text, 1) }
 }
 
-func without(names ...string) func(map[string]string) {
+func dropFiles(names ...string) func(map[string]string) {
 	return func(files map[string]string) {
 		for _, name := range names {
 			delete(files, name)
@@ -103,8 +103,8 @@ func trustCases(vendor, trusted testKey, usesSequoia bool) []trustCase {
 		{"cut short", func(r *repository) { r.spoil = edit("InRelease", "-----END PGP SIGNATURE-----", "") }, "not a whole"},
 		{"detached", func(r *repository) { r.detach = true }, ""},
 		{"detached and changed", func(r *repository) { r.detach, r.spoil = true, edit("Release", "Label: a", "Label: b") }, "does not match"},
-		{"unsigned", func(r *repository) { r.detach, r.spoil = true, without("Release.gpg") }, "not signed"},
-		{"no Release file", func(r *repository) { r.spoil = without("InRelease") }, "no Release file"},
+		{"unsigned", func(r *repository) { r.detach, r.spoil = true, dropFiles("Release.gpg") }, "not signed"},
+		{"no Release file", func(r *repository) { r.spoil = dropFiles("InRelease") }, "no Release file"},
 		{"only MD5 sums", func(r *repository) { r.hash = crypto.MD5 }, "weak MD5Sum"},
 		{"only SHA512 sums", func(r *repository) { r.hash = crypto.SHA512 }, ""},
 		{"a changed list", func(r *repository) {
@@ -117,9 +117,9 @@ func trustCases(vendor, trusted testKey, usesSequoia bool) []trustCase {
 		{"too old for the source", func(r *repository) { r.options += "\nValid-Until-Max: 60" }, "expired on"},
 		{"an expiry that is no date", func(r *repository) { r.fields = "Valid-Until: soon" }, "not a date"},
 		{"from the future", func(r *repository) { r.fields = "Date: " + date(1) }, "not valid until"},
-		{"trusted and unsigned", func(r *repository) { r.options, r.detach, r.spoil = "Trusted: yes", true, without("Release.gpg") }, ""},
+		{"trusted and unsigned", func(r *repository) { r.options, r.detach, r.spoil = "Trusted: yes", true, dropFiles("Release.gpg") }, ""},
 		{"trusted and changed", func(r *repository) { r.options, r.spoil = r.options+"\nTrusted: yes", forged }, ""},
-		{"trusted without Release", func(r *repository) { r.options, r.spoil = "Trusted: yes", without("InRelease") }, ""},
+		{"trusted without Release", func(r *repository) { r.options, r.spoil = "Trusted: yes", dropFiles("InRelease") }, ""},
 		{"trusted with MD5 sums", func(r *repository) { r.options, r.hash = r.options+"\nTrusted: yes", crypto.MD5 }, ""},
 		{"trusted and expired", func(r *repository) { r.options, r.fields = r.options+"\nTrusted: yes", stale }, "expired on"},
 	}
@@ -240,7 +240,7 @@ func TestRootRefusesListsThatWereSpoiltAfterTheUpdate(t *testing.T) {
 		"<nil>":                   func(f map[string]string) { f["Packages"] = list },
 		"its SHA256 is not":       func(f map[string]string) { f["Packages"] = strings.Replace(list, "a.deb", "b.deb", 1) },
 		"its size is not":         func(f map[string]string) { f["Packages.gz"] = gzipped(list + list) },
-		"no list for Packages":    without("Packages.gz"),
+		"no list for Packages":    dropFiles("Packages.gz"),
 		"outside the signed text": edit("InRelease", "", "SHA256:\n 00 1 Packages\n\n"),
 	} {
 		spoilt := map[string]string{"InRelease": files["InRelease"], "Packages.gz": files["Packages.gz"]}
