@@ -3,6 +3,7 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -98,13 +99,7 @@ func (c *config) order(s streams) (result *order.Result, err error) {
 	if c.building {
 		return c.orderBuilds()
 	}
-	c.sources.Reader.Skim = true
-	incoming, installed, err := c.sources.Load(&c.options)
-	if err != nil {
-		return nil, err
-	}
-	logger.Infof("read %d new and %d installed packages", incoming.Len()+incoming.Unparsed(), installed.Len())
-	return order.Run(incoming, installed, c.options)
+	return c.sources.Run(context.Background(), c.options)
 }
 
 // print writes the plan first, so that on a terminal the messages stay in sight.

@@ -126,6 +126,8 @@ func (c *Checker) Mark(p *control.Package) {
 // Remove lets an installed package go, since there is no order for a new one while
 // it stays. That holds for as long as the new one is not marked. It reports whether
 // this is news.
+//
+// Deprecated: order.Run does this under Options.AllowRemovals.
 func (c *Checker) Remove(old, newPackage *control.Package) bool {
 	if _, known := c.removals[old]; known || old == nil || newPackage == nil {
 		return false

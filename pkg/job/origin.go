@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"pkg-order/internal/util/prose"
 	"pkg-order/pkg/control"
 )
 
@@ -35,6 +36,13 @@ type Address struct {
 	Base string
 	// Filename is relative to Base. Repositories need not agree on it.
 	Filename string
+}
+
+// URL returns the whole address, as one word even for xargs. Like apt, it leaves "?"
+// to begin a query, and escapes "+" and "~", which some servers would misread.
+func (a Address) URL() string {
+	const quotes = `"'\`
+	return prose.PercentEscape(a.Base, quotes) + prose.PercentEscape(a.Filename, quotes+`+~%#[]{}`)
 }
 
 // CanBeFetched reports whether curl, wget or cp can get the file. Others, such as

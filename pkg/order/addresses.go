@@ -10,6 +10,33 @@ import (
 	"pkg-order/pkg/job"
 )
 
+// A Download is the .deb file of a new package.
+type Download struct {
+	// Package has the file's SHA256 and Size.
+	Package *control.Package
+	// URL is its best address. It is empty if none is known, or if the file is at hand.
+	URL string
+}
+
+// Downloads returns the files of the plan, in the order in which it unpacks them.
+func (r *Result) Downloads() (downloads []Download) {
+	if r.Plan == nil {
+		return nil
+	}
+	for _, step := range r.Plan.Steps {
+		for _, p := range step.Packages {
+			switch addresses := r.Addresses(p); {
+			case !step.Action.Unpacks():
+			case addresses == nil:
+				downloads = append(downloads, Download{Package: p})
+			default:
+				downloads = append(downloads, Download{p, addresses[0].URL()})
+			}
+		}
+	}
+	return downloads
+}
+
 // Addresses returns every place that is known to have a new package's file, the
 // best first. There are none for a .deb file that was read.
 func (r *Result) Addresses(p *control.Package) []job.Address {
@@ -38,13 +65,17 @@ type mirrored struct {
 	base   string
 }
 
-func newMirrored(others job.Origins, mirror string, spell job.Speller) (job.Origins, error) {
-	base, err := url.Parse(mirror)
+func (s Sources) addMirror(options *Options) error {
+	if s.Mirror == "" {
+		return nil
+	}
+	base, err := url.Parse(s.Mirror)
 	if err != nil || base.Scheme == "" || base.Opaque != "" || base.RawQuery != "" || base.Fragment != "" {
-		return nil, fmt.Errorf("%s needs the address of a repository, such as https://example.org/debian", spell.Of(job.MirrorOption))
+		return fmt.Errorf("%s needs the address of a repository, such as https://example.org/debian", s.Spell.Of(job.MirrorOption))
 	}
 	base.User = nil
-	return mirrored{others, strings.TrimSuffix(base.String(), "/") + "/"}, nil
+	options.Origins = mirrored{options.Origins, strings.TrimSuffix(base.String(), "/") + "/"}
+	return nil
 }
 
 func (m mirrored) Origin(p *control.Package) (origin job.Origin) {

@@ -1,6 +1,7 @@
 package order_test
 
 import (
+	"context"
 	"fmt"
 	"log"
 
@@ -37,4 +38,20 @@ func Example() {
 	// partial
 	// wren-dev 2.0-1 depends on wren (= 2.0-1): wren is neither installed nor offered
 	// install 2 packages
+}
+
+func ExampleSources_Run() {
+	host := order.Sources{Root: "../apt/testdata/host"}
+	result, err := host.Run(context.Background(), order.Options{Request: &order.Request{Install: []string{"engine"}}})
+	if err == nil {
+		err = result.Err()
+	}
+	if err != nil {
+		log.Fatal(err)
+	}
+	for _, file := range result.Downloads() {
+		fmt.Println(file.URL, file.Package.SHA256)
+	}
+	// Output:
+	// http://repo.example/debian/pool/engine_1.28.4_amd64.deb ed9f6f25068608efd412958da4dfc19328ca3511251fa6d5f9c42baf230e32f8
 }

@@ -60,6 +60,8 @@ func (s Sources) readStates(path string) ([]string, error) {
 // ReadImplicit reads apt's record of automatic packages: the one that is named, or
 // else the one that belongs to the status file. For this machine's status, it adds
 // the names that its apt never removes.
+//
+// Deprecated: [Sources.Run] and [Sources.Load] read this if Options.Autoremove is set.
 func (s Sources) ReadImplicit(mode Mode) (*resolve.Implicit, error) {
 	path, isSystem := s.statesFile(mode)
 	if path == "" {

@@ -22,6 +22,7 @@ import (
 type (
 	Options = job.Options
 	Mode    = job.Mode
+	Request = job.Request
 )
 
 // The modes.
@@ -32,6 +33,18 @@ const (
 	Installable   = job.Installable // each new package is judged on its own
 )
 
+// Run reads what a job needs, and does it. It is [Sources.Load] and [RunContext] in
+// one call, which parses only the packages that a request can touch.
+func (s Sources) Run(ctx context.Context, options Options) (*Result, error) {
+	s.Reader.Skim = true
+	incoming, installed, err := s.Load(&options)
+	if err != nil {
+		return nil, err
+	}
+	logging.OrSilent(options.Logger).Infof("read %d new and %d installed packages", incoming.Len()+incoming.Unparsed(), installed.Len())
+	return RunContext(ctx, incoming, installed, options)
+}
+
 // Run does the job. Either list may be nil, and neither is changed. A package
 // that cannot be installed is no error, but a finding in the result.
 func Run(incoming, installed *control.List, options Options) (*Result, error) {
@@ -40,6 +53,12 @@ func Run(incoming, installed *control.List, options Options) (*Result, error) {
 
 // RunContext is like Run, but ends early with the context's error.
 func RunContext(ctx context.Context, incoming, installed *control.List, options Options) (*Result, error) {
+	if late, ok := options.Origins.(unreadLists); ok && options.Request != nil {
+		var err error
+		if incoming, err = late.read(incoming, installed, &options); err != nil {
+			return nil, err
+		}
+	}
 	if bootstraps(&options) {
 		installed = nil
 		options.Request = withEssentials(*options.Request, universe.Native(&options, incoming, nil))

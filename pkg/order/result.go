@@ -1,6 +1,7 @@
 package order
 
 import (
+	"errors"
 	"iter"
 	"slices"
 
@@ -65,6 +66,18 @@ type Result struct {
 
 	survivors check.Survivors
 	options   Options
+}
+
+// Err returns nil if the outcome is OK, and otherwise the findings that stop the run
+// or leave a package out, as one error.
+func (r *Result) Err() error {
+	var errs []error
+	for _, f := range r.Findings {
+		if f.Policy == check.Stop || f.Policy == check.Mark {
+			errs = append(errs, errors.New(f.Message))
+		}
+	}
+	return errors.Join(errs...)
 }
 
 // Spell names an option as the run's [job.Speller] does.

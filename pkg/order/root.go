@@ -18,7 +18,7 @@ import (
 // Load reads all that a job needs. It returns the lists for [Run], and completes
 // the options: Automatic, Origins, Arch and HostRecommends if a root shows them,
 // Autoremove if that is set, and Request, in which the paths of .deb files become
-// Packages.
+// Packages. [Sources.Run] is the simpler way, and changes nothing of its caller's.
 func (s Sources) Load(options *Options) (incoming, installed *control.List, err error) {
 	skims := s.Reader.Skim
 	s.Reader.Skim = false
@@ -37,8 +37,11 @@ func (s Sources) Load(options *Options) (incoming, installed *control.List, err 
 	if s.Root != "" {
 		read = s.readRoot
 	}
-	if incoming, installed, err = read(options); err == nil && s.Mirror != "" {
-		options.Origins, err = newMirrored(options.Origins, s.Mirror, s.Spell)
+	if incoming, installed, err = read(options); err == nil {
+		err = s.addMirror(options)
+	}
+	if s.Root != "" && options.Request == nil && options.Mode != Installable {
+		options.Origins = unreadLists{options.Origins, s}
 	}
 	if errors.Is(err, fs.ErrNotExist) && s.Root != "" && len(s.Operands) > 0 && options.Request != nil {
 		err = fmt.Errorf("%w\nan operand names a file; the names in a list option are parted by commas", err)
@@ -121,6 +124,32 @@ func (s Sources) addLists(system *apt.System, incoming *control.List, options *O
 		options.Origins = lists
 	}
 	return err
+}
+
+// unreadLists stands for the origins of a root whose lists Load has had no use for.
+// If the caller sets a request afterwards, they are read then.
+type unreadLists struct {
+	others  job.Origins // may be nil
+	sources Sources
+}
+
+func (l unreadLists) Origin(p *control.Package) job.Origin {
+	if l.others == nil {
+		return job.Origin{}
+	}
+	return l.others.Origin(p)
+}
+
+// read returns a new list, which has the root's packages too.
+func (l unreadLists) read(incoming, installed *control.List, options *Options) (*control.List, error) {
+	system, err := l.sources.readSystem(options.Arch, installed)
+	if err != nil {
+		return nil, err
+	}
+	all := &control.List{}
+	all.Merge(incoming)
+	options.Origins = nil
+	return all, cmp.Or(l.sources.addLists(system, all, options), l.sources.addMirror(options))
 }
 
 // notePhased names the phased updates that are taken. The others are kept back.

@@ -83,3 +83,20 @@ func callWithZeros(function reflect.Value) (err error) {
 	}
 	return nil
 }
+
+func TestARequestMayBeSetAfterLoad(t *testing.T) {
+	var options order.Options
+	incoming, installed, err := order.Sources{Root: "../apt/testdata/host"}.Load(&options)
+	if err != nil {
+		t.Fatal(err)
+	}
+	options.Request = &order.Request{Install: []string{"engine"}}
+	result, err := order.Run(incoming, installed, options)
+	if err != nil || result.Err() != nil || len(result.Downloads()) != 1 || result.Downloads()[0].Package.Version != "1.28.4" || incoming.Len() != 0 {
+		t.Errorf("got %+v, %v", result, err)
+	}
+	options.Request.Install[0] = "none"
+	if result, err = order.Run(incoming, installed, options); err != nil || result.Err() == nil {
+		t.Errorf("an unknown name gives %+v, %v", result, err)
+	}
+}

@@ -108,7 +108,7 @@ func source(address job.Address) string {
 	if dir := localDirectory(address.Base); dir != "" {
 		return forPrintf(dir + address.Filename)
 	}
-	return uriOf(address)
+	return address.URL()
 }
 
 // forPrintf makes one word of a path, from which printf's %b gets it back.

@@ -66,7 +66,7 @@ func (s *script) placesOf(p *control.Package, subdir string) (places []string) {
 	add(cacheName(p))
 	add(fetchedName(p))
 	if p.Filename != "" && !p.FromDeb() {
-		add(path.Base(inAddress(p.Filename))) // as curl saves it
+		add(path.Base(job.Address{Filename: p.Filename}.URL())) // as curl saves it
 		add(unescaped(path.Base(p.Filename))) // as wget may
 	}
 	for _, address := range s.result.Addresses(p) {

@@ -53,22 +53,7 @@ func eachAddressed(result *order.Result, take func(*control.Package) bool) error
 // addressOf returns where to fetch a package's file, or "" if that is not known.
 func addressOf(result *order.Result, p *control.Package) string {
 	if addresses := result.Addresses(p); addresses != nil {
-		return uriOf(addresses[0])
+		return addresses[0].URL()
 	}
 	return ""
-}
-
-func uriOf(address job.Address) string {
-	return escapeAddress(address.Base, "") + inAddress(address.Filename)
-}
-
-// inAddress escapes a file's name. Like apt, it leaves "?" to begin a query, and
-// escapes "+" and "~", which some servers would misread. wget undoes this when it
-// names the file, and curl does not.
-func inAddress(filename string) string { return escapeAddress(filename, `+~%#[]{}`) }
-
-// escapeAddress escapes the special bytes, and all that would not be one word for
-// xargs.
-func escapeAddress(text, special string) string {
-	return prose.PercentEscape(text, special+`"'\`)
 }

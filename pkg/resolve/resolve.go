@@ -73,12 +73,6 @@ func failures(findings []job.Finding) []Failure {
 	return prose.Map(findings, func(f job.Finding) Failure { return Failure{f.Package, f.Relation, f.Message, f.Err} })
 }
 
-// stops gives a finding of choosing its pass and policy.
-func stops(f job.Finding) job.Finding {
-	f.Pass, f.Policy = job.InstallablePass, job.Stop
-	return f
-}
-
 // Installable is [Judge] without a context, and with the failures in short.
 func Installable(repository, base *control.List, options Options) ([]Failure, error) {
 	findings, err := Judge(context.Background(), repository, base, options)

@@ -18,6 +18,8 @@ import (
 // A Selection is the answer to a request.
 type Selection struct {
 	// Change is all of it, for package check to go on with.
+	//
+	// Deprecated: hand the whole Selection to check.Of.
 	Change Change
 	// Packages are the new packages, and Why says for each why it is there.
 	Packages *control.List

@@ -82,12 +82,12 @@ func withPackages(request job.Request, repository *control.List) (*job.Request, 
 		again, seen[label], requested[p] = seen[label], true, true
 		return again
 	})
-	all.Add(request.Packages...)
 	for p := range repository.All() {
 		if !requested[p] {
 			all.Add(p)
 		}
 	}
+	all.Add(request.Packages...)
 	return &request, all
 }
 

@@ -34,6 +34,9 @@ func (m *menu) findAsks() {
 		}
 	}
 	for _, pkg := range m.request.Packages {
+		if m.u.ID(pkg) == none { // it has a Status, and so has a later one of its name
+			continue
+		}
 		a := ask{text: pkg.Name, found: []id{m.u.ID(pkg)}, exact: true}
 		if old := m.u.Predecessor(a.found[0]); old != none && m.u.SameVersion(old, a.found[0]) {
 			a.found = append(a.found, old)

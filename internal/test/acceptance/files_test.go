@@ -100,8 +100,8 @@ func TestRandomFilesAgainstDpkg(t *testing.T) {
 	}
 	var skipped atomic.Int32
 	t.Cleanup(func() {
-		if t.Logf("%d of %d hosts were skipped", skipped.Load(), len(seeds)); int(skipped.Load()) > len(seeds)/2 {
-			t.Error("that is more than half")
+		if t.Logf("%d of %d hosts were skipped", skipped.Load(), len(seeds)); int(skipped.Load()) > 1+len(seeds)/4 {
+			t.Error("that is more than a quarter")
 		}
 	})
 	for _, seed := range seeds {
