@@ -76,7 +76,7 @@ func (r *run) rootOfDpkg() id {
 // eachTakeover finds the installed packages that dpkg would drop, since they
 // would be left without files. user is a new package that needs one, or none.
 func (r *run) eachTakeover(found func(old, taker, user id)) {
-	for _, old := range r.files.Frail() {
+	for _, old := range r.files.WithoutOwnPath() {
 		if r.u.IsNew(old) || !r.c.Present(old) {
 			continue
 		}
@@ -97,7 +97,7 @@ func (r *run) mayVanish(old, user id) bool {
 
 // restoreOverwritten brings back what dropOverwritten took away.
 func (r *run) restoreOverwritten() {
-	for _, old := range r.files.Frail() {
+	for _, old := range r.files.WithoutOwnPath() {
 		if r.c.Cause(old).Reason == change.Overwritten {
 			r.c.Keep(old)
 		}
@@ -140,7 +140,7 @@ func (r *run) reportFiles() {
 	for overlap := range r.files.Doubts(r.c) {
 		warn(speaker.Doubt(overlap, r.files.Count(overlap), r.files.Diverter(overlap)))
 	}
-	for _, p := range r.files.Frail() {
+	for _, p := range r.files.WithoutOwnPath() {
 		if !r.u.IsNew(p) || !r.c.In(p) {
 			continue
 		}

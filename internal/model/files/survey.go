@@ -39,7 +39,7 @@ type Survey struct {
 	contests map[id][]*place          // those in which a package may be in another's way
 	homeless map[id]string            // a directory that a payload uses, and dpkg will not make
 	diverted map[id]control.Diversion // one that leads to a path of a new package
-	frailty
+	vanishing
 }
 
 // A claim is a package's file.
@@ -137,7 +137,7 @@ func (s *Survey) index(c *change.Change) error {
 		}
 	}
 	s.findDiverted()
-	s.findFrail(c)
+	s.findAllShared(c)
 	return nil
 }
 

@@ -7,15 +7,15 @@ import (
 	"pkg-order/pkg/control"
 )
 
-// frailty is about the packages that have no path to themselves. After each
+// vanishing is about the packages that have no path to themselves. After each
 // unpacking dpkg drops those, unless a configured package wants them.
-type frailty struct {
-	frail   []id               // in order
-	holders map[string][]claim // of each of their paths
-	wants   map[id][]want
+type vanishing struct {
+	allShared []id               // in order
+	holders   map[string][]claim // of each of their paths
+	wants     map[id][]want
 }
 
-// A want is a Pre-Depends, Depends or Recommends that a frail package meets.
+// A want is a Pre-Depends, Depends or Recommends that a package with no path of its own meets.
 type want struct {
 	user       id
 	kind       control.Kind
@@ -33,40 +33,40 @@ func (s *Survey) shared(p id, path string) bool {
 	})
 }
 
-// isFrail reports whether a package has paths, each of which is shared or excused.
-func (s *Survey) isFrail(p id, excused func(path string) bool) (frail bool) {
+// hasNoOwnPath reports whether a package has paths, each of which is shared or excused.
+func (s *Survey) hasNoOwnPath(p id, excused func(path string) bool) (allShared bool) {
 	for path := range s.paths(p) {
-		if frail = s.shared(p, path) || excused != nil && excused(path); !frail {
+		if allShared = s.shared(p, path) || excused != nil && excused(path); !allShared {
 			break
 		}
 	}
-	return frail
+	return allShared
 }
 
-// mayLoseAll reports whether a package would be frail if others proved to ship
+// mayLoseAll reports whether a package would have no path of its own if others proved to ship
 // its links and empty directories, which no md5sums shows.
 func (s *Survey) mayLoseAll(p id) bool {
 	if s.u.IsNew(p) {
-		_, frail := slices.BinarySearch(s.frail, p)
-		return frail
+		_, allShared := slices.BinarySearch(s.allShared, p)
+		return allShared
 	}
-	return s.isFrail(p, func(path string) bool {
+	return s.hasNoOwnPath(p, func(path string) bool {
 		f, _ := s.host.file(p, path) // read already, for the overlap
 		return f.Type != control.RegularFile
 	})
 }
 
-func (s *Survey) findFrail(c *change.Change) {
-	s.frailty = frailty{holders: make(map[string][]claim), wants: make(map[id][]want)}
+func (s *Survey) findAllShared(c *change.Change) {
+	s.vanishing = vanishing{holders: make(map[string][]claim), wants: make(map[id][]want)}
 	for p := range s.u.Len() {
-		if (!s.u.IsNew(p) || s.manifests[p] != nil && s.u.Package(p).FromDeb()) && s.isFrail(p, nil) {
-			s.frail = append(s.frail, p)
+		if (!s.u.IsNew(p) || s.manifests[p] != nil && s.u.Package(p).FromDeb()) && s.hasNoOwnPath(p, nil) {
+			s.allShared = append(s.allShared, p)
 			for path := range s.paths(p) {
 				s.holders[path] = nil
 			}
 		}
 	}
-	if len(s.frail) > 0 {
+	if len(s.allShared) > 0 {
 		s.findHolders()
 		s.findWants(c)
 	}
@@ -93,7 +93,7 @@ func (s *Survey) findWants(c *change.Change) {
 			for text := range s.u.Package(user).Relations(kind) {
 				w := want{user, kind, slices.Collect(s.u.Lookup(user, kind, text))}
 				for _, p := range w.candidates {
-					if _, frail := slices.BinarySearch(s.frail, p); frail && p != user {
+					if _, allShared := slices.BinarySearch(s.allShared, p); allShared && p != user {
 						s.wants[p] = append(s.wants[p], w)
 					}
 				}
@@ -102,8 +102,8 @@ func (s *Survey) findWants(c *change.Change) {
 	}
 }
 
-// Frail returns the packages for which Taker may find one.
-func (s *Survey) Frail() []id { return s.frail }
+// WithoutOwnPath returns the packages that share all their paths. Only these can have a Taker.
+func (s *Survey) WithoutOwnPath() []id { return s.allShared }
 
 // Taker returns a new package whose unpacking leaves p with no path to itself in
 // the end state, or None.
