@@ -95,6 +95,13 @@ against-dose:
 	cd build/archive && { dose-builddebcheck --deb-native-arch=amd64 --deb-host-arch=armhf --failures Packages armhf-Packages Sources >dose-armhf.yaml || [ $$? = 1 ]; }
 	$(ACCEPTANCE) -v -run=TestArchive -archive=$(abspath build/archive)
 
+# New systems beside mmdebstrap's: the same packages, and both times. MIRROR names the
+# repository, SUITES the suites, and EXTRA more packages, parted by commas.
+.PHONY: against-mmdebstrap
+against-mmdebstrap: build
+	scripts/need.sh mmdebstrap curl
+	scripts/against-mmdebstrap.sh build/pkg-order build/bootstrap $(or $(SUITES),bullseye bookworm trixie sid)
+
 # What --install and --autoremove choose, beside what this machine's apt does.
 against-apt:
 	$(ACCEPTANCE) -v -run=TestAgainstApt -apt
