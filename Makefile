@@ -11,7 +11,7 @@ SCRIPTS = .ci/run scripts/*.sh debian/tests/example completions/pkg-order.bash
 ACCEPTANCE = $(GO) test ./internal/test/acceptance -count=1 -timeout=0
 
 .PHONY: build test lint released race fuzz bench install deb clean
-.PHONY: scenarios campaign campaign-files campaign-script real-upgrade real-offline real-wine real-build against-apt against-apt-root against-dose
+.PHONY: scenarios campaign campaign-files campaign-script real-upgrade real-offline real-unattended real-wine real-build against-apt against-apt-root against-dose
 
 # The binary is static, so that it can be copied to any host, and reproducible.
 build:
@@ -75,6 +75,12 @@ real-offline: build
 	$(if $(BASE),,scripts/need.sh debootstrap)
 	rm -rf --one-file-system build/offline
 	scripts/real-offline.sh build/pkg-order build/offline
+
+# The same with apt's common hooks on board, beside apt's own upgrade of a copy.
+real-unattended: build
+	scripts/need.sh debootstrap
+	rm -rf --one-file-system build/unattended
+	BESIDE_APT=yes scripts/real-upgrade.sh build/pkg-order build/unattended etckeeper needrestart apt-listchanges apt-utils $(EXTRA)
 
 # The same with Wine for two architectures.
 real-wine: build
