@@ -91,6 +91,8 @@ func TestChoosing(t *testing.T) {
 		{name: "a failed request names a broken system too", installed: "a 1; Depends: gone", options: order.Options{Request: install("b")}, want: "/", says: "--fix-broken"},
 		{name: "an old record's Conflicts is avoided", new: "a 1; Depends: h (>= 2)\nh 2; Pre-Depends: s | t; Provides: w\ns 1; Provides: w\nt 1", installed: "h 1; Conflicts: w",
 			options: order.Options{Request: install("a")}, want: "a h t /", neverSays: "record"},
+		{name: "the price of the other upgrades is named", new: "l 2; Breaks: x\nx 2\na 2; Depends: l (>= 2)\nb 2; Depends: l (>= 2)", installed: "a 1\nb 1\nl 1\nx 1",
+			options: order.Options{Request: upgrade, AllowRemovals: true}, want: "x /", says: "2 upgrades are kept back so as not to lose 1 package that the new release still has; --remove=x takes them"},
 		{name: "a marked choice costs nothing", new: "a 1; Conflicts: x; Recommends: gone", installed: "x 1",
 			options: order.Options{Request: install("a"), AllowRemovals: true, Policies: check.Policies{check.Recommends: check.Mark}}, want: "/"},
 		{name: "a policy that cannot apply is noted", new: "a 1; Depends: gone",

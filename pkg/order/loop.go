@@ -124,7 +124,7 @@ func (a *attempt) word(ctx context.Context, result *Result) {
 		result.Findings = append(result.Findings, f)
 	}
 	if result.take(a.checker.Survivors()); a.choice != nil {
-		warnings, notes := a.choice.Remarks()
+		warnings, notes := a.choice.Remarks(ctx)
 		result.Findings, result.Notes = append(result.Findings, warnings...), append(result.Notes, notes...)
 		result.Why, result.Skipped = maps.Collect(a.choice.Why), append(a.choice.KeptBack(ctx), result.Skipped...)
 	}

@@ -101,7 +101,7 @@ func (r run) fill(ctx context.Context, result *Result, incoming, installed *cont
 	default:
 		choice, err := choose.First(ctx, incoming, installed, r.options)
 		if err != nil || choice.Change == nil {
-			_, result.Notes = choice.Remarks()
+			_, result.Notes = choice.Remarks(ctx)
 			result.Findings = choice.Findings(ctx)
 			return err
 		}

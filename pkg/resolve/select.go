@@ -69,7 +69,7 @@ func selectionOf(ctx context.Context, choice *choose.Choice) *Selection {
 		s.KeptBack = append(s.KeptBack, KeptBack(kept))
 	}
 	s.Change, s.Removals = Change(change.Seal(choice.Change)), say.About(choice.Change).Removals()
-	warnings, notes := choice.Remarks()
+	warnings, notes := choice.Remarks(ctx)
 	s.Notes, s.Unproven = append(notes, prose.Map(warnings, func(f job.Finding) string { return f.Message })...), choice.Unproven()
 	return s
 }

@@ -45,7 +45,7 @@ func (c *Choice) Why(yield func(*control.Package, string) bool) {
 }
 
 // Remarks returns the warnings about a choice, and notes that are each a sentence.
-func (c *Choice) Remarks() (warnings []job.Finding, notes []string) {
+func (c *Choice) Remarks(ctx context.Context) (warnings []job.Finding, notes []string) {
 	if broken := cmp.Or(c.Change, c.base).Broken(); len(broken) > 0 && !c.request.FixBroken {
 		notes = append(notes, c.say.Broken(broken))
 	}
@@ -53,7 +53,7 @@ func (c *Choice) Remarks() (warnings []job.Finding, notes []string) {
 		return nil, notes
 	}
 	warnings, recommended := c.unfollowed()
-	notes = slices.Concat(c.notes, c.providerNotes(c.Change), recommended, notes)
+	notes = slices.Concat(c.notes, c.providerNotes(c.Change), recommended, c.priceOfTheRest(ctx), notes)
 	for _, one := range c.chosen {
 		if candidate, isOlder := c.older[one.p]; isOlder {
 			notes = append(notes, c.say.OlderThanCandidate(one.p, candidate))

@@ -2,6 +2,7 @@ package choose
 
 import (
 	"context"
+	"maps"
 	"slices"
 	"sync"
 
@@ -67,6 +68,27 @@ func (c *Choice) keptBackByKnots() (upgrades []id, knots obstacle.List) {
 	}
 	slices.Sort(upgrades)
 	return upgrades, slices.DeleteFunc(slices.Clone(c.route.knots), func(o obstacle.Obstacle) bool { return o.Change != first })
+}
+
+// priceOfTheRest returns a note if a full upgrade keeps back more packages than it
+// would lose by taking them. A few may stand in the way of thousands.
+func (c *Choice) priceOfTheRest(ctx context.Context) []string {
+	taken := c.Change.Count(change.Superseded)
+	if !c.request.Upgrade || !c.base.Options().AllowRemovals || taken >= len(c.wishes[upgraded]) {
+		return nil
+	}
+	bolder := c.newChooser(ctx, true, c.route)
+	bolder.wishes[upgradableStays], bolder.wishes[upgraded] = bolder.wishes[upgraded], bolder.wishes[upgradableStays]
+	best, err := bolder.solve()
+	if err != nil || best.Failure != nil {
+		return nil
+	}
+	lost := search.Only(slices.Sorted(maps.Keys(c.going(best.Picks))), func(old id) bool { return c.Change.Fate(old) != change.Removed && c.base.UpgradeOnOffer(old) })
+	gain := len(search.Only(bolder.wishes[upgradableStays], bolder.s.Has)) - taken
+	if len(lost) == 0 || gain <= len(lost) {
+		return nil
+	}
+	return []string{c.say.PriceOfTheRest(gain, lost)}
 }
 
 // whyKeptBack returns "" if nobody would miss the version: the system's own

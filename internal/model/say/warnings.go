@@ -30,6 +30,12 @@ func (s *Speaker) KeptBackByKnots(upgrades []id, knots obstacle.List) job.Findin
 	return s.warning(job.PreDependsPass, d)
 }
 
+// PriceOfTheRest tells of the packages for whose sake many upgrades are kept back.
+func (s *Speaker) PriceOfTheRest(gain int, lost []id) string {
+	return fmt.Sprintf("%s are kept back so as not to lose %s that the new release still has; %s takes them",
+		prose.Count(gain, "upgrade"), prose.Count(len(lost), "package"), s.spell(job.RemoveOption, prose.Map(lost, s.u.Name)...))
+}
+
 // SplitOff is about a part of an installed package that its upgrade only
 // recommends, and that does not come.
 func (s *Speaker) SplitOff(upgrade id, r rel, part id) job.Finding {
