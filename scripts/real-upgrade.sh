@@ -6,6 +6,7 @@
 # an edited conffile, and only apt's settings answer dpkg's question about it.
 # With BESIDE_APT set, pkg-order chooses the upgrade itself, and must end as apt does
 # on a copy of the system.
+# FROM and TO name other suites.
 # PACKAGES replaces the usual packages of a server, and MIRROR the mirror that apt uses.
 # KILL_AT lists percentages of the work at which the script and its dpkg are
 # killed, and the same script is run again.
@@ -16,7 +17,7 @@ if [ -z "${IN_NAMESPACE:-}" ]; then
 	# In its own namespaces, no mount or daemon can outlive this script.
 	IN_NAMESPACE=1 exec unshare --mount --pid --fork "$0" "$@"
 fi
-pkg_order=$1 root=$(realpath -m "$2")
+from=${FROM:-bookworm} pkg_order=$1 root=$(realpath -m "$2")
 shift 2
 if [ -e "$root" ]; then
 	echo "$root exists; remove it, or name another directory" >&2
@@ -33,23 +34,23 @@ use_release() {
 }
 
 mkdir -p "$root"
-debootstrap --variant=minbase bookworm "$root" "$mirror" >"$root.log"
+debootstrap --variant=minbase "$from" "$root" "$mirror" >"$root.log"
 printf '#!/bin/sh\nexit 101\n' >"$root/usr/sbin/policy-rc.d"
 chmod +x "$root/usr/sbin/policy-rc.d"
 echo force-unsafe-io >"$root/etc/dpkg/dpkg.cfg.d/scratch"
-apt-config dump Acquire | grep -i proxy >"$root/etc/apt/apt.conf.d/proxy" || true
+apt-config dump Acquire | grep -i -e proxy -e check-valid-until >"$root/etc/apt/apt.conf.d/proxy" || true
 echo 'Acquire::Languages "none";' >"$root/etc/apt/apt.conf.d/languages"
 mount -t proc proc "$root/proc"
 for package; do
 	case $package in *:*) inside dpkg --add-architecture "${package#*:}" ;; esac
 done
-use_release bookworm
+use_release "$from"
 # shellcheck disable=SC2086 # one word for each package
 inside apt-get -qq install --no-install-recommends ${PACKAGES:-systemd-sysv openssh-server cron sudo python3} "$@" >>"$root.log" 2>&1
 echo 'Dpkg::Options { "--force-confold"; };' >"$root/etc/apt/apt.conf.d/unattended"
 echo '# edited' >>"$root/etc/bash.bashrc"
 
-use_release trixie
+use_release "${TO:-trixie}"
 inside apt-get clean
 if [ -n "${BESIDE_APT:-}" ]; then
 	inside apt-get -qq --download-only dist-upgrade
