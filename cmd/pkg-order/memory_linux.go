@@ -1,54 +1,31 @@
 package main
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"os"
 	"os/exec"
-	"path/filepath"
 	"regexp"
 	"runtime"
 	"runtime/debug"
-	"slices"
 	"strconv"
 	"strings"
 	"syscall"
-
-	"pkg-order/pkg/order"
 )
 
-// prepareHeap asks for huge pages if the input is large, and puts off the first
-// collection. A run is so short that faulting in small pages takes a fifth of it,
-// and nearly all that it reads stays in use. Neither range is touched here, so they
-// take no memory.
-func prepareHeap(sources order.Sources) {
-	const worthwhile, mostBallast, most = 8 << 20, 40 << 20, 1 << 30
-	const perByte = 8 // enough for an index of short stanzas, or a compressed one
+// preferHugePages asks for a part of the heap to be mapped in huge pages. A run
+// is so short that faulting in small ones takes a fifth of it. The memory is not
+// touched, so it costs nothing until the heap grows into it.
+func preferHugePages(size uint64) {
+	const worthwhile, most = 32 << 20, 1 << 30
 	var system syscall.Sysinfo_t
-	size := perByte * indexSizes(sources)
 	if size < worthwhile || isLimited(syscall.RLIMIT_AS) || isLimited(syscall.RLIMIT_DATA) || syscall.Sysinfo(&system) != nil {
 		return
 	}
 	size = min(size, most, uint64(system.Totalram)*uint64(system.Unit)/4)
-	ballast := make([]byte, min(size/4, mostBallast))
+	defer debug.SetGCPercent(debug.SetGCPercent(-1))               // one collection is enough
 	_ = syscall.Madvise(make([]byte, size), syscall.MADV_HUGEPAGE) // it is only advice
 	runtime.GC()                                                   // hands the range back to the heap
-	runtime.KeepAlive(ballast)                                     // the next collection is paced by what this one has found
-}
-
-func indexSizes(sources order.Sources) (size uint64) {
-	paths := slices.Concat(sources.Operands, sources.Installed)
-	if sources.Root != "" {
-		lists, _ := filepath.Glob(filepath.Join(cmp.Or(sources.Lists, filepath.Join(sources.Root, "var/lib/apt/lists")), "*_Packages*")) // it is only a guess
-		paths = append(paths, lists...)
-	}
-	for _, path := range paths {
-		if info, err := os.Stat(path); err == nil && !strings.HasSuffix(path, ".deb") {
-			size += uint64(info.Size())
-		}
-	}
-	return size
 }
 
 func isLimited(resource int) bool {

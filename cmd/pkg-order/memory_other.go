@@ -2,8 +2,6 @@
 
 package main
 
-import "pkg-order/pkg/order"
-
-func prepareHeap(order.Sources) {}
+func preferHugePages(uint64) {}
 
 func respectDataLimit() {}

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"os"
 	"os/signal"
 	"runtime/debug"
 	"syscall"
@@ -32,14 +31,13 @@ func buildVersion() string {
 	return release + " (commit " + commit + modified + ")"
 }
 
+// gcPercent is high, since nearly all that is allocated stays in use.
+const gcPercent = 200
+
 // setUpProcess makes the settings that a library must leave to its program.
 func setUpProcess() {
 	// A closed pipe then shows as an error on writing, and the exit status
 	// can still tell the outcome.
 	signal.Ignore(syscall.SIGPIPE)
 	respectDataLimit()
-	// Nearly all that is allocated stays in use, so collecting often frees little.
-	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(200)
-	}
 }

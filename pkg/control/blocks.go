@@ -82,12 +82,7 @@ func (s *splitter) store(place int, result parsed) {
 
 // merge joins the results into one, with lines counted from the stream's start.
 func (s *splitter) merge(template *parser) parsed {
-	var whole parsed
-	if template.skims {
-		whole.outlines = make([]outline, 0, s.tally.packages)
-	} else {
-		whole.packages = make([]*Package, 0, s.tally.packages)
-	}
+	whole := parsed{packages: make([]*Package, 0, s.tally.packages)}
 	shifted := func(to, from []SyntaxError) []SyntaxError {
 		for _, e := range from {
 			e.Line += whole.lines
@@ -106,11 +101,11 @@ func (s *splitter) merge(template *parser) parsed {
 		if part.lastStanza > 0 {
 			whole.lastStanza = whole.lines + part.lastStanza
 		}
-		for _, o := range part.outlines {
-			o.line += int32(whole.lines)
-			whole.outlines = append(whole.outlines, o)
+		for o := range eachOutline(part.outlines) {
+			o.line, o.start = o.line+int32(whole.lines), o.start+int32(whole.size)
 		}
-		whole.lines += part.lines
+		whole.outlines = append(whole.outlines, part.outlines...)
+		whole.lines, whole.size = whole.lines+part.lines, whole.size+part.size
 		whole.tally.add(part.tally)
 		if err := whole.tally.excess(); err != nil {
 			whole.errors = append(whole.errors, SyntaxError{Line: whole.lines, Err: err})
@@ -135,11 +130,10 @@ var errCutOff = errors.New("the file ends in the middle of a stanza; fetch or co
 // looksCutOff tells a cut-off file from one that only lacks its last newline:
 // its last stanza is faulty, or has less than all the others.
 func looksCutOff(whole parsed, p parser) bool {
-	p.skims = false
-	for i := range whole.outlines {
-		if pkg := (&skimmedFile{parser: &p}).parse(&whole.outlines[i]); pkg != nil {
+	for o := range eachOutline(whole.outlines) {
+		if pkg := p.complete(o); pkg != nil {
 			whole.packages = append(whole.packages, pkg)
-		} else if i > 0 && i == len(whole.outlines)-1 {
+		} else if len(whole.packages) > 0 && int(o.line) == whole.lastStanza {
 			return true
 		}
 	}

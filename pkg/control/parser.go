@@ -3,6 +3,7 @@ package control
 import (
 	"cmp"
 	"fmt"
+	"os"
 	"slices"
 
 	"pkg-order/internal/util/prose"
@@ -25,17 +26,19 @@ type parser struct {
 	keepFields []string // even if lean
 	form       form
 	skims      bool     // it makes outlines, not packages
+	file       *os.File // from which outlines are completed, if not from their own text
 	single     bool     // the text is one package's own control file
 	shared     *details // for packages that have nothing of their own
 
-	sections  map[string]*details
-	scanner   scanner
-	relations relationParser
-	result    parsed
-	slab      []Package
-	scratch   []byte
-	packages  []*Package // lent to result while it grows
-	outlines  []outline  // likewise
+	sections   map[string]*details
+	scanner    scanner
+	relations  relationParser
+	result     parsed
+	slab       []Package
+	stanzaText []byte
+	scratch    []byte
+	packages   []*Package // lent to result while it grows
+	outlines   []outline  // of this block
 
 	// Later stages go through all names, or all relations. Kept apart from
 	// the rest, they stay in the processor's cache.
@@ -44,23 +47,23 @@ type parser struct {
 
 // parsed is what came of one block. Lines count from the block's start.
 type parsed struct {
-	packages   []*Package
-	outlines   []outline
-	errors     []SyntaxError
-	warnings   []SyntaxError
-	tally      packageTally
-	lines      int
-	lastStanza int // its first line
+	packages    []*Package
+	outlines    [][]outline // by block
+	errors      []SyntaxError
+	warnings    []SyntaxError
+	tally       packageTally
+	lines, size int
+	lastStanza  int // its first line
 }
 
 func (p *parser) parse(text []byte) parsed {
-	p.result = parsed{packages: p.packages[:0], outlines: p.outlines[:0]}
+	p.result, p.outlines = parsed{packages: p.packages[:0], size: len(text)}, p.outlines[:0]
 	p.begin(text, 0)
 	for len(p.result.errors) <= maxErrors && p.next() {
 	}
-	p.result.lines, p.result.tally.packages = p.scanner.line, len(p.result.packages)+len(p.result.outlines)
+	p.result.lines, p.result.tally.packages = p.scanner.line, len(p.result.packages)+len(p.outlines)
 	p.packages, p.result.packages = p.result.packages, slices.Clone(p.result.packages)
-	p.outlines, p.result.outlines = p.result.outlines, slices.Clone(p.result.outlines)
+	p.result.outlines = [][]outline{slices.Clone(p.outlines)}
 	return p.result
 }
 

@@ -25,7 +25,8 @@ type Reader struct {
 	// LikeApt has no stanza of an index be an error. An odd one is read as apt
 	// reads it, or is skipped if dpkg could not install it, with a warning.
 	LikeApt bool
-	// Skim only finds the stanzas of an index, for [Scope.Parse].
+	// Skim only finds the stanzas of an index, for [Scope.Parse]. Until that is
+	// called, a plain file stays open.
 	Skim bool
 	// Logger is warned of input that can be read but that dpkg will refuse.
 	Logger logrus.FieldLogger
@@ -100,16 +101,19 @@ func (r Reader) readPath(path string, p *parser) (*List, error) {
 
 func (r Reader) read(src io.Reader, name string, template *parser) (*List, error) {
 	template.lean, template.keepFields = r.Lean, r.Fields
-	result, err := parseStream(src, name, template)
-	if err != nil {
-		return nil, err
+	if template.skims {
+		template.file = reopen(src)
 	}
-	if err := r.report(name, result); err != nil {
+	result, err := parseStream(src, name, template)
+	if err == nil {
+		err = r.report(name, result)
+	}
+	if err != nil {
+		template.file.Close() // nil is no fault
 		return nil, err
 	}
 	if template.skims {
-		template.skims = false
-		return &List{skimmed: []*skimmedFile{{name, r, template, result.outlines}}, unparsed: len(result.outlines)}, nil
+		return &List{skimmed: []*skimmedFile{{name, r, template, result.outlines}}, unparsed: result.tally.packages}, nil
 	}
 	list := &List{packages: result.packages[:0]} // filled in place
 	list.Add(result.packages...)

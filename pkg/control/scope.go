@@ -6,7 +6,6 @@ import (
 	"iter"
 	"slices"
 	"strings"
-	"unsafe"
 
 	"pkg-order/internal/util/graph"
 	"pkg-order/internal/util/prose"
@@ -34,19 +33,7 @@ type skimmedFile struct {
 	name     string
 	reader   Reader
 	parser   *parser
-	outlines []outline
-}
-
-// parse returns the package of an outline, or nil if it is faulty. What there is to say
-// of it is added to the parser's result.
-func (f *skimmedFile) parse(s *outline) *Package {
-	p := f.parser
-	p.result.packages = p.result.packages[:0]
-	p.begin(unsafe.Slice(unsafe.StringData(s.text), len(s.text)), int(s.line)-1) // it is only read
-	if p.next(); len(p.result.packages) == 0 {
-		return nil
-	}
-	return p.result.packages[0]
+	outlines [][]outline // by block
 }
 
 // Parse takes lists from a [Reader] with Skim set. It returns for each the packages
@@ -55,6 +42,7 @@ func (f *skimmedFile) parse(s *outline) *Package {
 // count of the other stanzas.
 func (s Scope) Parse(lists ...*List) ([][]*Package, error) {
 	r := newReach(lists)
+	defer r.close()
 	r.kinds = []Kind{PreDepends, Depends, Recommends}
 	if s.Suggests {
 		r.kinds = append(r.kinds, Suggests)
@@ -93,9 +81,6 @@ func (s Scope) Parse(lists ...*List) ([][]*Package, error) {
 			lists[e.list].unparsed--
 		}
 	}
-	for _, list := range lists {
-		list.skimmed = nil
-	}
 	return packages, nil
 }
 
@@ -129,12 +114,13 @@ func newReach(lists []*List) *reach {
 	r := &reach{entries: make([]entry, 0, count), reached: make(map[string]bool)}
 	for i, list := range lists {
 		for _, file := range list.skimmed {
-			for j := range file.outlines {
-				r.entries = append(r.entries, entry{outline: &file.outlines[j], file: int32(len(r.files)), list: int32(i)})
-				count += strings.Count(file.outlines[j].names, " ")
+			for o := range eachOutline(file.outlines) {
+				r.entries = append(r.entries, entry{outline: o, file: int32(len(r.files)), list: int32(i)})
+				count += strings.Count(o.names, " ")
 			}
 			r.files = append(r.files, file)
 		}
+		list.skimmed = nil
 	}
 	r.names, r.answers = graph.NewTable[int32](count), make([]answer, 0, count)
 	for i, e := range r.entries {
@@ -146,6 +132,12 @@ func newReach(lists []*List) *reach {
 		}
 	}
 	return r
+}
+
+func (r *reach) close() {
+	for _, file := range r.files {
+		file.parser.file.Close() // nil is no fault
+	}
 }
 
 // answering yields the entries among whose names this is.
@@ -180,7 +172,7 @@ func (r *reach) try(e *entry) bool {
 	if e.tried {
 		return false
 	}
-	e.tried, e.pkg = true, r.files[e.file].parse(e.outline)
+	e.tried, e.pkg = true, r.files[e.file].parser.complete(e.outline)
 	return e.pkg != nil
 }
 

@@ -3,6 +3,9 @@ package control
 import (
 	"errors"
 	"fmt"
+	"io"
+	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 
@@ -12,10 +15,14 @@ import (
 import logtest "github.com/sirupsen/logrus/hooks/test"
 
 // readIn returns the packages of an index that are in scope, and the warnings.
-func readIn(scope Scope, r Reader, text string) (list *List, warnings []string, err error) {
+func readIn(scope Scope, r Reader, text string) (*List, []string, error) {
+	return readFrom(strings.NewReader(text), scope, r)
+}
+
+func readFrom(src io.Reader, scope Scope, r Reader) (list *List, warnings []string, err error) {
 	logger, hook := logtest.NewNullLogger()
 	r.Logger, r.Skim = logger, true
-	if list, err = r.Read(strings.NewReader(text), "f"); err != nil {
+	if list, err = r.Read(src, "f"); err != nil {
 		return nil, nil, err
 	}
 	packages, err := scope.Parse(list)
@@ -140,5 +147,34 @@ func TestOddStanzasInAptsLists(t *testing.T) {
 				t.Errorf("out of scope, it gives %q and %v", warnings, err)
 			}
 		})
+	}
+}
+
+func TestSkimmingAFileInAnyEncoding(t *testing.T) {
+	text, scope := generateIndex(600), Scope{Names: []string{"pkg599", "pkg300"}}
+	want, _, err := readIn(scope, Reader{}, text)
+	must(t, err)
+	for name, form := range map[string]string{
+		"plain": text, "CRLF": strings.ReplaceAll(text, "\n", "\r\n"), "CR": strings.ReplaceAll(text, "\n", "\r"),
+		"BOM": "\ufeff" + text, "UTF-16": utf16Text(text, true), "gzip": compress(t, ".gz", text), "no last newline": strings.TrimSpace(text),
+	} {
+		t.Run(name, func(t *testing.T) {
+			file, err := os.Open(filepath.Join(writeTree(t, map[string]string{"f": form}), "f"))
+			must(t, err)
+			defer file.Close()
+			got, _, err := readFrom(file, scope, Reader{Lean: true})
+			must(t, err)
+			wantEqual(t, describe(got), describe(want)...)
+		})
+	}
+}
+
+func TestAFileThatChangesAfterSkimming(t *testing.T) {
+	for want, later := range map[string]string{"f:4: ...has changed": indexOf("a\nc"), "f:4: ...cut off": indexOf("a")} {
+		path := filepath.Join(writeTree(t, map[string]string{"f": indexOf("a\nb")}), "f")
+		list, err := Reader{Skim: true}.ReadFiles(path)
+		must(t, errors.Join(err, os.WriteFile(path, []byte(later), 0o644)))
+		_, err = Scope{Names: []string{"b"}}.Parse(list)
+		wantErrors(t, err, want)
 	}
 }

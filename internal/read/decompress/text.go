@@ -42,3 +42,12 @@ func decodeText(src io.Reader) (io.Reader, error) {
 	}
 	return text, nil
 }
+
+// IsText reports whether [Text] would give a file's bytes as they are.
+func IsText(file io.ReaderAt) bool {
+	head := make([]byte, headSize)
+	n, _ := file.ReadAt(head, 0)
+	text, _ := textfile.Decode(bytes.NewReader(head[:n]))
+	decoded, _ := io.ReadAll(text)
+	return Detect(head[:n]) == Plain && bytes.Equal(decoded, head[:n])
+}
