@@ -1,7 +1,9 @@
 package universe
 
 import (
+	"cmp"
 	"slices"
+	"strings"
 	"sync"
 
 	"pkg-order/internal/util/graph"
@@ -40,8 +42,12 @@ func both(first, second func()) {
 }
 
 // link numbers the relations and fills in who owns and matches each.
-func (u *Universe) link(soft []control.Kind) {
-	both(u.indexNames, func() { u.numberRelations(soft) })
+func (u *Universe) link(soft []control.Kind, isRequest bool) {
+	both(u.indexNames, func() {
+		if u.numberRelations(soft); isRequest {
+			u.sortRelations()
+		}
+	})
 	both(u.findOwners, u.findCandidates)
 }
 
@@ -97,6 +103,35 @@ func (u *Universe) number(known *graph.Table[Rel], rel relation) Rel {
 	}
 	u.relations = append(u.relations, rel)
 	return known.Add(string(rel.text))
+}
+
+// sortRelations numbers them by their text, in place of their first owner. Ties
+// are broken by these numbers, and the answer to a request must not depend on
+// whether the packages that it does not reach have been read.
+func (u *Universe) sortRelations() {
+	arch := func(rel *relation) control.Arch { return u.packages[rel.owner].Architecture.On(u.Native) }
+	order := make([]Rel, u.Rels())
+	for r := range u.Rels() {
+		order[r] = r
+	}
+	slices.SortFunc(order, func(r, s Rel) int {
+		a, b := &u.relations[r], &u.relations[s]
+		if order := cmp.Or(cmp.Compare(a.kind, b.kind), strings.Compare(string(a.text), string(b.text))); order != 0 {
+			return order
+		}
+		return cmp.Compare(arch(a), arch(b))
+	})
+	sorted, numbers := make([]relation, len(order)), make([]Rel, len(order))
+	for r, old := range order {
+		sorted[r], numbers[old] = u.relations[old], Rel(r)
+	}
+	u.relations = sorted
+	for id := range u.Len() {
+		owned := u.span(id, control.PreDepends, control.Replaces)
+		for i, old := range owned {
+			owned[i] = numbers[old]
+		}
+	}
 }
 
 func (u *Universe) findOwners() {

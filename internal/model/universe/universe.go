@@ -75,7 +75,7 @@ func New(incoming, installed *control.List, options *job.Options) *Universe {
 	if options.Policies.Of(job.SuggestsPass) != job.Ignore {
 		soft = append(soft, control.Suggests)
 	}
-	u.link(soft)
+	u.link(soft, options.Request != nil)
 	u.kept = u.Named(options.Keep)
 	return u
 }

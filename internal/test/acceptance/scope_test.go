@@ -67,21 +67,32 @@ func wantSameAnswer(t *testing.T, sources order.Sources, options order.Options) 
 	return unparsed
 }
 
+func writeSources(t *testing.T, dir, incoming, installed string) order.Sources {
+	paths := []string{filepath.Join(dir, "Packages"), filepath.Join(dir, "status")}
+	for i, text := range []string{fixture.Index(incoming), fixture.Status(installed)} {
+		if err := os.WriteFile(paths[i], []byte(text), 0o644); err != nil {
+			t.Fatal(err)
+		}
+	}
+	return order.Sources{Operands: paths}
+}
+
+func TestAnUnreachedPackageDoesNotDecideWhichLackIsNamed(t *testing.T) {
+	sources := writeSources(t, t.TempDir(), "a 1; Depends: y\nb 1; Depends: x, y", "")
+	if unparsed := wantSameAnswer(t, sources, order.Options{Request: &job.Request{Install: []string{"b"}}}); unparsed != 1 {
+		t.Errorf("%d stanzas were not parsed", unparsed)
+	}
+}
+
 func TestSkimmingChangesNoAnswerOnRandomSystems(t *testing.T) {
 	t.Parallel()
 	const names = 14
 	dir, unparsed := t.TempDir(), 0
-	sources := order.Sources{Operands: []string{filepath.Join(dir, "Packages"), filepath.Join(dir, "status")}}
 	for seed := *firstSeed; seed < *firstSeed+20*uint64(*requests); seed++ {
 		random, system := rand.New(rand.NewPCG(seed, 6)), fixture.RandomSystem(seed, names)
 		// With few packages installed, more of the index is out of reach.
 		installed := slices.DeleteFunc(slices.Collect(strings.Lines(system.Installed)), func(string) bool { return random.IntN(3) > 0 })
-		for i, text := range []string{fixture.Index(system.New), fixture.Status(strings.Join(installed, ""))} {
-			if err := os.WriteFile(sources.Operands[i], []byte(text), 0o644); err != nil {
-				t.Fatal(err)
-			}
-		}
-		unparsed += wantSameAnswer(t, sources, randomRequest(random, strings.Fields("p0 p1 p2 p3")))
+		unparsed += wantSameAnswer(t, writeSources(t, dir, system.New, strings.Join(installed, "")), randomRequest(random, strings.Fields("p0 p1 p2 p3")))
 	}
 	if unparsed == 0 {
 		t.Error("every stanza was parsed")
