@@ -46,7 +46,8 @@ func (in *input) pick(ctx context.Context) (why map[*control.Source]string, unkn
 type picker struct {
 	*planner
 	asked, picked map[node]string // with the reasons
-	hopeless      map[node]bool   // sources that cannot be built, whatever else is
+	waiters       map[node][]node // by the source that they wait for
+	hopeless      map[node]bool   // sources that lack something, or close a loop
 }
 
 // askByName takes a binary's name for its source, as apt-get source does.
@@ -93,50 +94,65 @@ func (p *picker) askForRebuild() (unknown []job.Finding) {
 
 // addBuilders picks the sources that are asked for, and all that they must wait for.
 func (p *picker) addBuilders() {
-	p.picked = maps.Clone(p.asked)
+	p.picked, p.waiters = maps.Clone(p.asked), make(map[node][]node)
 	clear(p.lenient)
 	for work := slices.Sorted(maps.Keys(p.asked)); len(work) > 0 && p.ctx.Err() == nil; work = work[1:] {
-		for _, builder := range p.lacking(work[0]) {
-			p.picked[builder], work = p.say.Wait(p.solver.waitFor(work[0], builder)), append(work, builder)
+		for _, builder := range p.builders(work[0]) {
+			if p.waiters[builder] = append(p.waiters[builder], work[0]); p.picked[builder] == "" {
+				p.picked[builder], work = p.say.Wait(p.solver.waitFor(work[0], builder)), append(work, builder)
+			}
 		}
 	}
 }
 
-// lacking returns more sources whose binaries n needs, none of them spare. It
-// leaves the solver restricted to the environment that has them.
-func (p *picker) lacking(n node) []node {
-	// with returns the sources beyond the picked ones that n takes, if it may take some.
+// builders returns the sources that n must wait for. None that has yet to be picked
+// is spare. It leaves the solver restricted to that environment.
+func (p *picker) builders(n node) []node {
 	with := func(may func(node) bool) ([]node, bool) {
 		p.solver.restrict(func(binary id) bool { return !p.isUnbuilt(binary) || may(p.builder[binary]) })
 		env, ok := p.solver.environment(n)
-		return slices.DeleteFunc(env.after, func(builder node) bool { return p.picked[builder] != "" }), ok
+		return env.after, ok
 	}
-	isUseful := func(builder node) bool { return builder != n && !p.hopeless[builder] }
-	among := func(more []node) func(node) bool {
+	later := p.waitingFor(n)
+	isUseful := func(builder node) bool { return !later[builder] && !p.hopeless[builder] }
+	pickedOr := func(more []node) func(node) bool {
 		return func(builder node) bool {
 			return isUseful(builder) && (p.picked[builder] != "" || slices.Contains(more, builder))
 		}
 	}
-	if _, ok := with(among(nil)); ok {
-		return nil
+	if builders, ok := with(pickedOr(nil)); ok {
+		return builders
 	}
-	more, ok := with(isUseful)
+	builders, ok := with(isUseful)
 	if !ok { // all that it could use is picked, so that the findings name the real cause
 		p.hopeless[n] = true
 		anyone := func(node) bool { return true }
-		if more, ok = with(anyone); !ok {
+		if builders, ok = with(anyone); !ok {
 			p.lenient[n] = true
-			more, _ = with(anyone)
+			builders, _ = with(anyone)
 		}
-		return more
+		return builders
 	}
-	for _, builder := range slices.Clone(more) {
-		if at := slices.Index(more, builder); at >= 0 {
-			if fewer, ok := with(among(slices.Delete(slices.Clone(more), at, at+1))); ok {
-				more = fewer
+	for _, builder := range slices.Clone(builders) {
+		if at := slices.Index(builders, builder); at >= 0 && p.picked[builder] == "" {
+			if fewer, ok := with(pickedOr(slices.Delete(slices.Clone(builders), at, at+1))); ok {
+				builders = fewer
 			}
 		}
 	}
-	with(among(more))
-	return more
+	builders, _ = with(pickedOr(builders))
+	return builders
+}
+
+// waitingFor returns a source and all that wait for it, however indirectly.
+func (p *picker) waitingFor(n node) map[node]bool {
+	found := map[node]bool{n: true}
+	for queue := []node{n}; len(queue) > 0; queue = queue[1:] {
+		for _, waiter := range p.waiters[queue[0]] {
+			if !found[waiter] {
+				found[waiter], queue = true, append(queue, waiter)
+			}
+		}
+	}
+	return found
 }

@@ -26,6 +26,8 @@ func TestPickingAndForecasts(t *testing.T) {
 		"a Breaks calls for more": {sources: "a 1; B-D: b, x\nb 1; / b; Breaks: x (<< 2)\nx 2", binaries: "x 1", build: "a", want: "b x | a"},
 		"Essential stays old":     {sources: "a 1; B-D: b\nb 1\nsh 2", binaries: "sh 1; Essential: yes", build: "a", want: "b | a"},
 		"the real cause is named": {sources: "a 1; B-D: b\nb 1; B-D: c, gone\nc 1", build: "a", says: "src:b 1 build-depends on gone: gone is neither installed nor offered$"},
+		"a way out of a loop":     {sources: "a 1; B-D: b\nb 1; B-D: a | c\nc 1", build: "a", want: "c | b | a"},
+		"a way round a loop":      {sources: "a 1; B-D: b | c\nb 1; B-D: a\nc 1", build: "a", want: "c | a"},
 		"a closed loop":           {sources: "a 1; B-D: b\nb 1; B-D: a", build: "a", says: "no existing binary opens"},
 
 		"a crate's needs": {
