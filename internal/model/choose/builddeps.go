@@ -17,7 +17,7 @@ func withStandIns(options job.Options, native control.Arch) *job.Request {
 	sources := slices.SortedStableFunc(slices.Values(request.BuildDeps), func(a, b *control.Source) int {
 		return cmp.Or(cmp.Compare(a.Name, b.Name), b.Version.Compare(a.Version))
 	})
-	builder := standin.Builder{Native: native, Host: cmp.Or(options.Build.HostArch, native)}
+	builder := standin.Builder{Native: native, Host: cmp.Or(options.Build.HostArch, native), OwnCompiler: true}
 	for _, s := range slices.CompactFunc(sources, func(a, b *control.Source) bool { return a.Name == b.Name }) {
 		request.Packages = append(slices.Clip(request.Packages), builder.Package(s, control.NewTarget(builder.Host, options.BuildProfiles...)))
 	}
@@ -31,7 +31,10 @@ func (c *Choice) dropStandIns() {
 		if !standin.Is(pkg) {
 			continue
 		}
-		source := c.u.ID(pkg)
+		source, tools := c.u.ID(pkg), standin.CrossTools(pkg.Architecture)
+		if note := c.say.NoCrossTools(tools); !c.u.IsNative(source) && !slices.ContainsFunc(slices.Collect(c.u.Bearers(tools)), c.Change.In) && !slices.Contains(c.notes, note) {
+			c.notes = append(c.notes, note)
+		}
 		c.Change.Set(source, change.Skipped, change.Because(change.NoReason))
 		c.chosen = slices.DeleteFunc(c.chosen, func(taken chosen) bool { return taken.p == source })
 		for _, r := range c.u.Needs(source) {

@@ -51,3 +51,8 @@ func UnknownSource(name string, sources []string) job.Finding {
 		Message: fmt.Sprintf("no source is named %s, and none builds it%s", name, prose.Suggest(name, slices.Values(sources))),
 	}
 }
+
+// NoCrossTools is said of the build dependencies of a cross build.
+func (s *Speaker) NoCrossTools(name string) string {
+	return "as with apt-get build-dep, no cross compiler is chosen; " + s.spell(job.InstallOption, name) + " adds Debian's"
+}

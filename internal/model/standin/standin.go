@@ -22,6 +22,8 @@ func Is(p *control.Package) bool { return strings.HasPrefix(p.Name, Prefix) }
 // A Builder is a machine that builds for the architecture Host.
 type Builder struct {
 	Native, Host control.Arch
+	// OwnCompiler leaves the cross compiler to the user, as apt-get build-dep does.
+	OwnCompiler bool
 	// NeverNative, if set, names the packages that ":native" does not take.
 	NeverNative func(name string) bool
 }
@@ -42,8 +44,14 @@ func (b Builder) Needs(s *control.Source, target control.Target) []control.Relat
 		return append(needs, BuildEssential)
 	}
 	native := ":" + control.Relation(b.Native)
-	return append(needs, BuildEssential+native, "crossbuild-essential-"+control.Relation(b.Host)+native)
+	if needs = append(needs, BuildEssential+native); b.OwnCompiler {
+		return needs
+	}
+	return append(needs, control.Relation(CrossTools(b.Host))+native)
 }
+
+// CrossTools names the package that is build-essential for a cross build.
+func CrossTools(host control.Arch) string { return "crossbuild-essential-" + string(host) }
 
 // qualified puts the architecture in place of ":native". Where that stays, it
 // matches nothing.
