@@ -11,7 +11,7 @@ SCRIPTS = .ci/run scripts/*.sh debian/tests/example completions/pkg-order.bash
 ACCEPTANCE = $(GO) test ./internal/test/acceptance -count=1 -timeout=0
 
 .PHONY: build test lint released race fuzz bench install deb clean
-.PHONY: scenarios campaign campaign-files campaign-script real-upgrade real-offline real-unattended real-wine real-build against-apt against-apt-root against-dose
+.PHONY: scenarios campaign campaign-files campaign-script real-upgrade real-offline real-unattended real-wine real-build real-backport against-apt against-apt-root against-dose
 
 # The binary is static, so that it can be copied to any host, and reproducible.
 build:
@@ -92,6 +92,12 @@ real-wine: build
 real-build: build
 	scripts/need.sh debootstrap
 	scripts/real-build.sh build/pkg-order build/chroot $(SOURCES)
+
+# Sources of Debian 13 backported to 12 in a chroot. SOURCES names others.
+real-backport: build
+	scripts/need.sh debootstrap dpkg-dev
+	rm -rf --one-file-system build/backport
+	scripts/real-backport.sh build/pkg-order build/backport bookworm trixie $(or $(SOURCES),libzstd)
 
 # All of Debian 12's sources, judged beside dose-builddebcheck, also as cross builds, and ordered.
 against-dose:
