@@ -96,6 +96,9 @@ func (n noter) noteUnregistered() {
 				continue
 			}
 			n.result.Unregistered = append(n.result.Unregistered, arch)
+			if n.result.Bootstrap != nil {
+				continue // its script registers them
+			}
 			n.note(`%s is for the foreign architecture %s, which the system does not seem to have registered; run "dpkg --add-architecture %[2]s" first`, p.Name, arch)
 		}
 	}

@@ -15,6 +15,9 @@ func writeText(out *bufio.Writer, result *order.Result) {
 	if result.Plan.Caveat != nil {
 		comment(out, bestEffort(result))
 	}
+	if result.Bootstrap != nil {
+		comment(out, "extract first: "+strings.Join(prose.Map(result.Bootstrap.Extracted, name), " "))
+	}
 	if dropped := droppedByDpkg(result); len(dropped) > 0 {
 		comment(out, "removed by dpkg on the way: "+strings.Join(prose.Map(dropped, name), " "))
 	}
