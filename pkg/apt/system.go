@@ -20,6 +20,7 @@ import (
 	"regexp"
 	"slices"
 
+	"pkg-order/internal/util/lazy"
 	"pkg-order/internal/util/logging"
 	"pkg-order/internal/util/prose"
 	"pkg-order/pkg/control"
@@ -184,7 +185,7 @@ func (s *System) archOfRoot() control.Arch {
 	return archOfStatus(own)
 }
 
-var archInListName = regexp.MustCompile(`_binary-([^_]+)_Packages`)
+var archInListName = lazy.Regexp(`_binary-([^_]+)_Packages`)
 
 // archsOfLists takes a variant for its architecture.
 func (s *System) archsOfLists() []control.Arch {
@@ -197,7 +198,7 @@ func (s *System) archsOfLists() []control.Arch {
 func (r root) archsOfLists(dir string) (archs []control.Arch) {
 	entries, _ := os.ReadDir(r.locate(dir)) // ReadLists reports a fault
 	for _, entry := range entries {
-		if match := archInListName.FindStringSubmatch(entry.Name()); match != nil {
+		if match := archInListName().FindStringSubmatch(entry.Name()); match != nil {
 			if arch := control.Arch(match[1]); arch != control.ArchAll && !slices.Contains(archs, arch) {
 				archs = append(archs, arch)
 			}

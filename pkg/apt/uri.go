@@ -1,10 +1,10 @@
 package apt
 
 import (
-	"regexp"
 	"strconv"
 	"strings"
 
+	"pkg-order/internal/util/lazy"
 	"pkg-order/internal/util/prose"
 )
 
@@ -16,10 +16,10 @@ type uri struct {
 	hadLogin           bool
 }
 
-var uriSyntax = regexp.MustCompile(`^([A-Za-z][\w+.-]*):(?://)?([^/]*@)?(?:\[([^\]]*)\]|([^/:]*))(:\d+)?(/.*)?$`)
+var uriSyntax = lazy.Regexp(`^([A-Za-z][\w+.-]*):(?://)?([^/]*@)?(?:\[([^\]]*)\]|([^/:]*))(:\d+)?(/.*)?$`)
 
 func parseURI(text string) (u uri, ok bool) {
-	match := uriSyntax.FindStringSubmatch(text)
+	match := uriSyntax().FindStringSubmatch(text)
 	// After "//" comes a host. If that failed to match, the path may hold a password.
 	if match == nil || strings.HasPrefix(text, match[1]+"://") && text == match[1]+":"+match[6] {
 		return uri{}, false
@@ -45,11 +45,11 @@ func (u uri) listName(file string) string {
 // escape writes special bytes, and all that are unsafe in any URI, as %xx.
 func escape(text, special string) string { return prose.PercentEscape(text, "%"+special) }
 
-var escapedByte = regexp.MustCompile(`%[[:xdigit:]]{2}`)
+var escapedByte = lazy.Regexp(`%[[:xdigit:]]{2}`)
 
 // unescape leaves a percent sign as it is if no number follows.
 func unescape(text string) string {
-	return escapedByte.ReplaceAllStringFunc(text, func(escaped string) string {
+	return escapedByte().ReplaceAllStringFunc(text, func(escaped string) string {
 		c, _ := strconv.ParseUint(escaped[1:], 16, 8) // the pattern allows nothing else
 		return string([]byte{byte(c)})
 	})

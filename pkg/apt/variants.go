@@ -1,9 +1,9 @@
 package apt
 
 import (
-	"regexp"
 	"slices"
 
+	"pkg-order/internal/util/lazy"
 	"pkg-order/pkg/control"
 )
 
@@ -11,11 +11,11 @@ import (
 const firstVariantApt = "3.1.10"
 
 // variantLevel is what sets a variant such as amd64v3 apart from its architecture.
-var variantLevel = regexp.MustCompile(`^(amd64|arm64)v[\d.]+$`)
+var variantLevel = lazy.Regexp(`^(amd64|arm64)v[\d.]+$`)
 
 // baseOf returns the architecture of the packages that are built for a variant.
 func baseOf(variant control.Arch) control.Arch {
-	return control.Arch(variantLevel.ReplaceAllString(string(variant), "$1"))
+	return control.Arch(variantLevel().ReplaceAllString(string(variant), "$1"))
 }
 
 // variantsOf returns the variants whose lists apt takes in place of those of an

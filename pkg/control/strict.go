@@ -4,13 +4,12 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
-	"sync"
 
 	"pkg-order/internal/read/debfile"
 	"pkg-order/internal/read/input"
+	"pkg-order/internal/util/lazy"
 	"pkg-order/internal/util/prose"
 )
 
@@ -185,7 +184,7 @@ func checkPriority(value string) error {
 	return nil
 }
 
-var conffilesField = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`^(\n [^\n]{2,} [^ \n]+)*$`) })
+var conffilesField = lazy.Regexp(`^(\n [^\n]{2,} [^ \n]+)*$`)
 
 func checkConffilesField(value string) error {
 	if !conffilesField().MatchString(value) {

@@ -3,10 +3,11 @@ package report
 import (
 	"embed"
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 	"sync"
+
+	"pkg-order/internal/util/lazy"
 )
 
 // The directory shell has the helpers of all scripts, a file to a job. A .sh file
@@ -24,9 +25,9 @@ type helper struct {
 }
 
 var (
-	helperName = regexp.MustCompile(`(?m)^(\w+)\(\) [{(]`)
-	comments   = regexp.MustCompile(`(?m)^\s*#.*`)
-	mention    = regexp.MustCompile(`[\w-]+`)
+	helperName = lazy.Regexp(`(?m)^(\w+)\(\) [{(]`)
+	comments   = lazy.Regexp(`(?m)^\s*#.*`)
+	mention    = lazy.Regexp(`[\w-]+`)
 )
 
 func shellFile(name string) string {
@@ -50,7 +51,7 @@ var allHelpers = sync.OnceValues(func() (all []*helper, byName map[string]*helpe
 		}
 		paragraphs := strings.Split(strings.TrimSpace(text), "\n\n")
 		for _, text := range paragraphs[1:] {
-			add(helperName.FindStringSubmatch(text)[1], &helper{paragraphs[0], text, mention.FindAllString(comments.ReplaceAllString(text, ""), -1)})
+			add(helperName().FindStringSubmatch(text)[1], &helper{paragraphs[0], text, mention().FindAllString(comments().ReplaceAllString(text, ""), -1)})
 		}
 	}
 	return all, byName

@@ -5,10 +5,10 @@ import (
 	"fmt"
 	"iter"
 	"path"
-	"regexp"
 	"slices"
 	"strings"
 
+	"pkg-order/internal/util/lazy"
 	"pkg-order/pkg/control"
 	"pkg-order/pkg/job"
 	"pkg-order/pkg/virtual"
@@ -34,10 +34,10 @@ type Pattern struct {
 }
 
 var (
-	rangeForm = regexp.MustCompile(`^\w[\w.+:*?-]*\s*\(`)
-	globForm  = regexp.MustCompile(`^[\w.+:*?[\]!^-]+$`)
+	rangeForm = lazy.Regexp(`^\w[\w.+:*?-]*\s*\(`)
+	globForm  = lazy.Regexp(`^[\w.+:*?[\]!^-]+$`)
 	// apt also has negations, groups, regular expressions, and tasks as "name^".
-	otherForm = regexp.MustCompile(`^[!(^]|^[\w.+*-]+[$^]$`)
+	otherForm = lazy.Regexp(`^[!(^]|^[\w.+*-]+[$^]$`)
 )
 
 // ParsePattern takes a pattern apart. What is only an odd name is no error.
@@ -45,9 +45,9 @@ func ParsePattern(text string) (pattern Pattern) {
 	switch {
 	case strings.HasPrefix(text, "?") || strings.HasPrefix(text, "~"):
 		pattern.terms, pattern.Err = parseTerms(text)
-	case otherForm.MatchString(text):
+	case otherForm().MatchString(text):
 		pattern.Err = errUnknownForm
-	case rangeForm.MatchString(text):
+	case rangeForm().MatchString(text):
 		pattern.Alternative, pattern.Err = parseRange(text)
 	default:
 		pattern = parseName(text)
@@ -75,7 +75,7 @@ func parseRange(text string) (control.Alternative, error) {
 func parseName(text string) (pattern Pattern) {
 	name, version, hasVersion := strings.Cut(text, "=")
 	// The path of a missing file is left whole, to be reported as it was written.
-	if before, suite, _ := strings.Cut(name, "/"); !hasVersion && suite != "" && strings.Trim(before, ".") != "" && globForm.MatchString(before) {
+	if before, suite, _ := strings.Cut(name, "/"); !hasVersion && suite != "" && strings.Trim(before, ".") != "" && globForm().MatchString(before) {
 		name, pattern.Suite = before, suite
 	}
 	lower := []byte(name) // as dpkg does it: ASCII only
@@ -101,7 +101,9 @@ func parseArch(text string) control.Arch {
 	return control.Arch(text)
 }
 
-func isGlob(text string) bool { return strings.ContainsAny(text, "*?[") && globForm.MatchString(text) }
+func isGlob(text string) bool {
+	return strings.ContainsAny(text, "*?[") && globForm().MatchString(text)
+}
 
 func matchesGlob(glob, text string) bool {
 	if !isGlob(glob) {

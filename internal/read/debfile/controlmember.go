@@ -6,14 +6,13 @@ import (
 	"fmt"
 	"io"
 	"path"
-	"regexp"
 	"slices"
 	"strings"
-	"sync"
 
 	"pkg-order/internal/read/decompress"
 	"pkg-order/internal/read/filelist"
 	"pkg-order/internal/read/input"
+	"pkg-order/internal/util/lazy"
 	"pkg-order/internal/util/prose"
 )
 
@@ -55,9 +54,7 @@ func (d *Archive) readControlMember(file io.ReaderAt, m member) ([]byte, error) 
 }
 
 // dosScript matches one whose interpreter's name ends in a carriage return.
-var dosScript = sync.OnceValue(func() *regexp.Regexp {
-	return regexp.MustCompile(`^#! *[^ \t\n]+\r\n`)
-})
+var dosScript = lazy.Regexp(`^#! *[^ \t\n]+\r\n`)
 
 // readControlFiles returns, by name, the files that bear on an installation.
 func (d *Archive) readControlFiles(src io.Reader) (map[string]string, error) {
@@ -144,9 +141,7 @@ func (l *controlLists) addConffile(line string) error {
 }
 
 // An interest is in a path or in a name like a package's. Any word can be activated.
-var triggerLine = sync.OnceValue(func() *regexp.Regexp {
-	return regexp.MustCompile(`^(|#.*|activate(-await|-noawait)?[ \t]+[!-~]+|interest(-await|-noawait)?[ \t]+((/[!-.0-~]+)+|[[:alnum:]][[:alnum:]+.-]*))$`)
-})
+var triggerLine = lazy.Regexp(`^(|#.*|activate(-await|-noawait)?[ \t]+[!-~]+|interest(-await|-noawait)?[ \t]+((/[!-.0-~]+)+|[[:alnum:]][[:alnum:]+.-]*))$`)
 
 func checkTrigger(line string) error {
 	if line = strings.Trim(line, " \t\n"); !triggerLine().MatchString(line) {
