@@ -127,9 +127,9 @@ against-apt-root:
 	$(if $(APT_ROOT),scripts/in-root.sh $(APT_ROOT) build) $(abspath build/acceptance) -test.v -test.run=TestRoot -seed=$(SEED) -root=$(abspath build/root)
 
 bench: build
-	scripts/need.sh hyperfine libsolv-tools dose-distcheck dose-builddebcheck time xz-utils
+	scripts/need.sh hyperfine libsolv-tools dose-distcheck dose-builddebcheck time xz-utils lz4 dctrl-tools
 	scripts/bench.sh build/pkg-order build/bench $(SCENARIO)
-	PKG_ORDER_INDEX=$(abspath build/bench/Packages) $(GO) test ./pkg/control ./internal/test/acceptance -run='^$$' -bench=. -benchmem
+	PKG_ORDER_INDEX=$(abspath build/bench/Packages) $(GO) test ./internal/read/decompress ./pkg/control ./internal/test/acceptance -run='^$$' -bench=. -benchmem
 
 install: build
 	install -D -m 755 build/pkg-order "$(DESTDIR)$(PREFIX)/bin/pkg-order"
