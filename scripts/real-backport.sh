@@ -18,7 +18,7 @@ shift 4
 mirror=${MIRROR:-$(apt-get indextargets --no-release-info --format '$(REPO_URI)' 'Created-By: Packages' 'Component: main' | grep -m1 '/debian/$')}
 inside() {
 	chroot "$root" env -i PATH=/usr/sbin:/usr/bin:/sbin:/bin DEBIAN_FRONTEND=noninteractive LC_ALL=C.UTF-8 \
-		DEB_BUILD_OPTIONS="nocheck noautodbgsym parallel=$(nproc)" DEB_BUILD_PROFILES=nocheck sh -ec "$1" </dev/null >>"$root.log" 2>&1
+		DEB_BUILD_OPTIONS="nocheck noopt noautodbgsym parallel=$(nproc)" DEB_BUILD_PROFILES=nocheck sh -ec "$1" </dev/null >>"$root.log" 2>&1
 }
 trap '[ $? = 0 ] || tail -n 30 "$root.log"' EXIT
 
@@ -30,6 +30,7 @@ echo force-unsafe-io >"$root/etc/dpkg/dpkg.cfg.d/scratch"
 {
 	apt-config dump Acquire | grep -i proxy || true
 	echo 'APT::Install-Recommends false; Acquire::Languages none; Acquire::Check-Valid-Until false;'
+	echo 'APT::Get::Upgrade-By-Source-Package false;' # pkg-order upgrades only what is needed
 } >"$root/etc/apt/apt.conf.d/scratch"
 printf 'deb [trusted=yes] file:/built ./\ndeb %s %s main\ndeb-src %s %s main\n' "$mirror" "$old" "$mirror" "$new" >"$root/etc/apt/sources.list"
 rm -rf "$root/sources" "$root/built"

@@ -48,9 +48,18 @@ func judgeBesideDose(t *testing.T, doseReport string, host control.Arch, moreInd
 	if err != nil {
 		t.Fatal(err)
 	}
-	ours := prose.Map(result.Findings, func(f job.Finding) string { return f.Package.Name + " " + string(f.Package.Version) })
-	slices.Sort(ours)
 	slices.Sort(theirs)
+	var ours []string
+	for _, f := range result.Findings {
+		label := f.Package.Name + " " + string(f.Package.Version)
+		// dose lets the host's package stand for an Essential one, which the builder could not run.
+		if both := f.Others(); f.Kind == job.Clash && both[0].Name == both[1].Name && both[0].Essential && !slices.Contains(theirs, label) {
+			t.Logf("dose-builddebcheck passes this: %s", f.Message)
+		} else {
+			ours = append(ours, label)
+		}
+	}
+	slices.Sort(ours)
 	if t.Logf("of %d sources, %d cannot be built", result.Offered, len(ours)); len(theirs) == 0 || !slices.Equal(ours, theirs) {
 		t.Errorf("only we name %q, and only dose-builddebcheck %q", without(ours, theirs), without(theirs, ours))
 	}
