@@ -39,7 +39,7 @@ func TestWithoutAnOrderTheNextBestIsChosen(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if !slices.ContainsFunc(result.Findings, func(f job.Finding) bool { return f.Kind == job.NoOrder }) &&
+		if !slices.ContainsFunc(result.Findings, func(f job.Finding) bool { return f.Kind == job.NoOrder || f.Kind == job.KeptBack }) &&
 			!strings.Contains(strings.Join(result.Notes, ""), "first choice") {
 			continue
 		}
