@@ -30,7 +30,7 @@ _pkg_order() {
 			--what-breaks --build-order --build --rebuild-for --forecast --build-deps --host-arch --build-profiles
 			--pre-depends --conflicts --breaks --replaces --depends --recommends --suggests --loops
 			--files --read-payloads --contents
-			--root --lists --update --target-release --mirror --format --quiet --verbose --log-level --version --help'
+			--root --lists --update --target-release --mirror --format --quiet --verbose --log-level --version --help --help-all'
 		;;
 	esac
 	mapfile -t COMPREPLY < <(compgen -W "$choices" -- "$word")

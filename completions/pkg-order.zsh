@@ -55,5 +55,6 @@ _arguments -s -S \
 	'*'{-v,--verbose}'[list everything, with reasons]' \
 	'--log-level=[least grave log messages to show]:value:(error warning info debug)' \
 	'--version[print the version]' \
-	{-h,--help}'[print help]' \
+	{-h,--help}'[print the common jobs]' \
+	'--help-all[list all options]' \
 	'*:file:_files'

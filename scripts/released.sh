@@ -20,8 +20,9 @@ go build -o "$work/client" ./internal/test/client
 
 # describe BINARY prints a line for each flag, and for each JSON key with its type.
 describe() {
-	"$1" --help | sed -nE 's/^ +((-[a-z]), )?(--[a-z-]+)( [A-Z])?.*/flag \2\nflag \3\4/p' | sed -E 's/ [A-Z]$/ VALUE/'
-	"$1" --help | grep -oE -e '--[a-z-]+=(stop|mark|warn|summary|ignore)' | sed 's/^/default /'
+	"$1" --help-all >"$work/help" 2>/dev/null || "$1" --help >"$work/help"
+	sed -nE 's/^ +((-[a-z]), )?(--[a-z-]+)( [A-Z])?.*/flag \2\nflag \3\4/p' "$work/help" | sed -E 's/ [A-Z]$/ VALUE/'
+	grep -oE -e '--[a-z-]+=(stop|mark|warn|summary|ignore)' "$work/help" | sed 's/^/default /'
 	for status in testdata/scenarios/swap-mail-server/status.xz testdata/scenarios/base-12-to-13/status.xz /dev/null; do
 		for index in testdata/scenarios/*/Packages.xz; do
 			"$1" -q --format=json --allow-removals "$index" "$status" 2>/dev/null || true

@@ -48,6 +48,22 @@ func TestHelpManPageAndCompletionsHaveExactlyTheFlags(t *testing.T) {
 	}
 }
 
+func TestHelpFitsOneScreenAndIsRight(t *testing.T) {
+	if lines := strings.Count(help, "\n"); lines > 23 || regexp.MustCompile(`.{81}`).MatchString(help) {
+		t.Errorf("the help has %d lines, or one that is too long", lines)
+	}
+	for _, name := range matches(`--([a-z-]+)`, help) {
+		if new(config).flags().Lookup(name) == nil {
+			t.Errorf("there is no --%s", name)
+		}
+	}
+	for _, line := range matches(`(?m)^  pkg-order (.*?)(?:  | [|>])`, help) {
+		if _, err := parseArguments(strings.Fields(line)); err != nil {
+			t.Errorf("pkg-order %s: %v", line, err)
+		}
+	}
+}
+
 func TestCompletionsRun(t *testing.T) {
 	for shell, script := range map[string]string{
 		"bash": `. completions/pkg-order.bash; COMP_WORDS=(pkg-order --depends = ma) COMP_CWORD=3; _pkg_order; echo "${COMPREPLY[@]}"`,

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"slices"
 	"strings"
 
 	"github.com/sirupsen/logrus"
@@ -23,6 +22,11 @@ import (
 //go:embed usage.txt
 var usage string
 
+// help has the common jobs, on one screen.
+//
+//go:embed help.txt
+var help string
+
 // config is what the command line says.
 type config struct {
 	sources  order.Sources
@@ -34,7 +38,7 @@ type config struct {
 	commands, virtualFile             string
 	checkOnly, orderOnly, installable bool
 	autoremove, dpkgVersions, update  bool
-	help, version, quiet              bool
+	help, helpAll, version, quiet     bool
 	building                          bool // the first operand holds source packages
 	bootstrap                         bool
 	verbosity                         int
@@ -108,6 +112,7 @@ func (c *config) flags() *pflag.FlagSet {
 	})
 	f.BoolVar(&c.version, "version", false, "")
 	f.BoolVarP(&c.help, "help", "h", false, "")
+	f.BoolVar(&c.helpAll, "help-all", false, "")
 	return f
 }
 
@@ -130,7 +135,7 @@ func parseArguments(args []string) (*config, error) {
 		return nil, err
 	}
 	c.sources.Operands = f.Args()
-	if c.help || c.version {
+	if c.help || c.helpAll || c.version {
 		return c, nil
 	}
 	c.installable = c.installable || c.options.WhatBreaks
@@ -162,74 +167,6 @@ func parseArguments(args []string) (*config, error) {
 		}
 	}
 	return c, c.validate(f)
-}
-
-// validate refuses a command line that does not say one thing.
-func (c *config) validate(f *pflag.FlagSet) error {
-	for _, rule := range []struct{ flag, excludes, needs string }{
-		{flag: "commands", excludes: "install upgrade fix-broken remove keep build-order installable check-only order-only root mirror status installed format"},
-		{flag: "order-only", excludes: "check-only installable"},
-		{flag: "installable", excludes: "install upgrade fix-broken remove keep autoremove allow-removals"},
-		{flag: "what-breaks", excludes: "installable build-order commands order-only install build-deps upgrade fix-broken keep autoremove allow-removals read-payloads contents", needs: "installed root status"},
-		{flag: "build-deps", excludes: "installable build-order commands autoremove"},
-		{flag: "build", excludes: "installable", needs: "build-order"},
-		{flag: "rebuild-for", excludes: "installable", needs: "build-order"},
-		{flag: "forecast", excludes: "installable", needs: "build-order"},
-		{flag: "read-payloads", excludes: "commands order-only installable"},
-		{flag: "contents", excludes: "commands order-only installable"},
-		{flag: "bootstrap", excludes: "status installed extended-states upgrade remove keep autoremove allow-removals reinstall installable build-order commands"},
-		{flag: "quiet", excludes: "verbose"},
-		{flag: "with-recommends", needs: "install upgrade bootstrap fix-broken build-deps"},
-		{flag: "lists", needs: "root"},
-		{flag: "update", needs: "lists"},
-		{flag: "target-release", needs: "root"},
-		{flag: "target-release", needs: "install upgrade bootstrap fix-broken build-deps build-order"},
-		{flag: "purge", excludes: "installable what-breaks build-order commands"},
-		{flag: "autoremove", excludes: "build-order commands"},
-	} {
-		excluded, needed := strings.Fields(rule.excludes), strings.Fields(rule.needs)
-		if !f.Changed(rule.flag) {
-			continue
-		}
-		if at := slices.IndexFunc(excluded, f.Changed); at >= 0 {
-			return fmt.Errorf("--%s cannot be used with --%s", rule.flag, excluded[at])
-		}
-		if len(needed) > 0 && !slices.ContainsFunc(needed, f.Changed) {
-			return fmt.Errorf("--%s needs --%s", rule.flag, strings.Join(needed, " or --"))
-		}
-	}
-	if c.update {
-		return c.validateUpdate(f)
-	}
-	if err := c.validateBuilding(f); err != nil {
-		return err
-	}
-	switch operands, removes := len(c.sources.Operands), f.Changed("remove") || c.autoremove; {
-	case c.commands != "" && operands > 0:
-		return errors.New("--commands takes no operands")
-	case f.Changed("status") && c.sources.Status == nil || f.Changed("installed") && c.sources.Installed == nil:
-		return errors.New("--status and --installed need a file; /dev/null is an empty system")
-	case c.virtualFile == "-" && slices.Contains(slices.Concat(c.sources.Operands, c.sources.Status, c.sources.Installed), "-"):
-		return errors.New(`standard input ("-") can be read only once`)
-	case c.options.Arch == control.ArchAll || c.options.Arch == control.ArchAny:
-		return errors.New("--arch needs the architecture of a machine, such as amd64")
-	case c.autoremove && !c.options.Autoremove.All && !f.Changed("remove") && !f.Changed("allow-removals"):
-		return errors.New("--autoremove needs --remove or --allow-removals, unless it is the whole job")
-	case c.orderOnly && f.Changed("remove") && operands < 2 && c.sources.Root == "" && c.sources.Status == nil && c.sources.Installed == nil:
-		return errors.New("--order-only reads no status unless one is named, so --remove needs --status")
-	case (c.checkOnly || c.installable) && c.format != report.Text && c.format != report.JSON:
-		return fmt.Errorf("--format=%s shows a plan, and a check makes none; use text or json", c.format)
-	case c.sources.Root != "" && operands == 0 && c.options.Request == nil && (!c.installable || c.options.WhatBreaks) && !removes:
-		return errors.New("say what to do on that system: name new packages, or use --install, --upgrade or --remove")
-	case c.commands == "" && c.sources.Root == "" && operands == 0 && !c.installsFiles() && (!removes || c.options.Request != nil):
-		return errors.New("name the new packages: an index, .deb files or a directory of them; --root=/ takes this machine's lists")
-	}
-	return nil
-}
-
-// installsFiles reports whether the request itself holds new packages.
-func (c *config) installsFiles() bool {
-	return !c.request.Upgrade && slices.ContainsFunc(c.request.Install, control.IsDebOrDir)
 }
 
 func (c *config) detail() report.Detail {

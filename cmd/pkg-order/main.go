@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"slices"
 	"strings"
 	"syscall"
 
@@ -61,8 +62,11 @@ func complain(w io.Writer, err error) {
 
 func (c *config) run(s streams) (exitStatus, error) {
 	switch {
-	case c.help:
+	case c.helpAll:
 		_, err := io.WriteString(s.out, usage)
+		return exitOK, err
+	case c.help:
+		_, err := io.WriteString(s.out, help)
 		return exitOK, err
 	case c.version:
 		_, err := fmt.Fprintln(s.out, "pkg-order", buildVersion())
@@ -83,10 +87,14 @@ func (c *config) run(s streams) (exitStatus, error) {
 func (c *config) order(s streams) (result *order.Result, err error) {
 	prepareHeap(c.sources)
 	logger := newLogger(s.err, c.logLevel)
-	c.options.Logger, c.sources.Reader.Logger, c.sources.Stdin = logger, logger, s.in
-	if isTerminal(s.err) && c.detail() > report.Quiet {
-		c.sources.Reader.Progress, c.options.Files.Progress = newProgress(s.err), newProgress(s.err)
+	// Somebody who types the input is not to be disturbed.
+	if isTyped := isTerminal(s.in) && slices.Contains(c.sources.Operands, "-"); isTerminal(s.err) && c.detail() > report.Quiet && !isTyped {
+		progress := startProgress(s.err)
+		defer progress.stop()
+		logger = progress.logger(c.logLevel)
+		c.sources.Reader.Progress, c.options.Files.Progress = progress.countDebs("reading"), progress.countDebs("working")
 	}
+	c.options.Logger, c.sources.Reader.Logger, c.sources.Stdin = logger, logger, s.in
 	if c.virtualFile != "" {
 		err = withFile(c.virtualFile, s.in, func(src io.Reader, name string) (err error) {
 			c.options.Virtual, err = virtual.ReadNames(src, name)
