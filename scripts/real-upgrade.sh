@@ -54,6 +54,8 @@ use_release "${TO:-trixie}"
 inside apt-get clean
 if [ -n "${BESIDE_APT:-}" ]; then
 	inside apt-get -qq --download-only dist-upgrade
+	# debootstrap leaves libraries manual. Unlike apt, pkg-order would keep that through a rename.
+	inside apt-mark auto '?installed ?section(^libs$)' >>"$root.log"
 	mkdir "$root/apt"
 	tar -C "$root" --one-file-system --exclude=./apt -cf - . | tar -C "$root/apt" -xf -
 	set -- --root="$root" --upgrade --allow-removals --with-recommends
@@ -97,13 +99,16 @@ echo "Debian $(cat "$root/etc/debian_version") in $(grep -c '^dpkg_[a-z]* ' "$ro
 
 [ -n "${BESIDE_APT:-}" ] || exit 0
 # end_state prints the packages, marks, configuration and last entry in apt's history.
+# Under --force-confold, Debian 13's ucf puts the new version of an unedited file aside,
+# and Debian 12's installs it. Which one runs depends on the order, so both count as new.
 end_state() {
 	# shellcheck disable=SC2016 # dpkg-query expands this
 	inside dpkg-query --show --showformat '${binary:Package} ${Version} ${Status}\n'
 	inside apt-mark showauto | sed 's/^/automatic /'
-	inside find /etc -name .git -prune -o -name .etckeeper -o -name '*-' -o -name ld.so.cache -o -type f -exec md5sum {} + | sort -k 2
+	inside find /etc -name .git -prune -o -name .etckeeper -o -name '*-' -o -name ld.so.cache -o -type f -exec md5sum {} + |
+		sort -k 2 | awk '{ sub(/[.]ucf-dist$/, ""); sum[$2] = $1 } END { for (file in sum) print file, sum[file] }' | sort
 	tac "$root/var/log/apt/history.log" | sed '/^Commandline/Q' | grep -v Date | sed 's/: /\n/; s/), /)\n/g' | sort
-	[ ! -d "$root/etc/.git" ] || inside git -C /etc log --format=%s
+	[ ! -d "$root/etc/.git" ] || inside git -C /etc log --format=%s | sed 's/ made by .*//'
 }
 end_state >"$root/ours.state"
 ours=$root root=$root/apt

@@ -36,7 +36,11 @@ type trial struct {
 }
 
 // eachTrial runs a test on random plans of more than one plain step, and waits for all.
+// One in a hundred may skip.
 func eachTrial(t *testing.T, count int, test func(*testing.T, trial)) {
+	dpkgtest.NewRoot(t, nil) // without dpkg, this skips the whole test
+	var skipped atomic.Int32
+	allowed := int32(count / 100)
 	t.Run("plans", func(t *testing.T) {
 		for seed := *firstSeed; count > 0; seed++ {
 			s := fixture.RandomSystem(seed, 8)
@@ -51,10 +55,18 @@ func eachTrial(t *testing.T, count int, test func(*testing.T, trial)) {
 			count--
 			t.Run(fmt.Sprint("seed", seed), func(t *testing.T) {
 				t.Parallel()
+				t.Cleanup(func() {
+					if t.Skipped() {
+						skipped.Add(1)
+					}
+				})
 				test(t, trial{seed, s, installed, result})
 			})
 		}
 	})
+	if skipped.Load() > allowed {
+		t.Errorf("%d trials were skipped, and only %d may be", skipped.Load(), allowed)
+	}
 }
 
 func (c trial) describe(t *testing.T) string {
@@ -67,13 +79,6 @@ func (c trial) isWarnedOf() bool {
 	return slices.ContainsFunc(c.result.Findings, func(f job.Finding) bool {
 		return f.Kind == job.TemporaryRemoval && strings.Contains(f.Message, "its record then still")
 	})
-}
-
-// boundSkips allows one skip for each full hundred of trials.
-func boundSkips(t *testing.T, skipped int32, trials int) {
-	if int(skipped) > trials/100 {
-		t.Errorf("%d of %d trials were skipped", skipped, trials)
-	}
 }
 
 // withScripts makes dpkg pass through all its states.
@@ -98,12 +103,10 @@ func (c trial) withTriggers(p *control.Package) map[string]string {
 
 func TestScriptLeavesNoTriggerPending(t *testing.T) {
 	t.Parallel()
-	var skipped atomic.Int32
 	eachTrial(t, *triggerPlans, func(t *testing.T, c trial) {
 		root := dpkgtest.NewRootWith(t, c.installed, c.withTriggers)
 		err := root.Run(c.result)
 		if err != nil && c.isWarnedOf() {
-			skipped.Add(1)
 			t.Skip(err)
 		}
 		if err == nil {
@@ -113,7 +116,6 @@ func TestScriptLeavesNoTriggerPending(t *testing.T) {
 			t.Fatalf("%v\n%s", err, c.describe(t))
 		}
 	})
-	boundSkips(t, skipped.Load(), *triggerPlans)
 }
 
 // killed returns a root in which the script and its dpkg were killed, at a random
@@ -138,6 +140,8 @@ func (c trial) killed(t *testing.T, pace *atomic.Int64) *dpkgtest.Root {
 		switch timer.Stop(); {
 		case err == nil:
 			pace.Store(int64(time.Since(started)) / size * 5 / 4)
+		case command.ProcessState.Exited() && c.isWarnedOf():
+			t.Skipf("%v\n%s", err, &output)
 		case command.ProcessState.Exited():
 			t.Fatalf("%v\n%s\n%s", err, &output, c.describe(t))
 		default:
@@ -148,7 +152,7 @@ func (c trial) killed(t *testing.T, pace *atomic.Int64) *dpkgtest.Root {
 
 func TestKilledScriptFinishesWhenRunAgain(t *testing.T) {
 	t.Parallel()
-	var finished, skipped, torn atomic.Int32
+	var finished, torn atomic.Int32
 	var pace atomic.Int64
 	eachTrial(t, *kills, func(t *testing.T, c trial) {
 		root, left := c.killed(t, &pace), ""
@@ -162,7 +166,6 @@ func TestKilledScriptFinishesWhenRunAgain(t *testing.T) {
 		}
 		err := root.Run(c.result)
 		if err != nil && (strings.Contains(err.Error(), "a new plan is needed") || c.isWarnedOf()) {
-			skipped.Add(1)
 			t.Skipf("%v\n%s", err, left)
 		}
 		if err == nil {
@@ -173,6 +176,5 @@ func TestKilledScriptFinishesWhenRunAgain(t *testing.T) {
 		}
 		finished.Add(1)
 	})
-	t.Logf("%d finished and %d were skipped; %d kills had left a package unfinished", finished.Load(), skipped.Load(), torn.Load())
-	boundSkips(t, skipped.Load(), *kills)
+	t.Logf("%d finished; %d kills had left a package unfinished", finished.Load(), torn.Load())
 }
