@@ -31,9 +31,6 @@ func buildVersion() string {
 	return release + " (commit " + commit + modified + ")"
 }
 
-// gcPercent is high, since nearly all that is allocated stays in use.
-const gcPercent = 200
-
 // setUpProcess makes the settings that a library must leave to its program.
 func setUpProcess() {
 	// A closed pipe then shows as an error on writing, and the exit status
