@@ -8,6 +8,7 @@ set -eu
 dir=$(realpath "$2")
 copy=$(mktemp -d "$dir/in-root.XXXXXX")
 trap 'rm -rf --one-file-system "$copy"' EXIT
+trap 'exit 1' HUP INT TERM
 cp -a "$1/." "$copy"
 mkdir -p "$copy$dir" "$copy/usr/local/bin"
 cp "$(command -v busybox)" "$copy/usr/local/bin/wget" # a small root has nothing else that can download

@@ -1,0 +1,105 @@
+package apt
+
+import (
+	"cmp"
+	"crypto"
+	_ "crypto/md5" // a crypto.Hash works only if its package is linked
+	_ "crypto/sha1"
+	_ "crypto/sha256"
+	_ "crypto/sha512"
+	"encoding/hex"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"slices"
+	"strings"
+
+	"pkg-order/internal/read/decompress"
+	"pkg-order/pkg/control"
+)
+
+// hashes holds the fields of a Release file that have checksums.
+var hashes = map[string]crypto.Hash{"MD5Sum": crypto.MD5, "SHA1": crypto.SHA1, "SHA256": crypto.SHA256, "SHA512": crypto.SHA512}
+
+func (p promise) isWeak() bool { return hashes[p.field] < crypto.SHA256 }
+
+// checkLists takes only lists that the Release file names, since its signature
+// covers no others. A source that is excused may name none of them.
+func (s *System) checkLists(r *release, isExcused bool) ([]*index, error) {
+	paths := func(t target) []string {
+		if at := slices.IndexFunc(t.paths, r.names); at >= 0 {
+			return t.paths[at : at+1]
+		}
+		return nil
+	}
+	isNamed := func(t target) bool { return slices.ContainsFunc(t.paths, r.names) }
+	if isExcused && !slices.ContainsFunc(r.wanted, isNamed) {
+		paths = target.allPaths
+	}
+	indexes, lacks := s.indexesOf(r, paths)
+	if lacks != nil {
+		return nil, fmt.Errorf("%s has no list for %s; %s", s.options.Lists, lacks[0], s.fetchAgain())
+	}
+	for _, t := range r.wanted {
+		at := slices.IndexFunc(indexes, func(x *index) bool { return slices.Contains(t.paths, x.list) })
+		switch {
+		case at >= 0 && isNamed(t):
+			if err := s.checkList(indexes[at]); err != nil {
+				return nil, err
+			}
+		case at < 0 && !isNamed(t) && t.arch != control.ArchAll:
+			s.root.warnf(t.at, "%s offers no %s, so that is passed over", r.source, t)
+		}
+	}
+	return indexes, nil
+}
+
+// checkList compares a list with its strongest checksum. A list that apt has
+// compressed anew is known by what is in it.
+func (s *System) checkList(x *index) error {
+	var fault error
+	for _, suffix := range slices.Compact([]string{x.suffix, ""}) {
+		promises := x.files[x.list+suffix]
+		if promises == nil {
+			continue
+		}
+		best := slices.MaxFunc(promises, func(a, b promise) int { return cmp.Compare(hashes[a.field], hashes[b.field]) })
+		if best.isWeak() {
+			if err := s.excuse(x.release, "Allow-Weak", fmt.Errorf("the Release file has only the weak %s for %s", best.field, x.list)); err != nil {
+				return err
+			}
+		}
+		err := s.compare(x.file, suffix != x.suffix, best)
+		if err == nil {
+			return nil
+		}
+		fault = cmp.Or(fault, err)
+	}
+	return fmt.Errorf("%s: %w; %s", s.lists.name(x.file), cmp.Or(fault, errors.New("the Release file has no sum for it")), s.fetchAgain())
+}
+
+func (s *System) compare(name string, unpack bool, p promise) error {
+	file, err := os.Open(s.lists.locate(name))
+	if err != nil {
+		return err
+	}
+	defer file.Close()
+	var src io.ReadCloser = file
+	if unpack {
+		if src, err = decompress.Open(file); err != nil {
+			return err
+		}
+		defer src.Close()
+	}
+	sum := hashes[p.field].New()
+	switch size, err := io.Copy(sum, io.LimitReader(src, p.size+1)); {
+	case err != nil:
+		return err
+	case size != p.size:
+		return fmt.Errorf("its size is not the %d bytes that the Release file gives with its %s", p.size, p.field)
+	case !strings.EqualFold(hex.EncodeToString(sum.Sum(nil)), p.digest):
+		return fmt.Errorf("its %s is not that in the Release file", p.field)
+	}
+	return nil
+}
