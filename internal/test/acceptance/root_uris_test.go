@@ -37,6 +37,9 @@ func compareAddresses(h aptHost) {
 
 func TestRootUpgradeFetchesWhatAptDoesOnDebian(t *testing.T) {
 	h := debianHost(t)
+	// Across releases, the two choose differently.
+	h.write("etc/apt/preferences", "Package: *\nPin: release n=/^(trixie|sid)$/\nPin-Priority: -1\n")
+	defer h.write("etc/apt/preferences", "")
 	options := order.Options{Request: &job.Request{Install: []string{"nginx"}, Upgrade: true}}
 	incoming, installed, err := order.Sources{Root: h.dir, Reader: control.Reader{Lean: true}}.Load(&options)
 	if err != nil {
