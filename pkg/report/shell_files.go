@@ -67,7 +67,7 @@ func (s *script) placesOf(p *control.Package, subdir string) (places []string) {
 	add(fetchedName(p))
 	if p.Filename != "" && !p.FromDeb() {
 		add(path.Base(job.Address{Filename: p.Filename}.URL())) // as curl saves it
-		add(unescaped(path.Base(p.Filename))) // as wget may
+		add(unescaped(path.Base(p.Filename)))                   // as wget may
 	}
 	for _, address := range s.result.Addresses(p) {
 		if directory := localDirectory(address.Base); directory != "" {
