@@ -5,12 +5,12 @@ SCENARIOS ?= testdata/scenarios
 PLANS ?= 2000
 SEED ?= 0
 FUZZTIME ?= 3m
-RELEASE ?= 0a91beb
+RELEASES ?= 0a91beb 66ca9bc
 STATICCHECK = honnef.co/go/tools/cmd/staticcheck@v0.8.2
 SCRIPTS = .ci/run scripts/*.sh debian/tests/example completions/pkg-order.bash
 ACCEPTANCE = $(GO) test ./internal/test/acceptance -count=1 -timeout=0
 
-.PHONY: build test lint released race fuzz bench install deb clean
+.PHONY: build test lint released portable race fuzz bench install deb clean
 .PHONY: scenarios campaign campaign-files campaign-script real-upgrade real-offline real-unattended real-wine real-build real-backport against-apt against-apt-root against-dose
 
 # The binary is static, so that it can be copied to any host, and reproducible.
@@ -27,10 +27,16 @@ lint:
 	$(GO) run $(STATICCHECK) ./...
 	shellcheck $(SCRIPTS)
 
-# The API, the flags and the JSON keys of the last release are all still there.
+# The API, the flags and the JSON keys of each release are all still there.
 released:
 	scripts/need.sh jq
-	scripts/released.sh $(RELEASE)
+	for release in $(RELEASES); do scripts/released.sh $$release || exit; done
+
+# The command also builds for the machines on which people plan for a host.
+portable:
+	for target in darwin/arm64 windows/amd64 linux/arm64; do \
+		CGO_ENABLED=0 GOOS=$${target%/*} GOARCH=$${target#*/} $(GO) build ./... || exit; \
+	done
 
 race:
 	$(GO) test -race -short ./... -timeout=0

@@ -76,7 +76,7 @@ func (c *client) use(object types.Object) {
 	name := c.qualify(object.Pkg()) + "." + object.Name()
 	switch object := object.(type) {
 	case *types.TypeName:
-		c.useType(object.Type().(*types.Named))
+		c.useType(types.Unalias(object.Type()).(*types.Named))
 	case *types.Const:
 		c.has(name, types.Default(object.Type()))
 		if value := object.Val(); value.Kind() != constant.Unknown { // another value makes the key a duplicate
