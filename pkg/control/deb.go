@@ -42,7 +42,8 @@ func IsDebOrDir(path string) bool {
 }
 
 // findDebs returns the .deb files at or below root. Below it, links to files
-// are followed and links to directories are not.
+// are followed and links to directories are not. The file ._NAME is passed over,
+// since macOS keeps the attributes of NAME in it on a USB stick or in an archive.
 func findDebs(root string) ([]debFile, error) {
 	if info, err := os.Stat(root); err != nil || !info.IsDir() {
 		return []debFile{{filepath.Dir(root), filepath.Base(root)}}, nil
@@ -54,7 +55,7 @@ func findDebs(root string) ([]debFile, error) {
 	_ = filepath.WalkDir(root+string(filepath.Separator), func(path string, entry fs.DirEntry, err error) error {
 		if err != nil {
 			errs = append(errs, input.FileError(path, err))
-		} else if !entry.IsDir() && hasDebSuffix(path) {
+		} else if !entry.IsDir() && hasDebSuffix(path) && !strings.HasPrefix(entry.Name(), "._") {
 			name, _ := filepath.Rel(root, path) // cannot fail below root
 			found = append(found, debFile{root, name})
 		}

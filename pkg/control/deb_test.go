@@ -49,6 +49,7 @@ func TestReadDebs(t *testing.T) {
 		"debs/a b.deb":          debOf(t, "", "plain"),
 		"debs/b.deb/deep/b.deb": debOf(t, ".gz", "gzip"),
 		"debs/c.udeb":           debOf(t, ".xz", "xz"),
+		"debs/._a b.deb":        "\x00\x05\x16\x07",
 		"debs/README":           "not a package",
 		"other/no-suffix":       debOf(t, ".zst", "zstd"),
 		"other/Packages":        stub + "Filename: pool/a.deb\n",
