@@ -5,8 +5,10 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"os"
 	"regexp"
 	"slices"
+	"strings"
 
 	"pkg-order/internal/util/logging"
 	"pkg-order/internal/util/prose"
@@ -43,13 +45,19 @@ func (s Sources) Load(options *Options) (incoming, installed *control.List, err 
 	if s.Root != "" && options.Request == nil && options.Mode != Installable {
 		options.Origins = unreadLists{options.Origins, s}
 	}
-	if errors.Is(err, fs.ErrNotExist) && s.Root != "" && len(s.Operands) > 0 && options.Request != nil {
-		err = fmt.Errorf("%w\nan operand names a file; the names in a list option are parted by commas", err)
+	if errors.Is(err, fs.ErrNotExist) && s.Root != "" && slices.ContainsFunc(s.Operands, isNoFile) {
+		err = fmt.Errorf("%w\nan operand names a file; the names of packages go in %s or %s, parted by commas", err, s.Spell.Of(job.InstallOption), s.Spell.Of(job.RemoveOption))
 	}
 	if err != nil {
 		return nil, nil, err
 	}
 	return incoming, installed, nil
+}
+
+// isNoFile reports whether an operand may be a package's name, put where apt takes one.
+func isNoFile(operand string) bool {
+	_, err := os.Stat(operand)
+	return err != nil && operand != "-" && !strings.Contains(operand, "/") && !control.IsDebOrDir(operand)
 }
 
 func (s Sources) readFiles(options *Options) (incoming, installed *control.List, err error) {
