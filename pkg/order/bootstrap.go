@@ -70,7 +70,10 @@ func withEssentials(request job.Request, native control.Arch) *job.Request {
 }
 
 // bootstrap works out what is extracted, and moves it to the front of the plan.
-func (r run) bootstrap(ctx context.Context, result *Result) error {
+func (r run) bootstrap(ctx context.Context, result *Result, offered *control.List) error {
+	if other := onlyForeignEssentials(offered, r.options.Arch); other != "" {
+		return fmt.Errorf("the new system is to be %s, but the Essential packages on offer are for %s", r.options.Arch, other)
+	}
 	if result.Outcome == Stopped || result.Mode == CheckOnly {
 		return nil
 	}
@@ -97,6 +100,19 @@ func (r run) bootstrap(ctx context.Context, result *Result) error {
 	}
 	result.Plan = joinPlans(before.Plan, after.Plan, say.WhyAfterEssentials)
 	return nil
+}
+
+// onlyForeignEssentials returns an architecture that has Essential packages, if the
+// native one has none. Those for "all" would then pass for a whole system.
+func onlyForeignEssentials(offered *control.List, native control.Arch) (other control.Arch) {
+	for p := range offered.All() {
+		if p.Essential && p.Architecture == native {
+			return ""
+		} else if p.Essential && p.Architecture.On(native) != native {
+			other = max(other, p.Architecture)
+		}
+	}
+	return other
 }
 
 // joinPlans returns one plan and then another, with a break point between them.

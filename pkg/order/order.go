@@ -75,7 +75,7 @@ func RunContext(ctx context.Context, incoming, installed *control.List, options 
 	}
 	result.conclude()
 	if bootstraps(&options) {
-		if err := r.bootstrap(ctx, result); err != nil {
+		if err := r.bootstrap(ctx, result, incoming); err != nil {
 			return nil, err
 		}
 	}
