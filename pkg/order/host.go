@@ -88,7 +88,8 @@ func broken(c *change.Change) []universe.ID {
 }
 
 func marks(c *change.Change) (found []Mark) {
-	u, wanted, forebears := c.Universe(), wantedByName(c), make(map[universe.ID][]universe.ID)
+	u, orphans, forebears := c.Universe(), c.Orphans(), make(map[universe.ID][]universe.ID)
+	isWanted := func(p universe.ID) bool { return c.Requested(p) || slices.Contains(orphans, p) }
 	for _, old := range c.Having(change.Removed) {
 		if kind, heir := c.Removal(old); kind == job.Renamed {
 			forebears[heir] = append(forebears[heir], old)
@@ -107,7 +108,7 @@ func marks(c *change.Change) (found []Mark) {
 		switch {
 		case !c.In(p):
 			continue
-		case wanted[p] || wanted[old] || c.Cause(p).Reason == change.Named:
+		case isWanted(p) || isWanted(old): // it becomes manual
 		case u.IsNew(p) && transitional[old]:
 			mark.Automatic = true
 		case !u.IsNew(p) || from == nil && old != universe.None && u.SameArch(p, old):
@@ -144,27 +145,4 @@ func heirsOfTransitional(c *change.Change, old universe.ID) (heirs []universe.ID
 	}
 	slices.Sort(heirs)
 	return slices.Compact(heirs)
-}
-
-// wantedByName returns the installed packages that become manual: those in the
-// request, and those that the user had through a metapackage that is lost.
-func wantedByName(c *change.Change) map[universe.ID]bool {
-	var names []string
-	if request := c.Options().Request; request != nil {
-		names = slices.Clone(request.Install)
-		for _, p := range request.Packages {
-			names = append(names, p.Name+":"+string(p.Architecture.On(c.Universe().Native)))
-		}
-	}
-	wanted := make(map[universe.ID]bool)
-	for old := range c.Universe().Named(names) {
-		// A bare name finds a foreign package too, but asks for a native one that comes.
-		wanted[old] = !slices.ContainsFunc(slices.Collect(c.Universe().Namesakes(old)), func(p universe.ID) bool {
-			return c.Cause(p).Reason == change.Named && c.In(p)
-		})
-	}
-	for _, old := range c.Orphans() {
-		wanted[old] = true
-	}
-	return wanted
 }

@@ -166,9 +166,9 @@ func (c *Change) supersede(old, p id) {
 }
 
 // Fork returns a copy for choosing to fill in, with Take and then Decide.
-func (c *Change) Fork() *Change {
+func (c *Change) Fork(requested map[id]bool) *Change {
 	fork := c.Clone()
-	fork.partner, fork.reoffered = slices.Clone(c.partner), make(map[id]bool)
+	fork.partner, fork.reoffered, fork.requested = slices.Clone(c.partner), make(map[id]bool), requested
 	return fork
 }
 

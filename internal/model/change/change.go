@@ -53,6 +53,7 @@ type Change struct {
 
 	excluded, askedToGo, automatic map[id]bool
 	reoffered                      map[id]bool // unfinished, and offered again
+	requested                      map[id]bool // nil for a plain list
 	// chosenToGo is nil unless choosing has filled the change in.
 	chosenToGo map[id]bool
 	// needed holds the packages that would go, each with one that needs it.
@@ -144,6 +145,10 @@ func (c *Change) Offered(p id) bool { return c.u.IsNew(p) || c.reoffered[p] }
 
 // AskedToGo reports whether the user names an installed package for removal.
 func (c *Change) AskedToGo(old id) bool { return c.askedToGo[old] }
+
+// Requested reports whether a request asks for a package itself, be it new or
+// installed. apt counts such a one as manual from then on.
+func (c *Change) Requested(p id) bool { return c.requested[p] }
 
 // Automatic reports whether apt has an installed package only for others' sake.
 func (c *Change) Automatic(old id) bool { return c.automatic[old] }

@@ -20,7 +20,8 @@ func (c *Change) Unneeded() []id {
 	except := append(slices.Clone(c.options.Autoremove.Except), regexp.MustCompile(kernelNames))
 	mayGo := func(p id) bool {
 		pkg := c.u.Package(p)
-		return c.automatic[p] && c.Present(p) && c.partner[p] == none && c.u.Guard(p) == universe.Unguarded && pkg.Priority != control.PriorityRequired &&
+		return c.automatic[p] && !c.requested[p] && c.Present(p) && c.partner[p] == none &&
+			c.u.Guard(p) == universe.Unguarded && pkg.Priority != control.PriorityRequired &&
 			!slices.ContainsFunc(except, func(pattern *regexp.Regexp) bool { return pattern.MatchString(pkg.Name) })
 	}
 	// Suppose that all below the removed ones go too. What the rest wants stays.

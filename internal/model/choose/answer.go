@@ -53,7 +53,7 @@ func (c *Choice) Remarks(ctx context.Context) (warnings []job.Finding, notes []s
 		return nil, notes
 	}
 	warnings, recommended := c.unfollowed()
-	notes = slices.Concat(c.notes, c.providerNotes(c.Change), recommended, c.priceOfTheRest(ctx), notes)
+	notes = slices.Concat(c.notes, c.crossCompilerNotes(), c.providerNotes(c.Change), recommended, c.priceOfTheRest(ctx), notes)
 	for _, one := range c.chosen {
 		if candidate, isOlder := c.older[one.p]; isOlder {
 			notes = append(notes, c.say.OlderThanCandidate(one.p, candidate))

@@ -5,7 +5,9 @@ import (
 	"slices"
 
 	"pkg-order/internal/model/change"
+	"pkg-order/internal/model/search"
 	"pkg-order/internal/model/standin"
+	"pkg-order/internal/util/prose"
 	"pkg-order/pkg/control"
 	"pkg-order/pkg/job"
 )
@@ -24,24 +26,41 @@ func withStandIns(options job.Options, native control.Arch) *job.Request {
 	return &request
 }
 
-// dropStandIns takes the sources out of the change, since dpkg has nothing to do
-// for them. What they need counts as asked for, as it does in apt.
-func (c *Choice) dropStandIns() {
-	for _, pkg := range c.request.Packages {
-		if !standin.Is(pkg) {
-			continue
-		}
-		source, tools := c.u.ID(pkg), standin.CrossTools(pkg.Architecture)
-		if note := c.say.NoCrossTools(tools); !c.u.IsNative(source) && !slices.ContainsFunc(slices.Collect(c.u.Bearers(tools)), c.Change.In) && !slices.Contains(c.notes, note) {
-			c.notes = append(c.notes, note)
-		}
-		c.Change.Set(source, change.Skipped, change.Because(change.NoReason))
-		c.chosen = slices.DeleteFunc(c.chosen, func(taken chosen) bool { return taken.p == source })
-		for _, r := range c.u.Needs(source) {
-			candidates := c.rank(r)
-			if at := slices.IndexFunc(candidates, c.Change.In); at >= 0 && c.u.IsNew(candidates[at]) {
-				c.Change.Set(candidates[at], change.Incoming, change.Because(change.Named))
-			}
+// standIns returns the packages of the request that stand for sources.
+func (m *menu) standIns() []id {
+	return prose.Map(slices.DeleteFunc(slices.Clone(m.request.Packages), func(p *control.Package) bool { return !standin.Is(p) }), m.u.ID)
+}
+
+// buildDependencies returns the packages of a solution that meet the sources' own
+// needs. As in apt, they count as requested.
+func (m *menu) buildDependencies(selected map[id]bool) map[id]bool {
+	found := make(map[id]bool)
+	for _, source := range m.standIns() {
+		for _, r := range m.u.Needs(source) {
+			found[search.Only(m.rank(r), func(p id) bool { return selected[p] })[0]] = true
 		}
 	}
+	return found
+}
+
+// dropStandIns takes the sources out of the change, since dpkg has nothing to do
+// for them.
+func (c *Choice) dropStandIns() {
+	for _, source := range c.standIns() {
+		c.Change.Set(source, change.Skipped, change.Because(change.NoReason))
+		c.chosen = slices.DeleteFunc(c.chosen, func(taken chosen) bool { return taken.p == source })
+	}
+}
+
+// crossCompilerNotes returns a note if a cross build is left without its compiler.
+func (c *Choice) crossCompilerNotes() []string {
+	sources := c.standIns()
+	if len(sources) == 0 || c.u.IsNative(sources[0]) {
+		return nil
+	}
+	tools := standin.CrossTools(c.u.Package(sources[0]).Architecture)
+	if slices.ContainsFunc(slices.Collect(c.u.Bearers(tools)), c.Change.In) {
+		return nil
+	}
+	return []string{c.say.NoCrossTools(tools)}
 }

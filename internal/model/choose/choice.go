@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"maps"
 	"slices"
 
 	"pkg-order/internal/model/change"
@@ -144,17 +145,11 @@ func (c *Choice) fillIn() {
 	if !c.route.isLate() { // a recommendation never stops a plan
 		picks = c.recommend(picks)
 	}
-	asked, selected := make(map[id]bool), nodesOf(picks)
-	for _, a := range c.asks {
-		found := a.found
-		if a.virtual { // one provider serves the request
-			found = search.Only(c.candidates(a), func(p id) bool { return selected[p] })[:1]
-		}
-		for _, p := range found {
-			asked[p] = true
-		}
-	}
-	end := c.base.Fork()
+	selected := nodesOf(picks)
+	asked := c.askedFor(selected)
+	requested := c.buildDependencies(selected)
+	maps.Copy(requested, asked)
+	end := c.base.Fork(requested)
 	c.Change, c.conditions = end, c.conditionsOf(picks)
 	for _, pick := range picks {
 		p, cause := pick.Node, c.causeOf(pick, asked[pick.Node])
@@ -175,6 +170,22 @@ func (c *Choice) fillIn() {
 	}
 	end.Decide(c.going(picks), c.blockers(end, picks, c.route.detours))
 	c.dropStandIns()
+}
+
+// askedFor returns the packages that the asks stand for in a solution: all versions
+// of a name, or the one provider that serves a virtual name.
+func (m *menu) askedFor(selected map[id]bool) map[id]bool {
+	asked := make(map[id]bool)
+	for _, a := range m.asks {
+		found := a.found
+		if a.virtual {
+			found = search.Only(m.candidates(a), func(p id) bool { return selected[p] })[:1]
+		}
+		for _, p := range found {
+			asked[p] = true
+		}
+	}
+	return asked
 }
 
 func (c *chooser) causeOf(pick search.Pick, asked bool) change.Cause {
