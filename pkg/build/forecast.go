@@ -2,10 +2,10 @@ package build
 
 import (
 	"cmp"
-	"slices"
 	"strings"
 
 	"pkg-order/internal/model/standin"
+	"pkg-order/internal/model/universe"
 	"pkg-order/pkg/control"
 )
 
@@ -15,6 +15,8 @@ import (
 type forecast struct {
 	*input
 	made map[string]madeBinary
+	// isChanging reports whether the sources are rebuilt for an existing binary's sake.
+	isChanging func(*control.Package) bool
 }
 
 type madeBinary struct {
@@ -24,7 +26,7 @@ type madeBinary struct {
 
 // foresee returns the binaries that each source will make.
 func foresee(in *input) [][]*control.Package {
-	f := forecast{in, make(map[string]madeBinary)}
+	f := forecast{in, make(map[string]madeBinary), universe.Scope{Rules: in.rules}.FitsAny(in.options.Build.RebuildFor...)}
 	listed := make([][]control.Binary, len(in.sources))
 	for i, s := range in.sources {
 		listed[i] = s.Binaries(in.target)
@@ -48,16 +50,10 @@ func (f forecast) model(name string) *control.Package {
 	return cmp.Or(f.later.binaries[name], f.latest[name])
 }
 
-// sourceOf returns the name and version of the source that a binary was built from.
-func sourceOf(p *control.Package) (string, control.Version) {
-	name, version, _ := strings.Cut(strings.TrimSuffix(p.Field("Source"), ")"), " (")
-	return cmp.Or(name, p.Name), cmp.Or(control.Version(version), p.Version)
-}
-
 // versionLike returns the version that a source will give a binary. That is its
 // own, unless the model shows that the two differ, as those of lvm2 do.
 func versionLike(model *control.Package, s *control.Source) control.Version {
-	name, from := sourceOf(model)
+	name, from := universe.SourceOf(model)
 	version := string(model.Version)
 	switch _, bare, _ := strings.Cut(version, ":"); {
 	case name != s.Name || strings.HasPrefix(version, string(from)): // as after a binNMU
@@ -148,7 +144,7 @@ func (f forecast) inherit(old *control.Package, s *control.Source, kind control.
 func (f forecast) isLeftBehind(old *control.Package, relation control.Relation) bool {
 	name := firstOf(relation).Name
 	existing := f.latest[name]
-	return (existing == nil || slices.Contains(f.options.Build.RebuildFor, name)) &&
+	return (existing == nil || f.isChanging(existing)) &&
 		f.made[name].source == nil && old.Architecture != control.ArchAll && isSharedLibrary(name, existing)
 }
 

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"pkg-order/internal/model/standin"
+	"pkg-order/internal/model/universe"
 	"pkg-order/internal/util/lazy"
 	"pkg-order/pkg/control"
 )
@@ -52,7 +53,7 @@ func (f forecast) fromLaterSuite(model *control.Package, s *control.Source, kind
 		relations = append(relations, standin.Rewrite(relation, func(alt control.Alternative) control.Alternative {
 			switch made, there := f.made[alt.Name], f.later.binaries[alt.Name]; {
 			case made.source == s && there != nil && alt.Version != "":
-				if _, from := sourceOf(there); alt.Version == there.Version || alt.Version == from {
+				if _, from := universe.SourceOf(there); alt.Version == there.Version || alt.Version == from {
 					alt.Version = made.version
 				}
 			case !isCompiled:

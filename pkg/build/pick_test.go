@@ -60,6 +60,9 @@ func TestPickingAndForecasts(t *testing.T) {
 		"a loop is not opened with the old library": {
 			sources: loop, binaries: "dev 2\nlibm1 1\na 1\nb 1; Depends: libm1", rebuildFor: "dev libm1", want: "b(a=1) | a",
 		},
+		"however it is named": {
+			sources: loop, binaries: "dev 2\nlibm1 1\na 1\nb 1; Depends: libm1", rebuildFor: "dev libm*:amd64", want: "b(a=1) | a",
+		},
 		"unless it must be": {
 			sources: loop, binaries: "dev 2\nlibm1 1\na 1; Depends: libm1\nb 1; Depends: libm1", rebuildFor: "dev libm1", want: "a(b=1) | b",
 		},

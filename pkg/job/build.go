@@ -8,8 +8,8 @@ type BuildOptions struct {
 	// Sources names sources to build. Others are then built only where no existing
 	// binary will do. A binary's name stands for its source.
 	Sources []string
-	// RebuildFor names binaries, as name[:arch][=version]. The sources whose build
-	// environment holds one of them count as named in Sources.
+	// RebuildFor names binaries, in the forms of [Request.Install]. The sources whose
+	// build environment holds one of them count as named in Sources.
 	RebuildFor []string
 	// Forecast holds the binaries of the suite that the sources come from. They show
 	// what the sources will make, and are never part of an environment.

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"sync"
 
+	"pkg-order/internal/model/universe"
 	"pkg-order/pkg/build"
 	"pkg-order/pkg/control"
 	"pkg-order/pkg/job"
@@ -96,7 +97,7 @@ func (s Sources) LoadBuild(options *Options) (sources []*control.Source, binarie
 	if err := readsStdinOnce(slices.Concat(sourcePaths, indexes, s.Forecast)); err != nil {
 		return nil, nil, err
 	}
-	s.Reader.Fields = append(slices.Clone(s.Reader.Fields), "Source") // it shows binaries that have versions of their own
+	s.Reader.Fields = append(slices.Clip(s.Reader.Fields), universe.SourceField) // it shows binaries that have versions of their own
 	var sourcesErr error
 	var group sync.WaitGroup
 	group.Go(func() { sources, sourcesErr = s.readSourcePackages(sourcePaths) })

@@ -50,12 +50,13 @@ func (m mirrored) InSuite(p *control.Package, suite string) bool {
 	return universe.InSuite(m.others, p, suite)
 }
 
-// noteAbsent notes the patterns that fit no package of a list.
+// noteAbsent notes the patterns that fit no package of a list, and none that is purged.
 func (n noter) noteAbsent(patterns []string, list *control.List, absence, verb string) {
 	if len(patterns) == 0 {
 		return
 	}
 	present := slices.DeleteFunc(slices.Collect(list.All()), func(p *control.Package) bool { return !p.Status.State.Present() })
+	present = append(present, n.result.Purged...)
 	byName := make(map[string][]*control.Package)
 	for _, p := range present {
 		byName[p.Name] = append(byName[p.Name], p)

@@ -3,8 +3,6 @@ package order
 import (
 	"slices"
 
-	"pkg-order/internal/model/universe"
-	"pkg-order/internal/util/prose"
 	"pkg-order/pkg/control"
 )
 
@@ -12,7 +10,7 @@ import (
 // only the configuration is left, as after a plan that was stopped.
 func (r *Result) purged() []*control.Package {
 	u, purged := r.change().Universe(), slices.Clone(r.Removed)
-	named, kept := fitsAny(u, r.options.Remove), fitsAny(u, r.options.Keep)
+	named, kept := u.Scope().FitsAny(r.options.Remove...), u.Scope().FitsAny(r.options.Keep...)
 	for _, name := range u.ResidueNames() {
 		comesBack := slices.ContainsFunc(r.Packages, func(p *control.Package) bool { return p.Name == name })
 		for _, p := range u.Residue(name) {
@@ -22,11 +20,4 @@ func (r *Result) purged() []*control.Package {
 		}
 	}
 	return purged
-}
-
-func fitsAny(u *universe.Universe, patterns []string) func(*control.Package) bool {
-	tests := prose.Map(patterns, func(text string) func(*control.Package) bool { return u.Test(universe.ParsePattern(text)) })
-	return func(p *control.Package) bool {
-		return slices.ContainsFunc(tests, func(fits func(*control.Package) bool) bool { return fits(p) })
-	}
 }

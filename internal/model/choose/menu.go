@@ -40,13 +40,18 @@ func newMenu(base *change.Change, older map[id]id, budget int) *menu {
 	m.findAsks()
 	for _, a := range m.asks {
 		for _, p := range a.found {
-			m.reinstalled[p] = base.Options().Reinstall && !a.virtual
+			if base.Options().Reinstall && !a.virtual {
+				m.reinstalled[p] = true
+			}
 		}
 	}
 	m.pool = search.NewPool(m.u, m.isBarred, m.insists)
 	return m
 }
 
+func (m *menu) isFree(p id) bool { return !m.isBarred(p) }
+
+// isBarred reports whether a package cannot be chosen, whatever it needs.
 func (m *menu) isBarred(p id) bool {
 	if !m.u.IsNew(p) {
 		return !m.base.In(p)

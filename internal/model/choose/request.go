@@ -14,10 +14,10 @@ import (
 
 // An ask is one item of a request.
 type ask struct {
-	text  string
-	found []id // what would do, viable or not; by version unless it is virtual
-	// An exact ask limits the version, and a virtual one a name that is only provided.
-	exact, virtual bool
+	text    string
+	found   []id // what would do, viable or not; by version unless it is virtual
+	exact   bool // it limits the version
+	virtual bool // no package bears the name, so found holds its providers
 }
 
 func (m *menu) findAsks() {
@@ -34,7 +34,7 @@ func (m *menu) findAsks() {
 		}
 	}
 	for _, pkg := range m.request.Packages {
-		if m.u.ID(pkg) == none { // it has a Status, and so has a later one of its name
+		if m.u.ID(pkg) == none { // of two stanzas with a Status, a list keeps only the later
 			continue
 		}
 		a := ask{text: pkg.Name, found: []id{m.u.ID(pkg)}, exact: true}
@@ -81,19 +81,19 @@ func (m *menu) findAll(pattern universe.Pattern) (asks []ask) {
 			versions[u.Name(p)] = append(versions[u.Name(p)], p)
 		}
 	}
-	for _, name := range slices.Sorted(maps.Keys(versions)) { // the native one comes first
+	taken := make(map[id]bool)
+	for _, name := range slices.Sorted(maps.Keys(versions)) { // a native name sorts before its foreign ones
 		a := m.askFor(name, pattern, versions[name])
 		// Where two architectures of a name cannot both be had, apt would fail.
-		isRival := len(asks) > 0 && pattern.IsQuery() && m.areRivals(asks[len(asks)-1].found[0], a.found[0])
-		if !isRival && slices.ContainsFunc(a.found, func(p id) bool { return !m.isBarred(p) }) {
-			asks = append(asks, a)
+		isRival := func(other id) bool { return taken[other] && !u.Siblings(other, a.found[0]) }
+		if pattern.IsQuery() && slices.ContainsFunc(slices.Collect(u.Namesakes(a.found[0])), isRival) {
+			continue
+		}
+		if slices.ContainsFunc(a.found, m.isFree) {
+			asks, taken[a.found[0]] = append(asks, a), true
 		}
 	}
 	return asks
-}
-
-func (m *menu) areRivals(p, q id) bool {
-	return m.u.Package(p).Name == m.u.Package(q).Name && !m.u.Siblings(p, q)
 }
 
 // soleProviders returns the providers of the virtual names that fit a glob, where
@@ -122,7 +122,6 @@ func (m *menu) soleProviders(glob universe.Pattern) (found []id) {
 // unbar lets in the versions that the user names, and those that they cannot do
 // without, if they are barred for this reason.
 func (m *menu) unbar(named []id, reason change.Reason) {
-	isFree := func(p id) bool { return !m.isBarred(p) }
 	for work := slices.Clone(named); len(work) > 0; work = work[1:] {
 		p := work[0]
 		if !m.u.IsNew(p) || m.unbarred[p] || m.base.Bar(p).Reason != reason {
@@ -130,7 +129,7 @@ func (m *menu) unbar(named []id, reason change.Reason) {
 		}
 		m.unbarred[p] = true
 		for _, r := range m.u.Needs(p) {
-			if !slices.ContainsFunc(m.u.Candidates(r), isFree) {
+			if !slices.ContainsFunc(m.u.Candidates(r), m.isFree) {
 				work = append(work, search.Only(m.u.Candidates(r), func(c id) bool { return m.u.Origin(c).Priority > 0 })...)
 			}
 		}
@@ -157,7 +156,7 @@ func (m *menu) hopelessAsks() (findings []job.Finding) {
 			findings = append(findings, m.say.Unknown(a.text))
 		} else if !slices.ContainsFunc(a.found, m.pool.Has) {
 			// One that is not barred has the more telling reason.
-			at := slices.IndexFunc(a.found, func(p id) bool { return !m.isBarred(p) })
+			at := slices.IndexFunc(a.found, m.isFree)
 			findings = append(findings, m.say.RuledOut(m.pool, a.found[max(at, 0)]))
 		}
 	}

@@ -6,14 +6,14 @@ import (
 	"pkg-order/pkg/control"
 )
 
-// Test returns the test for the packages that fit a pattern here.
-func (u *Universe) Test(pattern Pattern) func(*control.Package) bool {
-	return pattern.Test(Scope{u.Rules, u.origins, slices.Values(u.packages[u.firstNew:])})
+// Scope returns what patterns need to know of the universe.
+func (u *Universe) Scope() Scope {
+	return Scope{u.Rules, u.origins, slices.Values(u.packages[u.firstNew:])}
 }
 
 // Find returns the packages, installed and new, that fit a pattern.
 func (u *Universe) Find(pattern Pattern) (found []ID) {
-	fits := u.Test(pattern)
+	fits := pattern.Test(u.Scope())
 	if name, isPlain := pattern.PlainName(); isPlain {
 		return slices.DeleteFunc(slices.Collect(u.Bearers(name)), func(id ID) bool { return !fits(u.packages[id]) })
 	}

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"pkg-order/internal/util/lazy"
+	"pkg-order/internal/util/prose"
 	"pkg-order/pkg/control"
 	"pkg-order/pkg/job"
 	"pkg-order/pkg/virtual"
@@ -175,6 +176,14 @@ func (pattern Pattern) Test(scope Scope) func(*control.Package) bool {
 	}
 	return func(p *control.Package) bool {
 		return pattern.Err == nil && pattern.MatchesName(p.Name) && pattern.MatchesArch(p.Architecture, scope.Native) && pattern.acceptsVersion(p, scope)
+	}
+}
+
+// FitsAny returns the test for the packages that fit one of some patterns.
+func (scope Scope) FitsAny(patterns ...string) func(*control.Package) bool {
+	tests := prose.Map(patterns, func(text string) func(*control.Package) bool { return ParsePattern(text).Test(scope) })
+	return func(p *control.Package) bool {
+		return slices.ContainsFunc(tests, func(fits func(*control.Package) bool) bool { return fits(p) })
 	}
 }
 

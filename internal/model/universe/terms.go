@@ -1,6 +1,7 @@
 package universe
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"regexp"
@@ -11,7 +12,7 @@ import (
 	"pkg-order/pkg/control"
 )
 
-// SourceField is the one field that a term needs and a lean reader drops.
+// SourceField is the field that [SourceOf] reads. A lean reader drops it unless it is told to keep it.
 const SourceField = "Source"
 
 // A term is one of apt-patterns(7). Of several in a row, all must hold.
@@ -114,7 +115,10 @@ func (t term) test(scope Scope) func(*control.Package) bool {
 	case sectionTerm:
 		return func(p *control.Package) bool { return t.regexp.MatchString(p.Section()) }
 	case sourceTerm:
-		return func(p *control.Package) bool { return t.regexp.MatchString(sourceName(p)) }
+		return func(p *control.Package) bool {
+			name, _ := SourceOf(p)
+			return t.regexp.MatchString(name)
+		}
 	case archTerm:
 		return func(p *control.Package) bool { return archMatches(t.argument, p.Architecture.On(scope.Native)) }
 	}
@@ -127,9 +131,8 @@ func (t term) test(scope Scope) func(*control.Package) bool {
 	return func(p *control.Package) bool { return !offered[p.NameOn(scope.Native)] }
 }
 
-func sourceName(p *control.Package) string {
-	if name, _, _ := strings.Cut(p.Field(SourceField), "("); name != "" {
-		return strings.TrimSpace(name)
-	}
-	return p.Name
+// SourceOf returns the name and version of the source that a binary was built from.
+func SourceOf(p *control.Package) (string, control.Version) {
+	name, version, _ := strings.Cut(strings.TrimSuffix(p.Field(SourceField), ")"), "(")
+	return cmp.Or(strings.TrimSpace(name), p.Name), cmp.Or(control.Version(strings.TrimSpace(version)), p.Version)
 }
