@@ -4,7 +4,6 @@ import (
 	"bufio"
 	"cmp"
 	"crypto/sha256"
-	"fmt"
 	"maps"
 	"slices"
 	"strings"
@@ -18,10 +17,10 @@ import (
 // holds the ordinary script of the plan, which it runs in that system.
 func writeBootstrap(out *bufio.Writer, result *order.Result) {
 	comment(out, "It makes a system in an empty directory: DEB_DIR=DEBS sh SCRIPT DIRECTORY. If it is stopped, run it again.")
-	comment(out, "print_plan has the script that runs in the new system. What is done outside follows it.")
+	comment(out, "The function main has what is done outside, and print_plan the script that runs in the new system.")
 	inner, s := newScript(result), newScript(result)
 	inner.fresh = true
-	plan := withHelpers(inner.body())
+	plan := inner.installer()
 	// The plan is named for its packages, so that the files may move between runs.
 	s.line(`check_target %.6x "$@"`, sha256.Sum256([]byte(s.table())))
 	s.line(`if [ "$extracted" = 0 ]; then`)
@@ -35,7 +34,7 @@ func writeBootstrap(out *bufio.Writer, result *order.Result) {
 		s.line("add_source %s", quote(line))
 	}
 	s.line("tidy_target")
-	fmt.Fprintf(out, "print_plan() {\ncat <<'END OF THE PLAN'\n%sEND OF THE PLAN\n}\n\n%s", plan, withHelpers(s.text.String()))
+	out.WriteString(s.whole("print_plan() {\ncat <<'END OF THE PLAN'\n" + plan + "END OF THE PLAN\n}\n"))
 }
 
 func (s *script) extraction() {

@@ -44,30 +44,28 @@ func writeFetch(out *bufio.Writer, result *order.Result) error {
 	slices.SortStableFunc(downloads, func(a, b download) int {
 		return cmp.Or(cmp.Compare(a.sum.algorithm, b.sum.algorithm), cmp.Compare(b.size, a.size))
 	})
-	var body strings.Builder
+	var s script
 	for _, batch := range batches(downloads) {
-		fmt.Fprintf(&body, "\tbatch %s '\n", cmp.Or(batch[0].sum.algorithm, "none"))
+		fmt.Fprintf(&s.tasks, "fetch_batch %s '\n", cmp.Or(batch[0].sum.algorithm, "none"))
 		for _, d := range batch {
-			fmt.Fprintln(&body, d.name, d.size, cmp.Or(word(d.sum.digest), "-"), strings.Join(d.sources, " "))
+			fmt.Fprintln(&s.tasks, d.name, d.size, cmp.Or(word(d.sum.digest), "-"), strings.Join(d.sources, " "))
 		}
-		body.WriteString("'\n")
+		s.tasks.WriteString("'\n")
 	}
 	out.WriteString("#!/bin/sh\n")
 	comment(out, fmt.Sprintf("Written by pkg-order: fetch %s, %s, into DEB_DIR or the current directory.", prose.Count(len(downloads), "file"), prose.Bytes(result.DownloadSize())))
 	if len(downloads) > 0 {
-		writeFetcher(out, fetchFile("debs.sh"), body.String(), fmt.Sprintf(`fetch_debs "${DEB_DIR:-.}" %d`, len(downloads)))
+		s.line(`fetch_debs "${DEB_DIR:-.}" %d`, len(downloads))
+		s.writeFetcher(out)
 	}
 	return nil
 }
 
-// writeFetcher writes a script whose jobs share the calls in tasks. The braces keep
-// a script that was cut off from running.
-func writeFetcher(out *bufio.Writer, helpers, tasks, main string) {
+// writeFetcher writes a script whose jobs share its tasks.
+func (s *script) writeFetcher(out *bufio.Writer) {
 	comment(out, "It needs curl or wget, and is safe to run again. FETCH_JOBS says how many run at a time.")
-	fmt.Fprintf(out, "{\n%s\n%s\n# shellcheck disable=SC2016,SC1003 # names are text\ntasks() {\n%s}\n\n%s\nexit 0\n}\n", fetchFile("common.sh"), helpers, tasks, main)
+	out.WriteString(s.whole(fmt.Sprintf("# shellcheck disable=SC2016,SC1003 # names are text\ntasks() {\n%s}\n", &s.tasks)))
 }
-
-func fetchFile(name string) string { return shellFile("fetch/" + name) }
 
 // batches parts sorted downloads so that each batch has one kind of sum. A file
 // without one goes alone, since only its own command's status can vouch for it.

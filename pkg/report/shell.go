@@ -13,9 +13,11 @@ import (
 	"pkg-order/pkg/tsort"
 )
 
-// A script is the part of the shell script that is made for one plan.
+// A script is a shell script that is being written.
 type script struct {
-	text   strings.Builder
+	text   strings.Builder // of its function main
+	tasks  strings.Builder // that the jobs of a fetch script share
+	traits map[trait]bool
 	result *order.Result
 	host   *order.Host
 	// fresh is set for a system that the script's caller has only just made, and
@@ -24,7 +26,7 @@ type script struct {
 }
 
 func newScript(result *order.Result) *script {
-	return &script{result: result, host: cmp.Or(result.Host(), unknownHost(result))}
+	return &script{traits: make(map[trait]bool), result: result, host: cmp.Or(result.Host(), unknownHost(result))}
 }
 
 func writeShell(out *bufio.Writer, result *order.Result) {
@@ -41,13 +43,18 @@ func writeShell(out *bufio.Writer, result *order.Result) {
 		writeBootstrap(out, result)
 		return
 	}
-	comment(out, `The steps are near the end, under "The steps". It is safe to run this again.`)
+	comment(out, "The function main has the plan, and the rest serves it. It is safe to run this again.")
 	comment(out, "DEB_DIR says where the .deb files are, and DPKG_OPTIONS adds options to dpkg. See pkg-order(1) for more.")
-	out.WriteString(withHelpers(s.body()))
+	out.WriteString(s.installer())
 }
 
-// body returns the calls that carry out the plan.
-func (s *script) body() string {
+// sureToFit is how many paths of the greatest length fit in the 128 KiB that Linux
+// allows any command.
+const sureToFit = 30
+
+// installer returns the script that carries out the plan.
+func (s *script) installer() string {
+	table := s.table()
 	variables := s.checks()
 	// A plan without marks of its own may finish the work of a script that had some.
 	setsMarks := len(s.host.Marks) > 0 || s.configures()
@@ -63,7 +70,7 @@ func (s *script) body() string {
 		s.call("purge_removed", prose.Map(s.result.Purged, s.forDpkg))
 	}
 	s.lineIf(s.followsApt(), "end_as_apt")
-	return s.text.String()
+	return s.whole(fmt.Sprintf("%stable='\n%s'", s.tailored(tableLegend), table))
 }
 
 func (s *script) configures() bool {
@@ -73,6 +80,13 @@ func (s *script) configures() bool {
 // followsApt reports whether apt would call dpkg for this plan, with its settings.
 func (s *script) followsApt() bool {
 	return !s.fresh && len(s.result.Plan.Steps)+len(s.result.Purged) > 0
+}
+
+// note records a trait, if this part of the plan has it.
+func (s *script) note(t trait, has bool) {
+	if has {
+		s.traits[t] = true
+	}
 }
 
 func (s *script) line(format string, args ...any) { fmt.Fprintf(&s.text, format+"\n", args...) }
@@ -85,6 +99,7 @@ func (s *script) lineIf(needed bool, text string) {
 
 // call writes a command with one argument a line.
 func (s *script) call(command string, arguments []string) {
+	s.note(hasManyPackages, len(arguments) > sureToFit)
 	s.line("%s", strings.Join(append([]string{command}, arguments...), " \\\n\t"))
 }
 
@@ -92,7 +107,6 @@ func (s *script) call(command string, arguments []string) {
 // that holds the path of each new package.
 func (s *script) checks() map[*control.Package]string {
 	s.line("native=%s steps=%d", quote(word(s.result.Arch)), len(s.result.Plan.Steps))
-	s.line("%stable='\n%s'\n", tableLegend, s.table())
 	s.line("find_dpkg")
 	s.lineIf(s.followsApt(), "read_apt_settings")
 	s.line("take_lock\ncheck_host")
@@ -113,6 +127,7 @@ func (s *script) steps(variables map[*control.Package]string) {
 			installment = step.Installment
 			s.line("# break: %s", prose.Printable(step.Reason))
 		}
+		s.traits[trait(step.Action.String())] = true
 		s.call("dpkg_"+step.Action.String(), prose.Map(step.Packages, func(p *control.Package) string {
 			if step.Action.Unpacks() {
 				return `"$` + variables[p] + `"`

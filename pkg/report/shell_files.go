@@ -46,6 +46,7 @@ func (s *script) findFiles() map[*control.Package]string {
 		if s.fresh { // the caller has checked the files, and given them these names
 			arguments = []string{s.name(p), "", "", cacheName(p)}
 		}
+		s.note(checksSize, size != "")
 		s.line("find_deb %s; %s=$deb", strings.Join(prose.Map(arguments, quote), " "), variable)
 	}
 	return variables
@@ -71,6 +72,7 @@ func (s *script) placesOf(p *control.Package, subdir string) (places []string) {
 	}
 	for _, address := range s.result.Addresses(p) {
 		if directory := localDirectory(address.Base); directory != "" {
+			s.traits[hasLocalSource] = true
 			add("file:" + directory + address.Filename)
 		}
 	}

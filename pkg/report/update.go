@@ -14,29 +14,30 @@ import (
 // some suites into a directory. It checks their sums but no signature: that is
 // for whoever reads them, as [apt.Options.Lists] does.
 func WriteUpdate(w io.Writer, suites []apt.Suite, dir string) error {
-	var tasks strings.Builder
+	var s script
 	for _, suite := range suites {
 		proof := "signed"
 		if suite.Trusted {
 			proof = "trusted"
 		}
-		fmt.Fprintf(&tasks, "\tsuite %s %s '\n%s\n", quote(prose.Printable(suite.Name)), proof, fileLine("release", suite.Release))
+		fmt.Fprintf(&s.tasks, "fetch_suite %s %s '\n%s\n", quote(prose.Printable(suite.Name)), proof, fileLine("release", suite.Release))
 		for _, files := range suite.Lists {
 			for i, file := range files {
 				role := "list"
 				if i < len(files)-1 {
 					role = "variant"
 				}
-				tasks.WriteString(fileLine(role, file) + "\n")
+				s.tasks.WriteString(fileLine(role, file) + "\n")
 			}
 		}
-		tasks.WriteString("'\n")
+		s.tasks.WriteString("'\n")
 	}
 	out := bufio.NewWriter(w)
 	out.WriteString("#!/bin/sh\n")
 	comment(out, fmt.Sprintf("Written by pkg-order: fetch the lists of %s.", prose.Count(len(suites), "suite")))
 	if len(suites) > 0 {
-		writeFetcher(out, fetchFile("lists.sh"), tasks.String(), "fetch_lists "+quote(dir))
+		s.line("fetch_lists %s", quote(dir))
+		s.writeFetcher(out)
 	}
 	return out.Flush()
 }

@@ -5,7 +5,7 @@
 read_apt_settings() {
 	apt_settings='' history='' without_apt=''
 	check_switch APT_HOOKS "${APT_HOOKS:-}"
-	if ! command -v apt-config >/dev/null; then
+	if ! has_command apt-config; then
 		return
 	elif dpkg_is_elsewhere && [ "${APT_HOOKS:-}" != yes ]; then
 		without_apt='DPKG or an option sends dpkg elsewhere'

@@ -7,8 +7,6 @@ find_dpkg() {
 	for sbin in /usr/sbin /sbin; do
 		case :$PATH: in *:$sbin:*) ;; *) export PATH="$PATH:$sbin" ;; esac
 	done
-	newline='
-'
 	# These three have one word a line.
 	dpkg_command=$(printf '%s\n' ${DPKG:-"$(command -v dpkg || echo dpkg)"}) apt_options='' dpkg_options=$(printf '%s\n' ${DPKG_OPTIONS:-})
 	dpkg_path=$PATH root=${DPKG_ROOT:-} admindir=${DPKG_ADMINDIR:-${DPKG_ROOT:+$DPKG_ROOT/var/lib/dpkg}} previous=''
@@ -43,13 +41,8 @@ fits() {
 # the terminal for its questions.
 # shellcheck disable=SC2016,SC2086 # the inner shell expands these; one word for each option
 in_parts() {
-	options="--abort-after=0 $1"
+	options=$(printf '%s\n' "PATH=$dpkg_path" "$dpkg_command" "$apt_options" "$dpkg_options" --abort-after=0 $1)
 	shift
-	if fits "$@"; then
-		call_dpkg $options "$@"
-		return
-	fi
-	options=$(printf '%s\n' "PATH=$dpkg_path" "$dpkg_command" "$apt_options" "$dpkg_options" $options)
 	{ printf '%s\0' "$@" | (IFS=$newline && xargs -0 sh -c 'env "$@" <&3 || exit 255' sh $options); } 3<&0 9>&-
 }
 

@@ -1,15 +1,5 @@
 # Finding the .deb files
 
-# among WORD LINES
-among() {
-	case "
-$2
-" in *"
-$1
-"*) return 0 ;; esac
-	return 1
-}
-
 # look_in DEFAULT-DIRECTORY sets $directory, which never begins with a dash.
 look_in() {
 	directory=${DEB_DIR:-$1} debs=''
@@ -22,10 +12,10 @@ look_in() {
 find_deb() {
 	package=$1 sum=$2 size=$3 deb='' trouble=''
 	shift 3
-	! among "$package" "${unpacked:-}" || return 0
+	case $newline${unpacked:-}$newline in *"$newline$package$newline"*) return 0 ;; esac
 	for name; do
 		case $name in
-		file:/*) try_deb "${root%/}${name#file:}" || try_deb "${name#file:}" ;;
+		file:/*) try_deb "${root%/}${name#file:}" || try_deb "${name#file:}" ;; #if local
 		*/*) try_deb "$directory/$name" || try_deb "$directory/${name##*/}" ;;
 		*) try_deb "$directory/$name" ;;
 		esac && return

@@ -41,17 +41,13 @@ read_notes() {
 	done
 }
 
-has_apt_mark() {
-	[ -n "$apt_mark" ] && command -v "${apt_mark%% *}" >/dev/null
-}
-
 list_automatic() {
-	! has_apt_mark || { $apt_mark showauto </dev/null 9>&- || say "$apt_mark cannot list the automatic packages"; } | sed 's/^/automatic /'
+	! has_command "${apt_mark%% *}" || { $apt_mark showauto </dev/null 9>&- || say "$apt_mark cannot list the automatic packages"; } | sed 's/^/automatic /'
 }
 
 set_marks() {
 	doing="setting apt's marks"
-	if has_apt_mark; then
+	if has_command "${apt_mark%% *}"; then
 		for kind in auto manual; do
 			# shellcheck disable=SC2086 # it may hold options too
 			printf '%s\n' "$marks" | sed -n "s/^mark \(.*\) $kind\$/\1/p" | xargs -r $apt_mark "$kind" -- >/dev/null 9>&-

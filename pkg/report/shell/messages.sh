@@ -1,4 +1,4 @@
-# Messages
+# Messages, and other small things
 
 say() {
 	printf '%s\n' "$1" | tr -d '\000-\011\013-\037\177' | sed 's/^/pkg-order: /' >&2
@@ -20,4 +20,8 @@ stop_on_faults() {
 # check_switch NAME VALUE
 check_switch() {
 	case $2 in '' | yes | no) ;; *) fault "$1 must be yes or no" ;; esac
+}
+
+has_command() {
+	command -v "$1" >/dev/null 2>&1
 }

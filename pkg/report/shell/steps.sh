@@ -8,10 +8,10 @@ announce() {
 	doing="$doing ($1)"
 }
 
-# unblock removes ahead of time what holds a step up with triggers that cannot run,
-# since it has lost a dependency. It fails if there is no such package.
+# unblock QUESTION [NAME...] removes ahead of time what holds a step up with triggers that cannot
+# run, since it has lost a dependency, and configures again. It fails if there is no such package.
 unblock() {
-	look && [ -n "$(ask "blocking $step")" ] && with_answer "blocking $step" --remove && look
+	look && [ -n "$(ask "blocking $step")" ] && with_answer "blocking $step" --remove && look && configure_answer "$@"
 }
 
 # unpack_files VERB FILE... passes over the empty names of what is unpacked already.
@@ -24,7 +24,8 @@ unpack_files() {
 	done
 	[ $# -gt 0 ] || return 0
 	announce "$verb" $#
-	in_parts '--auto-deconfigure --unpack' "$@"
+	fits "$@" || { in_parts '--auto-deconfigure --unpack' "$@"; return; } #if many
+	call_dpkg --abort-after=0 --auto-deconfigure --unpack "$@"
 }
 
 # configure_answer QUESTION [NAME...]
@@ -34,7 +35,8 @@ configure_answer() {
 	set -- $names
 	[ $# -gt 0 ] || return 0
 	[ "$announced" = "$step" ] || announce configuring $#
-	if fits "$@"; then call_dpkg --abort-after=0 --configure -- "$@"; else call_dpkg --abort-after=0 --configure --pending; fi
+	fits "$@" || { call_dpkg --abort-after=0 --configure --pending; return; } #if many
+	call_dpkg --abort-after=0 --configure -- "$@"
 }
 
 dpkg_unpack() {
@@ -47,36 +49,35 @@ dpkg_configure() {
 	[ "$left" = 1 ] && [ "$step" -ge "$start" ] || return 0
 	doing="step $step of $steps"
 	look
-	configure_answer unconfigured "$@" || { unblock && configure_answer unconfigured "$@"; } || exit 1
+	configure_answer unconfigured "$@" && return
+	unblock unconfigured "$@" && return #if goes
+	exit 1
 }
 
-none_empty() {
-	for deb; do [ -n "$deb" ] || return; done
-}
-
-# dpkg_install takes two calls if a part is done already, or one would be too long.
+# dpkg_install unpacks and configures in one call of dpkg if it can, and else in two.
 dpkg_install() {
-	step=$((step + 1))
+	step=$((step + 1)) one_call=1
 	[ "$left" = 1 ] && [ "$step" -ge "$start" ] || return 0
-	if [ "$step" -gt "$start" ] && none_empty "$@" && fits "$@"; then
+	for deb; do [ -n "$deb" ] || one_call=0; done
+	fits "$@" || one_call=0 #if many
+	if [ "$one_call" = 1 ] && [ "$step" -gt "$start" ]; then
 		announce installing $#
-		call_dpkg --abort-after=0 --auto-deconfigure --install "$@" || { unblock && configure_answer "step $step"; } || exit 1
-		return
-	fi
-	doing="step $step of $steps"
-	unpack_files installing "$@"
-	if ! fits "$@"; then
-		call_dpkg --abort-after=0 --configure --pending
-		return
-	fi
-	look
-	# --install would also configure what it has deconfigured.
-	if [ -n "$(ask set-back)" ]; then
-		# shellcheck disable=SC2046 # one word for each name
-		call_dpkg --configure -- $({ ask "step $step" && ask set-back; } | sort -u) || true
+		call_dpkg --abort-after=0 --auto-deconfigure --install "$@" && return
+	else
+		doing="step $step of $steps"
+		unpack_files installing "$@"
+		fits "$@" || { call_dpkg --abort-after=0 --configure --pending; return; } #if many
 		look
+		# --install would also configure what it has deconfigured.
+		if [ -n "$(ask set-back)" ]; then
+			# shellcheck disable=SC2046 # one word for each name
+			call_dpkg --configure -- $({ ask "step $step" && ask set-back; } | sort -u) || true
+			look
+		fi
+		configure_answer "step $step" && return
 	fi
-	configure_answer "step $step" || { unblock && configure_answer "step $step"; } || exit 1
+	unblock "step $step" && return #if goes
+	exit 1
 }
 
 dpkg_deselect() {
@@ -88,13 +89,21 @@ dpkg_deselect() {
 	printf '%s deinstall\n' "$@" | call_dpkg --set-selections
 }
 
+# take_away --remove|--purge NAME...
+take_away() {
+	action=$1
+	shift
+	fits "$@" || { in_parts "$action --" "$@"; return; } #if many
+	call_dpkg --abort-after=0 "$action" -- "$@"
+}
+
 dpkg_remove() {
 	step=$((step + 1)) names=$(ask leaving "$@")
 	# shellcheck disable=SC2086 # one word for each name
 	set -- $names
 	[ $# -gt 0 ] || return 0
 	announce removing $#
-	in_parts '--remove --' "$@"
+	take_away --remove "$@"
 }
 
 # purge_removed comes after the last step, so that a plan that fails loses no configuration.
@@ -103,5 +112,5 @@ purge_removed() {
 	look
 	names=$(ask unpurged "$@")
 	# shellcheck disable=SC2086 # one word for each name
-	[ -z "$names" ] || in_parts '--purge --' $names
+	[ -z "$names" ] || take_away --purge $names
 }

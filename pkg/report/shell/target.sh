@@ -3,15 +3,14 @@
 # check_target PLAN ARGUMENT... sets $target, and $work, the directory in it that
 # holds the script's own files until the system is finished. $extracted is 1 if a
 # stopped run has got as far as start_database.
-# shellcheck disable=SC2034 # find_deb reads $root and $newline
+# shellcheck disable=SC2034 # find_deb may read $root
 check_target() {
 	if [ $# != 2 ] || [ -z "$2" ]; then
 		say "name the directory of the new system: sh SCRIPT DIRECTORY"
 		exit 2
 	fi
 	case $2 in /*) target=$2 ;; *) target=$PWD/$2 ;; esac
-	inner_work=/.pkg-order-$1 work=$target/.pkg-order-$1 root='' PATH=$PATH:/usr/sbin:/sbin newline='
-'
+	inner_work=/.pkg-order-$1 work=$target/.pkg-order-$1 root='' PATH=$PATH:/usr/sbin:/sbin
 	umask 022
 	[ "$(id -u)" = 0 ] || fault "this needs root, or: unshare --map-auto --map-root-user sh SCRIPT DIRECTORY"
 	case ${SOURCE_DATE_EPOCH:-} in *[!0-9]*) fault "SOURCE_DATE_EPOCH is not a number of seconds" ;; esac
@@ -80,7 +79,7 @@ extract_share() {
 
 # extract_deb FILE DIRECTORY needs no dpkg, if there is ar.
 extract_deb() {
-	if command -v dpkg-deb >/dev/null; then
+	if has_command dpkg-deb; then
 		TAR_OPTIONS=--numeric-owner dpkg-deb --extract "$1" "$2"
 	else
 		member=$(ar t "$1" | grep '^data\.tar')

@@ -1,4 +1,5 @@
 # rank turns a version into text that sorts as dpkg sorts versions.
+
 function rank(v,    epoch, revision, upstream) {
 	if (v in ranks) return ranks[v]
 	upstream = v

@@ -1,26 +1,28 @@
-compressions='.xz .zst .gz .bz2 .lzma .lz4 -'
+# Fetching the lists
 
+# fetch_lists DIRECTORY
 fetch_lists() {
+	compressions='.xz .zst .gz .bz2 .lzma .lz4 -'
 	run_jobs "$1"
 	say "the lists are in $1; pkg-order checks their signatures when it reads them"
 }
 
-# suite NAME signed|trusted LINES fetches a Release file and its lists. Each line is
+# fetch_suite NAME signed|trusted LINES fetches a Release file and its lists. Each line is
 # ROLE PATH FILE SOURCE..., and the first is that of the Release file. The suite's old
 # files stay unless all the new ones have come.
-suite() {
-	claim || return 0
-	label=$1 proof=$2 lines=${3#"$nl"} new=$work/$task release='' has_sums=1 names='' taken=''
+fetch_suite() {
+	claim_task || return 0
+	label=$1 proof=$2 lines=${3#"$newline"} new=$work/$task release='' has_sums=1 names='' taken=''
 	mkdir "$new"
 	while read -r role path name sources; do
 		[ -n "$role" ] || continue
 		path=$(printf %b "$path") name=$(printf %b "$name")
 		if [ "$role" = release ]; then
-			names="$name$nl$name.gpg$nl${name%Release}InRelease"
+			names="$name$newline$name.gpg$newline${name%Release}InRelease"
 			get_release || { give_up 'Release file' && return; }
 			continue
 		fi
-		for suffix in $compressions; do names="$name${suffix#-}$nl$names"; done
+		for suffix in $compressions; do names="$name${suffix#-}$newline$names"; done
 		[ -n "$taken" ] || get_list || { give_up "$path" && return; }
 		[ "$role" = variant ] || taken=''
 	done <<-END
@@ -35,11 +37,11 @@ suite() {
 }
 
 give_up() {
-	fail "$label: cannot get its $1: $(sed -n '$p' "$new/log" | tr -cd ' -~')"
+	note_fault "$label: cannot get its $1: $(sed -n '$p' "$new/log" | tr -cd ' -~')"
 }
 
-# get FILE SOURCE
-get() {
+# get_file FILE SOURCE
+get_file() {
 	download "$new/$1.part" "$2" 2>"$new/log" </dev/null || { rm -f "$new/$1.part" && return 1; }
 }
 
@@ -48,11 +50,11 @@ get() {
 get_release() {
 	inline=${name%Release}InRelease
 	for source in $sources; do
-		if get "$inline" "${source%Release}InRelease" && sed 1q "$new/$inline.part" | grep -q '^-----BEGIN PGP SIGNED'; then
+		if get_file "$inline" "${source%Release}InRelease" && sed 1q "$new/$inline.part" | grep -q '^-----BEGIN PGP SIGNED'; then
 			release=$new/$inline.part
-		elif rm -f "$new/$inline.part" && get "$name" "$source"; then
+		elif rm -f "$new/$inline.part" && get_file "$name" "$source"; then
 			release=$new/$name.part
-			get "$name.gpg" "$source.gpg" || :
+			get_file "$name.gpg" "$source.gpg" || :
 		fi
 		[ -z "$release" ] || break
 	done
@@ -64,7 +66,7 @@ get_release() {
 
 all_offers() {
 	printf '%s\n' "$lines" | while read -r _ list _; do
-		[ "$list" = Release ] || offers "$(printf %b "$list")"
+		[ "$list" = Release ] || offers_of "$(printf %b "$list")"
 	done
 }
 
@@ -74,14 +76,14 @@ get_list() {
 	if [ -z "$has_sums" ]; then
 		for source in $sources; do
 			for suffix in $compressions; do
-				! get "$name${suffix#-}" "$source${suffix#-}" || { taken=1 && return; }
+				! get_file "$name${suffix#-}" "$source${suffix#-}" || { taken=1 && return; }
 			done
 		done
 		case $role/$path in variant/* | */binary-all/Packages) return 0 ;; esac
 		[ -n "$release" ] && grep -q Packages "$release" # then it has other lists, and not this one
 		return
 	fi
-	offers=$(offers "$path")
+	offers=$(offers_of "$path")
 	[ -n "$offers" ] || return 0
 	taken=1
 	[ "$offers" != empty ] || return 0
@@ -90,26 +92,26 @@ get_list() {
 			$offer
 		END
 		file=$name${suffix#-}
-		if is_among "$(digests "$algorithm" "./$file")" "$sum" "./$file"; then
+		if is_sound "./$file" "$algorithm:$sum" ''; then
 			cp "./$file" "$new/$file.part"
 			return
 		fi
 		for source in $sources; do
 			# A name by sum stays right while the mirror is being updated.
 			for address in ${by_hash:+"${source%Packages}by-hash/$by_hash/$sum"} "$source${suffix#-}"; do
-				get "$file" "$address" || continue
-				! is_among "$(digests "$algorithm" "$new/$file.part")" "$sum" "$new/$file.part" || return 0
+				get_file "$file" "$address" || continue
+				! is_sound "$new/$file.part" "$algorithm:$sum" '' || return 0
 				rm -f "$new/$file.part"
-				say "$address is not the file that the Release file describes" 2>&1 | tee "$new/log" >&2
+				say "$address is not the file that the Release file describes: it $flaw" 2>&1 | tee "$new/log" >&2
 			done
 		done
 	done
 	return 1
 }
 
-# offers PATH prints SUFFIX:ALGORITHM:SUM:BY-HASH for each form of that list, with
+# offers_of PATH prints SUFFIX:ALGORITHM:SUM:BY-HASH for each form of that list, with
 # its strongest sum, or "empty". Most archives repeat "all" in every other list.
-offers() {
+offers_of() {
 	list=$1 awk -v compressions="$compressions" '
 		BEGIN { list = ENVIRON["list"]; rank["md5sum:"] = 1; rank["sha1:"] = 2; rank["sha256:"] = 3; rank["sha512:"] = 4 }
 		{ sub(/\r$/, "") }

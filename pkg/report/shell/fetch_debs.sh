@@ -1,3 +1,5 @@
+# Fetching the .deb files
+
 # fetch_debs DIRECTORY COUNT
 fetch_debs() {
 	total=$2
@@ -5,10 +7,10 @@ fetch_debs() {
 	say "all files are in $1; give the install script that directory as DEB_DIR"
 }
 
-# batch ALGORITHM LINES fetches the files that are not sound yet. Each line is
+# fetch_batch ALGORITHM LINES fetches the files that are not sound yet. Each line is
 # NAME SIZE SUM SOURCE..., and each round tries the next source.
-batch() {
-	claim || return 0
+fetch_batch() {
+	claim_task || return 0
 	kind=$1 todo=$2
 	[ "$kind" = none ] || sift ./ ''
 	while [ -n "$todo" ]; do
@@ -34,20 +36,20 @@ sift() {
 	done <<-END
 		$todo
 	END
-	[ $# = 0 ] || [ "$kind" = none ] || sums=$(digests "$kind" "$@")
+	[ $# = 0 ] || [ "$kind" = none ] || sums=$(sums_of "$kind" "$@") || note_fault "neither ${kind}sum nor openssl is installed"
 	while read -r name size sum source others; do
 		file=$prefix$name$suffix
 		if [ -z "$name" ]; then
 			continue
-		elif is_sound; then
+		elif has_arrived; then
 			[ -z "$suffix" ] || mv -f "$file" "./$name"
 			echo >>"$work/done"
 		elif [ -n "$suffix" ]; then
 			reject
 		elif is_silent "$source"; then
-			rest="$rest$nl$name $size $sum $others $source"
+			rest="$rest$newline$name $size $sum $others $source"
 		else
-			rest="$rest$nl$name $size $sum $source $others"
+			rest="$rest$newline$name $size $sum $source $others"
 		fi
 	done <<-END
 		$todo
@@ -60,9 +62,10 @@ is_silent() {
 	[ -e "$work/silent.${server%%/*}" ]
 }
 
-is_sound() {
+# has_arrived succeeds if $file has its sum in $sums or, for lack of one, its size.
+has_arrived() {
 	if [ "$kind" != none ]; then
-		is_among "$sums" "$sum" "$file"
+		case $newline$sums$newline in *"$newline$sum "?"$file$newline"*) ;; *) return 1 ;; esac
 	else
 		[ -s "$file" ] && { [ "$size" = 0 ] || [ $(($(wc -c <"$file"))) = "$size" ]; }
 	fi
@@ -76,8 +79,8 @@ reject() {
 	fi
 	rm -f "$file"
 	if [ -n "$others" ]; then
-		rest="$rest$nl$name $size $sum $others"
+		rest="$rest$newline$name $size $sum $others"
 	else
-		fail "no source has a sound copy of $name"
+		note_fault "no source has a sound copy of $name"
 	fi
 }
