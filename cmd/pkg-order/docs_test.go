@@ -2,9 +2,12 @@ package main
 
 import (
 	"bytes"
+	"cmp"
 	"go/build"
+	"io/fs"
 	"os"
 	"os/exec"
+	"path"
 	"regexp"
 	"slices"
 	"strings"
@@ -98,13 +101,32 @@ func TestReadmeExamples(t *testing.T) {
 }
 
 func TestCommandLinesInTheDocsAreValid(t *testing.T) {
-	lines := matches(`(?m)^ *pkg-order ([^\s].*? (?:--|/dev).*?)(?: [|>].*)?$`, readFile(t, "README.md")+readFile(t, "docs/recipes.md"))
-	if len(lines) < 8 {
+	var text string
+	for _, page := range []string{"README.md", "docs/recipes.md", "docs/offline.md", "docs/bootstrap.md", "docs/repository.md", "docs/building.md"} {
+		text += readFile(t, page)
+	}
+	lines := append(matches(`(?m)^ *pkg-order ([^\s].*? (?:--|/dev).*?)(?: [|>].*)?$`, text), matches("\\| `pkg-order (.*?)`", text)...)
+	if len(lines) < 30 {
 		t.Fatalf("found only %q", lines)
 	}
 	for _, line := range lines {
-		if _, err := parseArguments(strings.Fields(line)); err != nil {
+		// Only a file can show that --installable is for sources, as --host-arch asks.
+		if _, err := parseArguments(strings.Fields(line)); err != nil && !strings.Contains(line, "--installable Sources") {
 			t.Errorf("pkg-order %s: %v", line, err)
+		}
+	}
+}
+
+func TestLinksInTheDocsLeadSomewhere(t *testing.T) {
+	pages, _ := fs.Glob(os.DirFS(root), "docs/*.md") // the pattern is valid
+	for _, page := range append(pages, "README.md") {
+		for _, link := range matches(`\]\(([^):]+)\)`, readFile(t, page)) {
+			file, anchor, _ := strings.Cut(link, "#")
+			target := readFile(t, path.Join(path.Dir(page), cmp.Or(file, path.Base(page))))
+			headings := strings.NewReplacer(" ", "-", "`", "", "'", "", ",", "", ".", "").Replace(strings.ToLower(target))
+			if anchor != "" && !strings.Contains(headings, "#-"+anchor+"\n") {
+				t.Errorf("%s links to %s, and there is no such heading", page, link)
+			}
 		}
 	}
 }
