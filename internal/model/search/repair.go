@@ -30,25 +30,30 @@ func (r *repair) assume(conditions []id, refuted func(*Nogood) bool) error {
 		r.Add(Goal{Owner: node, Rel: noRel, Candidates: []id{node}})
 	}
 	for g, open := r.pop(); open; g, open = r.pop() {
-		if r.Budget < 0 {
-			return ErrTooHard
-		}
-		if !r.Has(g.Owner) && !r.assumed[g.Owner] || r.meet(g) || g.Optional {
-			continue
-		}
-		n := r.blame(g)
-		r.remember(n)
-		r.reopen(g)
-		if culprit := r.latestChoice(n); culprit != none {
-			r.withdraw(culprit)
-		} else if !refuted(n) {
-			break
-		}
-		if err := r.ctx.Err(); err != nil {
-			return err
+		// A dead end is cleared at once. If it waited for its turn, two selections that
+		// both block an assumed node could come and go by turns for ever.
+		for (r.Has(g.Owner) || r.assumed[g.Owner]) && !r.meet(g) && !g.Optional {
+			if err := r.interrupted(); err != nil {
+				return err
+			}
+			n := r.blame(g)
+			r.remember(n)
+			if culprit := r.latestChoice(n); culprit != none {
+				r.withdraw(culprit)
+			} else if !refuted(n) {
+				return nil
+			}
 		}
 	}
-	return nil
+	return r.interrupted()
+}
+
+// interrupted returns why the search must end, if it must.
+func (r *repair) interrupted() error {
+	if r.Budget < 0 {
+		return ErrTooHard
+	}
+	return r.ctx.Err()
 }
 
 // pop takes the most urgent goal off the agenda.
@@ -62,8 +67,6 @@ func (r *repair) pop() (g Goal, open bool) {
 	}
 	return g, false
 }
-
-func (r *repair) reopen(g Goal) { r.agenda[Forced] = append(r.agenda[Forced], g) }
 
 // meet reports whether a goal is met, if need be by selecting a candidate.
 func (r *repair) meet(g Goal) bool {
@@ -96,9 +99,7 @@ func (r *repair) latestChoice(n *Nogood) id {
 func (r *repair) withdraw(node id) {
 	r.places[node] = 0
 	delete(r.assumed, node)
-	for _, g := range r.relying[node] {
-		r.reopen(g)
-	}
+	r.agenda[Forced] = append(r.agenda[Forced], r.relying[node]...)
 	if delete(r.relying, node); node >= r.u.Len() {
 		return
 	}
