@@ -56,9 +56,7 @@ func (n noter) addBuildNotes(sources []*control.Source) {
 	for _, s := range sources {
 		known.Add(&control.Package{Name: s.Name, Version: s.Version})
 	}
-	if host := n.options.Build.HostArch; host != "" && !slices.ContainsFunc(slices.Collect(n.offered.All()), func(p *control.Package) bool { return p.Architecture == host }) {
-		n.note("none of the binaries is for %s; name that architecture's index too", host)
-	}
+	n.noteHostArch()
 	n.noteAbsent(n.options.Exclude, known, "neither a source nor a binary", "exclude")
 	lacks := n.options.Mode != Installable && slices.ContainsFunc(n.result.Findings, n.lacksPackage)
 	switch depends := job.DependsPass.Option(); {
@@ -72,6 +70,14 @@ func (n noter) addBuildNotes(sources []*control.Source) {
 		n.note("add what is missing to the sources or the binaries, or leave out what needs it with %s", n.result.Spell(depends, job.Mark.String()))
 	case n.options.Mode == Installable && n.offered.Len() == 0:
 		n.note("no binaries are named; name their index after the sources")
+	}
+}
+
+// noteHostArch points out a cross build that has no libraries to link with.
+func (n noter) noteHostArch() {
+	host := n.options.Build.HostArch
+	if host != "" && !slices.ContainsFunc(slices.Collect(n.offered.All()), func(p *control.Package) bool { return p.Architecture == host }) {
+		n.note("none of the binaries is for %s; name that architecture's index too", host)
 	}
 }
 

@@ -43,6 +43,7 @@ func (n noter) addNotes() {
 	n.notePhased()
 	n.noteDowngrades()
 	n.noteOtherArch()
+	n.noteHostArch()
 	n.noteUnregistered()
 	if caveat := n.result.Plan.Caveat; caveat != nil {
 		n.note("the order is only a best effort, as a failure was let through: %v", caveat)

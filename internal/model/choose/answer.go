@@ -59,6 +59,10 @@ func (c *Choice) Remarks(ctx context.Context) (warnings []job.Finding, notes []s
 			notes = append(notes, c.say.OlderThanCandidate(one.p, candidate))
 		}
 	}
+	lacksOffer := func(p id) bool { return c.Change.Fate(p) == change.Kept && c.offerOf(p, nil) == none }
+	if stale := search.Only(slices.Sorted(maps.Keys(c.reinstalled)), lacksOffer); len(stale) > 0 {
+		notes = append(notes, c.say.CannotReinstall(stale))
+	}
 	if c.Unproven() {
 		notes = append(notes, say.Unproven)
 	}

@@ -25,7 +25,7 @@ func (m *menu) findAsks() {
 		pattern := universe.ParsePattern(text)
 		if !pattern.IsPlural() {
 			m.asks = append(m.asks, m.find(text, pattern))
-		} else if asks := m.findAll(pattern); asks != nil {
+		} else if asks := m.findAll(text, pattern); asks != nil {
 			m.asks = append(m.asks, asks...)
 		} else if pattern.IsQuery() { // as in apt, that is no failure
 			m.notes = append(m.notes, say.NoneFits(text))
@@ -70,8 +70,8 @@ func (m *menu) askFor(text string, pattern universe.Pattern, versions []id) ask 
 }
 
 // findAll returns an ask for each package that fits a plural pattern. It passes
-// over those that the user or the system's pins rule out.
-func (m *menu) findAll(pattern universe.Pattern) (asks []ask) {
+// over those that are barred, and notes the ones that the user may miss.
+func (m *menu) findAll(text string, pattern universe.Pattern) (asks []ask) {
 	u, versions := m.u, make(map[string][]id)
 	found := u.PreferNative(pattern, u.Find(pattern))
 	for _, p := range slices.Concat(found, m.soleProviders(pattern)) {
@@ -81,6 +81,7 @@ func (m *menu) findAll(pattern universe.Pattern) (asks []ask) {
 			versions[u.Name(p)] = append(versions[u.Name(p)], p)
 		}
 	}
+	var missed []id
 	taken := make(map[id]bool)
 	for _, name := range slices.Sorted(maps.Keys(versions)) { // a native name sorts before its foreign ones
 		a := m.askFor(name, pattern, versions[name])
@@ -91,7 +92,12 @@ func (m *menu) findAll(pattern universe.Pattern) (asks []ask) {
 		}
 		if slices.ContainsFunc(a.found, m.isFree) {
 			asks, taken[a.found[0]] = append(asks, a), true
+		} else if reason := m.base.Bar(a.found[0]).Reason; reason == change.Held || reason == change.HeldOut || reason == change.Older {
+			missed = append(missed, a.found[0])
 		}
+	}
+	if missed != nil {
+		m.notes = append(m.notes, m.say.PassedOver(text, missed))
 	}
 	return asks
 }

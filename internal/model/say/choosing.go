@@ -44,6 +44,17 @@ func (s *Speaker) Unknown(text string) job.Finding {
 // NoneFits is said of a pattern in a request that stands for no package.
 func NoneFits(pattern string) string { return "no package that can be had fits " + pattern }
 
+// PassedOver tells of the barred packages that fit a pattern in a request.
+func (s *Speaker) PassedOver(pattern string, barred []id) string {
+	return fmt.Sprintf("%s passes over %s; %s is ruled out as %s",
+		pattern, prose.Join(prose.Map(barred, s.u.Name), mostNamed), s.u.Label(barred[0]), s.Cause(barred[0], s.c.Bar(barred[0])))
+}
+
+// CannotReinstall tells of the requested packages whose installed version nobody offers.
+func (s *Speaker) CannotReinstall(installed []id) string {
+	return prose.Join(prose.Map(installed, s.u.Label), mostNamed) + " cannot be reinstalled, as the installed version is not offered"
+}
+
 // RuledOut is about a package that is not in a pool.
 func (s *Speaker) RuledOut(pool *search.Pool, p id) job.Finding { return s.finish(s.ruledOut(pool, p)) }
 

@@ -46,6 +46,8 @@ func ParsePattern(text string) (pattern Pattern) {
 	switch {
 	case strings.HasPrefix(text, "?") || strings.HasPrefix(text, "~"):
 		pattern.terms, pattern.Err = parseTerms(text)
+	case !strings.ContainsAny(text, "(!^$"): // thousands of automatic names pass here
+		pattern = parseName(text)
 	case otherForm().MatchString(text):
 		pattern.Err = errUnknownForm
 	case rangeForm().MatchString(text):
