@@ -41,14 +41,16 @@ func (s *System) checkLists(r *release, isExcused bool) ([]*index, error) {
 	if lacks != nil {
 		return nil, fmt.Errorf("%s has no list for %s; %s", s.options.Lists, lacks[0], s.fetchAgain())
 	}
-	for _, t := range r.wanted {
-		at := slices.IndexFunc(indexes, func(x *index) bool { return slices.Contains(t.paths, x.list) })
-		switch {
-		case at >= 0 && isNamed(t):
-			if err := s.checkList(indexes[at]); err != nil {
+	for _, x := range indexes {
+		if r.names(x.list) {
+			if err := s.checkList(x); err != nil {
 				return nil, err
 			}
-		case at < 0 && !isNamed(t) && t.arch != control.ArchAll:
+		}
+	}
+	for _, t := range r.wanted {
+		isFound := slices.ContainsFunc(indexes, func(x *index) bool { return slices.Contains(t.paths, x.list) })
+		if !isFound && !isNamed(t) && t.arch != control.ArchAll {
 			s.root.warnf(t.at, "%s offers no %s, so that is passed over", r.source, t)
 		}
 	}

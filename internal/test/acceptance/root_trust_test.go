@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"compress/gzip"
 	"crypto"
+	"crypto/sha256"
 	"fmt"
 	"net/http"
 	"net/http/httptest"
@@ -252,5 +253,24 @@ func TestRootRefusesListsThatWereSpoiltAfterTheUpdate(t *testing.T) {
 		if _, err := h.readFetched(); !strings.Contains(fmt.Sprint(err), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
+	}
+}
+
+// The list of one variant is asked for by name, and is also among those that could
+// serve for the architecture, which takes another.
+func TestRootChecksEachListThatItReads(t *testing.T) {
+	h, vendor := newAptHost(t), newKey(nil)
+	h.write("etc/apt/trusted.gpg", vendor.binary())
+	h.write("etc/apt/apt.conf.d/variants", `APT::Architecture-Variants { "amd64v3"; "amd64v2"; };`)
+	h.write("etc/apt/sources.list", "deb [arch=amd64v2,amd64] http://h s main\n")
+	list, release := fixture.Index("a 1; Filename: a.deb; Size: 1"), "SHA256:\n"
+	for _, variant := range []string{"amd64v2", "amd64v3"} {
+		release += fmt.Sprintf(" %x %d main/binary-%s/Packages\n", sha256.Sum256([]byte(list)), len(list), variant)
+	}
+	h.write("fetched/h_dists_s_InRelease", signedInline(release, vendor))
+	h.write("fetched/h_dists_s_main_binary-amd64v2_Packages", list)
+	h.write("fetched/h_dists_s_main_binary-amd64v3_Packages", strings.Replace(list, "a.deb", "b.deb", 1))
+	if _, err := h.readFetched(); !strings.Contains(fmt.Sprint(err), "amd64v3_Packages: its SHA256 is not") {
+		t.Errorf("got %v", err)
 	}
 }
