@@ -15,6 +15,7 @@ func FuzzReader(f *testing.F) {
 	f.Add(generateIndex(2))
 	f.Add(utf16Text(tiny, true))
 	f.Add("Package: a\nVersion: 1\n \npackage:b\r\n#\nVersion:\n 2\n\n\ufeffPackage: c\nVersion: 3")
+	f.Add("Package: b\nPackage: A\nstray\nVersion: 1\nProvides: x\nProvides: Y:any (= 1),\n# c\n z\nEssential: true\nSize: x\n")
 	for _, test := range refused {
 		f.Add(test.text)
 	}
@@ -46,10 +47,29 @@ func FuzzReader(f *testing.F) {
 					wantEqual(t, describe(skimmed), describe(full)...)
 				}
 			}
-		} else {
-			_, _, _ = readIn(Scope{Names: []string{"a"}}, Reader{LikeApt: true}, text) // it must not panic
 		}
+		checkSkimLikeApt(t, text)
 	})
+}
+
+// checkSkimLikeApt checks that a scope of one name has each package that a whole read
+// finds by that name, also in a text with faults.
+func checkSkimLikeApt(t *testing.T, text string) {
+	reader := Reader{Lean: true, LikeApt: true}
+	full, _ := reader.Read(strings.NewReader(text), "f")
+	for _, p := range full.slice()[:min(full.Len(), 3)] {
+		names := []string{p.Name}
+		for provided := range p.Relations(Provides) {
+			names = append(names, splitAlternative(string(provided)).Name)
+		}
+		for _, name := range names {
+			skimmed, _, err := readIn(Scope{Names: []string{name}}, reader, text)
+			must(t, err)
+			if want := describe(&List{packages: []*Package{p}})[0]; !slices.Contains(describe(skimmed), want) {
+				t.Errorf("the scope of %q has %q, and lacks %q", name, describe(skimmed), want)
+			}
+		}
+	}
 }
 
 // checkSplit checks that text means the same in one block as in two.
