@@ -55,6 +55,7 @@ func writeFetch(out *bufio.Writer, result *order.Result) error {
 	out.WriteString("#!/bin/sh\n")
 	comment(out, fmt.Sprintf("Written by pkg-order: fetch %s, %s, into DEB_DIR or the current directory.", prose.Count(len(downloads), "file"), prose.Bytes(result.DownloadSize())))
 	if len(downloads) > 0 {
+		s.line("refuse_arguments $# 'DEB_DIR says where the files go'")
 		s.line(`fetch_debs "${DEB_DIR:-.}" %d`, len(downloads))
 		s.writeFetcher(out)
 	}

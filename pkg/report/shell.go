@@ -106,6 +106,7 @@ func (s *script) call(command string, arguments []string) {
 // checks writes all that comes before the first change. It returns the variable
 // that holds the path of each new package.
 func (s *script) checks() map[*control.Package]string {
+	s.lineIf(!s.fresh, `refuse_arguments $# 'DEB_DIR says where the files are, and DPKG=echo only shows the calls'`)
 	s.line("native=%s steps=%d", quote(word(s.result.Arch)), len(s.result.Plan.Steps))
 	s.line("find_dpkg")
 	s.lineIf(s.followsApt(), "read_apt_settings")

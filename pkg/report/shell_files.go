@@ -49,6 +49,7 @@ func (s *script) findFiles() map[*control.Package]string {
 		s.note(checksSize, size != "")
 		s.line("find_deb %s; %s=$deb", strings.Join(prose.Map(arguments, quote), " "), variable)
 	}
+	s.lineIf(len(s.result.Packages) > 1, "count_missing")
 	return variables
 }
 

@@ -75,3 +75,21 @@ func TestScriptChecksTheBestSumThatThereIs(t *testing.T) {
 		h.run(1, "has another size")
 	}
 }
+
+func TestScriptTakesNoArguments(t *testing.T) {
+	t.Parallel()
+	h := planned(t, "offered app 1", order.Options{})
+	h.wantOutput("sh plan.sh --dry-run 2>&1 | cut -d ';' -f 1", "pkg-order: this script takes no arguments")
+	h.wantState("")
+}
+
+func TestScriptNamesOnlyTheFirstMissingFiles(t *testing.T) {
+	t.Parallel()
+	h := planned(t, "offered a 1\noffered b 1\noffered c 1\noffered d 1\noffered e 1\noffered f 1\noffered g 1", order.Options{})
+	for dir, want := range map[string]int{"root": 5, "nowhere": 1} {
+		h.env = []string{"DEB_DIR=" + dir}
+		if output := h.run(1, "in all, 7 files are missing"); strings.Count(output, "is not in "+dir) != want {
+			t.Error(output)
+		}
+	}
+}

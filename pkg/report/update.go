@@ -36,6 +36,7 @@ func WriteUpdate(w io.Writer, suites []apt.Suite, dir string) error {
 	out.WriteString("#!/bin/sh\n")
 	comment(out, fmt.Sprintf("Written by pkg-order: fetch the lists of %s.", prose.Count(len(suites), "suite")))
 	if len(suites) > 0 {
+		s.line("refuse_arguments $# 'the directory of the lists is written in it'")
 		s.line("fetch_lists %s", quote(dir))
 		s.writeFetcher(out)
 	}

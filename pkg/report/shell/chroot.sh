@@ -3,31 +3,29 @@
 # make_devices makes those that maintainer scripts use. Where no device can be made
 # or opened, it leaves an empty file to mount this machine's on.
 make_devices() {
-	mkdir -p "$target/dev/pts" "$target/dev/shm" "$target/proc" "$target/sys"
-	borrowed=''
+	for name in dev/pts dev/shm proc sys; do resolve_path "/$name" && mkdir -p "$place"; done
+	resolve_path /dev
+	devices=$place borrowed=''
 	for device in null:1:3 zero:1:5 full:1:7 random:1:8 urandom:1:9 tty:5:0; do
 		name=${device%%:*} numbers=${device#*:}
-		rm -f "$target/dev/$name"
-		if [ -n "$borrowed" ] || ! { mknod -m 666 "$target/dev/$name" c "${numbers%:*}" "${numbers#*:}" && true >"$target/dev/null"; } 2>/dev/null; then
-			rm -f "$target/dev/$name"
-			: >"$target/dev/$name"
+		rm -f "$devices/$name"
+		if [ -n "$borrowed" ] || ! { mknod -m 666 "$devices/$name" c "${numbers%:*}" "${numbers#*:}" && true >"$devices/null"; } 2>/dev/null; then
+			rm -f "$devices/$name"
+			: >"$devices/$name"
 			borrowed="$borrowed $name"
 		fi
 	done
 	for link in fd:fd stdin:fd/0 stdout:fd/1 stderr:fd/2; do
-		ln -sfn "/proc/self/${link#*:}" "$target/dev/${link%:*}"
+		ln -sfn "/proc/self/${link#*:}" "$devices/${link%:*}"
 	done
 }
 
 # forbid_services writes the file that invoke-rc.d and deb-systemd-invoke ask.
 forbid_services() {
-	policy=$target/usr/sbin/policy-rc.d
-	if [ ! -e "$policy" ] && [ ! -L "$policy" ]; then
-		mkdir -p "${policy%/*}"
-		printf '#!/bin/sh\nexit 101 # pkg-order\n' >"$work/policy"
-		chmod 755 "$work/policy"
-		mv "$work/policy" "$policy"
-	fi
+	is_free /usr/sbin/policy-rc.d || return 0
+	printf '#!/bin/sh\nexit 101 # pkg-order\n' >"$work/policy"
+	chmod 755 "$work/policy"
+	mv "$work/policy" "$place"
 }
 
 # inside COMMAND... becomes a command in the new system, with nothing of this one's
@@ -65,34 +63,4 @@ run_plan() {
 	trap 'kill -s "$stop" $! 2>/dev/null || true; wait; say "interrupted; run this script again to go on"; exit 1' HUP INT QUIT TERM
 	wait $! || exit 1
 	trap - HUP INT QUIT TERM
-}
-
-# give_apt PATH FILE copies a file of apt's, unless a package has brought it.
-give_apt() {
-	[ -d "$target/etc/apt" ] && [ ! -e "$target$1" ] && [ ! -L "$target$1" ] || return 0
-	mkdir -p "$target${1%/*}"
-	if cp "$2" "$work/copy"; then mv "$work/copy" "$target$1"; else say "the new system lacks $1"; fi
-}
-
-# add_source LINE
-add_source() {
-	[ ! -d "$target/etc/apt" ] || grep -qsxF -e "$1" "$target/etc/apt/sources.list" || printf '%s\n' "$1" >>"$target/etc/apt/sources.list"
-}
-
-# tidy_target removes the script's own files, and $work last.
-tidy_target() {
-	! grep -qs '^exit 101 # pkg-order$' "$policy" || rm "$policy"
-	for name in $borrowed; do rm "$target/dev/$name"; done
-	rm -f "$target/var/cache/apt/pkgcache.bin" "$target/var/cache/apt/srcpkgcache.bin"
-	if [ -d "$target/etc/apt" ] && ! grep -qrs -e '^deb ' -e '^URIs:' "$target/etc/apt"; then
-		say "the new system's apt has no sources yet; name them in $target/etc/apt/sources.list"
-	fi
-	if [ -n "${SOURCE_DATE_EPOCH:-}" ]; then
-		# These hold times, inode numbers or chance, and are made again when they are needed.
-		rm -f "$target/var/log/dpkg.log" "$target/var/log/alternatives.log" "$target/var/cache/ldconfig/aux-cache" "$target/var/lib/dbus/machine-id"
-		[ ! -f "$target/etc/machine-id" ] || : >"$target/etc/machine-id"
-		find "$target/" -xdev -name "${inner_work#/}" -prune -o -newermt "@$SOURCE_DATE_EPOCH" -exec touch -h -d "@$SOURCE_DATE_EPOCH" {} +
-	fi
-	rm -rf "$work"
-	[ -z "${SOURCE_DATE_EPOCH:-}" ] || touch -d "@$SOURCE_DATE_EPOCH" "$target/"
 }

@@ -23,7 +23,9 @@ fetch_batch() {
 		download "$@" 2>"$work/log$task" || [ "$kind" != none ] || rm -f "$1"
 		sift "$work/" .part
 	done
-	[ ! -s "$work/done" ] || say "$(($(wc -l <"$work/done"))) of $total files"
+	[ -s "$work/done" ] || return 0
+	count=$(($(wc -l <"$work/done")))
+	! is_first "count$count" || say "$count of $total files"
 }
 
 # sift PREFIX SUFFIX looks at the files of $todo under those names. It takes out

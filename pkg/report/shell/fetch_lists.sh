@@ -33,7 +33,7 @@ fetch_suite() {
 	done <<-END
 		$names
 	END
-	say "$label is up to date"
+	say "the lists of $label are in place"
 }
 
 give_up() {

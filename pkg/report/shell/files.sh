@@ -2,8 +2,9 @@
 
 # look_in DEFAULT-DIRECTORY sets $directory, which never begins with a dash.
 look_in() {
-	directory=${DEB_DIR:-$1} debs=''
+	directory=${DEB_DIR:-$1} debs='' missing=0 most_missing=5
 	case $directory in /*) ;; *) directory=./$directory ;; esac
+	[ -d "$directory" ] || most_missing=1
 }
 
 # find_deb PACKAGE SUM SIZE NAME... sets $deb to the first sound file, or to nothing if
@@ -20,7 +21,15 @@ find_deb() {
 		*) try_deb "$directory/$name" ;;
 		esac && return
 	done
-	fault "${trouble:-$1 is not in $directory; set DEB_DIR to where it is}"
+	if [ -n "$trouble" ]; then
+		fault "$trouble"
+	elif [ $((missing += 1)) -le "$most_missing" ]; then
+		fault "$1 is not in ${directory#./}$([ -d "$directory" ] || echo ', which does not exist'); set DEB_DIR to where it is"
+	fi
+}
+
+count_missing() {
+	[ "$missing" -le "$most_missing" ] || fault "in all, $missing files are missing"
 }
 
 try_deb() {

@@ -33,9 +33,15 @@ run_job() {
 
 # claim_task succeeds in the one job that comes to a task first.
 claim_task() {
-	task=$((task + 1)) lost=0
+	task=$((task + 1))
+	is_first "task$task"
+}
+
+# is_first NAME succeeds only once for each name, whichever job asks.
+is_first() {
+	lost=0
 	set -C
-	true 2>/dev/null >"$work/task$task" || lost=1
+	true 2>/dev/null >"$work/$1" || lost=1
 	set +C
 	return $lost
 }

@@ -17,6 +17,11 @@ stop_on_faults() {
 	fi
 }
 
+# refuse_arguments COUNT ADVICE keeps "--help" or "--dry-run" from doing the work.
+refuse_arguments() {
+	[ "$1" = 0 ] || { say "this script takes no arguments; $2" && exit 2; }
+}
+
 # check_switch NAME VALUE
 check_switch() {
 	case $2 in '' | yes | no) ;; *) fault "$1 must be yes or no" ;; esac

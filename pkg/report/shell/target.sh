@@ -5,7 +5,7 @@
 # stopped run has got as far as start_database.
 # shellcheck disable=SC2034 # find_deb may read $root
 check_target() {
-	if [ $# != 2 ] || [ -z "$2" ]; then
+	if [ $# != 2 ] || [ -z "${2##-*}" ]; then
 		say "name the directory of the new system: sh SCRIPT DIRECTORY"
 		exit 2
 	fi
@@ -24,7 +24,8 @@ check_target() {
 		fault "$target is not empty"
 	fi
 	stop_on_faults ' there'
-	if [ -f "$target/var/lib/dpkg/status" ]; then extracted=1; else extracted=0; fi
+	resolve_path /var/lib/dpkg/status
+	if [ -f "$place" ]; then extracted=1; else extracted=0; fi
 }
 
 # claim_target also finds out whether files can be given to other users.
@@ -91,7 +92,7 @@ extract_deb() {
 # merge_usr TREE moves what lies in /bin and its like below /usr, and leaves a link.
 merge_usr() {
 	for top in bin sbin lib lib32 lib64 libo32 libx32; do
-		if [ ! -d "$1/$top" ] || [ -L "$1/$top" ]; then continue; fi
+		if [ ! -d "$1/$top" ] || [ -L "$1/$top" ] || [ -L "$1/usr" ] || [ -L "$1/usr/$top" ]; then continue; fi
 		mkdir -p "$1/usr"
 		if [ -d "$1/usr/$top" ]; then
 			cp -aln "$1/$top" "$1/usr/"
@@ -106,13 +107,16 @@ merge_usr() {
 # stand_in NAME PROVIDER lets a provider's command answer to a virtual name, until
 # the provider is configured.
 stand_in() {
-	[ ! -f "$target/usr/bin/$2" ] || ln -s "/usr/bin/$2" "$work/commands/$1"
+	resolve_path "/usr/bin/$2"
+	[ ! -f "$place" ] || ln -s "/usr/bin/$2" "$work/commands/$1"
 }
 
 # start_database ARCHITECTURE... ends the extraction.
 start_database() {
-	mkdir -p "$target/var/lib/dpkg/info" "$target/var/lib/dpkg/updates"
-	[ $# = 1 ] || printf '%s\n' "$@" >"$target/var/lib/dpkg/arch"
-	: >"$target/var/lib/dpkg/status"
+	for name in info updates; do resolve_path "/var/lib/dpkg/$name" && mkdir -p "$place"; done
+	resolve_path /var/lib/dpkg/arch
+	[ $# = 1 ] || printf '%s\n' "$@" >"$place"
+	resolve_path /var/lib/dpkg/status
+	: >"$place"
 	trap - EXIT
 }
