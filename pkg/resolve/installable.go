@@ -22,7 +22,6 @@ import (
 // passes only for that reason gets a warning. See also [job.Options.WhatBreaks].
 func Judge(ctx context.Context, repository, base *control.List, options Options) ([]job.Finding, error) {
 	options.Arch = universe.Native(&options, repository, base)
-	options.Origins, options.Request = nil, nil
 	if options.WhatBreaks {
 		return judgeUpload(ctx, repository, usable(base), options)
 	}
@@ -83,7 +82,7 @@ func newArchive(own, base []*control.Package, options Options) (a archive) {
 		}
 		all.Add(slices.DeleteFunc(slices.Clone(base), func(p *control.Package) bool { return a.own[p] })...)
 	}
-	options.Remove = nil
+	options.Origins, options.Request, options.Remove = nil, nil, nil // every version counts, whatever the pins say
 	a.c = change.New(all, nil, options)
 	a.u = a.c.Universe()
 	return a

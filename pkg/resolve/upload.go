@@ -7,7 +7,6 @@ import (
 
 	"pkg-order/internal/model/say"
 	"pkg-order/internal/model/universe"
-	"pkg-order/internal/util/prose"
 	"pkg-order/pkg/control"
 	"pkg-order/pkg/job"
 	"pkg-order/pkg/virtual"
@@ -44,13 +43,12 @@ func part(base []*control.Package, upload *control.List, options Options) (stayi
 	for p := range upload.All() {
 		uploaded[p.Name] = append(uploaded[p.Name], p.Architecture)
 	}
-	scope := universe.Scope{Rules: virtual.Rules{Native: options.Arch, Versions: options.Versions}}
-	removals := prose.Map(options.Remove, func(text string) func(*control.Package) bool { return universe.ParsePattern(text).Test(scope) })
+	isRemoved := universe.Scope{Rules: virtual.Rules{Native: options.Arch, Versions: options.Versions}, Origins: options.Origins}.FitsAny(options.Remove...)
 	for _, p := range base {
 		replaces := func(arch control.Arch) bool {
 			return arch == control.ArchAll || arch.On(options.Arch) == p.Architecture.On(options.Arch)
 		}
-		if slices.ContainsFunc(uploaded[p.Name], replaces) || slices.ContainsFunc(removals, func(fits func(*control.Package) bool) bool { return fits(p) }) {
+		if slices.ContainsFunc(uploaded[p.Name], replaces) || isRemoved(p) {
 			gone = append(gone, p)
 		} else {
 			staying = append(staying, p)

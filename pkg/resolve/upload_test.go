@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"pkg-order/internal/test/fixture"
+	"pkg-order/pkg/control"
 	"pkg-order/pkg/job"
 	"pkg-order/pkg/resolve"
 )
@@ -56,5 +57,20 @@ func TestWhatBreaksIsTheDifferenceOfTwoJudgements(t *testing.T) {
 	}
 	if broken < 100 {
 		t.Errorf("only %d packages broke", broken)
+	}
+}
+
+// oneSuite offers every package.
+type oneSuite string
+
+func (s oneSuite) Origin(*control.Package) job.Origin { return job.Origin{Suite: string(s)} }
+
+func TestAnUploadRemovesBySuite(t *testing.T) {
+	for remove, want := range map[string]int{"lib/stable": 1, "lib/other": 0} {
+		options := job.Options{WhatBreaks: true, Remove: []string{remove}, Origins: oneSuite("stable")}
+		findings, err := resolve.Judge(t.Context(), nil, fixture.New("app 1; Depends: lib\nlib 1"), options)
+		if err != nil || len(findings) != want {
+			t.Errorf("without %s: got %v, %v; want %d findings", remove, findings, err, want)
+		}
 	}
 }
