@@ -58,7 +58,7 @@ type System struct {
 	// of all kernels.
 	NeverAutoRemove []*regexp.Regexp
 	// Recommends says whether apt installs recommendations there.
-	Recommends job.Recommends
+	Recommends job.RecommendsSetting
 
 	options    Options
 	root       root

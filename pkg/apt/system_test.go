@@ -176,7 +176,7 @@ func TestAVariantsListStandsInForThatOfItsArchitecture(t *testing.T) {
 }
 
 func TestRecommendationsAreTakenUnlessSwitchedOff(t *testing.T) {
-	for text, want := range map[string]job.Recommends{
+	for text, want := range map[string]job.RecommendsSetting{
 		``:                                   job.RecommendsTaken,
 		`APT::Install-Recommends "perhaps";`: job.RecommendsTaken,
 		`APT { Install-Recommends "0"; };`:   job.RecommendsNotTaken,

@@ -203,7 +203,7 @@ func (v *solver) failure(n node) (f job.Finding, blamed node) {
 func (v *solver) waitFor(n, builder node) say.Wait {
 	isBuilder := func(other node) bool { return other == builder }
 	// While sources are picked, the need to tell of is one that nothing existing meets.
-	w, found := v.wait(n, isBuilder, func(r rel, c id) bool { return v.spare(c, v.ranked.At(r)[0]) == 0 })
+	w, found := v.wait(n, isBuilder, func(r rel, c id) bool { return v.existingFirst(c, v.ranked.At(r)[0]) == 0 })
 	if !found {
 		w, found = v.wait(n, isBuilder, anyLink)
 	}

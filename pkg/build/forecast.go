@@ -155,8 +155,8 @@ func firstOf(relation control.Relation) (first control.Alternative) {
 	return first
 }
 
-// change returns the new version of an existing binary, if it gets another.
-func (f forecast) change(name string) (control.Version, bool) {
+// newVersion returns the new version of an existing binary, if it gets another.
+func (f forecast) newVersion(name string) (control.Version, bool) {
 	made, old := f.made[name], f.latest[name]
 	return made.version, made.source != nil && old != nil && old.Version != made.version
 }
@@ -168,7 +168,7 @@ func (f forecast) outgrows(relation control.Relation, isClash bool) bool {
 		if alt.Operator == control.AnyVersion {
 			continue
 		}
-		if version, changes := f.change(alt.Name); changes && f.rules.Accepts(alt, version) == isClash && f.rules.Accepts(alt, f.latest[alt.Name].Version) != isClash {
+		if version, changes := f.newVersion(alt.Name); changes && f.rules.Accepts(alt, version) == isClash && f.rules.Accepts(alt, f.latest[alt.Name].Version) != isClash {
 			return true
 		}
 	}
@@ -177,9 +177,9 @@ func (f forecast) outgrows(relation control.Relation, isClash bool) bool {
 
 // follow makes an alternative in a binary of s take the new version of what it names.
 func (f forecast) follow(alt control.Alternative, s *control.Source) control.Alternative {
-	switch version, changes := f.change(alt.Name); {
+	switch version, changes := f.newVersion(alt.Name); {
 	case !changes || f.rules.Accepts(alt, version):
-	case alt.Operator == control.Equal && (!f.sparing || f.made[alt.Name].source == s): // another source may not be picked
+	case alt.Operator == control.Equal && (!f.picking || f.made[alt.Name].source == s): // another source may not be picked
 		alt.Version = version
 	default:
 		alt.Operator = control.AnyVersion

@@ -27,8 +27,8 @@ type input struct {
 	binaries *control.List
 	latest   map[string]*control.Package // of the native binaries, by name
 	later    *laterSuite
-	// sparing is set while sources are picked: existing binaries then come first.
-	sparing bool
+	// picking is set while sources are picked: existing binaries then come first.
+	picking bool
 
 	// packages stand for the sources in the universe, and shown for those in a plan.
 	packages []*control.Package

@@ -65,17 +65,17 @@ func (o *loopSolver) openLoops(ctx context.Context) (first [][]node) {
 	return first
 }
 
-// A standIn says which old binaries may open a loop.
-type standIn uint8
+// An oldLevel says which old binaries may open a loop.
+type oldLevel uint8
 
 const (
-	noOld         standIn = iota
-	unchangingOld         // but none for whose sake the sources are rebuilt
+	noOld         oldLevel = iota
+	unchangingOld          // any but those for whose sake the sources are rebuilt
 	anyOld
 )
 
 // open gives a source of a loop an environment that waits for none of the loop.
-// The best is one with the lowest standIn; next, one that many wait for and that
+// The best is one with the lowest oldLevel; next, one that many wait for and that
 // waits for few. In a large loop it opens several, to split it less often.
 func (o *loopSolver) open(loop []node) bool {
 	const membersForEach = 200
@@ -133,7 +133,7 @@ func (o *loopSolver) reachesItself(start node) bool {
 	return false
 }
 
-func (o *loopSolver) openAt(n node, loop []node, with standIn) bool {
+func (o *loopSolver) openAt(n node, loop []node, with oldLevel) bool {
 	o.restrict(func(p id) bool {
 		builder := o.builder[p]
 		switch {

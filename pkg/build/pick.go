@@ -19,7 +19,7 @@ func (in *input) pick(ctx context.Context) (why map[*control.Source]string, unkn
 	if len(asked.Sources)+len(asked.RebuildFor) == 0 {
 		return nil, nil
 	}
-	in.sparing = true
+	in.picking = true
 	p := &picker{planner: newPlanner(ctx, newSet(in)), asked: make(map[node]string), hopeless: make(map[node]bool)}
 	p.renewSolver()
 	if unknown = slices.Concat(p.askByName(), p.askForRebuild()); unknown != nil {
@@ -37,7 +37,7 @@ func (in *input) pick(ctx context.Context) (why map[*control.Source]string, unkn
 	for n, reason := range p.picked {
 		why[in.sources[n]] = reason
 	}
-	in.sparing, in.sources = false, slices.DeleteFunc(in.sources, func(s *control.Source) bool { return why[s] == "" })
+	in.picking, in.sources = false, slices.DeleteFunc(in.sources, func(s *control.Source) bool { return why[s] == "" })
 	in.skipped = slices.DeleteFunc(in.skipped, func(skip job.Skip) bool { return !slices.Contains(asked.Sources, skip.Package.Name) })
 	return why, nil
 }
@@ -105,8 +105,8 @@ func (p *picker) addBuilders() {
 	}
 }
 
-// builders returns the sources that n must wait for. None that has yet to be picked
-// is spare. It leaves the solver restricted to that environment.
+// builders returns the sources that n must wait for. Of those that are not picked yet,
+// it has only the ones that n cannot do without. It leaves the solver restricted to that environment.
 func (p *picker) builders(n node) []node {
 	with := func(may func(node) bool) ([]node, bool) {
 		p.solver.restrict(func(binary id) bool { return !p.isUnbuilt(binary) || may(p.builder[binary]) })

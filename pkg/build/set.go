@@ -100,9 +100,9 @@ func (s *set) answering(name string) []id {
 
 func (s *set) isUnbuilt(p id) bool { return s.builder[p] != nobody }
 
-// spare puts existing binaries before unbuilt ones, while sources are picked.
-func (s *set) spare(a, b id) int {
-	return oneIf(s.sparing && s.isUnbuilt(a)) - oneIf(s.sparing && s.isUnbuilt(b))
+// existingFirst puts existing binaries before unbuilt ones, while sources are picked.
+func (s *set) existingFirst(a, b id) int {
+	return oneIf(s.picking && s.isUnbuilt(a)) - oneIf(s.picking && s.isUnbuilt(b))
 }
 
 func (s *set) size() node { return node(len(s.ids)) }
@@ -126,7 +126,7 @@ func (s *set) rankAll() {
 				slices.SortFunc(matches, func(a, b id) int { return cmp.Or(isProvider(a)-isProvider(b), s.prefer(a, b)) })
 				all = append(all, matches...)
 			}
-			slices.SortStableFunc(all, s.spare)
+			slices.SortStableFunc(all, s.existingFirst)
 			s.ranked.Add(all...)
 		}
 		s.ranked.Close()
@@ -138,7 +138,7 @@ func (s *set) rankAll() {
 func (s *set) prefer(a, b id) int {
 	p, q := s.u.Package(a), s.u.Package(b)
 	order := cmp.Or(
-		s.spare(a, b),
+		s.existingFirst(a, b),
 		oneIf(s.u.IsNative(b))-oneIf(s.u.IsNative(a)),
 		oneIf(s.ages[a] == old)-oneIf(s.ages[b] == old),
 		cmp.Compare(q.Priority, p.Priority),

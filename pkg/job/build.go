@@ -17,11 +17,3 @@ type BuildOptions struct {
 	// HostArch is the architecture that a cross build is for.
 	HostArch control.Arch
 }
-
-// The options of a job on source packages.
-const (
-	BuildOrderOption    Option = "build-order"
-	BuildProfilesOption Option = "build-profiles"
-	ForecastOption      Option = "forecast"
-	HostArchOption      Option = "host-arch"
-)

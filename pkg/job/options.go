@@ -40,7 +40,7 @@ type Options struct {
 	// for others' sake, as [control.ReadExtendedStates] returns it.
 	Automatic []string
 	// HostRecommends says whether the system's apt installs recommendations.
-	HostRecommends Recommends
+	HostRecommends RecommendsSetting
 	// Files says how to learn which files the new packages ship.
 	Files FileOptions
 
@@ -113,3 +113,22 @@ type Implicit struct {
 	// All also takes those that were unneeded before the change.
 	All bool
 }
+
+// Bootstrap asks for a system that is made from an empty directory. Nothing counts
+// as installed, and the Essential packages come with those that are asked for.
+type Bootstrap struct {
+	// AptFiles holds the sources, pins and keys for the new system's apt. It maps
+	// each absolute path there to the file to copy.
+	AptFiles map[string]string
+}
+
+// A RecommendsSetting is what a system's apt does with recommendations, by its setting
+// APT::Install-Recommends.
+type RecommendsSetting uint8
+
+// What apt does with recommendations.
+const (
+	RecommendsUnknown RecommendsSetting = iota // no root was read
+	RecommendsTaken                            // apt's default
+	RecommendsNotTaken
+)

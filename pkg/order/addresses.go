@@ -6,6 +6,7 @@ import (
 	"net/url"
 	"strings"
 
+	"pkg-order/internal/model/universe"
 	"pkg-order/pkg/control"
 	"pkg-order/pkg/job"
 )
@@ -53,10 +54,10 @@ func addresses(origins job.Origins, p *control.Package) []job.Address {
 	}); ok {
 		return many.Addresses(p)
 	}
-	if origins == nil || origins.Origin(p).Base == "" {
-		return nil
+	if base := universe.OriginOf(origins, p).Base; base != "" {
+		return []job.Address{{Base: base, Filename: p.Filename}}
 	}
-	return []job.Address{{Base: origins.Origin(p).Base, Filename: p.Filename}}
+	return nil
 }
 
 // mirrored adds one more repository, after those that the others know.
@@ -78,10 +79,8 @@ func (s Sources) addMirror(options *Options) error {
 	return nil
 }
 
-func (m mirrored) Origin(p *control.Package) (origin job.Origin) {
-	if m.others != nil {
-		origin = m.others.Origin(p)
-	}
+func (m mirrored) Origin(p *control.Package) job.Origin {
+	origin := universe.OriginOf(m.others, p)
 	if !p.FromDeb() {
 		origin.Base = cmp.Or(origin.Base, m.base)
 	}
@@ -90,4 +89,8 @@ func (m mirrored) Origin(p *control.Package) (origin job.Origin) {
 
 func (m mirrored) Addresses(p *control.Package) []job.Address {
 	return append(addresses(m.others, p), job.Address{Base: m.base, Filename: p.Filename})
+}
+
+func (m mirrored) InSuite(p *control.Package, suite string) bool {
+	return universe.InSuite(m.others, p, suite)
 }

@@ -44,7 +44,7 @@ func (s *Sources) forBootstrap(options *Options) error {
 	if !bootstraps(options) {
 		return nil
 	}
-	if _, status := s.split(OrderOnly); len(status)+len(s.Installed) > 0 {
+	if s.namesInstalled() {
 		return fmt.Errorf(`%s plans for an empty system, so it takes no status file; the name of a further index must end in "Packages"`, s.Spell.Of(job.BootstrapOption))
 	}
 	// A root's own status shows its architectures, but the root need not have one.
@@ -131,25 +131,22 @@ func joinPlans(first, second *tsort.Plan, reason string) *tsort.Plan {
 // Every package that meets a dependency counts, as an order may rely on any.
 func essentials(c *change.Change) (extracted []*control.Package, commands map[string]*control.Package) {
 	u, commands := c.Universe(), make(map[string]*control.Package)
-	found := slices.DeleteFunc(c.Having(change.Incoming), func(p universe.ID) bool { return !u.Package(p).Essential || !u.IsNative(p) })
-	for i := 0; i < len(found); i++ {
-		for _, need := range u.Needs(found[i]) {
-			for _, p := range u.Candidates(need) {
-				if !c.In(p) {
-					continue
-				}
-				if !slices.Contains(found, p) {
-					found = append(found, p)
-				}
-				alts := slices.Collect(u.Text(need).Alternatives())
-				if name := alts[0].Name; u.Package(found[i]).Essential && len(alts) == 1 && name != u.Package(p).Name && commands[name] == nil {
-					commands[name] = u.Package(p)
-				}
+	seeds := slices.DeleteFunc(c.Having(change.Incoming), func(p universe.ID) bool { return !u.Package(p).Essential || !u.IsNative(p) })
+	for p, isNeeded := range u.Closure(seeds, c.In) {
+		if isNeeded {
+			extracted = append(extracted, u.Package(universe.ID(p)))
+		}
+	}
+	for _, p := range seeds {
+		for _, need := range u.Needs(p) {
+			alts := slices.Collect(u.Text(need).Alternatives())
+			isProvider := func(q universe.ID) bool { return c.In(q) && u.Package(q).Name != alts[0].Name }
+			if at := slices.IndexFunc(u.Candidates(need), isProvider); at >= 0 && len(alts) == 1 && commands[alts[0].Name] == nil {
+				commands[alts[0].Name] = u.Package(u.Candidates(need)[at])
 			}
 		}
 	}
-	slices.Sort(found)
-	return u.Packages(found), commands
+	return extracted, commands
 }
 
 var inMirror = lazy.Regexp(`/dists/([\w.+~-]+)/([\w.+~/-]+)/binary-[\w-]+$`)

@@ -23,12 +23,11 @@ type attempt struct {
 	choice  *choose.Choice // nil for a plain list
 	checker *check.Checker
 
-	marks    []job.Finding // of earlier tries, which the passes do not repeat
-	findings []job.Finding // of the passes
-	plan     *tsort.Plan
-	// planners is what the planner has against the change, and marked what it had
-	// against the packages that are left out for it.
-	planners, marked obstacle.List
+	marks     []job.Finding // of earlier tries, which the passes do not repeat
+	findings  []job.Finding // of the passes
+	plan      *tsort.Plan
+	ofPlanner obstacle.List // what the planner has against the change
+	marked    obstacle.List // what it had against the packages that are left out for that
 }
 
 func (r run) attempt(choice *choose.Choice) *attempt {
@@ -44,7 +43,7 @@ func (r run) loop(ctx context.Context, first *attempt) (a *attempt, err error) {
 			return nil, err
 		}
 		if choosing {
-			obstacles := slices.Concat(obstacle.In(a.checker), a.planners)
+			obstacles := slices.Concat(obstacle.In(a.checker), a.ofPlanner)
 			next, err := a.choice.Around(ctx, obstacles)
 			if err != nil {
 				return nil, err
@@ -53,11 +52,12 @@ func (r run) loop(ctx context.Context, first *attempt) (a *attempt, err error) {
 				a = r.attempt(next)
 				continue
 			}
-			if choosing = false; slices.ContainsFunc(obstacles, obstacle.Obstacle.BarsOrder) {
+			choosing = false
+			if slices.ContainsFunc(obstacles, obstacle.Obstacle.BarsOrder) {
 				a = first // its refusal is the one to explain
 			}
 		}
-		if !a.removeSpares() && !a.markHeldUp() {
+		if !a.removeBlockers() && !a.markHeldUp() {
 			return a, nil
 		}
 	}
@@ -66,7 +66,7 @@ func (r run) loop(ctx context.Context, first *attempt) (a *attempt, err error) {
 // try runs the passes, and the planner unless one of them stops.
 func (a *attempt) try(ctx context.Context) (err error) {
 	a.marks = append(a.marks, slices.DeleteFunc(a.findings, func(f job.Finding) bool { return f.Policy != job.Mark })...)
-	a.plan, a.planners = &tsort.Plan{}, nil
+	a.plan, a.ofPlanner = &tsort.Plan{}, nil
 	if a.findings, err = a.checker.RunContext(ctx); err != nil || slices.ContainsFunc(a.findings, stops) {
 		return err
 	}
@@ -79,19 +79,19 @@ func (a *attempt) try(ctx context.Context) (err error) {
 	}
 	for _, o := range obstacle.In(a.plan) {
 		if a.options.Policies.Of(o.Pass()) != job.Ignore && (o.BarsOrder() || !stuck) {
-			a.planners = append(a.planners, o)
+			a.ofPlanner = append(a.ofPlanner, o)
 		}
 	}
 	return nil
 }
 
-// removeSpares lets the installed packages go that are why a plain list has no
+// removeBlockers lets the installed packages go that are why a plain list has no
 // order, if the user allows that. It reports whether there were any.
-func (a *attempt) removeSpares() (found bool) {
+func (a *attempt) removeBlockers() (found bool) {
 	if !a.options.AllowRemovals || a.choice != nil || a.options.Policies.Of(job.ReplacesPass) == job.Mark {
 		return false
 	}
-	for _, o := range a.planners {
+	for _, o := range a.ofPlanner {
 		if u := o.Change.Universe(); o.Knot != nil && u.IsNew(o.Members[0]) {
 			for _, old := range o.Knot.Spare {
 				found = a.checker.Remove(u.Package(old), u.Package(o.Members[0])) || found
@@ -104,7 +104,7 @@ func (a *attempt) removeSpares() (found bool) {
 // markHeldUp leaves out the new packages that the planner holds up, where the policy
 // is Mark. It reports whether there were any.
 func (a *attempt) markHeldUp() (found bool) {
-	for _, o := range a.planners {
+	for _, o := range a.ofPlanner {
 		if p := o.Members[0]; a.options.Policies.Of(o.Pass()) == job.Mark && o.Change.Fate(p) == change.Incoming {
 			a.checker.Mark(o.Change.Universe().Package(p))
 			a.marked, found = append(a.marked, o), true
@@ -116,14 +116,16 @@ func (a *attempt) markHeldUp() (found bool) {
 // word fills in the result of the last attempt.
 func (a *attempt) word(ctx context.Context, result *Result) {
 	result.Plan, result.Findings, result.Notes = a.plan, slices.Concat(a.marks, a.findings), a.checker.Notes()
-	for i, o := range slices.Concat(a.marked, a.planners) {
+	for i, o := range slices.Concat(a.marked, a.ofPlanner) {
 		f := say.Obstacle(o)
-		if f.Pass, f.Policy = o.Pass(), a.options.Policies.Of(o.Pass()); f.Policy == job.Mark && i >= len(a.marked) {
-			f.Policy = job.Policies{}.Of(f.Pass) // only a new package can be marked
+		f.Pass, f.Policy = o.Pass(), a.options.Policies.Of(o.Pass())
+		if f.Policy == job.Mark && i >= len(a.marked) {
+			f.Policy = job.Policies{}.Of(f.Pass) // only a new package can be marked, so the default holds
 		}
 		result.Findings = append(result.Findings, f)
 	}
-	if result.take(a.checker.Survivors()); a.choice != nil {
+	result.take(a.checker.Survivors())
+	if a.choice != nil {
 		warnings, notes := a.choice.Remarks(ctx)
 		result.Findings, result.Notes = append(result.Findings, warnings...), append(result.Notes, notes...)
 		result.Why, result.Skipped = maps.Collect(a.choice.Why), append(a.choice.KeptBack(ctx), result.Skipped...)

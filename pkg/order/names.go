@@ -46,10 +46,6 @@ func (s *Sources) forPatterns(options *Options) error {
 	return checkPatterns(options)
 }
 
-func (m mirrored) InSuite(p *control.Package, suite string) bool {
-	return universe.InSuite(m.others, p, suite)
-}
-
 // noteAbsent notes the patterns that fit no package of a list, and none that is purged.
 func (n noter) noteAbsent(patterns []string, list *control.List, absence, verb string) {
 	if len(patterns) == 0 {

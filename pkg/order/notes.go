@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"pkg-order/internal/model/files"
+	"pkg-order/internal/util/prose"
 	"pkg-order/pkg/check"
 	"pkg-order/pkg/control"
 	"pkg-order/pkg/job"
@@ -103,4 +104,36 @@ func (n noter) noteUnregistered() {
 			n.note(`%s is for the foreign architecture %s, which the system does not seem to have registered; run "dpkg --add-architecture %[2]s" first`, p.Name, arch)
 		}
 	}
+}
+
+// notePhased names the phased updates that are taken. The others are kept back.
+func (n noter) notePhased() {
+	var names []string
+	for _, p := range n.result.Packages {
+		if origin := n.result.Origin(p); origin.Early && origin.Standing == job.Candidate {
+			names = append(names, p.NameOn(n.options.Arch))
+		}
+	}
+	if names != nil {
+		n.note("apt would take these phased updates on this host, and so does the plan: %s", prose.Join(names, 10))
+	}
+}
+
+// noteDowngrades names the packages that a pin takes back to an older version.
+func (n noter) noteDowngrades() {
+	pinned := make(map[string]*control.Package)
+	for _, p := range n.result.Packages {
+		if origin := n.result.Origin(p); origin.Standing == job.Candidate && origin.Pin != "" {
+			pinned[p.NameOn(n.options.Arch)] = p
+		}
+	}
+	var notes []string
+	for old := range n.installed.All() {
+		name := old.NameOn(n.options.Arch)
+		if p := pinned[name]; p != nil && old.Status.State.Present() && p.Version.Compare(old.Version) < 0 {
+			notes = append(notes, fmt.Sprintf("%s goes back from %s to %s, because of the pin at %s", name, old.Version, p.Version, n.result.Origin(p).Pin))
+		}
+	}
+	slices.Sort(notes)
+	n.result.Notes = append(n.result.Notes, notes...)
 }

@@ -7,6 +7,7 @@ import (
 
 	"pkg-order/internal/model/change"
 	"pkg-order/internal/model/depgraph"
+	"pkg-order/internal/model/universe"
 	"pkg-order/internal/util/prose"
 	"pkg-order/pkg/build"
 	"pkg-order/pkg/check"
@@ -87,10 +88,7 @@ func (r *Result) Spell(option job.Option, values ...string) string {
 
 // Origin returns where a new package comes from, if the run knew that.
 func (r *Result) Origin(p *control.Package) job.Origin {
-	if r.options.Origins == nil {
-		return job.Origin{}
-	}
-	return r.options.Origins.Origin(p)
+	return universe.OriginOf(r.options.Origins, p)
 }
 
 // Links is like [check.Survivors.Links].
@@ -127,8 +125,6 @@ func (r *Result) change() *change.Change { return depgraph.Open(depgraph.Sealed(
 
 func stops(f check.Finding) bool { return f.Policy == check.Stop }
 
-func (r *Result) stopped() bool { return slices.ContainsFunc(r.Findings, stops) }
-
 func (r *Result) take(s check.Survivors) {
 	r.survivors = s
 	r.Packages, r.Marked, r.Removed, r.Loops = s.Packages(), s.Marked(), s.Removed(), s.Loops()
@@ -137,7 +133,7 @@ func (r *Result) take(s check.Survivors) {
 
 func (r *Result) conclude() {
 	switch {
-	case r.stopped():
+	case slices.ContainsFunc(r.Findings, stops):
 		r.Outcome, r.Plan, r.Packages, r.Removed, r.Removals = Stopped, &tsort.Plan{}, nil, nil, nil
 	case slices.ContainsFunc(r.Findings, func(f check.Finding) bool { return f.Policy == check.Mark }):
 		r.Outcome = Partial

@@ -10,8 +10,8 @@ import (
 	"slices"
 	"strings"
 
+	"pkg-order/internal/model/universe"
 	"pkg-order/internal/util/logging"
-	"pkg-order/internal/util/prose"
 	"pkg-order/pkg/apt"
 	"pkg-order/pkg/control"
 	"pkg-order/pkg/job"
@@ -81,15 +81,7 @@ func excepting(implicit job.Implicit, patterns []*regexp.Regexp) *job.Implicit {
 
 // readRoot takes from the root whatever no other source names.
 func (s Sources) readRoot(options *Options) (incoming, installed *control.List, err error) {
-	named := s
-	named.Root, named.scope = "", nil
-	if incoming, installed, err = named.Read(OrderOnly); err != nil { // that mode has no default status
-		return nil, nil, err
-	}
-	if _, status := named.split(OrderOnly); len(status)+len(s.Installed) == 0 {
-		installed = nil
-	}
-	system, err := s.readSystem(options.Arch, installed)
+	incoming, system, err := s.readNamedAndRoot(options.Arch)
 	if err == nil && bootstraps(options) {
 		err = emptySystem(system, options)
 	}
@@ -121,6 +113,27 @@ func (s Sources) readRoot(options *Options) (incoming, installed *control.List, 
 	return incoming, system.Installed, err
 }
 
+// readNamedAndRoot returns the new packages among the operands, and the root. Any
+// installed packages that are named stand in for the root's status.
+func (s Sources) readNamedAndRoot(arch control.Arch) (*control.List, *apt.System, error) {
+	named := s
+	named.Root, named.scope = "", nil
+	incoming, installed, err := named.Read(OrderOnly) // that mode has no default status
+	if err != nil {
+		return nil, nil, err
+	}
+	if !s.namesInstalled() {
+		installed = nil
+	}
+	system, err := s.readSystem(arch, installed)
+	return incoming, system, err
+}
+
+// readSystem reads the root. If installed is set, it stands for the root's status.
+func (s Sources) readSystem(arch control.Arch, installed *control.List) (*apt.System, error) {
+	return apt.Read(s.Root, apt.Options{Arch: arch, TargetRelease: s.TargetRelease, Installed: installed, Lists: s.Lists, Spell: s.Spell, Reader: s.Reader})
+}
+
 func (s Sources) addLists(system *apt.System, incoming *control.List, options *Options) error {
 	lists, err := s.readLists(system, incoming)
 	if errors.Is(err, apt.ErrNoLists) && (incoming.Len() > 0 || options.Request != nil && len(options.Request.Packages) > 0) {
@@ -142,10 +155,7 @@ type unreadLists struct {
 }
 
 func (l unreadLists) Origin(p *control.Package) job.Origin {
-	if l.others == nil {
-		return job.Origin{}
-	}
-	return l.others.Origin(p)
+	return universe.OriginOf(l.others, p)
 }
 
 // read returns a new list, which has the root's packages too.
@@ -158,36 +168,4 @@ func (l unreadLists) read(incoming, installed *control.List, options *Options) (
 	all.Merge(incoming)
 	options.Origins = nil
 	return all, cmp.Or(l.sources.addLists(system, all, options), l.sources.addMirror(options))
-}
-
-// notePhased names the phased updates that are taken. The others are kept back.
-func (n noter) notePhased() {
-	var names []string
-	for _, p := range n.result.Packages {
-		if origin := n.result.Origin(p); origin.Early && origin.Standing == job.Candidate {
-			names = append(names, p.NameOn(n.options.Arch))
-		}
-	}
-	if names != nil {
-		n.note("apt would take these phased updates on this host, and so does the plan: %s", prose.Join(names, 10))
-	}
-}
-
-// noteDowngrades names the packages that a pin takes back to an older version.
-func (n noter) noteDowngrades() {
-	pinned := make(map[string]*control.Package)
-	for _, p := range n.result.Packages {
-		if origin := n.result.Origin(p); origin.Standing == job.Candidate && origin.Pin != "" {
-			pinned[p.NameOn(n.options.Arch)] = p
-		}
-	}
-	var notes []string
-	for old := range n.installed.All() {
-		name := old.NameOn(n.options.Arch)
-		if p := pinned[name]; p != nil && old.Status.State.Present() && p.Version.Compare(old.Version) < 0 {
-			notes = append(notes, fmt.Sprintf("%s goes back from %s to %s, because of the pin at %s", name, old.Version, p.Version, n.result.Origin(p).Pin))
-		}
-	}
-	slices.Sort(notes)
-	n.result.Notes = append(n.result.Notes, notes...)
 }

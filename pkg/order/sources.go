@@ -83,6 +83,12 @@ func (s Sources) split(mode Mode) (incoming, status []string) {
 	return incoming, append(status, s.Status...)
 }
 
+// namesInstalled reports whether any file is named for the installed packages.
+func (s Sources) namesInstalled() bool {
+	_, status := s.split(OrderOnly) // that mode has no default status
+	return len(status)+len(s.Installed) > 0
+}
+
 // Read reads the new and the installed packages for a job in the given mode.
 func (s Sources) Read(mode Mode) (incoming, installed *control.List, err error) {
 	s.Reader.Skim = false

@@ -35,7 +35,7 @@ func (c *Change) Bar(p id) Cause {
 func (c *Change) barOver(old, p id) Reason {
 	installed := c.u.Package(old)
 	order := c.u.Compare(c.u.Package(p).Version, installed.Version)
-	if order == 0 && c.UpgradesAsRebuilt(p) {
+	if order == 0 && c.upgradesAsRebuilt(p) {
 		order = 1
 	}
 	again := c.options.Reinstall || c.NeedsUnpacking(old)
@@ -54,7 +54,7 @@ func (c *Change) barOver(old, p id) Reason {
 }
 
 // Prefer orders versions of one package, the best first. That is the highest,
-// unless the system's pins call for a downgrade.
+// unless the system's pins call for a downgrade. Of equal versions, a rebuilt one is best.
 func (c *Change) Prefer(a, b id) int {
 	pinnedDown := func(p id) int {
 		if old := c.u.Predecessor(p); c.u.Origin(p).Standing == job.Candidate && old != none && c.byVersion(p, old) > 0 {
@@ -62,12 +62,16 @@ func (c *Change) Prefer(a, b id) int {
 		}
 		return 1
 	}
-	if order := cmp.Or(pinnedDown(a)-pinnedDown(b), c.byVersion(a, b)); order != 0 || c.UpgradesAsRebuilt(a) == c.UpgradesAsRebuilt(b) {
-		return order
-	} else if c.UpgradesAsRebuilt(a) {
-		return -1
+	rebuilt := func(p id) int {
+		if c.upgradesAsRebuilt(p) {
+			return 0
+		}
+		return 1
 	}
-	return 1
+	if order := cmp.Or(pinnedDown(a)-pinnedDown(b), c.byVersion(a, b)); order != 0 {
+		return order
+	}
+	return rebuilt(a) - rebuilt(b)
 }
 
 func (c *Change) byVersion(a, b id) int {

@@ -24,9 +24,9 @@ func (c *Change) Rebuilt(p id) bool {
 	return true
 }
 
-// UpgradesAsRebuilt reports whether the job takes a package for an upgrade because
+// upgradesAsRebuilt reports whether the job takes a package for an upgrade because
 // it is Rebuilt.
-func (c *Change) UpgradesAsRebuilt(p id) bool { return c.options.Request != nil && c.Rebuilt(p) }
+func (c *Change) upgradesAsRebuilt(p id) bool { return c.options.Request != nil && c.Rebuilt(p) }
 
 // sameRelations compares the fields that apt does. It goes by meaning, since dpkg
 // writes relations in its own way.

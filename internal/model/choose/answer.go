@@ -24,8 +24,8 @@ func (c *Choice) Findings(ctx context.Context) (findings []job.Finding) {
 	default:
 		var going []id
 		refusal := c.explain(c.best.Failure, none)
-		if freer, found := c.freer(ctx); found {
-			going = search.Only(slices.Sorted(maps.Keys(c.going(freer))), c.base.In)
+		if picks, found := c.ifRemovalsAllowed(ctx); found {
+			going = search.Only(slices.Sorted(maps.Keys(c.going(picks))), c.base.In)
 		}
 		findings = append(findings, c.say.Refused(refusal, going))
 	}
@@ -53,16 +53,7 @@ func (c *Choice) Remarks(ctx context.Context) (warnings []job.Finding, notes []s
 		return nil, notes
 	}
 	warnings, recommended := c.unfollowed()
-	notes = slices.Concat(c.notes, c.crossCompilerNotes(), c.providerNotes(c.Change), recommended, c.priceOfTheRest(ctx), notes)
-	for _, one := range c.chosen {
-		if candidate, isOlder := c.older[one.p]; isOlder {
-			notes = append(notes, c.say.OlderThanCandidate(one.p, candidate))
-		}
-	}
-	lacksOffer := func(p id) bool { return c.Change.Fate(p) == change.Kept && c.offerOf(p, nil) == none }
-	if stale := search.Only(slices.Sorted(maps.Keys(c.reinstalled)), lacksOffer); len(stale) > 0 {
-		notes = append(notes, c.say.CannotReinstall(stale))
-	}
+	notes = slices.Concat(c.notes, c.crossCompilerNotes(), c.providerNotes(), recommended, c.priceOfKeeping(ctx), notes, c.versionNotes())
 	if c.Unproven() {
 		notes = append(notes, say.Unproven)
 	}
@@ -109,9 +100,9 @@ func (c *chooser) explain(n *search.Nogood, subject id) say.Refusal {
 	return say.Refusal{Subject: subject, Refutation: refutation, Stays: stays}
 }
 
-// freer returns the best solution if removals were allowed. It finds none if they are,
-// or if they would not help.
-func (m *menu) freer(ctx context.Context) (picks []search.Pick, found bool) {
+// ifRemovalsAllowed returns the solution that would be best with removals. It finds
+// none if they are allowed already, or if they would not help.
+func (m *menu) ifRemovalsAllowed(ctx context.Context) (picks []search.Pick, found bool) {
 	if m.base.Options().AllowRemovals {
 		return nil, false
 	}
@@ -120,10 +111,10 @@ func (m *menu) freer(ctx context.Context) (picks []search.Pick, found bool) {
 }
 
 // providerNotes names the other providers of each virtual name that was asked for.
-func (c *chooser) providerNotes(end *change.Change) (notes []string) {
+func (c *Choice) providerNotes() (notes []string) {
 	for _, a := range c.asks {
 		providers := c.candidates(a)
-		at := slices.IndexFunc(providers, end.In)
+		at := slices.IndexFunc(providers, c.Change.In)
 		if !a.virtual || at < 0 {
 			continue
 		}
@@ -136,6 +127,20 @@ func (c *chooser) providerNotes(end *change.Change) (notes []string) {
 		if others != nil {
 			notes = append(notes, c.say.OtherProviders(a.text, providers[at], others))
 		}
+	}
+	return notes
+}
+
+// versionNotes tells where the version is not the one that the user will expect.
+func (c *Choice) versionNotes() (notes []string) {
+	for _, one := range c.chosen {
+		if candidate, isOlder := c.older[one.p]; isOlder {
+			notes = append(notes, c.say.OlderThanCandidate(one.p, candidate))
+		}
+	}
+	lacksOffer := func(p id) bool { return c.Change.Fate(p) == change.Kept && c.offerOf(p, nil) == none }
+	if installed := search.Only(slices.Sorted(maps.Keys(c.reinstalled)), lacksOffer); len(installed) > 0 {
+		notes = append(notes, c.say.CannotReinstall(installed))
 	}
 	return notes
 }

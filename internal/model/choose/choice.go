@@ -6,7 +6,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"maps"
 	"slices"
 
 	"pkg-order/internal/model/change"
@@ -124,97 +123,3 @@ func (m *menu) choose(ctx context.Context, way route) (_ *Choice, err error) {
 
 // Unproven reports whether the effort limit ended the search for a better choice.
 func (c *Choice) Unproven() bool { return c.best.Unproven }
-
-// going returns the installed packages of which a solution has no version.
-func (c *chooser) going(picks []search.Pick) map[id]bool {
-	going := make(map[id]bool)
-	for old := range c.u.FirstNew() {
-		going[old] = true
-	}
-	for _, pick := range picks {
-		if delete(going, pick.Node); c.u.IsNew(pick.Node) && pick.Node < c.u.Len() {
-			delete(going, c.u.Predecessor(pick.Node))
-		}
-	}
-	return going
-}
-
-// fillIn makes a change of the best solution.
-func (c *Choice) fillIn() {
-	picks := c.shed(c.best.Picks)
-	if !c.route.isLate() { // a recommendation never stops a plan
-		picks = c.recommend(picks)
-	}
-	selected := nodesOf(picks)
-	asked := c.askedFor(selected)
-	requested := c.buildDependencies(selected)
-	maps.Copy(requested, asked)
-	end := c.base.Fork(requested)
-	c.Change, c.conditions = end, c.conditionsOf(picks)
-	for _, pick := range picks {
-		p, cause := pick.Node, c.causeOf(pick, asked[pick.Node])
-		switch {
-		case p >= c.u.Len():
-			continue
-		case c.u.IsNew(p):
-			end.Take(p, cause)
-		case asked[p] || c.base.Active(p): // its offer is reinstalled, finished, or reported as skipped
-			if p = c.offerOf(p, asked); p == none {
-				continue
-			}
-			end.Offer(p, cause)
-		default:
-			continue
-		}
-		c.chosen = append(c.chosen, chosen{p, cause})
-	}
-	end.Decide(c.going(picks), c.blockers(end, picks, c.route.detours))
-	c.dropStandIns()
-}
-
-// askedFor returns the packages that the asks stand for in a solution: all versions
-// of a name, or the one provider that serves a virtual name.
-func (m *menu) askedFor(selected map[id]bool) map[id]bool {
-	asked := make(map[id]bool)
-	for _, a := range m.asks {
-		found := a.found
-		if a.virtual {
-			found = search.Only(m.candidates(a), func(p id) bool { return selected[p] })[:1]
-		}
-		for _, p := range found {
-			asked[p] = true
-		}
-	}
-	return asked
-}
-
-func (c *chooser) causeOf(pick search.Pick, asked bool) change.Cause {
-	if pick.Node >= c.u.Len() {
-		return change.Because(change.NoReason)
-	}
-	switch old, cause := c.u.Predecessor(pick.Node), c.causes[pick.For]; {
-	case asked:
-		return change.Because(change.Named)
-	case c.request.Upgrade && old != none && c.base.Prefer(pick.Node, old) < 0:
-		return change.Because(change.Upgrades).By(old, noRel)
-	case pick.Rel == noRel && pick.For != none && pick.For < c.u.Len():
-		return change.Because(change.OpensOrder)
-	case pick.Rel != noRel:
-		return change.Because(change.Needed).By(pick.For, pick.Rel)
-	case cause.Reason == change.Refits && old != cause.Other && c.u.IsNew(pick.Node):
-		return change.Because(change.Succeeds).By(cause.Other, noRel)
-	default:
-		return cause
-	}
-}
-
-// offerOf returns a new package that has an installed one's version, or None.
-func (c *chooser) offerOf(old id, asked map[id]bool) id {
-	offer := none
-	for _, p := range c.base.Versions(old) {
-		if p != old && c.u.SameVersion(p, old) && !c.base.Rebuilt(p) && c.base.Bar(p).Reason != change.Excluded && !asked[offer] {
-			offer = p
-		}
-	}
-	return offer
-}

@@ -17,9 +17,9 @@ type chooser struct {
 	*menu
 	s *search.Search
 	// causes says, for each condition, why what it selects is there.
-	causes  map[id]change.Cause
-	stays   []id      // by installed package: the condition that some version of it stays
-	unuseds map[id]id // see unused; nil unless the route minds double hits
+	causes           map[id]change.Cause
+	stays            []id      // by installed package: the condition that some version of it stays
+	unusedConditions map[id]id // by installed package, see unused; nil unless route.mindsDoubleHits
 
 	required []id
 	wishes   [wishKinds][]id
@@ -30,14 +30,14 @@ type chooser struct {
 
 // The kinds of wish, the strongest first.
 const (
-	noOlderVersion = iota
-	askedUpgraded
-	upgradableStays
-	upgraded
-	essentialComes
-	keptApart
-	otherStays
-	manualStays
+	noOlderVersion  = iota // a version below the candidate does not come
+	askedUpgraded          // a requested package that is installed is upgraded
+	upgradableStays        // a package that has an upgrade on offer is not lost
+	upgraded               // an installed package is upgraded
+	essentialComes         // an Essential name that the system lacks comes
+	keptApart              // one of a set in route.apart is not there
+	otherStays             // a package with no upgrade on offer stays, or is renamed
+	manualStays            // the same, for one that is not automatic
 	wishKinds
 )
 
@@ -58,7 +58,7 @@ func (m *menu) newChooser(ctx context.Context, allowRemovals bool, way route) *c
 	for old := range m.u.FirstNew() {
 		c.addKeeping(old, allowRemovals)
 	}
-	if len(c.wishes[manualStays]) == len(c.wishes[otherStays]) {
+	if len(c.wishes[manualStays]) == len(c.wishes[otherStays]) { // nothing is automatic, so the two are one
 		c.wishes[manualStays] = nil
 	}
 	if m.request.Upgrade && allowRemovals {
@@ -71,7 +71,7 @@ func (m *menu) newChooser(ctx context.Context, allowRemovals bool, way route) *c
 		c.wish(keptApart, c.notAll(members, nil, change.NoReason))
 	}
 	if way.mindsDoubleHits {
-		c.unuseds = make(map[id]id)
+		c.unusedConditions = make(map[id]id)
 	}
 	return c
 }
@@ -176,7 +176,7 @@ func (c *chooser) addNeeds(p id) {
 	if !u.IsNew(p) {
 		return
 	}
-	if c.unuseds != nil {
+	if c.unusedConditions != nil {
 		c.addGoalsForDoubleHits(p)
 	}
 	old := u.Predecessor(p)

@@ -17,7 +17,7 @@ const mostRounds = 24
 // A route is what has been learnt from the obstacles to earlier choices.
 type route struct {
 	rounds  int
-	knots   obstacle.List
+	knots   obstacle.List // those for which a choice had no order
 	detours []detour
 	// mindsDoubleHits is set once a knot has had a Conflicts or Breaks that hits two
 	// installed packages, which dpkg refuses.
@@ -37,7 +37,10 @@ type detour struct{ helpers, members []id }
 // around returns the route that also avoids the obstacles to a change, and whether
 // that differs.
 func (r route) around(m *menu, c *change.Change, obstacles obstacle.List) (next route, isNews bool) {
-	next = route{r.rounds + 1, slices.Clip(r.knots), slices.Clip(r.detours), r.mindsDoubleHits, slices.Clip(r.apart)}
+	next = route{
+		rounds: r.rounds + 1, mindsDoubleHits: r.mindsDoubleHits,
+		knots: slices.Clip(r.knots), detours: slices.Clip(r.detours), apart: slices.Clip(r.apart),
+	}
 	for _, o := range obstacles {
 		switch apart := o.BetterApart(); {
 		case apart != nil && !slices.ContainsFunc(next.apart, func(known []id) bool { return slices.Equal(known, apart) }):
@@ -58,12 +61,13 @@ func (r route) around(m *menu, c *change.Change, obstacles obstacle.List) (next 
 // for them, and if asked at other candidates for their needs and at bystanders.
 func (m *menu) detourFrom(c *change.Change, knot []id, widely bool) (d detour) {
 	u, near := m.u, slices.Clone(knot)
+	staysConfigured := func(p id) bool { return c.In(p) && !c.Active(p) }
 	for _, p := range knot {
 		for clash := range m.base.End().Clashes(p) {
 			near = append(near, clash.Other(p))
 		}
 		for _, r := range u.Needs(p) {
-			if c.In(p) && widely && !slices.ContainsFunc(u.Candidates(r), func(old id) bool { return c.In(old) && !c.Active(old) }) {
+			if c.In(p) && widely && !slices.ContainsFunc(u.Candidates(r), staysConfigured) {
 				near = append(near, search.Only(m.rank(r), func(other id) bool { return !c.In(other) })...)
 			}
 		}
@@ -162,13 +166,13 @@ func (m *menu) users(old id) (users []id) {
 
 // unused returns the condition that none of old's users stays as it is.
 func (c *chooser) unused(old id) id {
-	if _, known := c.unuseds[old]; !known {
-		c.unuseds[old] = c.s.Condition(prose.Map(c.users(old), func(user id) search.Goal {
+	if _, known := c.unusedConditions[old]; !known {
+		c.unusedConditions[old] = c.s.Condition(prose.Map(c.users(old), func(user id) search.Goal {
 			return search.Goal{Candidates: []id{c.s.Absence(user)}}
 		})...)
-		c.causes[c.unuseds[old]] = change.Because(change.OpensOrder)
+		c.causes[c.unusedConditions[old]] = change.Because(change.OpensOrder)
 	}
-	return c.unuseds[old]
+	return c.unusedConditions[old]
 }
 
 // blockers returns the installed packages that a solution may do without for the
@@ -183,10 +187,10 @@ func (c *chooser) blockers(end *change.Change, picks []search.Pick, detours []de
 			}
 		}
 	}
-	for _, hit := range slices.Sorted(maps.Keys(c.unuseds)) {
+	for _, hit := range slices.Sorted(maps.Keys(c.unusedConditions)) {
 		for clash := range end.End().Clashes(hit) {
 			for _, user := range c.users(hit) {
-				if selected[c.unuseds[hit]] && c.u.IsNew(clash.Owner) {
+				if selected[c.unusedConditions[hit]] && c.u.IsNew(clash.Owner) {
 					blockers[user] = clash.Owner
 				}
 			}

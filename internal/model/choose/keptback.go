@@ -18,7 +18,7 @@ import (
 // that version and the reason.
 func (c *Choice) KeptBack(ctx context.Context) (kept []job.Skip) {
 	withRemovals := sync.OnceValue(func() map[id]bool {
-		picks, _ := c.freer(ctx)
+		picks, _ := c.ifRemovalsAllowed(ctx)
 		return nodesOf(picks)
 	})
 	c.s.Restore(search.Mark{})
@@ -46,7 +46,8 @@ func (c *Choice) toUpgrade() []id {
 		}
 	}
 	return slices.DeleteFunc(slices.Concat(c.Change.Having(change.Kept), c.Change.Having(change.Incoming)), func(have id) bool {
-		return !asked[have] && !(c.request.Upgrade && (!c.u.IsNew(have) || c.Change.Partner(have) != none))
+		wasInstalled := !c.u.IsNew(have) || c.Change.Partner(have) != none
+		return !asked[have] && !(c.request.Upgrade && wasInstalled)
 	})
 }
 
@@ -70,25 +71,27 @@ func (c *Choice) keptBackByKnots() (upgrades []id, knots obstacle.List) {
 	return upgrades, slices.DeleteFunc(slices.Clone(c.route.knots), func(o obstacle.Obstacle) bool { return o.Change != first })
 }
 
-// priceOfTheRest returns a note if a full upgrade keeps back more packages than it
+// priceOfKeeping returns a note if a full upgrade keeps back more packages than it
 // would lose by taking them. A few may stand in the way of thousands.
-func (c *Choice) priceOfTheRest(ctx context.Context) []string {
+func (c *Choice) priceOfKeeping(ctx context.Context) []string {
 	taken := c.Change.Count(change.Superseded)
 	if !c.request.Upgrade || !c.base.Options().AllowRemovals || taken >= len(c.wishes[upgraded]) {
 		return nil
 	}
+	// Search again with two wishes swapped, so that upgrades count for more than losses.
 	bolder := c.newChooser(ctx, true, c.route)
 	bolder.wishes[upgradableStays], bolder.wishes[upgraded] = bolder.wishes[upgraded], bolder.wishes[upgradableStays]
 	best, err := bolder.solve()
 	if err != nil || best.Failure != nil {
 		return nil
 	}
-	lost := search.Only(slices.Sorted(maps.Keys(c.going(best.Picks))), func(old id) bool { return c.Change.Fate(old) != change.Removed && c.base.UpgradeOnOffer(old) })
+	isSpared := func(old id) bool { return c.Change.Fate(old) != change.Removed && c.base.UpgradeOnOffer(old) }
+	lost := search.Only(slices.Sorted(maps.Keys(c.going(best.Picks))), isSpared)
 	gain := len(search.Only(bolder.wishes[upgradableStays], bolder.s.Has)) - taken
 	if len(lost) == 0 || gain <= len(lost) {
 		return nil
 	}
-	return []string{c.say.PriceOfTheRest(gain, lost)}
+	return []string{c.say.PriceOfKeeping(gain, lost)}
 }
 
 // whyKeptBack returns "" if nobody would miss the version: the system's own

@@ -1,16 +1,13 @@
 package choose
 
 import (
-	"cmp"
 	"slices"
 
 	"pkg-order/internal/model/change"
 	"pkg-order/internal/model/say"
 	"pkg-order/internal/model/search"
 	"pkg-order/internal/model/universe"
-	"pkg-order/pkg/control"
 	"pkg-order/pkg/job"
-	"pkg-order/pkg/virtual"
 )
 
 // A menu is what there is to choose from for one request, in order of preference.
@@ -67,9 +64,8 @@ func (m *menu) isBarred(p id) bool {
 // insists reports whether p cannot do without a dependency. An installed package
 // goes on without one that it lacks today, unless it is to be mended or reinstalled.
 func (m *menu) insists(p id, r rel) bool {
-	return m.u.IsNew(p) || m.request.FixBroken || m.reinstalled[p] || slices.ContainsFunc(m.u.Candidates(r), func(c id) bool {
-		return !m.u.IsNew(c) && m.base.Fate(c) != change.Abandoned
-	})
+	meetsToday := func(c id) bool { return !m.u.IsNew(c) && m.base.Fate(c) != change.Abandoned }
+	return m.u.IsNew(p) || m.request.FixBroken || m.reinstalled[p] || slices.ContainsFunc(m.u.Candidates(r), meetsToday)
 }
 
 // upgrades returns the versions that an upgrade of the system would take in
@@ -92,6 +88,9 @@ func (m *menu) versions(old id) []id {
 	return m.pool.Viable(versions)
 }
 
+// isNewPackage tells a new package from an installed one, and from a condition of a search.
+func (m *menu) isNewPackage(node id) bool { return m.u.IsNew(node) && node < m.u.Len() }
+
 // comesAnyway reports whether a package is there at the end unless something
 // speaks against it.
 func (m *menu) comesAnyway(p id) bool {
@@ -99,94 +98,13 @@ func (m *menu) comesAnyway(p id) bool {
 	if m.u.IsNew(p) {
 		old = m.u.Predecessor(p)
 	}
-	return old != none && append(slices.Clone(m.upgrades(old)), old)[0] == p
-}
-
-// An option is a candidate, with the place of the alternative that it matches.
-type option struct {
-	p           id
-	alternative int
-	provider    bool
-}
-
-// rank returns the viable candidates of a dependency, best first.
-func (m *menu) rank(r rel) []id {
-	ranked, known := m.ranked[r]
-	if known {
-		return ranked
+	if old == none {
+		return false
 	}
-	if ranked = m.pool.Viable(m.u.Candidates(r)); len(ranked) > 1 {
-		var options []option
-		for i, alt := range slices.Collect(m.u.Text(r).Alternatives()) {
-			for answer := range m.u.Index.Answers(alt.Name) {
-				if m.pool.Has(id(answer.Position)) && m.u.Judge(m.u.Package(m.u.Owners(r)[0]), m.u.Kind(r), alt, answer) == virtual.Match {
-					options = append(options, option{id(answer.Position), i, answer.IsVirtual()})
-				}
-			}
-		}
-		ranked = m.sort(options)
+	if upgrades := m.upgrades(old); len(upgrades) > 0 {
+		return p == upgrades[0]
 	}
-	m.ranked[r] = ranked
-	return ranked
-}
-
-// sort applies the usual preferences.
-func (m *menu) sort(options []option) []id {
-	u := m.u
-	name := func(o option) string { return u.Package(o.p).Name }
-	// These go by name, so that they cannot outweigh a version.
-	priority, best := make(map[string]control.Priority), make(map[string]id)
-	for _, o := range options {
-		if known, ok := best[name(o)]; !ok || m.base.Prefer(o.p, known) < 0 {
-			best[name(o)], priority[name(o)] = o.p, u.Package(o.p).Priority
-		}
-	}
-	standing := make(map[option][6]int, len(options))
-	for _, o := range options {
-		isInstalled := !u.IsNew(o.p) || u.Predecessor(o.p) != none
-		standing[o] = [...]int{zeroIf(m.comesAnyway(o.p)), zeroIf(isInstalled), o.alternative, zeroIf(!o.provider), zeroIf(u.IsNative(o.p)), -int(priority[name(o)])}
-	}
-	slices.SortStableFunc(options, func(a, b option) int {
-		first, second := standing[a], standing[b]
-		if order := slices.Compare(first[:], second[:]); order != 0 || name(a) == name(b) {
-			return cmp.Or(order, m.base.Prefer(a.p, b.p))
-		}
-		return cmp.Or(m.burden(best[name(a)])-m.burden(best[name(b)]), cmp.Compare(name(a), name(b)))
-	})
-	sorted := make([]id, len(options))
-	for i, o := range options {
-		sorted[i] = o.p
-	}
-	return sorted
-}
-
-// burden reckons how many packages one would bring along, by first candidates.
-func (m *menu) burden(p id) int {
-	const enough = 100
-	if _, known := m.burdens[p]; !known {
-		brought := []id{p}
-		for i := 0; i < len(brought) && len(brought) < enough; i++ {
-			wants := m.u.Needs(brought[i])
-			if m.request.WithRecommends {
-				wants = slices.Concat(wants, m.recommendations(brought[i]))
-			}
-			for _, r := range wants {
-				viable := m.pool.Viable(m.u.Candidates(r))
-				if len(viable) > 0 && !slices.ContainsFunc(viable, func(c id) bool { return m.comesAnyway(c) || slices.Contains(brought, c) }) {
-					brought = append(brought, viable[0])
-				}
-			}
-		}
-		m.burdens[p] = min(len(brought), enough)
-	}
-	return m.burdens[p]
-}
-
-func zeroIf(condition bool) int {
-	if condition {
-		return 0
-	}
-	return 1
+	return p == old
 }
 
 // olderVersions returns the versions that are outranked by a higher candidate, and
@@ -200,8 +118,8 @@ func (m *menu) olderVersions() map[id]id {
 		}
 		for other := range m.u.Namesakes(p) {
 			own, candidate := m.u.Origin(p), m.u.Origin(other)
-			isFair := own.Priority >= candidate.Priority || own.Priority >= usualPriority && own.Pin == "" && candidate.Pin == ""
-			if isFair && candidate.Standing == job.Candidate && m.u.SameArch(p, other) && m.base.Prefer(other, p) < 0 {
+			noPinAgainst := own.Priority >= candidate.Priority || own.Priority >= usualPriority && own.Pin == "" && candidate.Pin == ""
+			if noPinAgainst && candidate.Standing == job.Candidate && m.u.SameArch(p, other) && m.base.Prefer(other, p) < 0 {
 				older[p] = other
 			}
 		}

@@ -12,12 +12,13 @@ import (
 func (c *chooser) shed(picks []search.Pick) []search.Pick {
 	c.thrifty = true
 	defer func() { c.thrifty = false; c.s.Restrict(nil) }()
+	// The suspect "none" stands for the search that leaves nothing out.
 	for suspects := []id{none}; len(suspects) > 0; {
 		within, without := nodesOf(picks), suspects[len(suspects)-1]
 		suspects = suspects[:len(suspects)-1]
 		c.s.Restrict(func(node id) bool { return node != without && (within[node] || !c.u.IsNew(node)) })
 		switch fewer := c.again(c.conditionsOf(picks)); {
-		case fewer != nil && c.changes(fewer) < c.changes(picks):
+		case fewer != nil && c.countNew(fewer) < c.countNew(picks):
 			picks, suspects = fewer, []id{none}
 		case without == none:
 			suspects = c.redundant(fewer)
@@ -27,11 +28,11 @@ func (c *chooser) shed(picks []search.Pick) []search.Pick {
 }
 
 // redundant returns the new packages that were selected for a need which another
-// selected package meets too. Of any that could be dropped together, the first is one.
+// selected package meets too. Any set of packages that could be dropped holds one of them.
 func (c *chooser) redundant(picks []search.Pick) (found []id) {
 	for _, pick := range picks {
 		isOther := func(p id) bool { return p != pick.Node && c.s.Has(p) }
-		if pick.Node < c.u.Len() && c.u.IsNew(pick.Node) && slices.ContainsFunc(pick.Among, isOther) {
+		if c.isNewPackage(pick.Node) && slices.ContainsFunc(pick.Among, isOther) {
 			found = append(found, pick.Node)
 		}
 	}
@@ -49,9 +50,9 @@ func (c *chooser) again(assumed []id) (picks []search.Pick) {
 	return picks
 }
 
-func (c *chooser) changes(picks []search.Pick) (count int) {
+func (c *chooser) countNew(picks []search.Pick) (count int) {
 	for _, pick := range picks {
-		if c.u.IsNew(pick.Node) && pick.Node < c.u.Len() {
+		if c.isNewPackage(pick.Node) {
 			count++
 		}
 	}

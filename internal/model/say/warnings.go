@@ -30,8 +30,8 @@ func (s *Speaker) KeptBackByKnots(upgrades []id, knots obstacle.List) job.Findin
 	return s.warning(job.PreDependsPass, d)
 }
 
-// PriceOfTheRest tells of the packages for whose sake many upgrades are kept back.
-func (s *Speaker) PriceOfTheRest(gain int, lost []id) string {
+// PriceOfKeeping tells of the packages for whose sake many upgrades are kept back.
+func (s *Speaker) PriceOfKeeping(gain int, lost []id) string {
 	return fmt.Sprintf("%s are kept back so as not to lose %s that the new release still has; %s takes them",
 		prose.Count(gain, "upgrade"), prose.Count(len(lost), "package"), s.spell(job.RemoveOption, prose.Map(lost, s.u.Name)...))
 }

@@ -160,17 +160,6 @@ type Scope struct {
 	Offered iter.Seq[*control.Package] // may be nil, if nothing is
 }
 
-// InSuite reports whether a suite offers a package's version. Origins that have
-// a method of this name know all the names and suites that a version has.
-func InSuite(origins job.Origins, p *control.Package, suite string) bool {
-	if lists, ok := origins.(interface {
-		InSuite(p *control.Package, suite string) bool
-	}); ok {
-		return lists.InSuite(p, suite)
-	}
-	return origins != nil && origins.Origin(p).Suite == suite
-}
-
 // Test returns the test for the packages that fit the pattern.
 func (pattern Pattern) Test(scope Scope) func(*control.Package) bool {
 	if pattern.IsQuery() {

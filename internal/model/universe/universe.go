@@ -174,12 +174,7 @@ func (u *Universe) ID(p *control.Package) ID {
 }
 
 // Origin returns where a new package comes from, if that is known.
-func (u *Universe) Origin(id ID) job.Origin {
-	if u.origins == nil {
-		return job.Origin{}
-	}
-	return u.origins.Origin(u.packages[id])
-}
+func (u *Universe) Origin(id ID) job.Origin { return OriginOf(u.origins, u.packages[id]) }
 
 // ResidueNames returns the names that have a Residue, in order.
 func (u *Universe) ResidueNames() []string { return slices.Sorted(maps.Keys(u.residue)) }
