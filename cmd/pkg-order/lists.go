@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"os"
 	"regexp"
 	"strings"
@@ -55,4 +56,23 @@ func (syntax listSyntax) readItems(path string) (items []string, err error) {
 		items = append(items, syntax.inFile.FindAllString(textfile.Uncomment(line), -1)...)
 	}
 	return items, err
+}
+
+// nonEmptyList makes the handler of a list flag refuse an unset shell variable, which
+// would otherwise ask for everything.
+func nonEmptyList(list *[]string, handler func(*[]string) func(string) error) func(string) error {
+	return func(text string) error {
+		if err := handler(list)(text); err != nil || len(*list) > 0 {
+			return err
+		}
+		return errors.New("it is empty")
+	}
+}
+
+// profileList takes the spaces of DEB_BUILD_PROFILES for commas.
+func profileList(text string) string {
+	if strings.HasPrefix(text, "@") {
+		return text
+	}
+	return strings.Join(strings.Fields(text), ",")
 }

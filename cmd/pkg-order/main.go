@@ -110,6 +110,27 @@ func (c *config) order(s streams) (result *order.Result, err error) {
 	return c.sources.Run(context.Background(), c.options)
 }
 
+func (c *config) orderBuilds() (*order.Result, error) {
+	sources, binaries, err := c.sources.LoadBuild(&c.options)
+	if err != nil {
+		return nil, err
+	}
+	c.options.Logger.Infof("read %d sources and %d binaries", len(sources), binaries.Len())
+	return order.Build(context.Background(), sources, binaries, c.options)
+}
+
+func (c *config) printUpdate(s streams) error {
+	c.sources.Reader.Logger, c.sources.Stdin = newLogger(s.err, c.logLevel), s.in
+	suites, err := c.sources.Suites(c.options)
+	if err != nil {
+		return err
+	}
+	if len(suites) == 0 {
+		return errors.New("that system has no source from which lists can be fetched")
+	}
+	return report.WriteUpdate(s.out, suites, c.sources.Lists)
+}
+
 // print writes the plan first, so that on a terminal the messages stay in sight.
 func (c *config) print(result *order.Result, s streams) error {
 	if err := report.Write(s.out, result, c.format); err != nil {

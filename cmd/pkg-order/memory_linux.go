@@ -34,7 +34,8 @@ func isLimited(resource int) bool {
 }
 
 // respectDataLimit has the collector work harder near the cap of "ulimit -d",
-// where the runtime would otherwise die with garbage still to be freed.
+// where the runtime would otherwise die with garbage still to be freed. Under such
+// a cap it also has the job supervised, and then does not return.
 func respectDataLimit() {
 	const uncounted = 96 << 20 // mapped by the runtime, but no part of its own limit
 	var limit syscall.Rlimit

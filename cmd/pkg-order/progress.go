@@ -82,8 +82,8 @@ func (p *progress) countDebs(next string) func(done, total int) {
 	}
 }
 
-// logger returns one that writes above the line. The library ends its reading with a
-// message of the level Info, which moves the line on even if it is not to be shown.
+// logger returns one that writes above the line. When the library has finished reading,
+// it logs that at the level Info. The line shows that message, whatever the level is.
 func (p *progress) logger(level logrus.Level) *logrus.Logger {
 	return &logrus.Logger{Out: p, Level: max(level, logrus.InfoLevel), Formatter: progressFormatter{p, level}}
 }

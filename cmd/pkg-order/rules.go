@@ -23,7 +23,7 @@ type rule struct {
 	excludes string
 	only     string // all that is not among these is excluded
 	needs    string // one of these
-	// says replaces the usual message. Its first verb is for the flag, and its second
+	// says replaces the usual message. Its first %s stands for the flag, and its second
 	// for what is excluded.
 	says string
 }

@@ -56,11 +56,12 @@ func Detached(text, signature []byte) (Message, error) {
 var (
 	errDamaged = errors.New("its signature is damaged")
 	errForged  = errors.New("does not match the text")
+	errUnknown = errors.New("is by a key that this source may not use")
 )
 
 // Verify returns nil if the signers vouch for the text, and else says why not.
 func (m Message) Verify(signers Signers, now time.Time) error {
-	var good bool
+	good, anyKnown := false, false
 	var reasons []string
 	for packets := packet.NewOpaqueReader(bytes.NewReader(m.signatures)); ; {
 		raw, err := packets.Next()
@@ -75,7 +76,7 @@ func (m Message) Verify(signers Signers, now time.Time) error {
 		case errors.Is(err, errForged):
 			return err
 		default:
-			reasons = append(reasons, err.Error())
+			reasons, anyKnown = append(reasons, err.Error()), anyKnown || !errors.Is(err, errUnknown)
 		}
 	}
 	switch {
@@ -83,6 +84,8 @@ func (m Message) Verify(signers Signers, now time.Time) error {
 		return nil
 	case reasons == nil:
 		return errDamaged
+	case !anyKnown:
+		reasons = append(reasons, "if that key is the publisher's, add it to the root: in the source's Signed-By, or else in etc/apt/trusted.gpg.d")
 	}
 	return errors.New(strings.Join(reasons, "; "))
 }
@@ -99,7 +102,7 @@ func (m Message) verifyOne(raw *packet.OpaquePacket, signers Signers, now time.T
 	_ = raw.Serialize(&alone) // writing to memory cannot fail
 
 	// Keyrings may hold one key several times, as before and after it was renewed.
-	verdict := errors.New("is by a key that this source may not use")
+	verdict := errUnknown
 	for _, key := range signers.find(*signature.IssuerKeyId) {
 		_, _, err := openpgp.VerifyDetachedSignature(onlyKey(key), bytes.NewReader(m.Text), bytes.NewReader(alone.Bytes()), &packet.Config{Time: func() time.Time { return now }})
 		if errors.Is(err, pgperrors.ErrKeyRevoked) {

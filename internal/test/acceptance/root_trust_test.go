@@ -82,7 +82,7 @@ func trustCases(vendor, trusted testKey, usesSequoia bool) []trustCase {
 		{"a key in the source", func(r *repository) { r.options = inline(vendor) }, ""},
 		{"another key in the source", func(r *repository) { r.options = inline(trusted) }, unknown},
 		{"a trusted key", func(r *repository) { r.options, r.signers = trustedKeys, []testKey{trusted} }, ""},
-		{"a key that is not trusted", func(r *repository) { r.options = trustedKeys }, unknown},
+		{"a key that is not trusted", func(r *repository) { r.options = trustedKeys }, unknown + "; if that key is the publisher's, add it"},
 		{"a trusted key that is not the named one", func(r *repository) { r.signers = []testKey{trusted} }, unknown},
 		{"a fingerprint", func(r *repository) { r.options, r.signers = "Signed-By: "+trusted.fingerprint(), []testKey{trusted} }, ""},
 		{"another fingerprint", func(r *repository) { r.options, r.signers = "Signed-By: "+vendor.fingerprint(), []testKey{trusted} }, unknown},

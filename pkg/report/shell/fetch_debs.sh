@@ -3,7 +3,7 @@
 # fetch_debs DIRECTORY COUNT
 fetch_debs() {
 	total=$2
-	run_jobs "$1"
+	run_jobs "$1" ', or if files are gone from the server, fetch new lists and plan again'
 	say "all files are in $1; give the install script that directory as DEB_DIR"
 }
 

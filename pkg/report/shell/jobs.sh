@@ -1,11 +1,11 @@
 # Working in several jobs
 
-# run_jobs DIRECTORY runs the function "tasks" there in several jobs. Files come
+# run_jobs DIRECTORY [ADVICE] runs the function "tasks" there in several jobs. Files come
 # into $work, and get their own names only when they are whole.
 run_jobs() {
 	export LC_ALL=C
 	case ${FETCH_JOBS:=4} in *[!0-9]* | 0*) say "FETCH_JOBS must be a number above 0" && exit 1 ;; esac
-	case $1 in /*) ;; *) set -- "./$1" ;; esac
+	case $1 in /*) ;; *) set -- "./$1" "${2:-}" ;; esac
 	mkdir -p "$1"
 	cd "$1"
 	work=$(mktemp -d .fetch.XXXXXX) pids='' started=0
@@ -20,7 +20,7 @@ run_jobs() {
 	done
 	if [ -s "$work/faults" ]; then
 		say "$(sort -u "$work/faults")"
-		say "the download is not complete; run this again to fetch the rest"
+		say "the download is not complete; run this again to fetch the rest${2:-}"
 		exit 1
 	fi
 }
