@@ -54,7 +54,7 @@ func (s *System) validUntil(r *release) (until time.Time) {
 // be made for one Label.
 func (s *System) span(r *release, option, key string) time.Duration {
 	text := cmp.Or(r.option(option), s.config.get(key+"::"+cmp.Or(r.label, "-")).value, s.config.get(key).value)
-	seconds, _ := strconv.ParseInt(text, 10, 33) // too many become the most that fit, and no number is 0
+	seconds, _ := strconv.ParseInt(text, 10, 33) // a number that is too large becomes the largest, and other text 0
 	return time.Duration(seconds) * time.Second
 }
 

@@ -110,8 +110,8 @@ func (s *System) findIndexes() (indexes []*index, err error) {
 	return indexes, nil
 }
 
-// indexesOf looks for each wanted list under the given paths. It returns the first
-// that each source lacks.
+// indexesOf looks for each wanted list under the given paths. It also returns, for
+// each source, the first list that is missing.
 func (s *System) indexesOf(r *release, paths func(target) []string) (found []*index, lacks []target) {
 	var reported place
 	for _, t := range r.wanted {

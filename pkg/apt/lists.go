@@ -5,9 +5,11 @@ import (
 	"os"
 	"runtime"
 	"slices"
+	"strings"
 
 	"golang.org/x/sync/errgroup"
 
+	"pkg-order/internal/read/input"
 	"pkg-order/internal/util/prose"
 	"pkg-order/pkg/control"
 	"pkg-order/pkg/job"
@@ -40,6 +42,24 @@ func (l *Lists) Origin(p *control.Package) job.Origin {
 		origin.Pin = v.owedTo.at.String()
 	}
 	return origin
+}
+
+// InSuite reports whether a suite offers a package's version. As in apt's
+// "name/suite", a suite goes by its name, its codename or its version.
+func (l *Lists) InSuite(p *control.Package, suite string) bool {
+	vs := l.catalog.find(p)
+	if vs == nil {
+		return false
+	}
+	isSuite := func(x *index) bool {
+		return slices.ContainsFunc([]string{x.name, x.archive, x.codename, x.version}, func(name string) bool { return strings.EqualFold(name, suite) })
+	}
+	for v := vs.highest; v != nil; v = v.next {
+		if v.Version.Compare(p.Version) == 0 && slices.ContainsFunc(v.indexes, isSuite) {
+			return true
+		}
+	}
+	return false
 }
 
 // offered returns the version for which p stands in a list, or nil.
@@ -107,8 +127,8 @@ func (s *System) readLists(scope *control.Scope) (*Lists, error) {
 	return lists, nil
 }
 
-// readIndexes gives each index its packages: those in scope, if there is one. The
-// list that it returns only counts the rest.
+// readIndexes gives each index its packages or, if there is a scope, those in it. The
+// list that it returns has no packages, only the count of the stanzas left unparsed.
 func (s *System) readIndexes(indexes []*index, scope *control.Scope) (unparsed *control.List, err error) {
 	reader := s.options.Reader
 	reader.LikeApt, reader.Skim = true, scope != nil
@@ -145,7 +165,7 @@ func (s *System) readIndexes(indexes []*index, scope *control.Scope) (unparsed *
 func (s *System) readIndex(x *index, reader control.Reader) (*control.List, error) {
 	file, err := os.Open(s.lists.locate(x.file))
 	if err != nil {
-		return nil, withoutOperation(err)
+		return nil, input.FileError(s.lists.name(x.file), err)
 	}
 	defer file.Close()
 	return reader.Read(file, s.lists.name(x.file))

@@ -9,6 +9,7 @@ import (
 	"strconv"
 	"strings"
 
+	"pkg-order/internal/util/prose"
 	"pkg-order/pkg/control"
 	"pkg-order/pkg/job"
 )
@@ -17,7 +18,7 @@ import (
 type mirror struct {
 	base      string
 	priority  int
-	isOwnCopy bool                // it is the one before it, as this machine sees that
+	isOwnCopy bool                // it is a directory of the root's, by its path on this machine
 	tags      map[string][]string // limit it to some files; see apt-transport-mirror(1)
 }
 
@@ -52,12 +53,13 @@ func (r root) mirrors(u uri) (mirrors []mirror, err error) {
 	return mirrors, err
 }
 
-// withOwnCopy adds where this machine sees a directory of the root's.
+// withOwnCopy returns m and, if that is a directory under the root, the same
+// directory by its path on this machine.
 func (r root) withOwnCopy(u uri, m mirror) []mirror {
 	if u.scheme != "file" && u.scheme != "copy" {
 		return []mirror{m}
 	}
-	dir, _ := filepath.Abs(r.locate(unescape(u.path))) // if it fails, there is no such directory
+	dir, _ := filepath.Abs(r.locate(prose.PercentUnescape(u.path))) // if it fails, there is no such directory
 	own := m
 	own.base, own.isOwnCopy = u.scheme+":"+escape(dir, "")+"/", true
 	if _, err := os.Stat(dir); err != nil || own.base == m.base {
@@ -66,8 +68,8 @@ func (r root) withOwnCopy(u uri, m mirror) []mirror {
 	return []mirror{m, own}
 }
 
-// has reports whether the mirror's tags allow a file with this property. One that
-// is empty rules out no mirror.
+// has reports whether the mirror's tags allow a file with this property. An empty
+// value rules out no mirror.
 func (m mirror) has(tag, value string) bool {
 	return value == "" || m.tags[tag] == nil || slices.Contains(m.tags[tag], value)
 }

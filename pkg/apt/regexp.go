@@ -51,7 +51,7 @@ func fromPOSIX(expression string) (string, error) {
 			return "", errors.New("back references are not followed")
 		case gnuAnchors[escaped] != "":
 			part, atom = gnuAnchors[escaped], -1
-		case escaped >= "a" && escaped <= "z": // as in "\d"; where case is ignored, GNU's library matches it with nothing
+		case escaped >= "a" && escaped <= "z": // such as "\d", which never matches in GNU's library if case is ignored
 			part = `[^\s\S]`
 		default:
 			part = regexp.QuoteMeta(escaped)

@@ -40,14 +40,19 @@ func (r *release) option(name string) (value string) {
 	return value
 }
 
+// releaseFile returns the suite's InRelease, or else its Release, or "" if it has neither.
+func (s *System) releaseFile(r *release) string {
+	for _, name := range []string{"InRelease", "Release"} {
+		if file := s.inLists(r.source.listName(name)); s.lists.isFile(file) {
+			return file
+		}
+	}
+	return ""
+}
+
 // readOwnRelease reads a Release file that the root's apt has checked.
 func (s *System) readOwnRelease(r *release) error {
-	files := []string{s.inLists(r.source.listName("InRelease")), s.inLists(r.source.listName("Release"))}
-	at := slices.IndexFunc(files, s.lists.isFile)
-	if at < 0 {
-		return nil
-	}
-	lines, err := s.lists.lines(files[at])
+	lines, err := s.lists.lines(s.releaseFile(r))
 	r.parse(lines)
 	if until := s.validUntil(r); !until.IsZero() && until.Before(time.Now()) {
 		s.root.warnf(r.source.at, "the lists of %s expired on %s, and may name files that are gone; %v", r.source, until.Format(time.DateOnly), s.remedy())

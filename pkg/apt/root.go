@@ -10,6 +10,7 @@ import (
 
 	"github.com/sirupsen/logrus"
 
+	"pkg-order/internal/read/input"
 	"pkg-order/internal/util/lazy"
 	"pkg-order/internal/util/textfile"
 	"pkg-order/pkg/control"
@@ -97,7 +98,10 @@ func (r root) bytes(file string) ([]byte, error) {
 		return nil, fmt.Errorf("%s: the file is larger than the limit of %d MiB", r.name(file), maxWhole>>20)
 	}
 	data, err := os.ReadFile(r.locate(file))
-	return data, withoutOperation(err)
+	if err != nil {
+		return nil, input.FileError(r.name(file), err)
+	}
+	return data, nil
 }
 
 // lines reads a text file. As in apt, one that is missing or closed is empty.
@@ -107,7 +111,7 @@ func (r root) lines(file string) ([]string, error) {
 	}
 	src, err := os.Open(r.locate(file))
 	if err != nil {
-		return nil, withoutOperation(err)
+		return nil, input.FileError(r.name(file), err)
 	}
 	defer src.Close()
 	lines, err := textfile.ReadLines(src)

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"pkg-order/internal/util/lazy"
+	"pkg-order/internal/util/prose"
 	"pkg-order/pkg/control"
 )
 
@@ -93,7 +94,7 @@ func (s *System) oneLineEntries(file string) (entries []stanza, err error) {
 		}
 		for i, word := range oneLineWord().FindAllString(line[len(head[0]):], -1) {
 			field := []string{"uris", "suites", "components"}[min(i, 2)]
-			entry.fields[field] = append(entry.fields[field], unescape(strings.ReplaceAll(word, `"`, "")))
+			entry.fields[field] = append(entry.fields[field], prose.PercentUnescape(strings.ReplaceAll(word, `"`, "")))
 		}
 		entry.isOneLine = true
 		entries = append(entries, entry)

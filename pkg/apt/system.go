@@ -12,20 +12,15 @@
 package apt
 
 import (
-	"cmp"
-	"errors"
 	"fmt"
-	"io/fs"
 	"os"
 	"regexp"
 	"slices"
 
-	"pkg-order/internal/util/lazy"
+	"pkg-order/internal/read/input"
 	"pkg-order/internal/util/logging"
-	"pkg-order/internal/util/prose"
 	"pkg-order/pkg/control"
 	"pkg-order/pkg/job"
-	"pkg-order/pkg/virtual"
 )
 
 // Options overrides what a root says. The zero value overrides nothing.
@@ -70,7 +65,7 @@ type System struct {
 // Read reads the system under dir, but not yet its lists.
 func Read(dir string, options Options) (*System, error) {
 	if info, err := os.Stat(dir); err != nil {
-		return nil, withoutOperation(err)
+		return nil, input.FileError(dir, err)
 	} else if !info.IsDir() {
 		return nil, fmt.Errorf("%s: a root must be a directory", dir)
 	}
@@ -138,80 +133,6 @@ func (s *System) readMarks() (err error) {
 	return err
 }
 
-// findArchitectures prefers apt's settings to dpkg's own record, as apt does.
-func (s *System) findArchitectures() {
-	all := s.Installed.Architectures()
-	s.Arch = cmp.Or(s.options.Arch, control.Arch(s.config.get("APT::Architecture").value))
-	if s.Arch = cmp.Or(s.Arch, archOfStatus(s.Installed)); s.Arch == "" {
-		s.Arch = s.archOfRoot()
-	}
-	if settings := s.config.list("APT::Architectures"); settings != nil {
-		all = nil
-		for _, setting := range settings {
-			all = append(all, control.Arch(setting.value))
-		}
-	} else if all == nil {
-		for p := range s.Installed.All() {
-			if p.Status.State.Present() {
-				all = append(all, p.Architecture)
-			}
-		}
-	}
-	for _, arch := range all {
-		if arch.On(s.Arch) != s.Arch && !slices.Contains(s.Foreign, arch) {
-			s.Foreign = append(s.Foreign, arch)
-		}
-	}
-}
-
-// archOfStatus returns the native architecture, if a status file shows it.
-func archOfStatus(installed *control.List) control.Arch {
-	if all := installed.Architectures(); len(all) > 0 && findPresent(installed, "dpkg") == nil {
-		return all[0] // dpkg writes the native one first
-	}
-	return virtual.NativeArch(nil, installed).On("")
-}
-
-// archOfRoot returns the one architecture of all lists, or else that of the status
-// file for which the options have another.
-func (s *System) archOfRoot() control.Arch {
-	if archs := s.archsOfLists(); len(archs) == 1 {
-		return archs[0]
-	}
-	if s.options.Installed == nil {
-		return ""
-	}
-	own, _ := s.readStatusFile() // the root need not have one
-	return archOfStatus(own)
-}
-
-var archInListName = lazy.Regexp(`_binary-([^_]+)_Packages`)
-
-// archsOfLists takes a variant for its architecture.
-func (s *System) archsOfLists() []control.Arch {
-	archs := prose.Map(s.lists.archsOfLists(s.inLists("")), baseOf)
-	slices.Sort(archs)
-	return slices.Compact(archs)
-}
-
-// archsOfLists leaves out "all".
-func (r root) archsOfLists(dir string) (archs []control.Arch) {
-	entries, _ := os.ReadDir(r.locate(dir)) // ReadLists reports a fault
-	for _, entry := range entries {
-		if match := archInListName().FindStringSubmatch(entry.Name()); match != nil {
-			if arch := control.Arch(match[1]); arch != control.ArchAll && !slices.Contains(archs, arch) {
-				archs = append(archs, arch)
-			}
-		}
-	}
-	return archs
-}
-
-// lacksArch is the error for lists that cannot be read without an architecture.
-func (s *System) lacksArch() error {
-	return fmt.Errorf("nothing under %s shows the native architecture, so it must be named", s.root.dir)
-}
-
 func findPresent(installed *control.List, name string) *control.Package {
 	for p := range installed.All() {
 		if p.Name == name && p.Status.State.Present() {
@@ -219,12 +140,4 @@ func findPresent(installed *control.List, name string) *control.Package {
 		}
 	}
 	return nil
-}
-
-// withoutOperation words a failure to open a file as "file: cause".
-func withoutOperation(err error) error {
-	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
-		return fmt.Errorf("%s: %w", pathErr.Path, pathErr.Err)
-	}
-	return err
 }

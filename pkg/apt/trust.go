@@ -5,7 +5,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"os"
 	"slices"
 	"strings"
 
@@ -17,19 +16,15 @@ import (
 // checkedIndexes returns the lists of a suite from a directory that no apt has
 // checked. It makes the checks of "apt update".
 func (s *System) checkedIndexes(r *release) ([]*index, error) {
-	if r.canBeFetched() || s.hasRelease(r) {
-		indexes, err := s.check(r)
-		if err != nil {
-			return nil, r.source.at.errorf("%s: %w", r.source, err)
-		}
-		return indexes, nil
+	if !r.canBeFetched() && s.releaseFile(r) == "" {
+		s.warnOfTransport(r)
+		return nil, nil
 	}
-	s.warnOfTransport(r)
-	return nil, nil
-}
-
-func (s *System) hasRelease(r *release) bool {
-	return s.lists.isFile(r.source.listName("InRelease")) || s.lists.isFile(r.source.listName("Release"))
+	indexes, err := s.check(r)
+	if err != nil {
+		return nil, r.source.at.errorf("%s: %w", r.source, err)
+	}
+	return indexes, nil
 }
 
 func (s *System) check(r *release) ([]*index, error) {
@@ -76,22 +71,18 @@ func (r *release) checkOptionsAgree() error {
 // authenticate reads the Release file, of which only the signed text counts. It
 // returns false if the source has been excused from having a good signature.
 func (s *System) authenticate(r *release) (authentic bool, err error) {
-	name := r.source.listName
-	file := name("InRelease")
-	isInline := s.lists.isFile(file)
-	if !isInline {
-		file = name("Release")
+	file := s.releaseFile(r)
+	if file == "" {
+		return false, s.excuse(r, "Allow-Insecure", fmt.Errorf("%s has no Release file for it; %s", s.options.Lists, s.fetchAgain()))
 	}
 	text, err := s.lists.bytes(file)
-	if errors.Is(err, os.ErrNotExist) {
-		return false, s.excuse(r, "Allow-Insecure", fmt.Errorf("%s has no Release file for it; %s", s.options.Lists, s.fetchAgain()))
-	} else if err != nil {
+	if err != nil {
 		return false, err
 	}
 	var message signed.Message
-	if isInline {
+	if strings.HasSuffix(file, "InRelease") {
 		message, err = signed.Inline(text)
-	} else if detached, readErr := s.lists.bytes(name("Release.gpg")); readErr != nil {
+	} else if detached, readErr := s.lists.bytes(file + ".gpg"); readErr != nil {
 		err = errors.New("it is not signed")
 	} else {
 		message, err = signed.Detached(text, detached)

@@ -12,16 +12,16 @@ type Suite struct {
 	// Name is the address and the suite, without a password.
 	Name string
 	// Release is the Release file. InRelease and Release.gpg lie beside it.
-	Release File
-	// Trusted is set if the suite need not have a Release file.
-	Trusted bool
+	Release SuiteFile
+	// ReleaseOptional is set if the suite need not have a Release file.
+	ReleaseOptional bool
 	// Lists has, for each list, the files that may serve as it, the best first. Any
 	// of them may be offered in several compressions, or not at all.
-	Lists [][]File
+	Lists [][]SuiteFile
 }
 
-// A File is one file of a [Suite].
-type File struct {
+// A SuiteFile is one file of a [Suite].
+type SuiteFile struct {
 	// Path is relative to the directory of the Release file.
 	Path string
 	// Name is the file's name in a directory of lists.
@@ -48,9 +48,9 @@ func (s *System) Suites() (suites []Suite, err error) {
 		if r.source.uri.hadLogin {
 			s.root.warnf(r.source.at, "the login for %s is left out; curl and wget take it from ~/.netrc", r.source)
 		}
-		suite := Suite{Name: r.source.String(), Release: r.file("Release", "", ""), Trusted: r.isTrusted() || s.allows(r, "Allow-Insecure")}
+		suite := Suite{Name: r.source.String(), Release: r.file("Release", "", ""), ReleaseOptional: r.isTrusted() || s.allows(r, "Allow-Insecure")}
 		for _, t := range r.wanted {
-			var files []File
+			var files []SuiteFile
 			for _, list := range t.paths {
 				files = append(files, r.file(list, t.component, t.arch))
 			}
@@ -61,8 +61,8 @@ func (s *System) Suites() (suites []Suite, err error) {
 	return suites, err
 }
 
-func (r *release) file(path, component string, arch control.Arch) File {
-	file := File{Path: path, Name: r.source.listName(path)}
+func (r *release) file(path, component string, arch control.Arch) SuiteFile {
+	file := SuiteFile{Path: path, Name: r.source.listName(path)}
 	for _, m := range r.mirrors {
 		address := job.Address{Base: m.base, Filename: r.source.dir() + path}
 		if !address.CanBeFetched() || !m.has("type", "index") || !m.has("component", component) || !m.has("arch", string(arch)) {

@@ -1,7 +1,6 @@
 package apt
 
 import (
-	"strconv"
 	"strings"
 
 	"pkg-order/internal/util/lazy"
@@ -44,13 +43,3 @@ func (u uri) listName(file string) string {
 
 // escape writes special bytes, and all that are unsafe in any URI, as %xx.
 func escape(text, special string) string { return prose.PercentEscape(text, "%"+special) }
-
-var escapedByte = lazy.Regexp(`%[[:xdigit:]]{2}`)
-
-// unescape leaves a percent sign as it is if no number follows.
-func unescape(text string) string {
-	return escapedByte().ReplaceAllStringFunc(text, func(escaped string) string {
-		c, _ := strconv.ParseUint(escaped[1:], 16, 8) // the pattern allows nothing else
-		return string([]byte{byte(c)})
-	})
-}

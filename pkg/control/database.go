@@ -1,128 +1,86 @@
 package control
 
 import (
-	"bytes"
-	"errors"
-	"io/fs"
-	"os"
+	"iter"
 	"path/filepath"
-	"strings"
+	"sync"
 
-	"pkg-order/internal/read/input"
-	"pkg-order/internal/util/textfile"
+	"pkg-order/internal/read/filelist"
 )
 
-// ReadStatusFile reads installed packages from dpkg's status file, and then
-// from the updates/ journal that an interrupted dpkg leaves beside it. The
-// arch file there gives [List.Architectures].
-//
-// If path is a directory, such as the status.d of a minimal container image,
-// its files are read, and a stanza without Status counts as installed.
-func (r Reader) ReadStatusFile(path string) (*List, error) {
-	info, err := os.Stat(r.locate(path))
-	if err != nil {
-		return nil, input.FileError(path, err)
-	}
-	if info.IsDir() {
-		return r.readStatusDir(path)
-	}
-	list, err := r.readPath(path, &parser{shared: &details{}, form: statusForm})
-	if err != nil || !info.Mode().IsRegular() {
-		return list, err
-	}
-	journal, err := r.readEach(filepath.Join(filepath.Dir(path), "updates"), isJournalEntry, statusForm)
-	if err != nil && !errors.Is(err, fs.ErrNotExist) {
-		return nil, err
-	}
-	list.Add(journal...)
-	list.architectures = readArchFile(r.locate(filepath.Join(filepath.Dir(path), "arch")))
-	database := r.findDatabase(path)
-	for p := range list.All() {
-		p.details.database = database
-	}
-	return list, nil
+// A Database is dpkg's record of installed files: the info directory and the
+// diversions beside a status file. It reads them only when asked. The zero value
+// has no files.
+type Database struct {
+	lists     filelist.Database
+	conffiles func() (map[string]string, error)
 }
 
 // Database returns dpkg's record of an installed package's files. It is nil
 // unless [Reader.ReadStatusFile] found that beside the status file.
 func (p *Package) Database() *Database { return p.detail().database }
 
-func (r Reader) locate(path string) string {
-	if r.Locate == nil {
-		return path
-	}
-	return r.Locate(path)
-}
-
-// readArchFile reads what "dpkg --add-architecture" writes: one name a line. It
-// returns nil for any other file that happens to be called "arch".
-func readArchFile(path string) []Arch {
-	const largest = 64 << 10
-	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() || info.Size() > largest {
+// findDatabase returns nil if dpkg's info directory is not beside the status file.
+func (r Reader) findDatabase(status string) *Database {
+	lists, found := filelist.Find(filepath.Dir(status), r.locate)
+	if !found {
 		return nil
 	}
-	text, err := os.ReadFile(path)
-	lines, decodeErr := textfile.ReadLines(bytes.NewReader(text))
-	if err != nil || decodeErr != nil {
-		return nil
-	}
-	architectures := []Arch{}
-	for _, line := range lines {
-		name := []byte(textfile.Uncomment(line))
-		if span(name, isNameByte) < len(name) {
-			return nil
+	// Few jobs need this field, so the status file is read again for it.
+	return &Database{lists, sync.OnceValues(func() (map[string]string, error) {
+		list, err := Reader{Lean: true, Fields: []string{"Conffiles"}, Locate: r.Locate}.ReadStatusFile(status)
+		fields := make(map[string]string)
+		for p := range list.All() {
+			fields[p.NameOn("")] = p.Field("Conffiles")
 		}
-		if len(name) > 0 {
-			architectures = append(architectures, Arch(name))
-		}
-	}
-	return architectures
+		return fields, err
+	})}
 }
 
-func isJournalEntry(name string) bool { return strings.Trim(name, "0123456789") == "" }
-
-func (r Reader) readStatusDir(dir string) (*List, error) {
-	if _, err := os.Stat(r.locate(filepath.Join(dir, "status"))); err == nil { // dpkg's own directory
-		return r.ReadStatusFile(filepath.Join(dir, "status"))
+func (p *Package) owner() filelist.Owner {
+	if p.MultiArch == MultiArchSame {
+		return filelist.Owner{Name: p.Name, Arch: string(p.Architecture)}
 	}
-	packages, err := r.readEach(dir, func(name string) bool {
-		return !strings.HasPrefix(name, ".") && !strings.HasSuffix(name, ".md5sums")
-	}, indexForm)
+	return filelist.Owner{Name: p.Name}
+}
+
+// Paths yields the files, links and directories of an installed package, each
+// directory before what it holds. As in dpkg, one without a list has none.
+func (d *Database) Paths(p *Package) (iter.Seq[string], error) { return d.lists.Paths(p.owner()) }
+
+// Files returns, by path, what is known of an installed package's files. It takes
+// more reading than [Database.Paths]. Where dpkg's records leave the type of a
+// path open, the disk decides, if the status file is in its usual place below a root.
+func (d *Database) Files(p *Package) (map[string]File, error) {
+	if d.conffiles == nil {
+		return nil, nil
+	}
+	conffiles, err := d.conffiles()
 	if err != nil {
 		return nil, err
 	}
-	list := &List{}
-	for _, p := range packages {
-		if p.Status.State == NoState {
-			p.Status.State = Installed
-		}
-		list.Add(p)
+	listed, err := d.lists.Files(p.owner(), conffiles[p.NameOn("")])
+	if err != nil {
+		return nil, err
 	}
-	return list, nil
+	files := make(map[string]File, len(listed))
+	for path, f := range listed {
+		files[path] = File(f)
+	}
+	return files, nil
 }
 
-// readEach reads the wanted files in dir, in order of name.
-func (r Reader) readEach(dir string, wanted func(name string) bool, form form) ([]*Package, error) {
-	if info, err := os.Stat(r.locate(dir)); err == nil && !info.IsDir() {
-		return nil, fs.ErrNotExist
+// A Diversion makes dpkg put a file elsewhere, unless the package By ships it.
+type Diversion struct {
+	From, To string
+	By       string // empty if the administrator has made it
+}
+
+// Diversions returns those that dpkg-divert has recorded.
+func (d *Database) Diversions() (diversions []Diversion, err error) {
+	listed, err := d.lists.Diversions()
+	for _, diversion := range listed {
+		diversions = append(diversions, Diversion(diversion))
 	}
-	entries, err := os.ReadDir(r.locate(dir))
-	if err != nil {
-		return nil, input.FileError(dir, err)
-	}
-	var packages []*Package
-	var errs []error
-	for _, entry := range entries {
-		if entry.IsDir() || !wanted(entry.Name()) {
-			continue
-		}
-		path := filepath.Join(dir, entry.Name())
-		if info, err := os.Stat(r.locate(path)); err == nil && !info.Mode().IsRegular() { // a pipe would wait for ever
-			errs = append(errs, input.FileError(path, input.ErrNotRegular))
-			continue
-		}
-		list, err := r.readPath(path, &parser{shared: &details{}, form: form})
-		packages, errs = append(packages, list.slice()...), append(errs, err)
-	}
-	return packages, joinErrors(errs)
+	return diversions, err
 }

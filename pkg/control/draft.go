@@ -225,8 +225,12 @@ func (p *parser) validate(pkg *Package, s *stanza) error {
 	return nil
 }
 
+func isLegalName(name []byte) bool {
+	return span(name, isAlphanumeric) > 0 && span(name, isNameByte) == len(name)
+}
+
 func (p *parser) warnOfIllegal(pkg *Package, line int) {
-	if name := []byte(pkg.Name); span(name, isAlphanumeric) == 0 || span(name, isNameByte) < len(name) {
+	if !isLegalName([]byte(pkg.Name)) {
 		p.warn(line, fmt.Errorf("dpkg will refuse the package name %s", quote(pkg.Name)))
 	}
 	_, upstream := cutByte(string(pkg.Version), ':')

@@ -15,9 +15,13 @@ var ErrNoStatus = errors.New("no Status field, so this is not a status file")
 
 var errNoPackage = errors.New("the stanza has no Package field")
 
-// A SyntaxError says where input could not be understood, and why. It has the
-// File, the Line (from 1, or 0 if the fault is in no one line) and the cause, Err.
-// A read returns several at a time, joined by [errors.Join].
+// A SyntaxError says where input could not be understood, and why. A read returns
+// several at a time, joined by [errors.Join]. Its pointer is an error that unwraps
+// to Err, and its fields are:
+//
+//	File string
+//	Line int // from 1; 0 if the fault is in no one line
+//	Err  error
 type SyntaxError = input.SyntaxError
 
 // joinErrors joins the first maxErrors of errs that are not nil.

@@ -22,8 +22,8 @@ type Reader struct {
 	Lean bool
 	// Fields names those that a lean Reader keeps all the same.
 	Fields []string
-	// LikeApt has no stanza of an index be an error. An odd one is read as apt
-	// reads it, or is skipped if dpkg could not install it, with a warning.
+	// LikeApt turns the faults in an index's stanzas into warnings. An odd stanza is
+	// read as apt reads it, or is skipped if dpkg could not install it.
 	LikeApt bool
 	// Skim only finds the stanzas of an index, for [Scope.Parse]. Until that is
 	// called, a plain file stays open.

@@ -36,10 +36,11 @@ type skimmedFile struct {
 	outlines [][]outline // by block
 }
 
-// Parse takes lists from a [Reader] with Skim set. It returns for each the packages
-// in scope, in the order of its files, and one of every other architecture, so that
-// all show. Only faults in the first are reported. The lists keep no more than a
-// count of the other stanzas.
+// Parse takes lists from a [Reader] with Skim set. It returns for each list the
+// packages in scope, in the order of its files, and reports the faults of their
+// stanzas alone. If a file has an architecture that none of them has, one package of
+// it is added, so that the result shows which architectures are on offer. Of the other
+// stanzas, the lists keep only a count.
 func (s Scope) Parse(lists ...*List) ([][]*Package, error) {
 	r := newReach(lists)
 	defer r.close()
@@ -84,7 +85,7 @@ func (s Scope) Parse(lists ...*List) ([][]*Package, error) {
 	return packages, nil
 }
 
-// A reach is one call of Parse.
+// A reach follows relations through the outlines, for one call of Parse.
 type reach struct {
 	files   []*skimmedFile
 	entries []entry
@@ -103,7 +104,7 @@ type entry struct {
 	tried      bool
 }
 
-// An answer is one of the names of an entry.
+// An answer is one of the names that an entry answers to, as a part of its names.
 type answer struct{ entry, start, end int32 }
 
 func newReach(lists []*List) *reach {

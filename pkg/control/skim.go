@@ -16,8 +16,8 @@ import (
 
 // An outline is a stanza that has been found, and not yet parsed.
 type outline struct {
-	// names has its own, those that it provides, and behind replacedMark those
-	// that it replaces, parted by spaces.
+	// names has the package's name, the names that it provides, and those that it
+	// replaces, each of the last with replacedMark before it. Spaces part them.
 	names string
 	arch  Arch
 	// text is the stanza, or those of its fields that the parser has a use for,
@@ -48,7 +48,7 @@ func eachOutline(blocks [][]outline) iter.Seq[*outline] {
 	}
 }
 
-// skim makes an outline, of which little but the names is checked.
+// skim makes the outline of a stanza. It checks little but the names.
 func (p *parser) skim(s *stanza) {
 	var name, provides, replaces []byte
 	var hasSHA256, hasVersion, suspect bool

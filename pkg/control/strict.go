@@ -194,7 +194,7 @@ func checkConffilesField(value string) error {
 }
 
 func checkName(name string) error {
-	if text := []byte(name); span(text, isAlphanumeric) == 0 || span(text, isNameByte) < len(text) {
+	if !isLegalName([]byte(name)) {
 		return fmt.Errorf(`%s is no package name, which has only letters, digits and "+-._"`, quote(name))
 	}
 	return nil

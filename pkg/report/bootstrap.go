@@ -52,21 +52,3 @@ func (s *script) extraction() {
 	archs := append([]control.Arch{s.result.Arch}, s.result.Unregistered...)
 	s.line("start_database %s", strings.Join(prose.Map(archs, func(arch control.Arch) string { return quote(string(arch)) }), " "))
 }
-
-// A Bootstrap is an [order.Bootstrap] in a Document.
-type Bootstrap struct {
-	Extracted []Package         `json:"extracted"`
-	Commands  map[string]string `json:"commands"`
-}
-
-func (d documenter) bootstrap() *Bootstrap {
-	b := d.result.Bootstrap
-	if b == nil {
-		return nil
-	}
-	commands := make(map[string]string)
-	for name, provider := range b.Commands {
-		commands[text(name)] = d.name(provider)
-	}
-	return &Bootstrap{prose.Map(b.Extracted, d.pkg), commands}
-}

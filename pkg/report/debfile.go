@@ -2,6 +2,7 @@ package report
 
 import (
 	"encoding/hex"
+	"fmt"
 	"strings"
 
 	"pkg-order/internal/util/prose"
@@ -26,6 +27,12 @@ func checksumOf(p *control.Package) checksum {
 		}
 	}
 	return checksum{}
+}
+
+// cacheName returns the name that apt gives a package's file in its cache.
+func cacheName(p *control.Package) string {
+	escape := func(text string) string { return prose.PercentEscape(text, "%/:_") }
+	return fmt.Sprintf("%s_%s_%s.deb", escape(p.Name), escape(string(p.Version)), escape(string(p.Architecture)))
 }
 
 // fetchedName returns the name under which the fetch script saves a package's

@@ -84,6 +84,12 @@ type Mark struct {
 	From      []string `json:"from"`
 }
 
+// A Bootstrap is an [order.Bootstrap] in a Document.
+type Bootstrap struct {
+	Extracted []Package         `json:"extracted"`
+	Commands  map[string]string `json:"commands"`
+}
+
 // A Package is a [control.Package] in a Document.
 type Package struct {
 	Name         string          `json:"name"`
@@ -170,4 +176,16 @@ func (d documenter) finding(f job.Finding) Finding {
 		Kind: f.Kind, RootCause: text(f.RootCause), Others: prose.Map(f.Others(), d.name),
 		Remedies: prose.Map(f.Remedies(), func(r job.Remedy) Remedy { return Remedy{r.Action, r.Option, prose.Map(r.Values, text)} }),
 	}
+}
+
+func (d documenter) bootstrap() *Bootstrap {
+	b := d.result.Bootstrap
+	if b == nil {
+		return nil
+	}
+	commands := make(map[string]string)
+	for name, provider := range b.Commands {
+		commands[text(name)] = d.name(provider)
+	}
+	return &Bootstrap{prose.Map(b.Extracted, d.pkg), commands}
 }

@@ -109,13 +109,3 @@ func source(address job.Address) string {
 	}
 	return address.URL()
 }
-
-// forPrintf makes one word of a path, from which printf's %b gets it back.
-func forPrintf(path string) string {
-	return strings.Join(prose.Map([]byte(path), func(c byte) string {
-		if c <= ' ' || c > '~' || c == '\'' || c == '\\' {
-			return fmt.Sprintf(`\0%03o`, c)
-		}
-		return string(c)
-	}), "")
-}

@@ -142,29 +142,10 @@ func (s *script) steps(variables map[*control.Package]string) {
 // name returns a package's name as apt and the table have it.
 func (s *script) name(p *control.Package) string { return word(p.NameOn(s.result.Arch)) }
 
-// word writes a name or a version as one word that means nothing to the shell or
-// to awk. It changes none that dpkg accepts.
-func word[S ~string](text S) string { return prose.PercentEscape(string(text), "\"'\\$`%*=,|()<>") }
-
 // forDpkg returns, quoted, a name that dpkg cannot find ambiguous.
 func (s *script) forDpkg(p *control.Package) string {
 	if p.MultiArch == control.MultiArchSame && p.Architecture != "" {
 		return quote(word(p.Name + ":" + string(p.Architecture)))
 	}
 	return quote(s.name(p))
-}
-
-// quote writes any text as one shell word. What is not printable ASCII is spelt
-// in octal, so that the script is safe to look at.
-func quote(text string) string {
-	isPlain := func(r rune) bool { return r >= ' ' && r <= '~' }
-	if !strings.ContainsFunc(text, func(r rune) bool { return !isPlain(r) }) {
-		if strings.ContainsAny(text, "$`\\'~") {
-			return `"` + strings.NewReplacer(`\`, `\\`, `"`, `\"`, "$", `\$`, "`", "\\`").Replace(text) + `"`
-		}
-		return "'" + text + "'"
-	}
-	body := strings.TrimRight(text, "\n") // a command substitution would drop these
-	octal := prose.Map([]byte(body), func(c byte) string { return fmt.Sprintf(`\%03o`, c) })
-	return `"$(printf '` + strings.Join(octal, "") + `')` + text[len(body):] + `"`
 }

@@ -3,7 +3,6 @@ package report
 import (
 	"cmp"
 	"fmt"
-	"net/url"
 	"path"
 	"path/filepath"
 	"slices"
@@ -69,7 +68,7 @@ func (s *script) placesOf(p *control.Package, subdir string) (places []string) {
 	add(fetchedName(p))
 	if p.Filename != "" && !p.FromDeb() {
 		add(path.Base(job.Address{Filename: p.Filename}.URL())) // as curl saves it
-		add(unescaped(path.Base(p.Filename)))                   // as wget may
+		add(prose.PercentUnescape(path.Base(p.Filename)))       // as wget may
 	}
 	for _, address := range s.result.Addresses(p) {
 		if directory := localDirectory(address.Base); directory != "" {
@@ -92,14 +91,6 @@ func proofOf(p *control.Package) (sum, size string) {
 	return sum, size
 }
 
-// unescaped undoes the escapes of an address, unless one of them is faulty.
-func unescaped(text string) string {
-	if plain, err := url.PathUnescape(text); err == nil {
-		return plain
-	}
-	return text
-}
-
 // localDirectory returns the directory of a repository on the host itself, with a
 // final slash, or "" if the address is of another kind.
 func localDirectory(address string) string {
@@ -107,7 +98,7 @@ func localDirectory(address string) string {
 	if scheme != "file" && scheme != "copy" {
 		return ""
 	}
-	return strings.TrimSuffix(path.Join("/", unescaped(directory)), "/") + "/"
+	return strings.TrimSuffix(path.Join("/", prose.PercentUnescape(directory)), "/") + "/"
 }
 
 // commonRoot returns the deepest directory that holds those of all the packages,
@@ -137,10 +128,4 @@ func commonRoot(packages []*control.Package) (root string, subdirs map[string]st
 		subdirs[given] = strings.TrimPrefix(dir, root)
 	}
 	return filepath.Clean(root), subdirs
-}
-
-// cacheName returns the name that apt gives a package's file in its cache.
-func cacheName(p *control.Package) string {
-	escape := func(text string) string { return prose.PercentEscape(text, "%/:_") }
-	return fmt.Sprintf("%s_%s_%s.deb", escape(p.Name), escape(string(p.Version)), escape(string(p.Architecture)))
 }

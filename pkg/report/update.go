@@ -16,11 +16,11 @@ import (
 func WriteUpdate(w io.Writer, suites []apt.Suite, dir string) error {
 	var s script
 	for _, suite := range suites {
-		proof := "signed"
-		if suite.Trusted {
-			proof = "trusted"
+		need := "required"
+		if suite.ReleaseOptional {
+			need = "optional"
 		}
-		fmt.Fprintf(&s.tasks, "fetch_suite %s %s '\n%s\n", quote(prose.Printable(suite.Name)), proof, fileLine("release", suite.Release))
+		fmt.Fprintf(&s.tasks, "fetch_suite %s %s '\n%s\n", quote(prose.Printable(suite.Name)), need, fileLine("release", suite.Release))
 		for _, files := range suite.Lists {
 			for i, file := range files {
 				role := "list"
@@ -43,7 +43,7 @@ func WriteUpdate(w io.Writer, suites []apt.Suite, dir string) error {
 	return out.Flush()
 }
 
-func fileLine(role string, file apt.File) string {
+func fileLine(role string, file apt.SuiteFile) string {
 	words := []string{role, forPrintf(file.Path), forPrintf(file.Name)}
 	return strings.Join(append(words, prose.Map(file.Addresses, source)...), " ")
 }

@@ -7,6 +7,8 @@ import (
 	"strings"
 	"unicode"
 	"unicode/utf8"
+
+	"pkg-order/internal/util/lazy"
 )
 
 // Count writes a number with its noun: "1 package", "2 packages".
@@ -94,6 +96,16 @@ func PercentEscape(text, special string) string {
 		}
 	}
 	return out.String()
+}
+
+var escapedByte = lazy.Regexp(`%[[:xdigit:]]{2}`)
+
+// PercentUnescape leaves a percent sign as it is if no number follows, as apt does.
+func PercentUnescape(text string) string {
+	return escapedByte().ReplaceAllStringFunc(text, func(escaped string) string {
+		c, _ := strconv.ParseUint(escaped[1:], 16, 8) // the pattern allows nothing else
+		return string([]byte{byte(c)})
+	})
 }
 
 // Printable escapes whatever in s could start a line or steer a terminal.

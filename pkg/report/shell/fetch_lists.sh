@@ -7,12 +7,12 @@ fetch_lists() {
 	say "the lists are in $1; pkg-order checks their signatures when it reads them"
 }
 
-# fetch_suite NAME signed|trusted LINES fetches a Release file and its lists. Each line is
+# fetch_suite NAME required|optional LINES fetches a Release file and its lists. Each line is
 # ROLE PATH FILE SOURCE..., and the first is that of the Release file. The suite's old
 # files stay unless all the new ones have come.
 fetch_suite() {
 	claim_task || return 0
-	label=$1 proof=$2 lines=${3#"$newline"} new=$work/$task release='' has_sums=1 names='' taken=''
+	label=$1 need=$2 lines=${3#"$newline"} new=$work/$task release='' has_sums=1 names='' taken=''
 	mkdir "$new"
 	while read -r role path name sources; do
 		[ -n "$role" ] || continue
@@ -58,8 +58,8 @@ get_release() {
 		fi
 		[ -z "$release" ] || break
 	done
-	[ -n "$release" ] || [ "$proof" = trusted ] || return
-	if [ "$proof" = trusted ] && { [ -z "$release" ] || [ -z "$(all_offers)" ]; }; then
+	[ -n "$release" ] || [ "$need" = optional ] || return
+	if [ "$need" = optional ] && { [ -z "$release" ] || [ -z "$(all_offers)" ]; }; then
 		has_sums=''
 	fi
 }
