@@ -125,7 +125,7 @@ func isBinaryStanza(s *stanza) bool {
 
 func (p *sourceParser) legalName(f *rawField) (string, error) {
 	name, err := p.name(f)
-	if text := []byte(name); err == nil && (span(text, isAlphanumeric) == 0 || span(text, isNameByte) < len(text)) {
+	if text := []byte(name); err == nil && !isLegalName(text) {
 		err = fmt.Errorf("%s is not a package name", prose.Excerpt(text))
 	}
 	return name, err

@@ -28,6 +28,7 @@ func (s *script) findFiles() map[*control.Package]string {
 	if s.fresh {
 		root = "."
 	}
+	s.note(hasUncheckedFiles, !s.fresh)
 	s.line("look_in %s", quote(root))
 	for _, p := range s.result.Packages {
 		variable := "deb_" + strings.Map(func(r rune) rune {
@@ -45,7 +46,7 @@ func (s *script) findFiles() map[*control.Package]string {
 		if s.fresh { // the caller has checked the files, and given them these names
 			arguments = []string{s.name(p), "", "", cacheName(p)}
 		}
-		s.note(checksSize, size != "")
+		s.note(checksSize, size != "" && !s.fresh)
 		s.line("find_deb %s; %s=$deb", strings.Join(prose.Map(arguments, quote), " "), variable)
 	}
 	s.lineIf(len(s.result.Packages) > 1, "count_missing")

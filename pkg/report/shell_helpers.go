@@ -27,11 +27,12 @@ type trait string
 
 // The other traits.
 const (
-	replacesVersion trait = "replaces"
-	inheritsMark    trait = "inherits"
-	checksSize      trait = "size"
-	hasLocalSource  trait = "local"
-	hasManyPackages trait = "many" // more than one command is sure to take
+	replacesVersion   trait = "replaces"
+	inheritsMark      trait = "inherits"
+	hasUncheckedFiles trait = "unchecked" // no outer script has checked them
+	checksSize        trait = "size"
+	hasLocalSource    trait = "local"
+	hasManyPackages   trait = "many" // more than one command is sure to take
 )
 
 // A helper is a function or an awk program.

@@ -35,7 +35,7 @@ count_missing() {
 try_deb() {
 	deb=$1
 	[ -f "$deb" ] || return
-	is_sound "$deb" "$sum" "$size" || { trouble=${trouble:-"$deb $flaw; fetch or copy it again"} && return 1; }
+	is_sound "$deb" "$sum" "$size" || { trouble=${trouble:-"$deb $flaw; fetch or copy it again"} && return 1; } #if unchecked
 	case $deb in /*) path=$deb ;; *) path=$PWD/${deb#./} ;; esac
 	case $path in
 	*"$newline"*) say "the file of $package has a line break in its path, so no hook or check of conffiles sees it" ;;

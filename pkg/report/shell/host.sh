@@ -1,20 +1,20 @@
 # Comparing the host with the plan
 
-# look reads dpkg's database. Before 1.19.1, dpkg wants to be told the names.
+# look reads dpkg's database into $database. Before 1.19.1, dpkg wants to be told the names.
 look() {
 	# shellcheck disable=SC2046 # one word for each name
 	database=$(call_dpkg --status </dev/null 2>/dev/null) ||
 		database=$(call_dpkg --status $(call_dpkg --get-selections </dev/null | cut -f 1) </dev/null)
 }
 
-# consult PROGRAM [QUESTION] runs an awk program on the table, the last look and its input.
+# consult PROGRAM [QUESTION] runs an awk program on the table, on $database and on its own input.
 consult() {
 	{ printf '%s\n' "$table" "$database" && cat; } |
 		LC_ALL=C awk -v native="$native" -v question="${2:-}" "$versions_awk$state_awk$1"
 }
 
-# ask QUESTION [NAME...] prints what the table and the last look say. A DPKG that
-# only echoes knows nothing, so all is left to do.
+# ask QUESTION [NAME...] prints an answer of $questions_awk. A DPKG that only
+# echoes has no database, so all of the named packages are left to do.
 ask() {
 	question=$1
 	shift

@@ -33,7 +33,7 @@ find_notes() {
 	notes=${notes:+$notes$newline}
 }
 
-# read_notes also takes those of pkg-order 1.1, which only list what was automatic.
+# read_notes prints the marks in the notes. It also takes the notes of pkg-order 1.1, which only list what was automatic.
 read_notes() {
 	printf %s "$notes" | while read -r file; do
 		grep -q '^mark ' "$file" || say "a script of pkg-order 1.1 was stopped; what it has installed counts as manual, so see apt-mark showmanual"

@@ -14,7 +14,7 @@ function rest(words,    text) { for (text = $0; words-- > 0;) sub(/^[^ ]* /, "",
 /^Package: / { field[++stanzas, "Package:"] = $2 }
 /^(Status|Installed-Size|Architecture|Multi-Arch|Version|Config-Version|Provides|Pre-Depends|Depends|Conflicts|Breaks): / { field[stanzas, $1] = rest(1) }
 
-# A package has a state if it is present, and a stanza also if only its configuration is.
+# A package that is present has a state and a stanza. One of which only configuration files are left has a stanza alone.
 function read_stanza(n,    p, status) {
 	p = key(field[n, "Package:"], field[n, "Architecture:"])
 	split(field[n, "Status:"], status, " ")

@@ -14,7 +14,7 @@ unblock() {
 	look && [ -n "$(ask "blocking $step")" ] && with_answer "blocking $step" --remove && look && configure_answer "$@"
 }
 
-# unpack_files VERB FILE... passes over the empty names of what is unpacked already.
+# unpack_files VERB FILE... passes over an empty FILE, which stands for a package that is unpacked already.
 unpack_files() {
 	verb=$1
 	shift
@@ -28,7 +28,7 @@ unpack_files() {
 	call_dpkg --abort-after=0 --auto-deconfigure --unpack "$@"
 }
 
-# configure_answer QUESTION [NAME...]
+# configure_answer QUESTION [NAME...] configures the packages that ask prints.
 configure_answer() {
 	names=$(ask "$@") || return
 	# shellcheck disable=SC2086 # one word for each name
