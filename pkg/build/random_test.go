@@ -115,3 +115,19 @@ func TestAgainstExhaustiveSearch(t *testing.T) {
 		t.Error("the sets are too poor to show anything")
 	}
 }
+
+func TestPickingAgainstExhaustiveSearch(t *testing.T) {
+	for seed := range *sets {
+		sourceLines, binaryLines := randomSet(rand.New(rand.NewPCG(uint64(seed), 1)), seed%3 > 0)
+		set, existing := sources(t, sourceLines), slices.Collect(fixture.New(binaryLines).All())
+		options := job.Options{Build: job.BuildOptions{Sources: []string{"a"}}}
+		plan, err := build.Order(t.Context(), set, fixture.New(binaryLines+"\nbuild-essential 1"), options)
+		if err != nil {
+			t.Fatal(err)
+		}
+		wave := earliest(set, existing)["a"]
+		if (wave > 0) != (plan.Waves != nil) || wave == 1 && len(plan.Sources) > 1 {
+			t.Errorf("seed %d: exhaustive search builds a in wave %d\n%s%s\ngot %q, %v", seed, wave, sourceLines, binaryLines, waves(plan), plan.Findings)
+		}
+	}
+}
