@@ -97,6 +97,8 @@ func TestChoosing(t *testing.T) {
 			options: order.Options{Request: install("a b"), Reinstall: true}, want: "b /", says: "note: a 1 cannot be reinstalled"},
 		{name: "a glob tells what it passes over", new: "la 2\nlb 2", installed: "la 1; Status: hold ok installed",
 			options: order.Options{Request: install("l*=2")}, want: "lb /", says: "l*=2 passes over la; la 2 is ruled out as"},
+		{name: "an upgrade is not said to be kept back by its old version", new: "a 2\nb 2; Breaks: a\nc 2\nd 2; Depends: b (>= 2)", installed: "a 1\nb 1; Depends: a (= 1)\nc 1\nd 1",
+			options: order.Options{Request: upgrade}, want: "c /", says: "b 2 breaks", neverSays: "only one of"},
 		{name: "a marked choice costs nothing", new: "a 1; Conflicts: x; Recommends: gone", installed: "x 1",
 			options: order.Options{Request: install("a"), AllowRemovals: true, Policies: check.Policies{check.Recommends: check.Mark}}, want: "/"},
 		{name: "a policy that cannot apply is noted", new: "a 1; Depends: gone",

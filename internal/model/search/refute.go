@@ -2,6 +2,7 @@ package search
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"pkg-order/internal/model/universe"
@@ -61,7 +62,10 @@ func (s *Search) Refute(last *Nogood) Refutation {
 	distance := func(c universe.Clash) int {
 		both := sides(c)
 		links := 2 * (len(both[0].Chain) + len(both[1].Chain))
-		if c.Rel == noRel && s.u.SameArch(c.Owner, c.Target) {
+		switch isOfVersions := c.Rel == noRel && s.u.SameArch(c.Owner, c.Target); {
+		case isOfVersions && links == 0:
+			return math.MaxInt // that an upgrade ends the old version explains nothing
+		case isOfVersions:
 			return links + 1 // two versions of one package say less than a Conflicts
 		}
 		return links
