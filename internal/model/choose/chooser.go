@@ -68,7 +68,7 @@ func (m *menu) newChooser(ctx context.Context, allowRemovals bool, way route) *c
 		c.required = append(c.required, c.notAll(d.members, d.helpers, change.OpensOrder))
 	}
 	for _, members := range way.apart {
-		c.wish(keptApart, c.notAll(members, nil, change.NoReason))
+		c.wish(keptApart, c.apart(members))
 	}
 	if way.mindsDoubleHits {
 		c.unusedConditions = make(map[id]id)

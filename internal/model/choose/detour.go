@@ -121,6 +121,18 @@ func (c *chooser) notAll(members, others []id, reason change.Reason) id {
 	return c.oneOf(slices.Concat(others, prose.Map(members, c.s.Absence)), search.Last, change.Because(reason))
 }
 
+// apart returns the condition that some packages are not all there. An installed one
+// may be upgraded for that, but never goes.
+func (c *chooser) apart(members []id) id {
+	var upgrades []id
+	for _, p := range members {
+		if !c.u.IsNew(p) {
+			upgrades = append(upgrades, c.pool.Viable(c.base.Upgrades(p))...)
+		}
+	}
+	return c.oneOf(slices.Concat(prose.Map(search.Only(members, c.u.IsNew), c.s.Absence), upgrades), search.Last, change.Because(change.Refits))
+}
+
 // doubleHit returns the installed packages that a Conflicts or Breaks of p's hits,
 // if there are several, as for a library that is renamed on two architectures.
 func (m *menu) doubleHit(p id, clash rel) []id {

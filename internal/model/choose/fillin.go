@@ -82,7 +82,7 @@ func (c *chooser) causeOf(pick search.Pick, asked bool) change.Cause {
 		return change.Because(change.OpensOrder)
 	case pick.Rel != noRel:
 		return change.Because(change.Needed).By(pick.For, pick.Rel)
-	case cause.Reason == change.Refits && old != cause.Other && c.u.IsNew(pick.Node):
+	case cause.Reason == change.Refits && cause.Other != none && old != cause.Other && c.u.IsNew(pick.Node):
 		return change.Because(change.Succeeds).By(cause.Other, noRel)
 	default:
 		return cause

@@ -72,7 +72,7 @@ func needlessChanges(c *change.Change) (needless []*control.Package) {
 	for _, p := range c.Having(change.Incoming) {
 		old := c.Partner(p)
 		end.Put(p, universe.Absent)
-		needed := c.Cause(p).Reason == change.Named || slices.ContainsFunc(c.Having(change.Removed), func(gone universe.ID) bool {
+		needed := c.Cause(p).Reason == change.Named || isSplitOff(c, p) || slices.ContainsFunc(c.Having(change.Removed), func(gone universe.ID) bool {
 			return slices.Contains(c.Heirs(gone), p)
 		})
 		if old != universe.None {
@@ -87,4 +87,15 @@ func needlessChanges(c *change.Change) (needless []*control.Package) {
 		}
 	}
 	return needless
+}
+
+// isSplitOff reports whether a package is recommended by an upgrade, and takes over
+// from the installed version.
+func isSplitOff(c *change.Change, p universe.ID) bool {
+	u, cause := c.Universe(), c.Cause(p)
+	if cause.Reason != change.Needed || u.Kind(cause.Rel) != control.Recommends || c.Partner(cause.Other) == universe.None {
+		return false
+	}
+	old := c.Partner(cause.Other)
+	return u.Replaces(p, old) || slices.ContainsFunc(u.Clashes(p), func(r universe.Rel) bool { return u.Matches(old, r) })
 }

@@ -21,7 +21,7 @@ var scenarios = flag.String("scenarios", "../../../testdata/scenarios", "a folde
 // known gives what the real package sets take.
 var known = map[string]struct {
 	installments, temporary int
-	// obsolete packages stay by apt's choice, but leave no order.
+	// obsolete packages are among those to remove. If they stay there is no order.
 	obsolete string
 }{
 	"base-12-to-13": {installments: 4}, "bootstrap-bookworm": {installments: 4}, "gnome-on-base": {installments: 3},
@@ -79,7 +79,9 @@ func TestScenariosPassDpkg(t *testing.T) {
 			result, want := s.run(t), known[name]
 			if want.obsolete != "" {
 				var advised []string
-				for _, f := range result.Findings {
+				fewer := s
+				fewer.remove = slices.DeleteFunc(slices.Clone(s.remove), func(name string) bool { return slices.Contains(strings.Fields(want.obsolete), name) })
+				for _, f := range fewer.run(t).Findings {
 					if f.Kind == job.NoOrder {
 						advised = append(advised, f.Remedies()[0].Values...)
 					}
@@ -87,8 +89,6 @@ func TestScenariosPassDpkg(t *testing.T) {
 				if slices.Sort(advised); strings.Join(slices.Compact(advised), " ") != want.obsolete {
 					t.Fatalf("the advice is to remove %v", advised)
 				}
-				s.remove = append(s.remove, strings.Fields(want.obsolete)...)
-				result = s.run(t)
 			}
 			if result.Outcome != order.OK {
 				t.Fatalf("the outcome is %v: %v", result.Outcome, result.Findings)
