@@ -3,7 +3,6 @@ package order
 import (
 	"errors"
 	"fmt"
-	"maps"
 	"slices"
 
 	"pkg-order/internal/model/universe"
@@ -53,16 +52,23 @@ func (n noter) noteAbsent(patterns []string, list *control.List, absence, verb s
 	}
 	present := slices.DeleteFunc(slices.Collect(list.All()), func(p *control.Package) bool { return !p.Status.State.Present() })
 	present = append(present, n.result.Purged...)
-	byName := make(map[string][]*control.Package)
+	byName := make(map[string][]*control.Package) // only of the names in question
+	for _, text := range patterns {
+		byName[universe.ParsePattern(text).Name] = nil
+	}
 	for _, p := range present {
-		byName[p.Name] = append(byName[p.Name], p)
+		if known, wanted := byName[p.Name]; wanted {
+			byName[p.Name] = append(known, p)
+		}
 	}
 	scope := universe.Scope{Rules: virtual.Rules{Native: n.options.Arch, Versions: n.options.Versions}, Origins: n.options.Origins, Offered: n.offered.All()}
 	for _, text := range slices.Compact(slices.Sorted(slices.Values(patterns))) {
 		pattern := universe.ParsePattern(text)
 		switch name, isPlain := pattern.PlainName(); {
 		case isPlain && !slices.ContainsFunc(byName[name], pattern.Test(scope)):
-			n.note("%s is %s, so there is nothing to %s%s", text, absence, verb, prose.Suggest(name, slices.Values(slices.Sorted(maps.Keys(byName)))))
+			names := prose.Map(present, func(p *control.Package) string { return p.Name })
+			slices.Sort(names)
+			n.note("%s is %s, so there is nothing to %s%s", text, absence, verb, prose.Suggest(name, slices.Values(slices.Compact(names))))
 		case !isPlain && !slices.ContainsFunc(present, pattern.Test(scope)):
 			n.note("no package fits %s, so there is nothing to %s", text, verb)
 		}
