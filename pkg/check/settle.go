@@ -28,6 +28,7 @@ type run struct {
 	obstacles obstacle.List
 	roots     map[id]id // for each marked package, the first in its chain of marks
 	fallen    []id      // marked, but not yet followed up
+	abandoned []id      // all that were ever given up
 	marks     int       // counts them, and refused removals
 	// removers holds each package that was ever to make way, with the new one to blame.
 	removers map[id]id
@@ -174,7 +175,11 @@ func (r *run) abandon(p id, cause change.Cause) {
 	if r.c.Active(p) {
 		r.c.Set(p, change.Abandoned, cause)
 		r.fallen = append(r.fallen, p)
-		r.marks++
+		// Revising the removals may bring it back each time, which is no progress.
+		if !slices.Contains(r.abandoned, p) {
+			r.abandoned = append(slices.Clip(r.abandoned), p)
+			r.marks++
+		}
 	}
 }
 

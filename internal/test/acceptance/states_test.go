@@ -20,7 +20,11 @@ func TestRandomStatesAndOptionsGiveAResult(t *testing.T) {
 		"install ok unpacked", "install ok unpacked; Config-Version: 1", "install ok half-configured", "install reinstreq half-installed",
 		"install reinstreq installed", "deinstall ok installed", "deinstall ok config-files", "install ok triggers-pending",
 	}
-	for seed := *firstSeed; seed < *firstSeed+*systems; seed++ {
+	seeds := []uint64{94597} // a package that cannot be configured is both in the way and needed
+	for seed := range *systems {
+		seeds = append(seeds, *firstSeed+seed)
+	}
+	for _, seed := range seeds {
 		s, random := fixture.RandomSystem(seed, 7).WithRandomDpkg(seed), rand.New(rand.NewPCG(seed, 3))
 		sometimes := func() bool { return random.IntN(5) == 0 }
 		lines := strings.Split(strings.TrimSpace(s.Installed), "\n")
