@@ -26,6 +26,7 @@ lint:
 	$(GO) vet ./...
 	$(GO) run $(STATICCHECK) ./...
 	shellcheck $(SCRIPTS)
+	scripts/lint-helpers.sh
 
 # The API, the flags and the JSON keys of each release are all still there.
 released:

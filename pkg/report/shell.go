@@ -17,7 +17,6 @@ import (
 type script struct {
 	text   strings.Builder // of its function main
 	tasks  strings.Builder // that the jobs of a fetch script share
-	traits map[trait]bool
 	result *order.Result
 	host   *order.Host
 	// fresh is set for a system that the script's caller has only just made, and
@@ -26,7 +25,7 @@ type script struct {
 }
 
 func newScript(result *order.Result) *script {
-	return &script{traits: make(map[trait]bool), result: result, host: cmp.Or(result.Host(), unknownHost(result))}
+	return &script{result: result, host: cmp.Or(result.Host(), unknownHost(result))}
 }
 
 func writeShell(out *bufio.Writer, result *order.Result) {
@@ -48,10 +47,6 @@ func writeShell(out *bufio.Writer, result *order.Result) {
 	out.WriteString(s.installer())
 }
 
-// sureToFit is how many paths of the greatest length fit in the 128 KiB that Linux
-// allows any command.
-const sureToFit = 30
-
 // installer returns the script that carries out the plan.
 func (s *script) installer() string {
 	table := s.table()
@@ -70,7 +65,7 @@ func (s *script) installer() string {
 		s.call("purge_removed", prose.Map(s.result.Purged, s.forDpkg))
 	}
 	s.lineIf(s.followsApt(), "end_as_apt")
-	return s.whole(fmt.Sprintf("%stable='\n%s'", s.tailored(tableLegend), table))
+	return s.whole(fmt.Sprintf("%stable='\n%s'", tableLegend, table))
 }
 
 func (s *script) configures() bool {
@@ -80,13 +75,6 @@ func (s *script) configures() bool {
 // followsApt reports whether apt would call dpkg for this plan, with its settings.
 func (s *script) followsApt() bool {
 	return !s.fresh && len(s.result.Plan.Steps)+len(s.result.Purged) > 0
-}
-
-// note records a trait, if this part of the plan has it.
-func (s *script) note(t trait, has bool) {
-	if has {
-		s.traits[t] = true
-	}
 }
 
 func (s *script) line(format string, args ...any) { fmt.Fprintf(&s.text, format+"\n", args...) }
@@ -99,7 +87,6 @@ func (s *script) lineIf(needed bool, text string) {
 
 // call writes a command with one argument a line.
 func (s *script) call(command string, arguments []string) {
-	s.note(hasManyPackages, len(arguments) > sureToFit)
 	s.line("%s", strings.Join(append([]string{command}, arguments...), " \\\n\t"))
 }
 
@@ -128,7 +115,6 @@ func (s *script) steps(variables map[*control.Package]string) {
 			installment = step.Installment
 			s.line("# break: %s", prose.Printable(step.Reason))
 		}
-		s.traits[trait(step.Action.String())] = true
 		s.call("dpkg_"+step.Action.String(), prose.Map(step.Packages, func(p *control.Package) string {
 			if step.Action.Unpacks() {
 				return `"$` + variables[p] + `"`

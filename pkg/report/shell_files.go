@@ -28,7 +28,6 @@ func (s *script) findFiles() map[*control.Package]string {
 	if s.fresh {
 		root = "."
 	}
-	s.note(hasUncheckedFiles, !s.fresh)
 	s.line("look_in %s", quote(root))
 	for _, p := range s.result.Packages {
 		variable := "deb_" + strings.Map(func(r rune) rune {
@@ -46,7 +45,6 @@ func (s *script) findFiles() map[*control.Package]string {
 		if s.fresh { // the caller has checked the files, and given them these names
 			arguments = []string{s.name(p), "", "", cacheName(p)}
 		}
-		s.note(checksSize, size != "" && !s.fresh)
 		s.line("find_deb %s; %s=$deb", strings.Join(prose.Map(arguments, quote), " "), variable)
 	}
 	s.lineIf(len(s.result.Packages) > 1, "count_missing")
@@ -73,7 +71,6 @@ func (s *script) placesOf(p *control.Package, subdir string) (places []string) {
 	}
 	for _, address := range s.result.Addresses(p) {
 		if directory := localDirectory(address.Base); directory != "" {
-			s.traits[hasLocalSource] = true
 			add("file:" + directory + address.Filename)
 		}
 	}

@@ -1,125 +1,129 @@
 package report
 
 import (
-	"cmp"
 	"embed"
 	"fmt"
 	"slices"
 	"strings"
 	"sync"
-
-	"pkg-order/internal/util/lazy"
+	"unicode"
 )
 
-// The directory shell has the helpers of all scripts, a file to a job. A .sh file
-// opens with a title, and each paragraph after that is one function with its
-// comment. The file NAME.awk becomes the variable NAME_awk, and so has no apostrophe.
+// The directory shell has the helpers of all scripts, a file to a job. A script
+// gets those that it uses, each whole and as it stands there.
 //
-// A line that ends in "#if TRAIT..." is printed only for a plan with one of these
-// traits. If it is left out, so are the comment above it and the block that it opens.
+// A .sh file opens with a title and a blank line. The rest is functions, each under
+// its comment. One begins with the line "NAME() {", and ends with the line "}".
+//
+// The file NAME.awk becomes the variable NAME_awk, and so has no apostrophe.
 //
 //go:embed shell
 var shellFiles embed.FS
 
-// A trait is something that not every plan has. Each kind of row in the table is
-// one, and so is the action of each step.
-type trait string
-
-// The other traits.
-const (
-	replacesVersion   trait = "replaces"
-	inheritsMark      trait = "inherits"
-	hasUncheckedFiles trait = "unchecked" // no outer script has checked them
-	checksSize        trait = "size"
-	hasLocalSource    trait = "local"
-	hasManyPackages   trait = "many" // more than one command is sure to take
-)
-
 // A helper is a function or an awk program.
 type helper struct {
-	title string // of its file; an awk program has none
+	name  string
+	title string // of its file, or awkTitle
 	text  string
 }
 
-var (
-	helperName = lazy.Regexp(`(?m)^(\w+)\(\) [{(]`)
-	comments   = lazy.Regexp(`(?m)^\s*#.*`)
-	mention    = lazy.Regexp(`[\w-]+`)
-	blankLines = lazy.Regexp(`\n{3,}`)
-)
+const awkTitle = "# The awk programs"
 
-// allHelpers returns the helpers in the order of the files, and each by its name.
-var allHelpers = sync.OnceValues(func() (all []*helper, byName map[string]*helper) {
-	byName = make(map[string]*helper)
-	add := func(name string, h *helper) { all, byName[name] = append(all, h), h }
+// allHelpers returns the helpers in the order of the files.
+var allHelpers = sync.OnceValue(func() []*helper {
+	var all []*helper
 	entries, _ := shellFiles.ReadDir("shell") // it is built in
 	for _, entry := range entries {
 		text, _ := shellFiles.ReadFile("shell/" + entry.Name())
-		if name, ok := strings.CutSuffix(entry.Name(), ".awk"); ok {
-			purpose, program, _ := strings.Cut(string(text), "\n\n")
-			add(name+"_awk", &helper{text: fmt.Sprintf("%s\n# shellcheck disable=SC2016 # this is awk\n%s_awk='\n%s'", purpose, name, program)})
-			continue
-		}
-		paragraphs := strings.Split(strings.TrimSpace(string(text)), "\n\n")
-		for _, text := range paragraphs[1:] {
-			add(helperName().FindStringSubmatch(text)[1], &helper{paragraphs[0], text})
+		if name, isAwk := strings.CutSuffix(entry.Name(), ".awk"); isAwk {
+			all = append(all, awkProgram(name, string(text)))
+		} else {
+			all = append(all, functionsOf(string(text))...)
 		}
 	}
-	return all, byName
+	return all
 })
 
-// tailored returns a text without the lines that the plan has no use for.
-func (s *script) tailored(text string) string {
-	depth := func(line string) int { return len(line) - len(strings.TrimLeft(line, "\t")) }
-	var kept []string
-	for lines := strings.Split(text, "\n"); len(lines) > 0; {
-		line, traits, isOptional := strings.Cut(lines[0], " #if ")
-		lines = lines[1:]
-		if !isOptional || slices.ContainsFunc(strings.Fields(traits), func(t string) bool { return s.traits[trait(t)] }) {
-			kept = append(kept, line)
-			continue
-		}
-		for len(kept) > 0 && line[0] != '#' && comments().MatchString(kept[len(kept)-1]) {
-			kept = kept[:len(kept)-1]
-		}
-		for len(lines) > 0 && depth(lines[0]) > depth(line) {
-			lines = lines[1:]
-		}
-		if strings.HasSuffix(line, "{") {
-			lines = lines[1:]
-		}
-	}
-	return blankLines().ReplaceAllString(strings.Join(kept, "\n"), "\n\n")
+// awkProgram makes a variable of a file. Its first comment stays outside the quotes.
+func awkProgram(name, file string) *helper {
+	purpose, program, _ := strings.Cut(file, "\n\n")
+	text := fmt.Sprintf("%s\n# shellcheck disable=SC2016 # this is awk\n%s_awk='\n%s'", purpose, name, program)
+	return &helper{name: name + "_awk", title: awkTitle, text: text}
 }
 
-// helpers returns those that some lines call, directly or not, under their titles.
+func functionsOf(file string) []*helper {
+	title, body, _ := strings.Cut(file, "\n\n")
+	var functions []*helper
+	var name string
+	var lines []string
+	for line := range strings.SplitSeq(body, "\n") {
+		lines = append(lines, line)
+		if opened, isFirst := strings.CutSuffix(line, "() {"); isFirst && name == "" {
+			name = opened
+		}
+		if line == "}" {
+			text := strings.TrimSpace(strings.Join(lines, "\n"))
+			functions = append(functions, &helper{name: name, title: title, text: text})
+			name, lines = "", nil
+		}
+	}
+	return functions
+}
+
+// words returns the words of a helper that may name others. Those of a comment do not.
+func (h *helper) words() []string {
+	if h.title == awkTitle {
+		return nil
+	}
+	endsWord := func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) && r != '_' && r != '-' }
+	var words []string
+	for line := range strings.Lines(h.text) {
+		if !strings.HasPrefix(strings.TrimSpace(line), "#") {
+			words = append(words, strings.FieldsFunc(line, endsWord)...)
+		}
+	}
+	return words
+}
+
+// calledBy returns the helpers that some lines call, directly or not, the nearest first.
 // Only the first word of such a line counts, since the rest may be text from the input.
-func (s *script) helpers(lines string) string {
-	all, byName := allHelpers()
-	var work, titles []string
+func calledBy(lines string) []*helper {
+	unused := make(map[string]*helper)
+	for _, h := range allHelpers() {
+		unused[h.name] = h
+	}
+	var names []string
 	for line := range strings.Lines(lines) {
 		first, _, _ := strings.Cut(strings.TrimSuffix(line, "\n"), " ")
-		work = append(work, first)
+		names = append(names, first)
 	}
-	texts := make(map[*helper]string)
-	for ; len(work) > 0; work = work[1:] {
-		h := byName[work[0]]
-		if h == nil || texts[h] != "" {
-			continue
+	var called []*helper
+	for i := 0; i < len(names); i++ {
+		if h := unused[names[i]]; h != nil {
+			delete(unused, h.name)
+			called = append(called, h)
+			names = append(names, h.words()...)
 		}
-		if texts[h] = s.tailored(h.text); h.title != "" {
-			work = append(work, mention().FindAllString(comments().ReplaceAllString(texts[h], ""), -1)...)
-			if !slices.Contains(titles, h.title) {
-				titles = append(titles, h.title)
-			}
+	}
+	return called
+}
+
+// helpersFor returns the text of the helpers that some lines call, under their titles.
+// The files come in the order in which they are first needed, and the awk programs last.
+func helpersFor(lines string) string {
+	called := calledBy(lines)
+	var titles []string
+	for _, h := range called {
+		if h.title != awkTitle && !slices.Contains(titles, h.title) {
+			titles = append(titles, h.title)
 		}
 	}
 	var out strings.Builder
-	for _, title := range append(titles, "") {
-		heading := fmt.Sprintf("\n###%s\n", cmp.Or(title, "# The awk programs"))
-		for _, h := range all {
-			if texts[h] != "" && h.title == title {
-				fmt.Fprintf(&out, "%s\n%s\n", heading, texts[h])
+	for _, title := range append(titles, awkTitle) {
+		heading := "\n###" + title + "\n"
+		for _, h := range allHelpers() {
+			if h.title == title && slices.Contains(called, h) {
+				fmt.Fprintf(&out, "%s\n%s\n", heading, h.text)
 				heading = ""
 			}
 		}
@@ -127,11 +131,24 @@ func (s *script) helpers(lines string) string {
 	return out.String()
 }
 
+// The braces make the shell read a script whole before it runs any of it. So a
+// cut-off script does nothing, and no command can eat a piped one.
+const scriptFrame = `set -euf
+{
+main() {
+%s}
+
+%s
+newline='
+'
+%s
+main "$@"
+exit 0
+}
+`
+
 // whole returns a script without its first comments. What is particular to the plan
 // comes first: the lines written so far, as the function main, and then its data.
-//
-// The braces make the shell read the script whole before it runs any of it. So a
-// cut-off script does nothing, and no command can eat a piped one.
 func (s *script) whole(data string) string {
-	return fmt.Sprintf("set -euf\n{\nmain() {\n%s}\n\n%s\nnewline='\n'\n%s\nmain \"$@\"\nexit 0\n}\n", &s.text, data, s.helpers(s.text.String()+s.tasks.String()))
+	return fmt.Sprintf(scriptFrame, &s.text, data, helpersFor(s.text.String()+s.tasks.String()))
 }

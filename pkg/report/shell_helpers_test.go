@@ -2,36 +2,40 @@ package report
 
 import (
 	"os/exec"
-	"regexp"
-	"slices"
 	"strings"
 	"testing"
 )
 
-// Whichever lines are left out, the rest must be whole. mawk also refuses a program
-// that calls a function that it lacks.
-func TestHelpersParseWithEachTraitAlone(t *testing.T) {
+// mawk also refuses a program that calls a function that it lacks.
+func TestEachHelperIsWhole(t *testing.T) {
 	t.Parallel()
-	all, byName := allHelpers()
-	traits := []string{"none"}
-	for _, h := range all {
-		for _, match := range regexp.MustCompile(` #if (.*)`).FindAllStringSubmatch(h.text, -1) {
-			traits = append(traits, strings.Fields(match[1])...)
+	seen := make(map[string]bool)
+	text := "set -e\n"
+	for _, h := range allHelpers() {
+		if h.name == "" || seen[h.name] {
+			t.Errorf("this has no name of its own:\n%s", h.text)
+		}
+		seen[h.name] = true
+		text += h.text + "\ncommand -v " + h.name + " || test -n \"$" + h.name + "\"\n"
+	}
+	for _, h := range allHelpers() {
+		if isConsulted(h.name) {
+			text += `awk -v question=/dev/null "$versions_awk$state_awk$` + h.name + "\" </dev/null\n"
 		}
 	}
-	for _, name := range slices.Compact(slices.Sorted(slices.Values(traits))) {
-		s := script{traits: map[trait]bool{trait(name): true}}
-		text := "set -e\n"
-		for _, h := range all {
-			text += s.tailored(h.text) + "\n"
-		}
-		for program := range byName {
-			if strings.HasSuffix(program, "_awk") && program != "versions_awk" && program != "state_awk" {
-				text += `awk -v question=/dev/null "$versions_awk$state_awk$` + program + "\" </dev/null\n"
-			}
-		}
-		if output, err := exec.Command("sh", "-c", text).CombinedOutput(); err != nil {
-			t.Errorf("with %s: %v\n%s", name, err, output)
+	command := exec.Command("sh")
+	command.Stdin = strings.NewReader(text)
+	if output, err := command.CombinedOutput(); err != nil {
+		t.Errorf("%v\n%s", err, output)
+	}
+}
+
+// isConsulted reports whether a program runs after those that read the table.
+func isConsulted(program string) bool {
+	for _, h := range allHelpers() {
+		if strings.Contains(h.text, `consult "$`+program+`"`) {
+			return true
 		}
 	}
+	return false
 }

@@ -248,7 +248,7 @@ func TestScriptHasOnlyTheHelpersThatItUses(t *testing.T) {
 		options order.Options
 		unused  string
 	}{
-		{"offered app 1", order.Options{}, "#if|in_parts|unblock|blocking|restore_selections|leftover.[)]|inherited|would lose|another size|file:/"},
+		{"offered app 1", order.Options{}, "dpkg_unpack|dpkg_remove|take_away|download|resolve_path"},
 		{renames, upgrade, "dpkg_remove|dpkg_deselect|need_architecture|space_awk|purge_removed"},
 		{"installed app 1\noffered app 1", order.Options{Remove: []string{"app"}}, "find_deb|dpkg_install|unpack_files|marks_awk|conffiles_awk"},
 		{"installed app 1\noffered app 1", order.Options{}, "DPKG"},

@@ -13,12 +13,12 @@ import (
 )
 
 const tableLegend = `# What the plan expects of the host:
-#   comes NAME OLD NEW STEP, has NAME ARCHITECTURE MULTI-ARCH INSTALLED-BYTES #if comes
-#   provides|clashes NAME RELATIONS #if provides clashes
-#   goes NAME OLD, purged NAME #if goes purged
-#   stays|finishes NAME VERSION, broken NAME #if stays finishes broken
-#   selected NAME SELECTION-TO-RESTORE #if selected
-#   mark NAME auto|manual|requested [NAMES-FROM-WHICH-IT-TAKES-THE-MARK] #if mark
+#   comes NAME OLD NEW STEP, has NAME ARCHITECTURE MULTI-ARCH INSTALLED-BYTES
+#   provides|clashes NAME RELATIONS
+#   goes NAME OLD, purged NAME
+#   stays|finishes NAME VERSION, broken NAME
+#   selected NAME SELECTION-TO-RESTORE
+#   mark NAME auto|manual|requested [NAMES-FROM-WHICH-IT-TAKES-THE-MARK]
 `
 
 // These stand in the table for a version.
@@ -37,12 +37,11 @@ func unknownHost(result *order.Result) *order.Host {
 	return host
 }
 
-// table returns what the awk programs need to know of the plan, and notes its traits.
+// table returns what the awk programs need to know of the plan.
 func (s *script) table() string {
 	var rows []string
-	row := func(kind trait, p *control.Package, rest ...string) {
-		s.traits[kind] = true
-		rows = append(rows, strings.Join(append([]string{string(kind), s.name(p)}, rest...), " ")+"\n")
+	row := func(kind string, p *control.Package, rest ...string) {
+		rows = append(rows, strings.Join(append([]string{kind, s.name(p)}, rest...), " ")+"\n")
 	}
 	unpackedIn, going := make(map[*control.Package]int), slices.Clone(s.result.Removed)
 	for i, step := range s.result.Plan.Steps {
@@ -65,7 +64,6 @@ func (s *script) table() string {
 		if old != nil && s.name(old) != s.name(p) { // a change of architecture
 			going, old = append(going, old), nil
 		}
-		s.note(replacesVersion, old != nil)
 		row("comes", p, append([]string{versionOf(old), versionOf(p), fmt.Sprint(unpackedIn[p])}, remarkOn(old, p)...)...)
 		row("has", p, cmp.Or(word(p.Architecture), string(control.ArchAll)), p.MultiArch.String(), fmt.Sprint(p.InstalledSize()))
 		if text := relationsOf(p, control.Provides); text != "" {
@@ -93,7 +91,6 @@ func (s *script) table() string {
 		row("broken", p)
 	}
 	for _, mark := range s.host.Marks {
-		s.note(inheritsMark, len(mark.From) > 0)
 		row("mark", mark.Package, append([]string{s.kindOf(mark)}, prose.Map(mark.From, s.name)...)...)
 	}
 	slices.Sort(rows)

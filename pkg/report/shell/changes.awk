@@ -7,21 +7,21 @@
 
 function bare(p) { sub(/:.*/, "", p); return p }
 function direction(p) { return !(p in state) || rank(version[p]) < rank(new[p]) ? "<" : has(p, new[p]) ? "=" : ">" }
-function is_going(p) { return leaving(p) || unpurged(p) } #if goes purged
+function is_going(p) { return leaving(p) || unpurged(p) }
 
 function described(v, arch, multiarch) { return question == 2 ? v : v " " arch " " (multiarch == "" || multiarch == "no" ? "none" : multiarch) }
 function before(p) { return described(version[p], field[stanza[p], "Architecture:"], field[stanza[p], "Multi-Arch:"]) }
 function action(p, what) {
-	if (!(p in new)) return bare(p) " " before(p) (what == "**REMOVE**" ? " > " described("-", "-") : " = " before(p)) " " what "\n" #if goes purged finishes
+	if (!(p in new)) return bare(p) " " before(p) (what == "**REMOVE**" ? " > " described("-", "-") : " = " before(p)) " " what "\n"
 	return bare(p) " " (p in state ? before(p) : described("-", "-")) " " direction(p) " " described(new[p], new_arch[p], new_multiarch[p]) " " what "\n"
 }
 
 function tell_hooks(    p, i, last, unpacking, configuring) {
-	for (p in stanza) if (is_going(p)) printf "%s", action(p, "**REMOVE**") #if goes purged
+	for (p in stanza) if (is_going(p)) printf "%s", action(p, "**REMOVE**")
 	for (i = 1; i <= file_count; i++) unpacking[step[files[i]]] = unpacking[step[files[i]]] action(files[i], path[files[i]])
 	for (p in new) if (unfinished(p)) { configuring[step[p]] = configuring[step[p]] action(p, "**CONFIGURE**"); if (step[p] > last) last = step[p] }
 	for (i = 1; i <= last; i++) printf "%s%s", unpacking[i], configuring[i]
-	for (p in finishes) if (unfinished(p)) printf "%s", action(p, "**CONFIGURE**") #if finishes
+	for (p in finishes) if (unfinished(p)) printf "%s", action(p, "**CONFIGURE**")
 }
 
 function record(kind, p, versions) { entry[kind] = entry[kind] ", " p (p ~ /:/ ? "" : ":" native) " (" versions ")" }
@@ -33,7 +33,7 @@ function tell_history(    p, i, kinds) {
 		else if (direction(p) == "=") record("Reinstall", p, new[p])
 		else record(direction(p) == "<" ? "Upgrade" : "Downgrade", p, version[p] ", " new[p])
 	}
-	for (p in stanza) if (is_going(p) && !(p in new)) record(p in purged ? "Purge" : "Remove", p, version[p]) #if goes purged
+	for (p in stanza) if (is_going(p) && !(p in new)) record(p in purged ? "Purge" : "Remove", p, version[p])
 	split("Install Reinstall Upgrade Downgrade Remove Purge", kinds, " ")
 	for (i = 1; i in kinds; i++) if (kinds[i] in entry) print kinds[i] ": " substr(entry[kinds[i]], 3)
 }

@@ -27,10 +27,12 @@ dpkg_is_elsewhere() {
 
 # call_dpkg closes the lock's descriptor, or a daemon that dpkg starts would keep it.
 # shellcheck disable=SC2086 # one word a line
-call_dpkg() (
-	IFS=$newline
-	PATH=$dpkg_path exec $dpkg_command $apt_options $dpkg_options "$@" 9>&-
-)
+call_dpkg() {
+	(
+		IFS=$newline
+		PATH=$dpkg_path exec $dpkg_command $apt_options $dpkg_options "$@" 9>&-
+	)
+}
 
 # fits reports whether one command can take these arguments, with room to spare.
 fits() {

@@ -16,7 +16,7 @@ find_deb() {
 	case $newline${unpacked:-}$newline in *"$newline$package$newline"*) return 0 ;; esac
 	for name; do
 		case $name in
-		file:/*) try_deb "${root%/}${name#file:}" || try_deb "${name#file:}" ;; #if local
+		file:/*) try_deb "${root%/}${name#file:}" || try_deb "${name#file:}" ;;
 		*/*) try_deb "$directory/$name" || try_deb "$directory/${name##*/}" ;;
 		*) try_deb "$directory/$name" ;;
 		esac && return
@@ -35,7 +35,7 @@ count_missing() {
 try_deb() {
 	deb=$1
 	[ -f "$deb" ] || return
-	is_sound "$deb" "$sum" "$size" || { trouble=${trouble:-"$deb $flaw; fetch or copy it again"} && return 1; } #if unchecked
+	is_sound "$deb" "$sum" "$size" || { trouble=${trouble:-"$deb $flaw; fetch or copy it again"} && return 1; }
 	case $deb in /*) path=$deb ;; *) path=$PWD/${deb#./} ;; esac
 	case $path in
 	*"$newline"*) say "the file of $package has a line break in its path, so no hook or check of conffiles sees it" ;;

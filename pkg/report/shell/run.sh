@@ -14,7 +14,7 @@ on_exit() {
 	[ "$status" != 0 ] || return 0
 	set +e
 	trap '' HUP INT QUIT PIPE TERM
-	restore_selections || say "the selections could not be restored; see dpkg --get-selections" #if selected
+	restore_selections || say "the selections could not be restored; see dpkg --get-selections"
 	if [ -n "$signal" ]; then failure="$doing was interrupted"; else failure="$doing failed" status=1; fi
 	trap : HUP INT QUIT PIPE TERM # or a daemon that a hook starts would ignore them too
 	$after_failure
@@ -44,7 +44,7 @@ resume() {
 		return
 	elif [ "$begun" = 1 ]; then
 		say "skipping what is done already"
-		with_answer half-removed --remove || true #if goes
+		with_answer half-removed --remove || true
 		with_answer set-back --configure || true
 	fi
 	run_triggers || true
@@ -70,9 +70,9 @@ finish() {
 	doing='the work after the last step'
 	if [ "$left" = 1 ] && [ "$begun" = 1 ]; then
 		look
-		with_answer leftover --abort-after=0 --remove #if goes
+		with_answer leftover --abort-after=0 --remove
 		with_answer unfinished --abort-after=0 --configure
 	fi
 	[ "$left" = 0 ] || run_triggers
-	restore_selections #if selected
+	restore_selections
 }

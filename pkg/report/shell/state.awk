@@ -4,13 +4,13 @@
 function key(name, arch) { return arch == "" || arch == "all" || arch == native ? name : name ":" arch }
 function rest(words,    text) { for (text = $0; words-- > 0;) sub(/^[^ ]* /, "", text); return text }
 
-/^comes / { old[$2] = $3; new[$2] = $4; step[$2] = $5 + 0; again[$2] = $6 == "again"; was_torn[$2] = $6 == "torn" } #if comes
-/^goes / { old[$2] = $3; goes[$2] = 1 } #if goes
-/^purged / { purged[$2] = 1 } #if purged
-/^finishes / { kept[$2] = $3; finishes[$2] = 1 } #if finishes
-/^stays / { kept[$2] = $3 } #if stays
-/^selected / { selected[$2] = $3 } #if selected
-/^broken / { broken[$2] = 1 } #if broken
+/^comes / { old[$2] = $3; new[$2] = $4; step[$2] = $5 + 0; again[$2] = $6 == "again"; was_torn[$2] = $6 == "torn" }
+/^goes / { old[$2] = $3; goes[$2] = 1 }
+/^purged / { purged[$2] = 1 }
+/^finishes / { kept[$2] = $3; finishes[$2] = 1 }
+/^stays / { kept[$2] = $3 }
+/^selected / { selected[$2] = $3 }
+/^broken / { broken[$2] = 1 }
 /^Package: / { field[++stanzas, "Package:"] = $2 }
 /^(Status|Installed-Size|Architecture|Multi-Arch|Version|Config-Version|Provides|Pre-Depends|Depends|Conflicts|Breaks): / { field[stanzas, $1] = rest(1) }
 
@@ -50,8 +50,8 @@ function survey(    p, first) {
 	for (p in new) if (!again[p] && !unpacked(p) && (!first || step[p] < first)) first = step[p]
 	for (p in new) if ((torn[p] ? !was_torn[p] : arrived(p)) && step[p] > start && (!first || step[p] <= first)) start = step[p]
 	for (p in old) if (leaving(p) || unfinished(p)) left = 1
-	for (p in finishes) if (unfinished(p)) left = 1 #if finishes
-	for (p in purged) if (unpurged(p)) left = 1 #if purged
+	for (p in finishes) if (unfinished(p)) left = 1
+	for (p in purged) if (unpurged(p)) left = 1
 }
 
 END {

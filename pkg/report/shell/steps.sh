@@ -24,7 +24,7 @@ unpack_files() {
 	done
 	[ $# -gt 0 ] || return 0
 	announce "$verb" $#
-	fits "$@" || { in_parts '--auto-deconfigure --unpack' "$@"; return; } #if many
+	fits "$@" || { in_parts '--auto-deconfigure --unpack' "$@"; return; }
 	call_dpkg --abort-after=0 --auto-deconfigure --unpack "$@"
 }
 
@@ -35,7 +35,7 @@ configure_answer() {
 	set -- $names
 	[ $# -gt 0 ] || return 0
 	[ "$announced" = "$step" ] || announce configuring $#
-	fits "$@" || { call_dpkg --abort-after=0 --configure --pending; return; } #if many
+	fits "$@" || { call_dpkg --abort-after=0 --configure --pending; return; }
 	call_dpkg --abort-after=0 --configure -- "$@"
 }
 
@@ -50,7 +50,7 @@ dpkg_configure() {
 	doing="step $step of $steps"
 	look
 	configure_answer unconfigured "$@" && return
-	unblock unconfigured "$@" && return #if goes
+	unblock unconfigured "$@" && return
 	exit 1
 }
 
@@ -59,14 +59,14 @@ dpkg_install() {
 	step=$((step + 1)) one_call=1
 	[ "$left" = 1 ] && [ "$step" -ge "$start" ] || return 0
 	for deb; do [ -n "$deb" ] || one_call=0; done
-	fits "$@" || one_call=0 #if many
+	fits "$@" || one_call=0
 	if [ "$one_call" = 1 ] && [ "$step" -gt "$start" ]; then
 		announce installing $#
 		call_dpkg --abort-after=0 --auto-deconfigure --install "$@" && return
 	else
 		doing="step $step of $steps"
 		unpack_files installing "$@"
-		fits "$@" || { call_dpkg --abort-after=0 --configure --pending; return; } #if many
+		fits "$@" || { call_dpkg --abort-after=0 --configure --pending; return; }
 		look
 		# --install would also configure what it has deconfigured.
 		if [ -n "$(ask set-back)" ]; then
@@ -76,7 +76,7 @@ dpkg_install() {
 		fi
 		configure_answer "step $step" && return
 	fi
-	unblock "step $step" && return #if goes
+	unblock "step $step" && return
 	exit 1
 }
 
@@ -93,7 +93,7 @@ dpkg_deselect() {
 take_away() {
 	action=$1
 	shift
-	fits "$@" || { in_parts "$action --" "$@"; return; } #if many
+	fits "$@" || { in_parts "$action --" "$@"; return; }
 	call_dpkg --abort-after=0 "$action" -- "$@"
 }
 

@@ -16,7 +16,7 @@ sums_of() {
 # and that size. Either may be empty.
 is_sound() {
 	flaw='cannot be read' && [ -r "$1" ] || return
-	flaw='has another size than the plan expects' && { [ -z "$3" ] || [ $(($(wc -c <"$1"))) = "$3" ]; } || return #if size
+	flaw='has another size than the plan expects' && { [ -z "$3" ] || [ $(($(wc -c <"$1"))) = "$3" ]; } || return
 	[ -n "$2" ] || return 0
 	flaw="cannot be checked, since neither ${2%%:*}sum nor openssl is installed" && digest=$(sums_of "${2%%:*}" <"$1") || return
 	[ "${digest%% *}" = "${2#*:}" ] || { flaw="has the wrong $(echo "${2%%:*}" | tr shamd SHAMD)" && return 1; }
