@@ -175,7 +175,7 @@ func (p *parser) setText(d *draft, s *stanza) {
 		}
 	}
 	for i := range s.fields {
-		if f := &s.fields[i]; p.keepsWhole(f, d.SHA256 != "") {
+		if f := &s.fields[i]; p.keepsWhole(f) {
 			p.relations.out = appendField(p.relations.out, f)
 		}
 	}
@@ -195,8 +195,8 @@ func (p *parser) addRelations(d *draft, kind Kind, f *rawField) {
 }
 
 // keepsWhole reports whether [Package.Field] is to find f.
-func (p *parser) keepsWhole(f *rawField, hasSHA256 bool) bool {
-	return !p.lean || f.wanted || f.role == checksumRole && !hasSHA256
+func (p *parser) keepsWhole(f *rawField) bool {
+	return !p.lean || f.wanted || f.role == checksumRole
 }
 
 func (p *parser) validate(pkg *Package, s *stanza) error {

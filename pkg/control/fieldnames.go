@@ -24,7 +24,7 @@ const (
 	importantRole
 	sectionRole
 	priorityRole
-	checksumRole // kept whole if there is no SHA256
+	checksumRole // a sum other than SHA256, which is always kept whole
 	sourceRole   // a sign that the stanza may be of a source package
 	noRole
 )

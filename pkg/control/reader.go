@@ -17,8 +17,8 @@ import (
 // A Reader reads packages. The zero value keeps every field and is silent.
 type Reader struct {
 	// Lean drops the fields for which Package has no place of its own, so
-	// that [Package.Field] finds only the other checksums of a stanza that has
-	// no SHA256. It is several times faster.
+	// that [Package.Field] finds only the checksums other than SHA256. It
+	// is several times faster.
 	Lean bool
 	// Fields names those that a lean Reader keeps all the same.
 	Fields []string

@@ -271,5 +271,5 @@ func TestWhatALeanReaderKeeps(t *testing.T) {
 	for p := range list.All() {
 		got = append(got, fmt.Sprintf("%s,%t,%d,%s,%s", p.Section(), p.IsMetapackage(), p.InstalledSize(), p.Field("MD5sum"), p.Field("SHA512")))
 	}
-	wantEqual(t, got, "contrib/tasks,true,3072,1,5", ",false,0,,")
+	wantEqual(t, got, "contrib/tasks,true,3072,1,5", ",false,0,1,5")
 }

@@ -51,7 +51,7 @@ func eachOutline(blocks [][]outline) iter.Seq[*outline] {
 // skim makes the outline of a stanza. It checks little but the names.
 func (p *parser) skim(s *stanza) {
 	var name, provides, replaces []byte
-	var hasSHA256, hasVersion, suspect bool
+	var hasVersion, suspect bool
 	whole := p.scanner.text[s.start:min(p.scanner.at, len(p.scanner.text))]
 	o := outline{line: int32(s.line), start: int32(s.start), size: int32(len(whole))}
 	for i := range s.fields {
@@ -70,8 +70,6 @@ func (p *parser) skim(s *stanza) {
 			suspect = true
 		case versionRole:
 			hasVersion = true
-		case sha256Role:
-			hasSHA256 = len(trimSpace(f.value)) > 0 && bytes.IndexByte(f.value, '\n') < 0
 		}
 	}
 	p.scratch = appendLower(p.scratch[:0], name)
@@ -85,7 +83,7 @@ func (p *parser) skim(s *stanza) {
 	case o.always || s.oddity != nil: // parsing may have something to say of any line
 		o.text = p.keep(&p.texts, whole)
 	default:
-		o.text = p.keep(&p.texts, p.abridge(s, hasSHA256))
+		o.text = p.keep(&p.texts, p.abridge(s))
 	}
 	p.outlines = append(p.outlines, o)
 }
@@ -105,11 +103,11 @@ func (p *parser) addNames(value []byte, mark string) error {
 
 // abridge returns a stanza's text with comments in place of the fields that the
 // parser would drop, which are over half of it.
-func (p *parser) abridge(s *stanza, hasSHA256 bool) []byte {
+func (p *parser) abridge(s *stanza) []byte {
 	text, out, line := p.scanner.text, p.scratch[:0], s.line
 	for i := range s.fields {
 		f := &s.fields[i]
-		if (f.role == noRole || f.role == checksumRole) && !p.keepsWhole(f, hasSHA256) {
+		if f.role == noRole && !p.keepsWhole(f) {
 			continue
 		}
 		for ; line < f.line; line++ {

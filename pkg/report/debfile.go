@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"encoding/hex"
 	"fmt"
 	"strings"
@@ -15,18 +16,34 @@ type checksum struct {
 	digest    string // in hexadecimal, in lower case
 }
 
-// checksumOf returns SHA256, which every host can check, or else the strongest
-// other sum that the index has.
-func checksumOf(p *control.Package) checksum {
-	if p.FromDeb() && p.SHA256 == "" { // its own fields cannot describe the whole file
-		return checksum{}
-	}
-	for _, sum := range []checksum{{"sha256", p.SHA256}, {"sha512", p.Field("SHA512")}, {"sha1", p.Field("SHA1")}, {"md5", p.Field("MD5sum")}} {
-		if sum.digest != "" {
-			return checksum{sum.algorithm, strings.ToLower(sum.digest)}
+// checksumsOf returns every sum that the index gives for a file, all of which must
+// match. SHA256 comes first, since every host can check it, and then the strongest.
+func checksumsOf(p *control.Package) (sums []checksum) {
+	add := func(algorithm, digest string) {
+		if digest != "" {
+			sums = append(sums, checksum{algorithm, strings.ToLower(digest)})
 		}
 	}
-	return checksum{}
+	add("sha256", p.SHA256)
+	if p.FromDeb() { // its own fields cannot describe the whole file
+		return sums
+	}
+	add("sha512", p.Field("SHA512"))
+	add("sha1", p.Field("SHA1"))
+	add("md5", p.Field("MD5sum"))
+	return sums
+}
+
+// checksumOf returns the first of a file's sums, or else the zero checksum.
+func checksumOf(p *control.Package) checksum { return cmp.Or(checksumsOf(p)...) }
+
+// checksumWords returns a file's sums as the scripts take them: "sha256:HEX,md5:HEX".
+func checksumWords(p *control.Package) string {
+	var words []string
+	for _, sum := range checksumsOf(p) {
+		words = append(words, sum.algorithm+":"+sum.digest)
+	}
+	return strings.Join(words, ",")
 }
 
 // cacheName returns the name that apt gives a package's file in its cache.
