@@ -21,7 +21,11 @@ type splitter struct {
 
 // parseStream parses src, which may be compressed. Errors call it name.
 func parseStream(src io.Reader, name string, template *parser) (parsed, error) {
-	text, err := decompress.Text(src, name)
+	open := decompress.Text
+	if template.form == aptForm {
+		open = decompress.TextLikeApt
+	}
+	text, err := open(src, name)
 	if err != nil {
 		return parsed{}, err
 	}

@@ -36,6 +36,8 @@ type Address struct {
 	Base string
 	// Filename is relative to Base. Repositories need not agree on it.
 	Filename string
+	// Source is the "file:line" of apt's source that names the repository, if any.
+	Source string
 }
 
 // URL returns the whole address, as one word even for xargs. Like apt, it leaves "?"

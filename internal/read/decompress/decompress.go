@@ -64,7 +64,12 @@ const (
 )
 
 // Open returns what is in a file. Anything after the compressed data is an error.
-func Open(src io.Reader) (io.ReadCloser, error) {
+func Open(src io.Reader) (io.ReadCloser, error) { return openFile(src, false) }
+
+// OpenLikeApt is like [Open], but passes over what follows gzip data, as apt does.
+func OpenLikeApt(src io.Reader) (io.ReadCloser, error) { return openFile(src, true) }
+
+func openFile(src io.Reader, likeApt bool) (io.ReadCloser, error) {
 	file, packed := input.RandomAccess(src), &counter{src: src}
 	buffered := bufio.NewReader(packed)
 	head, err := buffered.Peek(headSize)
@@ -81,7 +86,7 @@ func Open(src io.Reader) (io.ReadCloser, error) {
 			return &expansion{ReadCloser: newAheadReader(blocks), packed: packed}, nil
 		}
 	}
-	plain, err := format.open(buffered, head, false)
+	plain, err := format.open(buffered, head, likeApt && format == Gzip)
 	if err != nil {
 		return nil, input.Damaged(err)
 	}

@@ -11,7 +11,7 @@ const gzipMagic = "\x1f\x8b"
 
 // A gzipReader reads gzip members that stand end to end. Unlike the library, it
 // passes over the zeros with which some archivers fill their last block, as gzip
-// does, or over anything that is no member, as dpkg does.
+// does, or over anything that is no member, as dpkg and apt do.
 type gzipReader struct {
 	*gzip.Reader
 	src        *bufio.Reader
@@ -25,16 +25,23 @@ func (g gzipReader) Read(buf []byte) (int, error) {
 		if err != io.EOF {
 			return n, err
 		}
-		if next, _ := g.src.Peek(len(gzipMagic)); g.ignoreRest && string(next) != gzipMagic {
-			return n, io.EOF
-		}
-		if err = skipZeros(g.src); err == nil {
-			err = g.Reset(g.src)
-		}
+		err = g.nextMember()
 		if n > 0 || err != nil {
 			return n, err
 		}
 	}
+}
+
+// nextMember returns io.EOF if there is none.
+func (g gzipReader) nextMember() error {
+	next, _ := g.src.Peek(len(gzipMagic))
+	if g.ignoreRest && string(next) != gzipMagic {
+		return io.EOF
+	}
+	if err := skipZeros(g.src); err != nil {
+		return err
+	}
+	return g.Reset(g.src)
 }
 
 // skipZeros returns io.EOF if nothing else follows them.

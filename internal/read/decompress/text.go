@@ -10,8 +10,13 @@ import (
 )
 
 // Text returns the text in src, decompressed and decoded. Errors call it name.
-func Text(src io.Reader, name string) (io.ReadCloser, error) {
-	plain, err := Open(src)
+func Text(src io.Reader, name string) (io.ReadCloser, error) { return openText(src, name, false) }
+
+// TextLikeApt is like [Text], but decompresses as [OpenLikeApt] does.
+func TextLikeApt(src io.Reader, name string) (io.ReadCloser, error) { return openText(src, name, true) }
+
+func openText(src io.Reader, name string, likeApt bool) (io.ReadCloser, error) {
+	plain, err := openFile(src, likeApt)
 	if err != nil {
 		return nil, input.FileError(name, err)
 	}
