@@ -5,7 +5,8 @@ SCENARIOS ?= testdata/scenarios
 PLANS ?= 2000
 SEED ?= 0
 FUZZTIME ?= 3m
-RELEASES ?= 0a91beb 66ca9bc
+RELEASES ?= 0a91beb 66ca9bc 2db65b4
+BEFORE ?= HEAD
 STATICCHECK = honnef.co/go/tools/cmd/staticcheck@v0.8.2
 SCRIPTS = .ci/run scripts/*.sh debian/tests/example completions/pkg-order.bash
 ACCEPTANCE = $(GO) test ./internal/test/acceptance -count=1 -timeout=0
@@ -28,10 +29,20 @@ lint:
 	shellcheck $(SCRIPTS)
 	scripts/lint-helpers.sh
 
-# The API, the flags and the JSON keys of each release are all still there.
+# The API, the flags, the command lines and the JSON keys of each release all still work.
 released:
 	scripts/need.sh jq
 	for release in $(RELEASES); do scripts/released.sh $$release || exit; done
+
+# The command says, byte for byte, what it said at the commit BEFORE.
+.PHONY: same
+same: build
+	rm -rf build/before
+	mkdir build/before
+	git archive $(BEFORE) | tar -x -C build/before
+	$(MAKE) -C build/before build
+	$(GO) test ./internal/test/earlier -count=1 -timeout=0 -v -run=TestSameOutput -lines=5000 -seed=$(SEED) \
+		-old=$(abspath build/before/build/pkg-order) -new=$(abspath build/pkg-order)
 
 # The command also builds for the machines on which people plan for a host.
 portable:

@@ -1,7 +1,8 @@
 #!/bin/sh
 # Usage: released.sh COMMIT
 #
-# Fails if the Go API, a flag or a JSON key of that release is gone or changed.
+# Fails if the Go API, a flag or a JSON key of that release is gone or changed, or if a
+# command line that it took is refused.
 set -eu
 
 if [ "$(git rev-parse --is-shallow-repository)" = true ] && ! git cat-file -e "$1" 2>/dev/null; then
@@ -45,6 +46,9 @@ sed -E 's#pkg-order/(pkg/job|internal/read/[a-z]+)\.##g; /: changed from (.*) to
 (cd "$work/old" && "$work/client") >"$work/client.go"
 go build "$work/client.go" >>"$work/faults" 2>&1 || true
 
+go test ./internal/test/earlier -count=1 -run=TestStillTaken -old="$work/old.bin" -new="$work/new.bin" \
+	>"$work/log" 2>&1 || cat "$work/log" >>"$work/faults"
+
 cat "$work/faults"
 [ ! -s "$work/faults" ]
-echo "the API and $(wc -l <"$work/old.txt") flags and JSON keys of $1 are kept"
+echo "the API, the command lines, and $(wc -l <"$work/old.txt") flags and JSON keys of $1 are kept"

@@ -32,15 +32,35 @@ import (
 // the exit status and the messages.
 func (h *Host) Plan(arguments string) (status int, messages string) {
 	h.t.Helper()
-	places := strings.NewReplacer("{index}", h.Dir+"/Packages", "{status}", h.Dir+"/"+admin+"status", "{root}", h.Dir+"/root", "{debs}", h.Dir+"/debs", "{local}", h.Dir+"/local")
 	var out, errs bytes.Buffer
-	command := exec.Command("pkg-order", append(words(places.Replace(arguments)), "--format=sh")...)
+	command := exec.Command("pkg-order", append(h.fillIn(arguments), "--format=sh")...)
 	command.Stdout, command.Stderr = &out, &errs
 	if err := command.Run(); command.ProcessState == nil {
 		h.t.Fatal(err)
 	}
 	h.Write("plan.sh", out.String())
 	return command.ProcessState.ExitCode(), strings.Join(strings.Fields(errs.String()), " ")
+}
+
+// fillIn parts a command line into words, with the host's paths in their places.
+func (h *Host) fillIn(arguments string) []string {
+	places := strings.NewReplacer(
+		"{index}", h.Dir+"/Packages",
+		"{status}", h.Dir+"/"+admin+"status",
+		"{root}", h.Dir+"/root",
+		"{debs}", h.Dir+"/debs",
+		"{local}", h.Dir+"/local",
+	)
+	return words(places.Replace(arguments))
+}
+
+// Arguments returns the situation's own command line.
+func (h *Host) Arguments() []string { return h.fillIn(h.lines["run"][0]) }
+
+// Names returns the name of each package of the situation.
+func (h *Host) Names() []string {
+	lines := slices.Concat(h.lines["installed"], h.lines["offered"], h.lines["local"])
+	return prose.Map(lines, func(line string) string { return parsePackage(line)["Package"] })
 }
 
 var quotedOrPlain = regexp.MustCompile(`'[^']*'|\S+`)
