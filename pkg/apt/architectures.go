@@ -4,9 +4,9 @@ import (
 	"cmp"
 	"fmt"
 	"os"
+	"regexp"
 	"slices"
 
-	"pkg-order/internal/util/lazy"
 	"pkg-order/internal/util/prose"
 	"pkg-order/pkg/control"
 	"pkg-order/pkg/virtual"
@@ -59,7 +59,7 @@ func (s *System) archOfRoot() control.Arch {
 	return archOfStatus(own)
 }
 
-var archInListName = lazy.Regexp(`_binary-([^_]+)_Packages`)
+var archInListName = regexp.MustCompile(`_binary-([^_]+)_Packages`)
 
 // archsOfLists takes a variant for its architecture.
 func (s *System) archsOfLists() []control.Arch {
@@ -72,7 +72,7 @@ func (s *System) archsOfLists() []control.Arch {
 func (r root) archsOfLists(dir string) (archs []control.Arch) {
 	entries, _ := os.ReadDir(r.locate(dir)) // ReadLists reports a fault
 	for _, entry := range entries {
-		if match := archInListName().FindStringSubmatch(entry.Name()); match != nil {
+		if match := archInListName.FindStringSubmatch(entry.Name()); match != nil {
 			if arch := control.Arch(match[1]); arch != control.ArchAll && !slices.Contains(archs, arch) {
 				archs = append(archs, arch)
 			}
@@ -90,11 +90,11 @@ func (s *System) lacksArch() error {
 const firstVariantApt = "3.1.10"
 
 // variantLevel is what sets a variant such as amd64v3 apart from its architecture.
-var variantLevel = lazy.Regexp(`^(amd64|arm64)v[\d.]+$`)
+var variantLevel = regexp.MustCompile(`^(amd64|arm64)v[\d.]+$`)
 
 // baseOf returns the architecture of the packages that are built for a variant.
 func baseOf(variant control.Arch) control.Arch {
-	return control.Arch(variantLevel().ReplaceAllString(string(variant), "$1"))
+	return control.Arch(variantLevel.ReplaceAllString(string(variant), "$1"))
 }
 
 // variantsOf returns the variants whose lists apt takes in place of those of an

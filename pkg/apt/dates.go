@@ -3,10 +3,9 @@ package apt
 import (
 	"cmp"
 	"fmt"
+	"regexp"
 	"strconv"
 	"time"
-
-	"pkg-order/internal/util/lazy"
 )
 
 // checkDates refuses a Release file that has expired, or is from the future.
@@ -59,13 +58,13 @@ func (s *System) span(r *release, option, key string) time.Duration {
 }
 
 var (
-	utcZone = lazy.Regexp(`\s+(?:GMT|UTC|Z|[+-]?0+)$`)
-	spaces  = lazy.Regexp(`\s+`)
+	utcZone = regexp.MustCompile(`\s+(?:GMT|UTC|Z|[+-]?0+)$`)
+	spaces  = regexp.MustCompile(`\s+`)
 )
 
 // parseDate knows the three forms of HTTP, in UTC only. Any other text gives zero.
 func parseDate(text string) time.Time {
-	text = spaces().ReplaceAllString(utcZone().ReplaceAllString(text, ""), " ")
+	text = spaces.ReplaceAllString(utcZone.ReplaceAllString(text, ""), " ")
 	for _, layout := range []string{"Mon, 2 Jan 2006 15:04:05", "Mon Jan 2 15:04:05 2006", "Monday, 02-Jan-06 15:04:05"} {
 		if date, err := time.Parse(layout, text); err == nil {
 			return date

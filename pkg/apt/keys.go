@@ -3,18 +3,18 @@ package apt
 import (
 	"fmt"
 	"path"
+	"regexp"
 	"strings"
 	"time"
 
 	"pkg-order/internal/read/signed"
-	"pkg-order/internal/util/lazy"
 )
 
 // firstSequoiaApt is the first apt that checks with Sequoia, which refuses weak
 // keys, and takes a keyring in Signed-By in either form.
 const firstSequoiaApt = "2.9.19"
 
-var fingerprint = lazy.Regexp(`^(?:[[:xdigit:]]{40}|[[:xdigit:]]{64})!?$`)
+var fingerprint = regexp.MustCompile(`^(?:[[:xdigit:]]{40}|[[:xdigit:]]{64})!?$`)
 
 // verify checks a Release file against the keys that its source may use.
 func (s *System) verify(r *release, message signed.Message) error {
@@ -40,7 +40,7 @@ func (s *System) signersOf(r *release) (signers signed.Signers, err error) {
 	named := false
 	for _, item := range items(r.option("Signed-By")) {
 		switch {
-		case fingerprint().MatchString(item):
+		case fingerprint.MatchString(item):
 			signers.Fingerprints = append(signers.Fingerprints, item)
 		case !path.IsAbs(item):
 			return signers, fmt.Errorf("Signed-By has %q, which is neither an absolute path nor a whole fingerprint", item)

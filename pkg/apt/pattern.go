@@ -4,7 +4,6 @@ import (
 	"regexp"
 	"strings"
 
-	"pkg-order/internal/util/lazy"
 	"pkg-order/pkg/control"
 )
 
@@ -22,7 +21,7 @@ func newPattern(text string) (_ pattern, ok bool) {
 	if !isPattern(text) {
 		return func(other string) bool { return strings.EqualFold(text, other) }, true
 	}
-	compiled, err := regexp.Compile("(?i)^" + globPart().ReplaceAllStringFunc(text, translateGlob) + "$")
+	compiled, err := regexp.Compile("(?i)^" + globPart.ReplaceAllStringFunc(text, translateGlob) + "$")
 	if isRegexp(text) {
 		compiled, err = compilePOSIX(text[1 : len(text)-1])
 	}
@@ -34,7 +33,7 @@ func newPattern(text string) (_ pattern, ok bool) {
 
 // globPart matches a class, an escaped character or any other. [path.Match] will
 // not do: it lacks "[!a]" and named classes, and its star stops at a slash.
-var globPart = lazy.Regexp(`\[[!^]?\]?(?:\[:\w+:\]|[^\]])*\]|\\?.`)
+var globPart = regexp.MustCompile(`\[[!^]?\]?(?:\[:\w+:\]|[^\]])*\]|\\?.`)
 
 func translateGlob(part string) string {
 	switch {

@@ -2,11 +2,11 @@ package apt
 
 import (
 	"math"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
-	"pkg-order/internal/util/lazy"
 	"pkg-order/pkg/control"
 )
 
@@ -96,7 +96,7 @@ func (pp pinParser) parse(record stanza) (p *pin, err error) {
 	return p, err
 }
 
-var leadingNumber = lazy.Regexp(`^[+-]?\d+`)
+var leadingNumber = regexp.MustCompile(`^[+-]?\d+`)
 
 func (pp pinParser) priority(text string, isGeneral bool) (int, error) {
 	if text == "never" && isGeneral {
@@ -105,7 +105,7 @@ func (pp pinParser) priority(text string, isGeneral bool) (int, error) {
 	if text == "" {
 		return 0, pp.at.errorf("the pin has no Pin-Priority")
 	}
-	priority, err := strconv.ParseInt(leadingNumber().FindString(text), 10, 16)
+	priority, err := strconv.ParseInt(leadingNumber.FindString(text), 10, 16)
 	if err != nil || priority == 0 {
 		return 0, pp.at.errorf("Pin-Priority must be a number from %d to %d, and not 0", math.MinInt16, math.MaxInt16)
 	}

@@ -4,15 +4,13 @@ import (
 	"errors"
 	"regexp"
 	"strings"
-
-	"pkg-order/internal/util/lazy"
 )
 
 // posixPart matches a bracket expression, a bound, an escaped character or any other.
-var posixPart = lazy.Regexp(`(?s)\[\^?\]?(?:\[:\w+:\]|\[\..\.\]|\[=.=\]|[^\]])*\]|\{\d*,?\d*\}|\\?.`)
+var posixPart = regexp.MustCompile(`(?s)\[\^?\]?(?:\[:\w+:\]|\[\..\.\]|\[=.=\]|[^\]])*\]|\{\d*,?\d*\}|\\?.`)
 
 // inBrackets matches the parts of a bracket expression that Go writes otherwise.
-var inBrackets = lazy.Regexp(`\[\.(.)\.\]|\[=(.)=\]|(\\)`)
+var inBrackets = regexp.MustCompile(`\[\.(.)\.\]|\[=(.)=\]|(\\)`)
 
 // fromPOSIX writes an extended regular expression of regcomp(3) in Go's syntax.
 // The two differ in that POSIX lets a repetition be repeated, as in "c++", and has
@@ -21,7 +19,7 @@ func fromPOSIX(expression string) (string, error) {
 	var out string
 	var groups []int            // where the open ones begin in out
 	atom, repeated := -1, false // where the last thing that can be repeated begins
-	for _, part := range posixPart().FindAllString(expression, -1) {
+	for _, part := range posixPart.FindAllString(expression, -1) {
 		if strings.IndexByte("*+?{", part[0]) >= 0 {
 			if atom < 0 || part == "{" || part == "{}" {
 				return "", errors.New("a repetition is misplaced")
@@ -43,8 +41,8 @@ func fromPOSIX(expression string) (string, error) {
 		case part == "|" || part == "^" || part == "$":
 			atom = -1
 		case part[0] == '[':
-			part = inBrackets().ReplaceAllStringFunc(part, func(special string) string {
-				return regexp.QuoteMeta(inBrackets().ReplaceAllString(special, "$1$2$3"))
+			part = inBrackets.ReplaceAllStringFunc(part, func(special string) string {
+				return regexp.QuoteMeta(inBrackets.ReplaceAllString(special, "$1$2$3"))
 			})
 		case !isEscape || strings.Contains("wWsS", escaped):
 		case escaped >= "1" && escaped <= "9":

@@ -5,13 +5,13 @@ import (
 	"os"
 	"path"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/sirupsen/logrus"
 
 	"pkg-order/internal/read/input"
-	"pkg-order/internal/util/lazy"
 	"pkg-order/internal/util/textfile"
 	"pkg-order/pkg/control"
 )
@@ -122,8 +122,8 @@ func (r root) lines(file string) ([]string, error) {
 }
 
 var (
-	partName   = lazy.Regexp(`^[\w:.-]*[\w:-]$`)
-	backupName = lazy.Regexp(`^\.|~$|\.(disabled|bak|dpkg-[a-z]+|ucf-[a-z]+|save|orig|distUpgrade)$`)
+	partName   = regexp.MustCompile(`^[\w:.-]*[\w:-]$`)
+	backupName = regexp.MustCompile(`^\.|~$|\.(disabled|bak|dpkg-[a-z]+|ucf-[a-z]+|save|orig|distUpgrade)$`)
 )
 
 // parts returns the files that apt reads in a directory such as preferences.d,
@@ -135,8 +135,8 @@ func (r root) parts(dir string, extensions ...string) (files, passedOver []strin
 	}
 	for _, entry := range entries {
 		switch name, file := entry.Name(), path.Join(dir, entry.Name()); {
-		case backupName().MatchString(name) || !r.isFile(file):
-		case partName().MatchString(name) && slices.Contains(extensions, path.Ext(name)):
+		case backupName.MatchString(name) || !r.isFile(file):
+		case partName.MatchString(name) && slices.Contains(extensions, path.Ext(name)):
 			files = append(files, file)
 		default:
 			passedOver = append(passedOver, file)

@@ -3,10 +3,10 @@ package apt
 import (
 	"cmp"
 	"path"
+	"regexp"
 	"slices"
 	"strings"
 
-	"pkg-order/internal/util/lazy"
 	"pkg-order/internal/util/prose"
 	"pkg-order/pkg/control"
 )
@@ -65,9 +65,9 @@ func (s *System) readSources() (sources []source, err error) {
 
 var (
 	// A "#" between brackets, as in the label of a disc, begins no comment.
-	beforeComment = lazy.Regexp(`^(?:\[[^\]]*\]|[^#])*`)
-	oneLineWord   = lazy.Regexp(`(?:"[^"]*"|\[[^\]]*\]|\S)+`)
-	oneLineHead   = lazy.Regexp(`^\s*(\S+)\s*(?:\[([^\]]*)\])?`)
+	beforeComment = regexp.MustCompile(`^(?:\[[^\]]*\]|[^#])*`)
+	oneLineWord   = regexp.MustCompile(`(?:"[^"]*"|\[[^\]]*\]|\S)+`)
+	oneLineHead   = regexp.MustCompile(`^\s*(\S+)\s*(?:\[([^\]]*)\])?`)
 )
 
 // oneLineEntries reads the one-line format, and returns each line as the stanza
@@ -79,20 +79,20 @@ func (s *System) oneLineEntries(file string) (entries []stanza, err error) {
 		"target": "targets", "target+": "targets-add", "target-": "targets-remove",
 	}
 	for i, line := range lines {
-		line = beforeComment().FindString(line)
-		head := oneLineHead().FindStringSubmatch(line)
+		line = beforeComment.FindString(line)
+		head := oneLineHead.FindStringSubmatch(line)
 		if head == nil {
 			continue
 		}
 		entry := stanza{at: place{s.root.name(file), i + 1}, fields: map[string][]string{"types": {head[1]}}}
-		for _, option := range oneLineWord().FindAllString(head[2], -1) {
+		for _, option := range oneLineWord.FindAllString(head[2], -1) {
 			name, value, ok := strings.Cut(strings.ReplaceAll(option, `"`, ""), "=")
 			if !ok {
 				return nil, entry.at.errorf("an option in brackets is not name=value")
 			}
 			entry.fields[cmp.Or(fieldOf[name], name)] = []string{value}
 		}
-		for i, word := range oneLineWord().FindAllString(line[len(head[0]):], -1) {
+		for i, word := range oneLineWord.FindAllString(line[len(head[0]):], -1) {
 			field := []string{"uris", "suites", "components"}[min(i, 2)]
 			entry.fields[field] = append(entry.fields[field], prose.PercentUnescape(strings.ReplaceAll(word, `"`, "")))
 		}

@@ -1,9 +1,9 @@
 package apt
 
 import (
+	"regexp"
 	"strings"
 
-	"pkg-order/internal/util/lazy"
 	"pkg-order/internal/util/prose"
 )
 
@@ -15,10 +15,10 @@ type uri struct {
 	hadLogin           bool
 }
 
-var uriSyntax = lazy.Regexp(`^([A-Za-z][\w+.-]*):(?://)?([^/]*@)?(?:\[([^\]]*)\]|([^/:]*))(:\d+)?(/.*)?$`)
+var uriSyntax = regexp.MustCompile(`^([A-Za-z][\w+.-]*):(?://)?([^/]*@)?(?:\[([^\]]*)\]|([^/:]*))(:\d+)?(/.*)?$`)
 
 func parseURI(text string) (u uri, ok bool) {
-	match := uriSyntax().FindStringSubmatch(text)
+	match := uriSyntax.FindStringSubmatch(text)
 	// After "//" comes a host. If that failed to match, the path may hold a password.
 	if match == nil || strings.HasPrefix(text, match[1]+"://") && text == match[1]+":"+match[6] {
 		return uri{}, false

@@ -2,12 +2,12 @@ package build
 
 import (
 	"path"
+	"regexp"
 	"slices"
 	"strings"
 
 	"pkg-order/internal/model/standin"
 	"pkg-order/internal/model/universe"
-	"pkg-order/internal/util/lazy"
 	"pkg-order/pkg/control"
 )
 
@@ -30,15 +30,15 @@ func newLaterSuite(binaries map[string]*control.Package) *laterSuite {
 }
 
 // Policy names a library's package for its soname, which ends in a number.
-var libraryName = lazy.Regexp(`^lib.*[0-9]$`)
+var libraryName = regexp.MustCompile(`^lib.*[0-9]$`)
 
 // isSharedLibrary tells by the name, and by the package if there is one.
 func isSharedLibrary(name string, p *control.Package) bool {
 	if p == nil {
-		return libraryName().MatchString(name)
+		return libraryName.MatchString(name)
 	}
 	section := path.Base(p.Section())
-	return p.Architecture != control.ArchAll && (section == "libs" || section == "oldlibs" || section == "." && libraryName().MatchString(name))
+	return p.Architecture != control.ArchAll && (section == "libs" || section == "oldlibs" || section == "." && libraryName.MatchString(name))
 }
 
 // fromLaterSuite returns a field of a binary of the later suite, less what it has

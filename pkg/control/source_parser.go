@@ -6,11 +6,11 @@ import (
 	"fmt"
 	"path"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 
 	"pkg-order/internal/read/input"
-	"pkg-order/internal/util/lazy"
 	"pkg-order/internal/util/prose"
 )
 
@@ -30,12 +30,12 @@ type sourceParser struct {
 var errBinaries = input.WrongFile("it describes binary packages, and the sources must come first")
 
 // To dpkg-source, a line of white space ends a stanza.
-var blankLine = lazy.Regexp(`(?m)^[ \t\r]+$`)
+var blankLine = regexp.MustCompile(`(?m)^[ \t\r]+$`)
 
 // parseBlock reads whole stanzas, and goes on counting lines.
 func (p *sourceParser) parseBlock(text []byte) {
 	if p.inControlFile() {
-		text = blankLine().ReplaceAll(text, nil)
+		text = blankLine.ReplaceAll(text, nil)
 	}
 	p.scanner.text, p.scanner.at, p.scanner.fault = text, 0, p.fail
 	for len(p.result.errors) <= maxErrors && p.scanner.scan() {
@@ -226,8 +226,8 @@ func (p *sourceParser) addBinary(s *stanza) {
 }
 
 var (
-	openVersion  = lazy.Regexp(`\([^(),]*\$\{[^(),]*\)`)
-	openRelation = lazy.Regexp(`[^,]*\$\{[^,]*`)
+	openVersion  = regexp.MustCompile(`\([^(),]*\$\{[^(),]*\)`)
+	openRelation = regexp.MustCompile(`[^,]*\$\{[^,]*`)
 )
 
 // substitute fills in the variables that stand for the version. Of those that only
@@ -245,7 +245,7 @@ func substitute(value []byte, kind Kind, version Version) (_ []byte, whole bool)
 	whole = !bytes.Contains(value, []byte("${"))
 	drop := func(text []byte) []byte { return bytes.Repeat([]byte("\n"), bytes.Count(text, []byte("\n"))) }
 	if kind.IsDependency() || kind == Provides {
-		value = openVersion().ReplaceAllFunc(value, drop)
+		value = openVersion.ReplaceAllFunc(value, drop)
 	}
-	return openRelation().ReplaceAllFunc(value, drop), whole
+	return openRelation.ReplaceAllFunc(value, drop), whole
 }

@@ -9,12 +9,12 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 
 	"pkg-order/internal/read/decompress"
 	"pkg-order/internal/read/input"
-	"pkg-order/internal/util/lazy"
 	"pkg-order/internal/util/logging"
 	"pkg-order/internal/util/prose"
 	"pkg-order/internal/util/textfile"
@@ -94,7 +94,7 @@ func lastAloneLacksDirectory(sources []*Source) bool {
 	return first > 0 && first == len(sources)-1
 }
 
-var changelogHeading = lazy.Regexp(`^\S+ +\(([^()\s]+)\)`)
+var changelogHeading = regexp.MustCompile(`^\S+ +\(([^()\s]+)\)`)
 
 // changelogVersion returns the version of the latest entry beside a control file.
 func changelogVersion(control string) (Version, error) {
@@ -112,7 +112,7 @@ func changelogVersion(control string) (Version, error) {
 	for lines := bufio.NewScanner(text); (len(line) == 0 || line[0] == '#') && lines.Scan(); at++ {
 		line = trimSpace(lines.Bytes())
 	}
-	heading := changelogHeading().FindSubmatch(line)
+	heading := changelogHeading.FindSubmatch(line)
 	if heading == nil || span(heading[1], isVersionByte) < len(heading[1]) || checkVersion(heading[1]) != nil {
 		return "", &SyntaxError{File: path, Line: at, Err: fmt.Errorf(`expected "name (version)", found %s`, prose.Excerpt(line))}
 	}
@@ -143,10 +143,10 @@ func openSourceText(src io.Reader, name string) (io.ReadCloser, error) {
 	return io.NopCloser(strings.NewReader(strings.Join(lines, "\n") + "\n")), nil
 }
 
-var sourcesIndex = lazy.Regexp(`Sources(\.(gz|xz|bz2|zstd?|lz4|lzma))?$`)
+var sourcesIndex = regexp.MustCompile(`Sources(\.(gz|xz|bz2|zstd?|lz4|lzma))?$`)
 
 func hasSourceName(path string) bool {
-	return strings.HasSuffix(path, ".dsc") || sourcesIndex().MatchString(path) ||
+	return strings.HasSuffix(path, ".dsc") || sourcesIndex.MatchString(path) ||
 		filepath.Base(path) == "control" && filepath.Base(filepath.Dir(path)) == "debian"
 }
 

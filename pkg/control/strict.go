@@ -4,12 +4,12 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 
 	"pkg-order/internal/read/debfile"
 	"pkg-order/internal/read/input"
-	"pkg-order/internal/util/lazy"
 	"pkg-order/internal/util/prose"
 )
 
@@ -184,10 +184,10 @@ func checkPriority(value string) error {
 	return nil
 }
 
-var conffilesField = lazy.Regexp(`^(\n [^\n]{2,} [^ \n]+)*$`)
+var conffilesField = regexp.MustCompile(`^(\n [^\n]{2,} [^ \n]+)*$`)
 
 func checkConffilesField(value string) error {
-	if !conffilesField().MatchString(value) {
+	if !conffilesField.MatchString(value) {
 		return errors.New("conffiles belong in a file of that name")
 	}
 	return nil

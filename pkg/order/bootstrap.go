@@ -7,12 +7,12 @@ import (
 	"maps"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 
 	"pkg-order/internal/model/change"
 	"pkg-order/internal/model/say"
 	"pkg-order/internal/model/universe"
-	"pkg-order/internal/util/lazy"
 	"pkg-order/pkg/apt"
 	"pkg-order/pkg/control"
 	"pkg-order/pkg/job"
@@ -149,13 +149,13 @@ func essentials(c *change.Change) (extracted []*control.Package, commands map[st
 	return extracted, commands
 }
 
-var inMirror = lazy.Regexp(`/dists/([\w.+~-]+)/([\w.+~/-]+)/binary-[\w-]+$`)
+var inMirror = regexp.MustCompile(`/dists/([\w.+~-]+)/([\w.+~/-]+)/binary-[\w-]+$`)
 
 // sourcesOfIndexes knows the suite of an index that lies where a mirror has it.
 func sourcesOfIndexes(result *Result) (lines []string) {
 	for _, p := range result.Packages {
 		dir, _ := filepath.Abs(p.Dir()) // if it fails, nothing matches
-		if match, origin := inMirror().FindStringSubmatch(filepath.ToSlash(dir)), result.Origin(p); match != nil && origin.Base != "" && origin.Standing == job.Unranked {
+		if match, origin := inMirror.FindStringSubmatch(filepath.ToSlash(dir)), result.Origin(p); match != nil && origin.Base != "" && origin.Standing == job.Unranked {
 			lines = append(lines, fmt.Sprintf("deb %s %s %s", origin.Base, match[1], match[2]))
 		}
 	}

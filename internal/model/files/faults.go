@@ -3,11 +3,11 @@ package files
 import (
 	"cmp"
 	"fmt"
+	"regexp"
 	"strings"
 
 	"pkg-order/internal/model/change"
 	"pkg-order/internal/model/dpkg"
-	"pkg-order/internal/util/lazy"
 	"pkg-order/pkg/control"
 )
 
@@ -102,8 +102,8 @@ var otherNames = map[string]control.Arch{
 }
 
 var (
-	legalArch    = lazy.Regexp(`^[[:alnum:]][[:alnum:]-]*$`)
-	wildcardArch = lazy.Regexp(`(^|-)any($|-)|^source$`)
+	legalArch    = regexp.MustCompile(`^[[:alnum:]][[:alnum:]-]*$`)
+	wildcardArch = regexp.MustCompile(`(^|-)any($|-)|^source$`)
 )
 
 // CheckArch returns an error if a package's architecture is a mistake, and not
@@ -111,7 +111,7 @@ var (
 func CheckArch(arch, native control.Arch) error {
 	name := strings.ToLower(string(arch))
 	right, misnamed := otherNames[name]
-	switch sound := legalArch().MatchString(name) && !wildcardArch().MatchString(name); {
+	switch sound := legalArch.MatchString(name) && !wildcardArch.MatchString(name); {
 	case sound && (arch == native || !misnamed && name == string(arch)):
 		return nil
 	case misnamed:

@@ -3,11 +3,11 @@ package files
 import (
 	"iter"
 	"path"
+	"regexp"
 	"slices"
 	"strings"
 
 	"pkg-order/internal/model/change"
-	"pkg-order/internal/util/lazy"
 	"pkg-order/pkg/control"
 )
 
@@ -281,11 +281,11 @@ func (s *Survey) conflict(p, q id) bool {
 	return hits(p, q) || hits(q, p)
 }
 
-var divertCall = lazy.Regexp(`(?m)^[ \t]*([^# \t\n].*)?dpkg-divert`)
+var divertCall = regexp.MustCompile(`(?m)^[ \t]*([^# \t\n].*)?dpkg-divert`)
 
 func (s *Survey) callsDivert(p id) bool {
 	m := s.manifests[p]
-	return m != nil && strings.Contains(m.Preinst, "dpkg-divert") && divertCall().MatchString(m.Preinst)
+	return m != nil && strings.Contains(m.Preinst, "dpkg-divert") && divertCall.MatchString(m.Preinst)
 }
 
 // Diverter returns the party of an overlap whose preinst calls dpkg-divert.

@@ -5,10 +5,10 @@ import (
 	"fmt"
 	"iter"
 	"path"
+	"regexp"
 	"slices"
 	"strings"
 
-	"pkg-order/internal/util/lazy"
 	"pkg-order/internal/util/prose"
 	"pkg-order/pkg/control"
 	"pkg-order/pkg/job"
@@ -35,10 +35,10 @@ type Pattern struct {
 }
 
 var (
-	rangeForm = lazy.Regexp(`^\w[\w.+:*?-]*\s*\(`)
-	globForm  = lazy.Regexp(`^[\w.+:*?[\]!^-]+$`)
+	rangeForm = regexp.MustCompile(`^\w[\w.+:*?-]*\s*\(`)
+	globForm  = regexp.MustCompile(`^[\w.+:*?[\]!^-]+$`)
 	// apt also has negations, groups, regular expressions, and tasks as "name^".
-	otherForm = lazy.Regexp(`^[!(^]|^[\w.+*-]+[$^]$`)
+	otherForm = regexp.MustCompile(`^[!(^]|^[\w.+*-]+[$^]$`)
 )
 
 // ParsePattern takes a pattern apart. What is only an odd name is no error.
@@ -48,9 +48,9 @@ func ParsePattern(text string) (pattern Pattern) {
 		pattern.terms, pattern.Err = parseTerms(text)
 	case !strings.ContainsAny(text, "(!^$"): // thousands of automatic names pass here
 		pattern = parseName(text)
-	case otherForm().MatchString(text):
+	case otherForm.MatchString(text):
 		pattern.Err = errUnknownForm
-	case rangeForm().MatchString(text):
+	case rangeForm.MatchString(text):
 		pattern.Alternative, pattern.Err = parseRange(text)
 	default:
 		pattern = parseName(text)
@@ -78,7 +78,7 @@ func parseRange(text string) (control.Alternative, error) {
 func parseName(text string) (pattern Pattern) {
 	name, version, hasVersion := strings.Cut(text, "=")
 	// The path of a missing file is left whole, to be reported as it was written.
-	if before, suite, _ := strings.Cut(name, "/"); !hasVersion && suite != "" && strings.Trim(before, ".") != "" && globForm().MatchString(before) {
+	if before, suite, _ := strings.Cut(name, "/"); !hasVersion && suite != "" && strings.Trim(before, ".") != "" && globForm.MatchString(before) {
 		name, pattern.Suite = before, suite
 	}
 	lower := []byte(name) // as dpkg does it: ASCII only
@@ -105,7 +105,7 @@ func parseArch(text string) control.Arch {
 }
 
 func isGlob(text string) bool {
-	return strings.ContainsAny(text, "*?[") && globForm().MatchString(text)
+	return strings.ContainsAny(text, "*?[") && globForm.MatchString(text)
 }
 
 func matchesGlob(glob, text string) bool {

@@ -8,7 +8,6 @@ import (
 	"slices"
 	"strings"
 
-	"pkg-order/internal/util/lazy"
 	"pkg-order/pkg/control"
 )
 
@@ -40,11 +39,11 @@ var errUnknownForm = errors.New("of apt's patterns, only these are known: globs 
 	"?priority(NAME), ?section(REGEX), ?source-package(REGEX) and ?architecture(WILDCARD)")
 
 // A termSyntax match has a long name with its argument, or a short one with its.
-var termSyntax = lazy.Regexp(`^(?:(\?[a-z-]+)(?:\(\s*("[^"]*"|[^\s(),"]*)\s*\))?|(~[A-Za-z])("[^"]*"|[^\s(),"?~!|]*))\s*`)
+var termSyntax = regexp.MustCompile(`^(?:(\?[a-z-]+)(?:\(\s*("[^"]*"|[^\s(),"]*)\s*\))?|(~[A-Za-z])("[^"]*"|[^\s(),"?~!|]*))\s*`)
 
 func parseTerms(text string) (terms []term, err error) {
 	for text != "" {
-		match := termSyntax().FindStringSubmatch(text)
+		match := termSyntax.FindStringSubmatch(text)
 		if match == nil {
 			return nil, errUnknownForm
 		}

@@ -6,13 +6,13 @@ import (
 	"fmt"
 	"io"
 	"path"
+	"regexp"
 	"slices"
 	"strings"
 
 	"pkg-order/internal/read/decompress"
 	"pkg-order/internal/read/filelist"
 	"pkg-order/internal/read/input"
-	"pkg-order/internal/util/lazy"
 	"pkg-order/internal/util/prose"
 )
 
@@ -46,7 +46,7 @@ func (d *Archive) readControlMember(file io.ReaderAt, m member) ([]byte, error) 
 	d.Refuse(eachLine("conffiles", texts["conffiles"], longestConffile, d.lists.addConffile))
 	d.Refuse(eachLine("triggers", texts["triggers"], longestTrigger, checkTrigger))
 	for _, script := range []string{"preinst", "postinst"} {
-		if dosScript().MatchString(texts[script]) {
+		if dosScript.MatchString(texts[script]) {
 			d.Refuse(fmt.Errorf("its %s cannot be started, since its lines end in CRLF", script))
 		}
 	}
@@ -54,7 +54,7 @@ func (d *Archive) readControlMember(file io.ReaderAt, m member) ([]byte, error) 
 }
 
 // dosScript matches one whose interpreter's name ends in a carriage return.
-var dosScript = lazy.Regexp(`^#! *[^ \t\n]+\r\n`)
+var dosScript = regexp.MustCompile(`^#! *[^ \t\n]+\r\n`)
 
 // readControlFiles returns, by name, the files that bear on an installation.
 func (d *Archive) readControlFiles(src io.Reader) (map[string]string, error) {
@@ -141,10 +141,10 @@ func (l *controlLists) addConffile(line string) error {
 }
 
 // An interest is in a path or in a name like a package's. Any word can be activated.
-var triggerLine = lazy.Regexp(`^(|#.*|activate(-await|-noawait)?[ \t]+[!-~]+|interest(-await|-noawait)?[ \t]+((/[!-.0-~]+)+|[[:alnum:]][[:alnum:]+.-]*))$`)
+var triggerLine = regexp.MustCompile(`^(|#.*|activate(-await|-noawait)?[ \t]+[!-~]+|interest(-await|-noawait)?[ \t]+((/[!-.0-~]+)+|[[:alnum:]][[:alnum:]+.-]*))$`)
 
 func checkTrigger(line string) error {
-	if line = strings.Trim(line, " \t\n"); !triggerLine().MatchString(line) {
+	if line = strings.Trim(line, " \t\n"); !triggerLine.MatchString(line) {
 		return fmt.Errorf(`%s is not "interest" or "activate" with one trigger`, prose.Excerpt([]byte(line)))
 	}
 	return nil

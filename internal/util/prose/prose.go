@@ -3,12 +3,11 @@ package prose
 
 import (
 	"fmt"
+	"regexp"
 	"strconv"
 	"strings"
 	"unicode"
 	"unicode/utf8"
-
-	"pkg-order/internal/util/lazy"
 )
 
 // Count writes a number with its noun: "1 package", "2 packages".
@@ -98,11 +97,11 @@ func PercentEscape(text, special string) string {
 	return out.String()
 }
 
-var escapedByte = lazy.Regexp(`%[[:xdigit:]]{2}`)
+var escapedByte = regexp.MustCompile(`%[[:xdigit:]]{2}`)
 
 // PercentUnescape leaves a percent sign as it is if no number follows, as apt does.
 func PercentUnescape(text string) string {
-	return escapedByte().ReplaceAllStringFunc(text, func(escaped string) string {
+	return escapedByte.ReplaceAllStringFunc(text, func(escaped string) string {
 		c, _ := strconv.ParseUint(escaped[1:], 16, 8) // the pattern allows nothing else
 		return string([]byte{byte(c)})
 	})
