@@ -1,9 +1,9 @@
 package apt
 
 import (
-	"slices"
 	"strings"
 
+	"pkg-order/internal/model/aptrules"
 	"pkg-order/internal/util/graph"
 	"pkg-order/pkg/control"
 	"pkg-order/pkg/job"
@@ -119,13 +119,10 @@ func (c *catalog) add(vs *versions, p *control.Package, indexes []*index) *versi
 // isSameBuild reports whether two stanzas of one version describe one file. It
 // goes by the fields that apt compares, and by SHA256.
 func isSameBuild(a, b *control.Package) bool {
-	if a.Size != b.Size && a.Size != 0 && b.Size != 0 || a.SHA256 != "" && b.SHA256 != "" && !strings.EqualFold(a.SHA256, b.SHA256) {
+	sizesDiffer := a.Size != 0 && b.Size != 0 && a.Size != b.Size
+	sumsDiffer := a.SHA256 != "" && b.SHA256 != "" && !strings.EqualFold(a.SHA256, b.SHA256)
+	if sizesDiffer || sumsDiffer || !aptrules.SameRelations(a, b) {
 		return false
-	}
-	for _, kind := range []control.Kind{control.PreDepends, control.Depends, control.Conflicts, control.Breaks, control.Replaces} {
-		if !slices.Equal(slices.Collect(a.Relations(kind)), slices.Collect(b.Relations(kind))) {
-			return false
-		}
 	}
 	return a.InstalledSize() == b.InstalledSize() && a.MultiArch == b.MultiArch && a.Architecture == b.Architecture
 }

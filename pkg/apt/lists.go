@@ -9,6 +9,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"pkg-order/internal/model/aptrules"
 	"pkg-order/internal/read/input"
 	"pkg-order/internal/util/prose"
 	"pkg-order/pkg/control"
@@ -132,7 +133,7 @@ func (s *System) readLists(scope *control.Scope) (*Lists, error) {
 func (s *System) readIndexes(indexes []*index, scope *control.Scope) (unparsed *control.List, err error) {
 	reader := s.options.Reader
 	reader.LikeApt, reader.Skim = true, scope != nil
-	reader.Fields = append(slices.Clip(reader.Fields), phasingField, sourceField) // pins and phasing go by the source
+	reader.Fields = append(slices.Clip(reader.Fields), phasingField, aptrules.SourceField) // pins and phasing go by the source
 	var group errgroup.Group
 	group.SetLimit(2 * runtime.GOMAXPROCS(0))
 	lists, errs := make([]*control.List, len(indexes)), make([]error, len(indexes)) // in a fixed order, unlike the group's

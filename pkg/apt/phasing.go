@@ -4,6 +4,7 @@ import (
 	"strconv"
 	"strings"
 
+	"pkg-order/internal/model/aptrules"
 	"pkg-order/pkg/control"
 )
 
@@ -92,8 +93,8 @@ func (ph *phasing) mustWait(v *version) bool {
 		ph.lackedID = true
 		return false
 	}
-	name, number := sourceOf(v.Package)
-	seed := name + "-" + number + "-" + ph.machineID
+	name, number := aptrules.SourceOf(v.Package)
+	seed := name + "-" + string(number) + "-" + ph.machineID
 	if ph.isExact {
 		return lot(seed, 100) >= share
 	}

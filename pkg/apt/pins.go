@@ -7,10 +7,9 @@ import (
 	"strconv"
 	"strings"
 
+	"pkg-order/internal/model/aptrules"
 	"pkg-order/pkg/control"
 )
-
-const sourceField = "Source"
 
 // A pin is one record of apt's preferences.
 type pin struct {
@@ -126,9 +125,9 @@ func (pp pinParser) selector(word string) selector {
 	s := selector{archs: []control.Arch{native}}
 	s.name, s.isSource = strings.CutPrefix(word, "src:")
 	if colon := strings.LastIndexByte(s.name, ':'); colon >= 0 {
-		wanted := s.name[colon+1:]
+		wanted := aptrules.NewArchPattern(s.name[colon+1:])
 		s.name, s.archs = s.name[:colon], slices.DeleteFunc(append(s.archs, pp.system.Foreign...), func(arch control.Arch) bool {
-			return !archMatches(wanted, arch)
+			return !wanted.Matches(arch)
 		})
 	}
 	if isPattern(s.name) {
@@ -185,16 +184,4 @@ func (x *index) has(key string, wanted pattern) bool {
 	}[key]
 	// The component of a flat repository is there, but empty.
 	return (value != "" || key == "c") && wanted(value)
-}
-
-// sourceOf returns the name and version of the source package.
-func sourceOf(p *control.Package) (name, version string) {
-	name, version, _ = strings.Cut(p.Field(sourceField), "(")
-	if name = strings.TrimSpace(name); name == "" {
-		name = p.Name
-	}
-	if version = strings.Trim(version, " )"); version == "" {
-		version = string(p.Version)
-	}
-	return name, version
 }

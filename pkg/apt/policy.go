@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"pkg-order/internal/model/aptrules"
 	"pkg-order/internal/util/prose"
 	"pkg-order/pkg/control"
 )
@@ -149,12 +150,12 @@ func (p *policy) prioritize(v *version) {
 }
 
 func (r rule) applies(v *version, native control.Arch) bool {
-	name, number := v.Name, string(v.Version)
+	name, number := v.Name, v.Version
 	if r.isSource {
-		name, _ = sourceOf(v.Package)
+		name, _ = aptrules.SourceOf(v.Package)
 	}
 	if r.pin.bySource {
-		_, number = sourceOf(v.Package)
+		_, number = aptrules.SourceOf(v.Package)
 	}
 	switch {
 	case !slices.Contains(r.archs, v.Architecture.On(native)):
@@ -164,5 +165,5 @@ func (r rule) applies(v *version, native control.Arch) bool {
 	case r.pattern == nil && name != r.name || r.pattern != nil && !r.pattern(name):
 		return false
 	}
-	return r.pin.version == nil || r.pin.version(number)
+	return r.pin.version == nil || r.pin.version(string(number))
 }

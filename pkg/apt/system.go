@@ -17,6 +17,7 @@ import (
 	"regexp"
 	"slices"
 
+	"pkg-order/internal/model/aptrules"
 	"pkg-order/internal/read/input"
 	"pkg-order/internal/util/logging"
 	"pkg-order/pkg/control"
@@ -109,7 +110,7 @@ func (s *System) readStatusFile() (*control.List, error) {
 	reader := s.options.Reader
 	reader.Locate = s.root.locateNamed
 	// A pin may name a source package, and an installed version may be in no list.
-	reader.Fields = append(slices.Clip(reader.Fields), sourceField)
+	reader.Fields = append(slices.Clip(reader.Fields), aptrules.SourceField)
 	return reader.ReadStatusFile(s.root.name(file))
 }
 

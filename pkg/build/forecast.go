@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"strings"
 
+	"pkg-order/internal/model/aptrules"
 	"pkg-order/internal/model/standin"
 	"pkg-order/internal/model/universe"
 	"pkg-order/pkg/control"
@@ -53,7 +54,7 @@ func (f forecast) model(name string) *control.Package {
 // versionLike returns the version that a source will give a binary. That is its
 // own, unless the model shows that the two differ, as those of lvm2 do.
 func versionLike(model *control.Package, s *control.Source) control.Version {
-	name, from := universe.SourceOf(model)
+	name, from := aptrules.SourceOf(model)
 	version := string(model.Version)
 	switch _, bare, _ := strings.Cut(version, ":"); {
 	case name != s.Name || strings.HasPrefix(version, string(from)): // as after a binNMU

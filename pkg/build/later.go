@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strings"
 
+	"pkg-order/internal/model/aptrules"
 	"pkg-order/internal/model/standin"
-	"pkg-order/internal/model/universe"
 	"pkg-order/pkg/control"
 )
 
@@ -53,7 +53,7 @@ func (f forecast) fromLaterSuite(model *control.Package, s *control.Source, kind
 		relations = append(relations, standin.Rewrite(relation, func(alt control.Alternative) control.Alternative {
 			switch made, there := f.made[alt.Name], f.later.binaries[alt.Name]; {
 			case made.source == s && there != nil && alt.Version != "":
-				if _, from := universe.SourceOf(there); alt.Version == there.Version || alt.Version == from {
+				if _, from := aptrules.SourceOf(there); alt.Version == there.Version || alt.Version == from {
 					alt.Version = made.version
 				}
 			case !isCompiled:

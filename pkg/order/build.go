@@ -7,7 +7,7 @@ import (
 	"slices"
 	"sync"
 
-	"pkg-order/internal/model/universe"
+	"pkg-order/internal/model/aptrules"
 	"pkg-order/pkg/build"
 	"pkg-order/pkg/control"
 	"pkg-order/pkg/job"
@@ -103,7 +103,7 @@ func (s Sources) LoadBuild(options *Options) (sources []*control.Source, binarie
 	if err := readsStdinOnce(slices.Concat(sourcePaths, indexes, s.Forecast)); err != nil {
 		return nil, nil, err
 	}
-	s.Reader.Fields = append(slices.Clip(s.Reader.Fields), universe.SourceField) // it shows binaries that have versions of their own
+	s.Reader.Fields = append(slices.Clip(s.Reader.Fields), aptrules.SourceField) // it shows binaries that have versions of their own
 	var sourcesErr error
 	var group sync.WaitGroup
 	group.Go(func() { sources, sourcesErr = s.readSourcePackages(sourcePaths) })

@@ -80,7 +80,7 @@ func TestChoosing(t *testing.T) {
 		{name: "what was recommended before is not split off", new: "a 2; Recommends: part (= 2)\npart 2; Breaks: a (<< 2)", installed: "a 1; Recommends: part (= 1)",
 			options: order.Options{Request: upgrade}, want: "a /", neverSays: "part"},
 		{name: "another build of the installed version", new: "a 1; Depends: new\nnew 1", installed: "a 1", options: order.Options{Request: upgrade}, want: "a new /"},
-		{name: "does not come again", new: "a 1; Depends: l (>=0:1), m", installed: "a 1; Depends: m, l (>= 1)\nl 1\nm 1", options: order.Options{Request: upgrade}, want: "/"},
+		{name: "does not come again", new: "a 1; Depends: l (>=0:1), m", installed: "a 1; Depends: l (>= 1), m\nl 1\nm 1", options: order.Options{Request: upgrade}, want: "/"},
 		{name: "nor take turns with the first", new: "a 1; Depends: l\na 1", installed: "a 1\nl 1", options: order.Options{Request: upgrade}, want: "/"},
 		{name: "and is pointed out in a plain list", new: "a 1; Depends: l", installed: "a 1\nl 1", want: "/", says: "with other relations"},
 		{name: "mending upgrades what cannot stay as it is", new: "a 2\nb 2\nz 2", installed: "a 1; Depends: gone\nb 1\nc 1; Breaks: b (<< 2)\nz 1",

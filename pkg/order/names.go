@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"pkg-order/internal/model/aptrules"
 	"pkg-order/internal/model/universe"
 	"pkg-order/internal/util/prose"
 	"pkg-order/pkg/control"
@@ -36,7 +37,7 @@ func checkPatterns(options *Options) error {
 func (s *Sources) forPatterns(options *Options) error {
 	patterns := patternsOf(options)
 	if slices.ContainsFunc(patterns, universe.Pattern.NeedsSource) {
-		s.Reader.Fields = append(slices.Clip(s.Reader.Fields), universe.SourceField)
+		s.Reader.Fields = append(slices.Clip(s.Reader.Fields), aptrules.SourceField)
 	}
 	needsLists := func(pattern universe.Pattern) bool { return pattern.NeedsRepository() || pattern.Suite != "" }
 	if options.Request == nil && options.Mode != Installable && s.Root != "" && len(s.Operands) == 0 && slices.ContainsFunc(patterns, needsLists) {

@@ -53,7 +53,7 @@ const (
 // Judge matches an answer against an alternative in one of owner's relations.
 func (r Rules) Judge(owner *control.Package, kind control.Kind, alt control.Alternative, answer Answer) Verdict {
 	switch {
-	case !r.archMatches(owner, kind, alt, answer):
+	case !r.qualifierAllows(owner, kind, alt, answer):
 		return WrongArch
 	case !r.versionMatches(alt, answer):
 		return WrongVersion
@@ -74,7 +74,7 @@ func (r Rules) versionMatches(alt control.Alternative, answer Answer) bool {
 	return false
 }
 
-func (r Rules) archMatches(owner *control.Package, kind control.Kind, alt control.Alternative, answer Answer) bool {
+func (r Rules) qualifierAllows(owner *control.Package, kind control.Kind, alt control.Alternative, answer Answer) bool {
 	multiArch := answer.Package.MultiArch
 	switch {
 	case !kind.IsDependency() && (alt.Arch == "" || alt.Arch == control.ArchAny || answer.IsVirtual()):

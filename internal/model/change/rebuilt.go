@@ -1,9 +1,7 @@
 package change
 
 import (
-	"slices"
-
-	"pkg-order/pkg/control"
+	"pkg-order/internal/model/aptrules"
 	"pkg-order/pkg/job"
 )
 
@@ -28,23 +26,6 @@ func (c *Change) Rebuilt(p id) bool {
 // it is Rebuilt.
 func (c *Change) upgradesAsRebuilt(p id) bool { return c.options.Request != nil && c.Rebuilt(p) }
 
-// sameRelations compares the fields that apt does. It goes by meaning, since dpkg
-// writes relations in its own way.
 func (c *Change) sameRelations(p, q id) bool {
-	sameAlternative := func(a, b control.Alternative) bool {
-		return a.Name == b.Name && a.Arch == b.Arch && a.Operator == b.Operator && a.Version.Compare(b.Version) == 0
-	}
-	within := func(some, all []rel) bool {
-		return !slices.ContainsFunc(some, func(r rel) bool {
-			return !slices.Contains(all, r) && !slices.ContainsFunc(all, func(other rel) bool {
-				return slices.EqualFunc(slices.Collect(c.u.Text(r).Alternatives()), slices.Collect(c.u.Text(other).Alternatives()), sameAlternative)
-			})
-		})
-	}
-	for _, kind := range [...]control.Kind{control.PreDepends, control.Depends, control.Conflicts, control.Breaks, control.Replaces} {
-		if ours, theirs := c.u.Relations(p, kind), c.u.Relations(q, kind); !slices.Equal(ours, theirs) && !(within(ours, theirs) && within(theirs, ours)) {
-			return false
-		}
-	}
-	return true
+	return aptrules.SameRelations(c.u.Package(p), c.u.Package(q))
 }

@@ -4,11 +4,12 @@ import (
 	"errors"
 	"fmt"
 	"iter"
-	"path"
 	"regexp"
 	"slices"
 	"strings"
 
+	"pkg-order/internal/model/aptrules"
+	"pkg-order/internal/util/glob"
 	"pkg-order/internal/util/prose"
 	"pkg-order/pkg/control"
 	"pkg-order/pkg/job"
@@ -32,6 +33,8 @@ type Pattern struct {
 	Err error
 
 	terms []term
+	names glob.Glob // set if Name is a glob
+	archs archPattern
 }
 
 var (
@@ -55,6 +58,7 @@ func ParsePattern(text string) (pattern Pattern) {
 	default:
 		pattern = parseName(text)
 	}
+	pattern.archs = newArchPattern(string(pattern.Arch))
 	if pattern.Err != nil {
 		pattern.Err = fmt.Errorf("%q: %w", text, pattern.Err)
 	}
@@ -89,11 +93,10 @@ func parseName(text string) (pattern Pattern) {
 	}
 	name, arch, _ := strings.Cut(string(lower), ":")
 	pattern.Name, pattern.Arch, pattern.Version = name, parseArch(arch), control.Version(version)
-	for _, glob := range []string{name, arch} {
-		if _, err := path.Match(glob, ""); err != nil && isGlob(glob) {
-			pattern.Err = errors.New(`a "[" is not closed, or holds no class of characters`)
-		}
+	if isFaultyGlob(name) || isFaultyGlob(arch) {
+		pattern.Err = errors.New(`a "[" is not closed, or holds no class of characters`)
 	}
+	pattern.names = globOf(name)
 	return pattern
 }
 
@@ -105,15 +108,23 @@ func parseArch(text string) control.Arch {
 }
 
 func isGlob(text string) bool {
-	return strings.ContainsAny(text, "*?[") && globForm.MatchString(text)
+	return glob.Is(text) && globForm.MatchString(text)
 }
 
-func matchesGlob(glob, text string) bool {
-	if !isGlob(glob) {
-		return glob == text
+func isFaultyGlob(text string) bool {
+	if !isGlob(text) {
+		return false
 	}
-	matches, _ := path.Match(strings.ReplaceAll(glob, "[!", "[^"), text) // parseName has checked it
-	return matches
+	_, err := glob.Compile(text)
+	return err != nil || glob.HasOpenClass(text)
+}
+
+// globOf returns one that matches nothing if text is a plain name, or is faulty.
+func globOf(text string) (compiled glob.Glob) {
+	if isGlob(text) {
+		compiled, _ = glob.Compile(text)
+	}
+	return compiled
 }
 
 // PlainName returns the one name that a package must have or provide to fit.
@@ -141,16 +152,31 @@ func (pattern Pattern) IsPlural() bool {
 }
 
 // MatchesName reports whether a name is the pattern's, or fits its glob.
-func (pattern Pattern) MatchesName(name string) bool { return matchesGlob(pattern.Name, name) }
+func (pattern Pattern) MatchesName(name string) bool {
+	if isGlob(pattern.Name) {
+		return pattern.names.Matches(name)
+	}
+	return pattern.Name == name
+}
 
 // MatchesArch reports whether the pattern allows an architecture on a system.
 func (pattern Pattern) MatchesArch(arch, native control.Arch) bool {
-	return pattern.Arch == "" || archMatches(string(pattern.Arch.On(native)), arch.On(native))
+	arch = arch.On(native)
+	return pattern.Arch == "" || pattern.Arch.On(native) == arch || pattern.archs.matches(arch)
 }
 
-// archMatches takes a name, a glob, or a wildcard such as "linux-any".
-func archMatches(wanted string, arch control.Arch) bool {
-	return matchesGlob(wanted, string(arch)) || control.NewTarget(arch).Matches(wanted)
+// An archPattern takes what apt takes, and also a glob that fits only the short name, as "armh*".
+type archPattern struct {
+	asInApt   aptrules.ArchPattern
+	shortName glob.Glob
+}
+
+func newArchPattern(text string) archPattern {
+	return archPattern{aptrules.NewArchPattern(text), globOf(text)}
+}
+
+func (p archPattern) matches(arch control.Arch) bool {
+	return p.shortName.Matches(string(arch)) || p.asInApt.Matches(arch)
 }
 
 // A Scope is what a pattern needs to know beyond the package itself.

@@ -1,18 +1,15 @@
 package universe
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"regexp"
 	"slices"
 	"strings"
 
+	"pkg-order/internal/model/aptrules"
 	"pkg-order/pkg/control"
 )
-
-// SourceField is the field that [SourceOf] reads. A lean reader drops it unless it is told to keep it.
-const SourceField = "Source"
 
 // A term is one of apt-patterns(7). Of several in a row, all must hold.
 type term struct {
@@ -88,7 +85,7 @@ func (pattern Pattern) has(kind termKind) bool {
 	return slices.ContainsFunc(pattern.terms, func(t term) bool { return t.kind == kind })
 }
 
-// NeedsSource reports whether the pattern reads [SourceField].
+// NeedsSource reports whether the pattern reads [aptrules.SourceField].
 func (pattern Pattern) NeedsSource() bool { return pattern.has(sourceTerm) }
 
 // NeedsRepository reports whether the pattern takes the new packages for all that
@@ -115,11 +112,12 @@ func (t term) test(scope Scope) func(*control.Package) bool {
 		return func(p *control.Package) bool { return t.regexp.MatchString(p.Section()) }
 	case sourceTerm:
 		return func(p *control.Package) bool {
-			name, _ := SourceOf(p)
+			name, _ := aptrules.SourceOf(p)
 			return t.regexp.MatchString(name)
 		}
 	case archTerm:
-		return func(p *control.Package) bool { return archMatches(t.argument, p.Architecture.On(scope.Native)) }
+		wanted := newArchPattern(t.argument)
+		return func(p *control.Package) bool { return wanted.matches(p.Architecture.On(scope.Native)) }
 	}
 	offered := make(map[string]bool)
 	if scope.Offered != nil {
@@ -128,10 +126,4 @@ func (t term) test(scope Scope) func(*control.Package) bool {
 		}
 	}
 	return func(p *control.Package) bool { return !offered[p.NameOn(scope.Native)] }
-}
-
-// SourceOf returns the name and version of the source that a binary was built from.
-func SourceOf(p *control.Package) (string, control.Version) {
-	name, version, _ := strings.Cut(strings.TrimSuffix(p.Field(SourceField), ")"), "(")
-	return cmp.Or(strings.TrimSpace(name), p.Name), cmp.Or(control.Version(strings.TrimSpace(version)), p.Version)
 }
