@@ -26,7 +26,9 @@ func TestScripts(t *testing.T) {
 	t.Parallel()
 	testscript.Run(t, testscript.Params{
 		Dir: "testdata",
-		Setup: func(env *testscript.Env) (err error) {
+		Setup: func(env *testscript.Env) error {
+			testdata, err := filepath.Abs("testdata")
+			env.Setenv("TESTDATA", testdata)
 			for suffix, expand := range map[string]func(string) string{".new": fixture.Index, ".old": fixture.Status} {
 				paths, _ := filepath.Glob(filepath.Join(env.WorkDir, "*"+suffix))
 				for _, path := range paths {
