@@ -32,18 +32,18 @@ func (c *Change) Bar(p id) Cause {
 	return Because(NoReason)
 }
 
+// barOver says why a new package does not take the place of its installed version.
 func (c *Change) barOver(old, p id) Reason {
 	installed := c.u.Package(old)
 	order := c.u.Compare(c.u.Package(p).Version, installed.Version)
-	if order == 0 && c.upgradesAsRebuilt(p) {
-		order = 1
-	}
-	again := c.options.Reinstall || c.NeedsUnpacking(old)
+	isSame := order == 0 && !c.upgradesAsRebuilt(p)
+	unpacksAgain := c.options.Reinstall || c.NeedsUnpacking(old)
 	switch {
-	case order == 0 && again && !installed.Status.Held:
-	case order == 0 && !installed.Status.State.Configured() && !c.NeedsUnpacking(old):
+	case isSame && unpacksAgain && !installed.Status.Held:
+		return NoReason
+	case isSame && !installed.Status.State.Configured() && !c.NeedsUnpacking(old):
 		return Unconfigured
-	case order == 0 && !again:
+	case isSame && !unpacksAgain:
 		return Installed
 	case order < 0 && !c.options.AllowDowngrade && c.u.Origin(p).Standing != job.Candidate:
 		return Older
@@ -56,25 +56,30 @@ func (c *Change) barOver(old, p id) Reason {
 // Prefer orders versions of one package, the best first. That is the highest,
 // unless the system's pins call for a downgrade. Of equal versions, a rebuilt one is best.
 func (c *Change) Prefer(a, b id) int {
-	pinnedDown := func(p id) int {
-		if old := c.u.Predecessor(p); c.u.Origin(p).Standing == job.Candidate && old != none && c.byVersion(p, old) > 0 {
-			return 0
-		}
-		return 1
-	}
-	rebuilt := func(p id) int {
-		if c.upgradesAsRebuilt(p) {
-			return 0
-		}
-		return 1
-	}
-	if order := cmp.Or(pinnedDown(a)-pinnedDown(b), c.byVersion(a, b)); order != 0 {
+	if order := cmp.Or(TrueFirst(c.isPinnedDown(a), c.isPinnedDown(b)), c.highestFirst(a, b)); order != 0 {
 		return order
 	}
-	return rebuilt(a) - rebuilt(b)
+	return TrueFirst(c.upgradesAsRebuilt(a), c.upgradesAsRebuilt(b))
 }
 
-func (c *Change) byVersion(a, b id) int {
+// TrueFirst is a comparison for sorting.
+func TrueFirst(a, b bool) int {
+	switch {
+	case a == b:
+		return 0
+	case a:
+		return -1
+	}
+	return 1
+}
+
+// isPinnedDown reports whether the system's candidate is older than the installed version.
+func (c *Change) isPinnedDown(p id) bool {
+	old := c.u.Predecessor(p)
+	return old != none && c.u.Origin(p).Standing == job.Candidate && c.highestFirst(p, old) > 0
+}
+
+func (c *Change) highestFirst(a, b id) int {
 	return c.u.Compare(c.u.Package(b).Version, c.u.Package(a).Version)
 }
 
@@ -107,12 +112,14 @@ func (c *Change) UpgradeOnOffer(old id) bool {
 func (c *Change) TakeAll() {
 	var versions []id
 	for p := c.u.FirstNew(); p < c.u.Len(); p++ {
-		if bar := c.Bar(p); bar.Reason == Excluded || bar.Reason == GoesAnyway || bar.Reason == Outranked {
+		switch bar := c.Bar(p); bar.Reason {
+		case Excluded, GoesAnyway, Outranked:
 			c.Skip(p, bar)
-		} else {
+		default:
 			versions = append(versions, p)
 		}
-		if p+1 == c.u.Len() || c.u.Package(p+1).Name != c.u.Package(p).Name {
+		isLastOfName := p+1 == c.u.Len() || c.u.Package(p+1).Name != c.u.Package(p).Name
+		if isLastOfName {
 			c.takeHighest(versions)
 			versions = versions[:0]
 		}
@@ -165,14 +172,17 @@ func (c *Change) Take(p id, cause Cause) {
 }
 
 func (c *Change) supersede(old, p id) {
-	c.partner[old], c.partner[p] = p, old
+	c.partner[old] = p
+	c.partner[p] = old
 	c.Set(old, Superseded, Because(NoReason))
 }
 
 // Fork returns a copy for choosing to fill in, with Take and then Decide.
 func (c *Change) Fork(requested map[id]bool) *Change {
 	fork := c.Clone()
-	fork.partner, fork.reoffered, fork.requested = slices.Clone(c.partner), make(map[id]bool), requested
+	fork.partner = slices.Clone(c.partner)
+	fork.reoffered = make(map[id]bool)
+	fork.requested = requested
 	return fork
 }
 
@@ -197,17 +207,25 @@ func (c *Change) Decide(going map[id]bool, blockers map[id]id) {
 // Where that would be a bad surprise, they are left to clash.
 func (c *Change) pairCrossgrades() {
 	for old := range c.u.FirstNew() {
-		heir, others := none, 0
-		for p := range c.u.Namesakes(old) {
-			switch {
-			case !c.u.IsNew(p) || c.u.SameArch(p, old) && (c.chosenToGo == nil || c.InPlay(p)):
-				others++
-			case c.fates[p] == Incoming && !c.u.Siblings(p, old) && heir == none:
-				heir = p
-			}
-		}
-		if heir != none && others == 0 && c.u.Guard(old) == universe.Unguarded && !c.askedToGo[old] {
-			c.supersede(old, heir)
+		p := c.crossgradeOf(old)
+		if p != none && c.u.Guard(old) == universe.Unguarded && !c.askedToGo[old] {
+			c.supersede(old, p)
 		}
 	}
+}
+
+// crossgradeOf returns the incoming namesake of another architecture that dpkg would
+// put in an installed package's place, or None.
+func (c *Change) crossgradeOf(old id) id {
+	found := none
+	for p := range c.u.Namesakes(old) {
+		counts := c.chosenToGo == nil || c.InPlay(p) // an offer that a request passes over does not
+		switch {
+		case !c.u.IsNew(p), c.u.SameArch(p, old) && counts:
+			return none
+		case found == none && c.fates[p] == Incoming && !c.u.Siblings(p, old):
+			found = p
+		}
+	}
+	return found
 }

@@ -15,7 +15,8 @@ func Because(reason Reason) Cause { return Cause{Reason: reason, Other: none, Re
 
 // By returns the cause with another package, and a relation or NoRel.
 func (cause Cause) By(other id, r rel) Cause {
-	cause.Other, cause.Rel = other, r
+	cause.Other = other
+	cause.Rel = r
 	return cause
 }
 
@@ -50,11 +51,12 @@ const (
 
 	// An installed package is abandoned or removed. Other is the new package
 	// that its removal comes down to, or None.
-	LacksFile   // it must be unpacked again, and is not offered
-	Displaced   // by Conflicts plus Replaces, in Clash
-	Clashes     // in Clash
-	Lacks       // nothing meets its Rel
-	Overwritten // all its files are taken over
-	BlocksOrder // dpkg has no way to install Other while it stays
+	LacksFile    // it must be unpacked again, and is not offered
+	Displaced    // by Conflicts plus Replaces, in Clash
+	Clashes      // in Clash
+	HindersBuild // in Clash, with a source that is not installed itself
+	Lacks        // nothing meets its Rel
+	Overwritten  // all its files are taken over
+	BlocksOrder  // dpkg has no way to install Other while it stays
 	Unneeded
 )

@@ -51,9 +51,11 @@ type Change struct {
 	partner []id // the old version of a new package, and the other way round
 	end     universe.Set
 
-	excluded, askedToGo, automatic map[id]bool
-	reoffered                      map[id]bool // unfinished, and offered again
-	requested                      map[id]bool // nil for a plain list
+	excluded  map[id]bool
+	askedToGo map[id]bool
+	automatic map[id]bool
+	reoffered map[id]bool // unfinished, and offered again
+	requested map[id]bool // nil for a plain list
 	// chosenToGo is nil unless choosing has filled the change in.
 	chosenToGo map[id]bool
 	// needed holds the packages that would go, each with one that needs it.
@@ -70,12 +72,22 @@ type Handover struct {
 // New builds the universe of two lists, and returns the change in which nothing
 // comes, and only what the user names goes.
 func New(incoming, installed *control.List, options job.Options) *Change {
-	options.Logger, options.Policies = logging.OrSilent(options.Logger), maps.Clone(options.Policies)
+	options.Logger = logging.OrSilent(options.Logger)
+	options.Policies = maps.Clone(options.Policies)
 	u := universe.New(incoming, installed, &options)
-	options.Logger.Debugf("%d installed and %d new packages on %s have %d distinct relations", u.FirstNew(), u.Len()-u.FirstNew(), u.Native, u.Rels())
+	options.Logger.Debugf("%d installed and %d new packages on %s have %d distinct relations",
+		u.FirstNew(), u.Len()-u.FirstNew(), u.Native, u.Rels())
 	c := &Change{
-		u: u, options: &options, fates: make([]Fate, u.Len()), causes: make(map[id]Cause), partner: make([]id, u.Len()), end: u.NewSet(),
-		excluded: make(map[id]bool), askedToGo: u.Named(options.Remove), automatic: u.Named(options.Automatic), reoffered: make(map[id]bool),
+		u:         u,
+		options:   &options,
+		fates:     make([]Fate, u.Len()),
+		causes:    make(map[id]Cause),
+		partner:   slices.Repeat([]id{none}, int(u.Len())),
+		end:       u.NewSet(),
+		excluded:  make(map[id]bool),
+		askedToGo: u.Named(options.Remove),
+		automatic: u.Named(options.Automatic),
+		reoffered: make(map[id]bool),
 	}
 	c.counts[Skipped] = int(u.Len())
 	if options.Autoremove != nil {
@@ -86,11 +98,9 @@ func New(incoming, installed *control.List, options job.Options) *Change {
 			c.excluded[p] = true
 		}
 	}
-	for p := range u.Len() {
-		c.partner[p] = none
-	}
 	for old := range u.FirstNew() {
-		if c.Keep(old); c.askedToGo[old] && u.Guard(old) == universe.Unguarded {
+		c.Keep(old)
+		if c.askedToGo[old] && u.Guard(old) == universe.Unguarded {
 			c.Set(old, Removed, Because(Named))
 		}
 	}
@@ -100,7 +110,9 @@ func New(incoming, installed *control.List, options job.Options) *Change {
 // Clone returns a copy whose fates can change on their own.
 func (c *Change) Clone() *Change {
 	clone := *c
-	clone.fates, clone.causes, clone.end = slices.Clone(c.fates), maps.Clone(c.causes), c.end.Clone()
+	clone.fates = slices.Clone(c.fates)
+	clone.causes = maps.Clone(c.causes)
+	clone.end = c.end.Clone()
 	return &clone
 }
 
@@ -177,14 +189,20 @@ func (c *Change) Having(fate Fate) []id {
 	return found
 }
 
-var presences = [...]universe.Presence{Incoming: universe.Configured, Kept: universe.Configured, Abandoned: universe.OnDisk, Removed: universe.Absent}
+// presences says how far each fate makes a package part of the end state. The others leave it absent.
+var presences = [Removed + 1]universe.Presence{
+	Incoming:  universe.Configured,
+	Kept:      universe.Configured,
+	Abandoned: universe.OnDisk,
+}
 
 // Set changes the fate of one package.
 func (c *Change) Set(p id, fate Fate, cause Cause) {
 	c.end.Put(p, presences[fate])
 	c.counts[c.fates[p]]--
 	c.counts[fate]++
-	if c.fates[p] = fate; cause.Reason == NoReason {
+	c.fates[p] = fate
+	if cause.Reason == NoReason {
 		delete(c.causes, p)
 	} else {
 		c.causes[p] = cause

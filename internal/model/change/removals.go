@@ -3,7 +3,6 @@ package change
 import (
 	"slices"
 
-	"pkg-order/internal/model/standin"
 	"pkg-order/internal/model/universe"
 	"pkg-order/pkg/control"
 	"pkg-order/pkg/job"
@@ -13,9 +12,6 @@ import (
 // of another removal. Such a removal is undone if its cause is marked.
 func (c *Change) MakesWay(old id) bool {
 	reason := c.Cause(old).Reason
-	if reason == Clashes && c.Cause(old).Other != none && standin.Is(c.u.Package(c.Cause(old).Other)) {
-		return false // a Build-Conflicts holds though its source is not installed
-	}
 	return c.fates[old] == Removed && (reason == Displaced || reason == Clashes || reason == Lacks)
 }
 
@@ -45,7 +41,10 @@ func (c *Change) MakeWay(spared func(old id) bool) {
 // MayGo reports whether an installed package can be removed unasked. One whose
 // upgrade was marked cannot.
 func (c *Change) MayGo(old id) bool {
-	return c.NeededBy(old) == none && c.partner[old] == none && c.u.Guard(old) == universe.Unguarded && (c.chosenToGo == nil || c.chosenToGo[old])
+	if c.chosenToGo != nil && !c.chosenToGo[old] {
+		return false
+	}
+	return c.NeededBy(old) == none && c.partner[old] == none && c.u.Guard(old) == universe.Unguarded
 }
 
 // NeededBy returns a package for whose sake an installed one stays although it
@@ -83,14 +82,17 @@ func (c *Change) mends() bool {
 // Broken returns the installed packages that stay although they lack a dependency
 // today, or clash with another that stays.
 func (c *Change) Broken() []id {
-	return slices.DeleteFunc(c.Having(Kept), func(p id) bool {
-		for clash := range c.end.Clashes(p) {
-			if !c.u.IsNew(clash.Other(p)) {
-				return false
-			}
+	return slices.DeleteFunc(c.Having(Kept), func(p id) bool { return !c.isBroken(p) })
+}
+
+func (c *Change) isBroken(old id) bool {
+	for clash := range c.end.Clashes(old) {
+		if !c.u.IsNew(clash.Other(old)) {
+			return true
 		}
-		return !slices.ContainsFunc(c.u.Needs(p), func(r rel) bool { return c.IsGap(r) && c.Lost(r) == none })
-	})
+	}
+	lacksToday := func(r rel) bool { return c.IsGap(r) && c.Lost(r) == none }
+	return slices.ContainsFunc(c.u.Needs(old), lacksToday)
 }
 
 // IsGap reports whether a package of the end state has a dependency, however
@@ -114,7 +116,8 @@ func (c *Change) Gaps() (gaps []rel) {
 func (c *Change) Lost(r rel) id {
 	lost := none
 	for _, p := range c.u.Candidates(r) {
-		if goes := c.fates[p] == Removed || c.fates[p] == Superseded && !c.NeedsUnpacking(p); goes && (lost == none || c.MakesWay(p)) {
+		goes := c.fates[p] == Removed || c.fates[p] == Superseded && !c.NeedsUnpacking(p)
+		if goes && (lost == none || c.MakesWay(p)) {
 			lost = p
 		}
 	}
@@ -129,12 +132,16 @@ func (c *Change) cascade(mayGo func(id) bool) {
 		if !c.u.IsNeed(r) || !c.IsGap(r) {
 			continue
 		}
-		lost, remover := c.Lost(r), none
-		if lost != none {
+		lost := c.Lost(r)
+		remover := none
+		if lost != none { // it is upgraded or removed, so one of these is None
 			remover = max(c.partner[lost], c.Cause(lost).Other)
 		}
 		for _, owner := range c.u.Owners(r) {
-			if !c.u.IsNew(owner) && c.In(owner) && mayGo(owner) && (lost != none || c.mends() || c.u.Package(owner).Status.Deselected) {
+			if c.fates[owner] != Kept || !mayGo(owner) {
+				continue
+			}
+			if lost != none || c.mends() || c.u.Package(owner).Status.Deselected {
 				c.Set(owner, Removed, Because(Lacks).By(remover, r))
 				work = append(work, c.u.MatchedBy(owner)...)
 			}
@@ -152,7 +159,8 @@ func (c *Change) keepNeeded() (found bool) {
 		}
 		if old := c.Lost(r); old != none && c.MakesWay(old) {
 			owners := c.u.Owners(r)
-			c.needed[old], found = owners[slices.IndexFunc(owners, c.In)], true
+			c.needed[old] = owners[slices.IndexFunc(owners, c.In)]
+			found = true
 			c.Keep(old)
 			work = append(work, c.u.Needs(old)...)
 		}

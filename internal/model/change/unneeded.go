@@ -17,45 +17,63 @@ const kernelNames = `^(linux|kfreebsd|gnumach)-(image|firmware|.*[0-9]\.[0-9])|^
 // options say so, all that nothing needs. As in apt, one stays if a package that
 // remains or comes in depends on it, recommends it or suggests it, in any alternative.
 func (c *Change) Unneeded() []id {
-	except := append(slices.Clone(c.options.Autoremove.Except), regexp.MustCompile(kernelNames))
-	mayGo := func(p id) bool {
-		pkg := c.u.Package(p)
-		return c.automatic[p] && !c.requested[p] && c.Present(p) && c.partner[p] == none &&
-			c.u.Guard(p) == universe.Unguarded && pkg.Priority != control.PriorityRequired &&
-			!slices.ContainsFunc(except, func(pattern *regexp.Regexp) bool { return pattern.MatchString(pkg.Name) })
-	}
+	mayGo := c.autoremovable()
 	// Suppose that all below the removed ones go too. What the rest wants stays.
 	going := make([]bool, c.u.Len())
 	c.followWants(c.Having(Removed), func(p id) bool {
-		found := !going[p] && mayGo(p)
-		going[p] = going[p] || found
-		return found
+		if going[p] || !mayGo(p) {
+			return false
+		}
+		going[p] = true
+		return true
 	})
 	var staying []id
 	for p := range c.u.Len() {
-		going[p] = going[p] || c.options.Autoremove.All && mayGo(p)
+		if c.options.Autoremove.All && mayGo(p) {
+			going[p] = true
+		}
 		if c.Present(p) && !going[p] {
 			staying = append(staying, p)
 		}
 	}
+	spare := func(p id) (wasGoing bool) {
+		wasGoing = going[p]
+		going[p] = false
+		return wasGoing
+	}
 	for _, p := range c.Orphans() {
-		if going[p] {
-			going[p], staying = false, append(staying, p)
+		if spare(p) {
+			staying = append(staying, p)
 		}
 	}
-	c.followWants(staying, func(p id) bool {
-		found := going[p]
-		going[p] = false
-		return found
-	})
+	c.followWants(staying, spare)
 	return slices.DeleteFunc(slices.Concat(c.Having(Kept), c.Having(Abandoned)), func(p id) bool { return !going[p] })
+}
+
+// autoremovable returns the test for the packages that go if nothing wants them.
+func (c *Change) autoremovable() func(id) bool {
+	except := append(slices.Clone(c.options.Autoremove.Except), regexp.MustCompile(kernelNames))
+	return func(p id) bool {
+		pkg := c.u.Package(p)
+		switch {
+		case !c.automatic[p] || c.requested[p]:
+			return false
+		case !c.Present(p) || c.partner[p] != none:
+			return false
+		case c.u.Guard(p) != universe.Unguarded || pkg.Priority == control.PriorityRequired:
+			return false
+		}
+		return !slices.ContainsFunc(except, func(pattern *regexp.Regexp) bool { return pattern.MatchString(pkg.Name) })
+	}
 }
 
 // Orphans returns the installed packages that a lost metapackage depends on or
 // recommends. The user wanted them, through it, and has not asked for it to go.
 func (c *Change) Orphans() (orphans []id) {
 	for _, old := range c.Having(Removed) {
-		if kind, _ := c.Removal(old); !c.u.Package(old).IsMetapackage() || kind != job.Lost && kind != job.Renamed {
+		how, _ := c.Removal(old)
+		goesUnasked := how == job.Lost || how == job.Renamed
+		if !goesUnasked || !c.u.Package(old).IsMetapackage() {
 			continue
 		}
 		for kind := range control.Recommends + 1 {

@@ -46,21 +46,24 @@ func (c *Choice) Why(yield func(*control.Package, string) bool) {
 
 // Remarks returns the warnings about a choice, and notes that are each a sentence.
 func (c *Choice) Remarks(ctx context.Context) (warnings []job.Finding, notes []string) {
-	if broken := cmp.Or(c.Change, c.base).Broken(); len(broken) > 0 && !c.request.FixBroken {
+	broken := cmp.Or(c.Change, c.base).Broken()
+	if len(broken) > 0 && !c.request.FixBroken {
 		notes = append(notes, c.say.Broken(broken))
 	}
 	if c.Change == nil {
 		return nil, notes
 	}
 	warnings, recommended := c.unfollowed()
-	notes = slices.Concat(c.notes, c.crossCompilerNotes(), c.providerNotes(), recommended, c.priceOfKeeping(ctx), notes, c.versionNotes())
+	notes = slices.Concat(
+		c.notes, c.crossCompilerNotes(), c.providerNotes(), recommended, c.priceOfKeeping(ctx), notes, c.versionNotes(),
+	)
 	if c.Unproven() {
 		notes = append(notes, say.Unproven)
 	}
-	if upgrades, knots := c.keptBackByKnots(); len(upgrades) > 0 {
-		warnings = append(warnings, c.say.KeptBackByKnots(upgrades, knots))
-	} else if len(c.route.knots) > 0 {
-		notes = append(notes, c.say.SecondBest(c.route.knots[0].Members[0]))
+	if upgrades, obstacles := c.keptBackForOrder(); len(upgrades) > 0 {
+		warnings = append(warnings, c.say.KeptBackForOrder(upgrades, obstacles))
+	} else if len(c.route.unordered) > 0 {
+		notes = append(notes, c.say.SecondBest(c.route.unordered[0].Members[0]))
 	}
 	return warnings, notes
 }
@@ -120,7 +123,8 @@ func (c *Choice) providerNotes() (notes []string) {
 		}
 		var others []string
 		for _, p := range providers {
-			if name := c.u.Name(p); name != c.u.Name(providers[at]) && !slices.Contains(others, name) {
+			name := c.u.Name(p)
+			if name != c.u.Name(providers[at]) && !slices.Contains(others, name) {
 				others = append(others, name)
 			}
 		}

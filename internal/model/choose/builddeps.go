@@ -5,9 +5,7 @@ import (
 	"slices"
 
 	"pkg-order/internal/model/change"
-	"pkg-order/internal/model/search"
 	"pkg-order/internal/model/standin"
-	"pkg-order/internal/util/prose"
 	"pkg-order/pkg/control"
 	"pkg-order/pkg/job"
 )
@@ -20,15 +18,22 @@ func withStandIns(options job.Options, native control.Arch) *job.Request {
 		return cmp.Or(cmp.Compare(a.Name, b.Name), b.Version.Compare(a.Version))
 	})
 	builder := standin.Builder{Native: native, Host: cmp.Or(options.Build.HostArch, native), OwnCompiler: true}
+	target := control.NewTarget(builder.Host, options.BuildProfiles...)
+	request.Packages = slices.Clone(request.Packages)
 	for _, s := range slices.CompactFunc(sources, func(a, b *control.Source) bool { return a.Name == b.Name }) {
-		request.Packages = append(slices.Clip(request.Packages), builder.Package(s, control.NewTarget(builder.Host, options.BuildProfiles...)))
+		request.Packages = append(request.Packages, builder.Package(s, target))
 	}
 	return &request
 }
 
 // standIns returns the packages of the request that stand for sources.
-func (m *menu) standIns() []id {
-	return prose.Map(slices.DeleteFunc(slices.Clone(m.request.Packages), func(p *control.Package) bool { return !standin.Is(p) }), m.u.ID)
+func (m *menu) standIns() (sources []id) {
+	for _, p := range m.request.Packages {
+		if standin.Is(p) {
+			sources = append(sources, m.u.ID(p))
+		}
+	}
+	return sources
 }
 
 // buildDependencies returns the packages of a solution that meet the sources' own
@@ -37,18 +42,25 @@ func (m *menu) buildDependencies(selected map[id]bool) map[id]bool {
 	found := make(map[id]bool)
 	for _, source := range m.standIns() {
 		for _, r := range m.u.Needs(source) {
-			found[search.Only(m.rank(r), func(p id) bool { return selected[p] })[0]] = true
+			found[firstSelected(m.rank(r), selected)] = true
 		}
 	}
 	return found
 }
 
 // dropStandIns takes the sources out of the change, since dpkg has nothing to do
-// for them.
+// for them. What goes for their Build-Conflicts gets a cause that holds without them.
 func (c *Choice) dropStandIns() {
 	for _, source := range c.standIns() {
 		c.Change.Set(source, change.Skipped, change.Because(change.NoReason))
 		c.chosen = slices.DeleteFunc(c.chosen, func(taken chosen) bool { return taken.p == source })
+		for _, old := range c.Change.Having(change.Removed) {
+			cause := c.Change.Cause(old)
+			if cause.Reason == change.Clashes && cause.Other == source {
+				cause.Reason = change.HindersBuild
+				c.Change.Set(old, change.Removed, cause)
+			}
+		}
 	}
 }
 

@@ -17,9 +17,11 @@ type chooser struct {
 	*menu
 	s *search.Search
 	// causes says, for each condition, why what it selects is there.
-	causes           map[id]change.Cause
-	stays            []id      // by installed package: the condition that some version of it stays
-	unusedConditions map[id]id // by installed package, see unused; nil unless route.mindsDoubleHits
+	causes map[id]change.Cause
+	// stays has, for each installed package, the condition that some version of it stays.
+	stays []id
+	// unusedConditions has the results of unused. It is nil unless the route minds double hits.
+	unusedConditions map[id]id
 
 	required []id
 	wishes   [wishKinds][]id
@@ -28,16 +30,19 @@ type chooser struct {
 	thrifty, generous bool
 }
 
+// A wishKind is one of the things that make a change better than another.
+type wishKind int
+
 // The kinds of wish, the strongest first.
 const (
-	noOlderVersion  = iota // a version below the candidate does not come
-	askedUpgraded          // a requested package that is installed is upgraded
-	upgradableStays        // a package that has an upgrade on offer is not lost
-	upgraded               // an installed package is upgraded
-	essentialComes         // an Essential name that the system lacks comes
-	keptApart              // one of a set in route.apart is not there
-	otherStays             // a package with no upgrade on offer stays, or is renamed
-	manualStays            // the same, for one that is not automatic
+	noOlderVersion  wishKind = iota // a version below the candidate does not come
+	askedUpgraded                   // a requested package that is installed is upgraded
+	upgradableStays                 // a package that has an upgrade on offer is not lost
+	upgraded                        // an installed package is upgraded
+	essentialComes                  // an Essential name that the system lacks comes
+	keptApart                       // one of a set in route.apart is not there
+	otherStays                      // a package with no upgrade on offer stays, or is renamed
+	manualStays                     // the same, for one that is not automatic
 	wishKinds
 )
 
@@ -49,11 +54,7 @@ func (m *menu) newChooser(ctx context.Context, allowRemovals bool, way route) *c
 		c.wish(noOlderVersion, c.notAll([]id{p}, nil, change.NoReason))
 	}
 	for _, a := range m.asks {
-		candidates, cause := m.candidates(a), change.Because(change.Named)
-		c.required = append(c.required, c.oneOf(candidates, search.Choice, cause))
-		if at := slices.IndexFunc(candidates, func(p id) bool { return !m.u.IsNew(p) }); at > 0 && !a.virtual {
-			c.wish(askedUpgraded, c.oneOf(candidates[:at], search.Choice, cause))
-		}
+		c.addAsk(a)
 	}
 	for old := range m.u.FirstNew() {
 		c.addKeeping(old, allowRemovals)
@@ -65,7 +66,7 @@ func (m *menu) newChooser(ctx context.Context, allowRemovals bool, way route) *c
 		c.addEssentials()
 	}
 	for _, d := range way.detours {
-		c.required = append(c.required, c.notAll(d.members, d.helpers, change.OpensOrder))
+		c.require(c.notAll(d.members, d.helpers, change.OpensOrder))
 	}
 	for _, members := range way.apart {
 		c.wish(keptApart, c.apart(members))
@@ -76,23 +77,47 @@ func (m *menu) newChooser(ctx context.Context, allowRemovals bool, way route) *c
 	return c
 }
 
-func (c *chooser) oneOf(candidates []id, urgency search.Urgency, cause change.Cause, before ...search.Goal) id {
-	condition := c.s.Condition(append(before, search.Goal{Candidates: candidates, Urgency: urgency})...)
+// oneOf returns the condition that one of some nodes is selected.
+func (c *chooser) oneOf(candidates []id, urgency search.Urgency, cause change.Cause) id {
+	return c.condition(cause, search.Goal{Candidates: candidates, Urgency: urgency})
+}
+
+// condition returns a condition with some goals. What they select is there for the cause.
+func (c *chooser) condition(cause change.Cause, goals ...search.Goal) id {
+	condition := c.s.Condition(goals...)
 	c.causes[condition] = cause
 	return condition
 }
 
-func (c *chooser) wish(kind int, condition id) { c.wishes[kind] = append(c.wishes[kind], condition) }
+func (c *chooser) require(condition id) { c.required = append(c.required, condition) }
+
+func (c *chooser) wish(kind wishKind, condition id) {
+	c.wishes[kind] = append(c.wishes[kind], condition)
+}
+
+// addAsk requires one item of the request, and wishes for a better version than the installed one.
+func (c *chooser) addAsk(a ask) {
+	candidates := c.candidates(a)
+	named := change.Because(change.Named)
+	c.require(c.oneOf(candidates, search.Choice, named))
+	installedAt := slices.IndexFunc(candidates, c.isInstalled)
+	if installedAt > 0 && !a.virtual {
+		c.wish(askedUpgraded, c.oneOf(candidates[:installedAt], search.Choice, named))
+	}
+}
 
 // addKeeping adds what must and should become of an installed package.
 func (c *chooser) addKeeping(old id, allowRemovals bool) {
-	versions, refits := c.versions(old), change.Because(change.Refits).By(old, noRel)
+	versions := c.versions(old)
+	refits := change.Because(change.Refits).By(old, noRel)
 	ifPossible := search.Goal{Candidates: versions, Urgency: search.Keeping, Optional: true}
 	orElse := func(heirs []id) id {
-		if heirs = c.pool.Viable(heirs); len(heirs) == 0 {
+		heirs = c.pool.Viable(heirs)
+		if len(heirs) == 0 {
 			return c.stays[old]
 		}
-		return c.oneOf(slices.Concat(versions, heirs), search.Keeping, refits, ifPossible)
+		either := search.Goal{Candidates: slices.Concat(versions, heirs), Urgency: search.Keeping}
+		return c.condition(refits, ifPossible, either)
 	}
 	c.stays[old] = c.oneOf(versions, search.Keeping, refits)
 	if upgrades := c.upgrades(old); len(upgrades) > 0 {
@@ -100,15 +125,15 @@ func (c *chooser) addKeeping(old id, allowRemovals bool) {
 	}
 	switch {
 	case !c.base.In(old): // it is to go, or is of no use until it is unpacked again
-		tried := c.s.Condition(ifPossible)
-		c.required, c.causes[tried] = append(c.required, tried), refits
+		c.require(c.condition(refits, ifPossible))
 		return
 	case c.u.Guard(old) != universe.Unguarded:
-		c.required = append(c.required, c.stays[old])
+		c.require(c.stays[old])
 		return
 	case !allowRemovals:
 		must := orElse(c.displacers(old))
-		if c.required = append(c.required, must); must == c.stays[old] {
+		c.require(must)
+		if must == c.stays[old] {
 			return
 		}
 	}
@@ -117,7 +142,8 @@ func (c *chooser) addKeeping(old id, allowRemovals bool) {
 		return
 	}
 	notLost := orElse(c.base.Heirs(old))
-	if c.wish(otherStays, notLost); !c.base.Automatic(old) {
+	c.wish(otherStays, notLost)
+	if !c.base.Automatic(old) {
 		c.wish(manualStays, notLost)
 	}
 }
@@ -149,7 +175,8 @@ func (c *chooser) addEssentials() {
 			continue
 		}
 		versions := c.pool.Viable(c.base.Versions(p))
-		if versions[0] == p && !slices.ContainsFunc(slices.Collect(u.Namesakes(p)), func(other id) bool { return !u.IsNew(other) }) {
+		hasName := slices.ContainsFunc(slices.Collect(u.Namesakes(p)), c.isInstalled)
+		if versions[0] == p && !hasName {
 			c.wish(essentialComes, c.oneOf(versions, search.Choice, change.Because(change.NewEssential)))
 		}
 	}
@@ -179,15 +206,22 @@ func (c *chooser) addNeeds(p id) {
 	if c.unusedConditions != nil {
 		c.addGoalsForDoubleHits(p)
 	}
-	old := u.Predecessor(p)
-	for native := range u.Namesakes(p) {
-		if old != none && native != old && u.IsNative(native) && !u.IsNew(native) && c.base.In(native) {
-			// An upgrade for a foreign architecture never costs the native instance.
-			c.s.Add(search.Goal{Owner: p, Rel: noRel, Candidates: []id{c.stays[native]}})
-		}
-	}
+	c.keepNativeInstance(p)
 	if c.generous {
 		c.addRecommendations(p)
+	}
+}
+
+// keepNativeInstance sees to it that an upgrade for a foreign architecture never costs
+// the native package of that name.
+func (c *chooser) keepNativeInstance(p id) {
+	if c.u.IsNative(p) || c.u.Predecessor(p) == none {
+		return
+	}
+	for native := range c.u.Namesakes(p) {
+		if c.u.IsNative(native) && c.base.Fate(native) == change.Kept {
+			c.s.Add(search.Goal{Owner: p, Rel: noRel, Candidates: []id{c.stays[native]}})
+		}
 	}
 }
 
@@ -212,6 +246,11 @@ func nodesOf(picks []search.Pick) map[id]bool {
 		nodes[pick.Node] = true
 	}
 	return nodes
+}
+
+// firstSelected returns the first of some candidates that a solution has. There must be one.
+func firstSelected(candidates []id, selected map[id]bool) id {
+	return candidates[slices.IndexFunc(candidates, func(p id) bool { return selected[p] })]
 }
 
 // conditionsOf returns the conditions of a solution that speak of packages.

@@ -16,11 +16,11 @@ const mostRounds = 24
 
 // A route is what has been learnt from the obstacles to earlier choices.
 type route struct {
-	rounds  int
-	knots   obstacle.List // those for which a choice had no order
-	detours []detour
-	// mindsDoubleHits is set once a knot has had a Conflicts or Breaks that hits two
-	// installed packages, which dpkg refuses.
+	rounds    int
+	unordered obstacle.List // those for which a choice had no order
+	detours   []detour
+	// mindsDoubleHits is set once a choice without an order has had a Conflicts or Breaks
+	// that hits two installed packages, which dpkg refuses.
 	mindsDoubleHits bool
 	// apart holds the sets of packages that had better not all be there.
 	apart [][]id
@@ -30,39 +30,47 @@ type route struct {
 // likely to help.
 func (r route) isLate() bool { return r.rounds > mostRounds/2 }
 
-// A detour is the demand that a knot does not come about again: either a package
-// comes or stays that might open it, or one of its members does not.
+// A detour is the demand that an obstacle to an order does not come about again: either
+// a helper comes or stays that might clear it, or one of its members does not.
 type detour struct{ helpers, members []id }
 
 // around returns the route that also avoids the obstacles to a change, and whether
 // that differs.
 func (r route) around(m *menu, c *change.Change, obstacles obstacle.List) (next route, isNews bool) {
 	next = route{
-		rounds: r.rounds + 1, mindsDoubleHits: r.mindsDoubleHits,
-		knots: slices.Clip(r.knots), detours: slices.Clip(r.detours), apart: slices.Clip(r.apart),
+		rounds:          r.rounds + 1,
+		unordered:       slices.Clone(r.unordered),
+		detours:         slices.Clone(r.detours),
+		mindsDoubleHits: r.mindsDoubleHits,
+		apart:           slices.Clone(r.apart),
 	}
 	for _, o := range obstacles {
-		switch apart := o.BetterApart(); {
-		case apart != nil && !slices.ContainsFunc(next.apart, func(known []id) bool { return slices.Equal(known, apart) }):
+		apart := o.BetterApart()
+		isKnown := slices.ContainsFunc(next.apart, func(known []id) bool { return slices.Equal(known, apart) })
+		switch {
+		case apart != nil && !isKnown:
 			next.apart = append(next.apart, apart)
 		case !o.BarsOrder():
 			continue
 		case !r.mindsDoubleHits && slices.ContainsFunc(o.Members, m.hitsSeveral):
-			next.knots, next.mindsDoubleHits = append(next.knots, o), true
+			next.unordered = append(next.unordered, o)
+			next.mindsDoubleHits = true
 		default:
-			next.knots, next.detours = append(next.knots, o), append(next.detours, m.detourFrom(c, o.Members, !next.isLate()))
+			next.unordered = append(next.unordered, o)
+			next.detours = append(next.detours, m.detourFrom(c, o.Members, !next.isLate()))
 		}
 		isNews = true
 	}
 	return next, isNews
 }
 
-// detourFrom looks at the knot's packages, at the installed ones that make way
+// detourFrom looks at an obstacle's members, at the installed ones that make way
 // for them, and if asked at other candidates for their needs and at bystanders.
-func (m *menu) detourFrom(c *change.Change, knot []id, widely bool) (d detour) {
-	u, near := m.u, slices.Clone(knot)
+func (m *menu) detourFrom(c *change.Change, members []id, widely bool) (d detour) {
+	u := m.u
+	near := slices.Clone(members)
 	staysConfigured := func(p id) bool { return c.In(p) && !c.Active(p) }
-	for _, p := range knot {
+	for _, p := range members {
 		for clash := range m.base.End().Clashes(p) {
 			near = append(near, clash.Other(p))
 		}
@@ -130,7 +138,8 @@ func (c *chooser) apart(members []id) id {
 			upgrades = append(upgrades, c.pool.Viable(c.base.Upgrades(p))...)
 		}
 	}
-	return c.oneOf(slices.Concat(prose.Map(search.Only(members, c.u.IsNew), c.s.Absence), upgrades), search.Last, change.Because(change.Refits))
+	absences := prose.Map(search.Only(members, c.u.IsNew), c.s.Absence)
+	return c.oneOf(slices.Concat(absences, upgrades), search.Last, change.Because(change.Refits))
 }
 
 // doubleHit returns the installed packages that a Conflicts or Breaks of p's hits,
@@ -144,7 +153,8 @@ func (m *menu) doubleHit(p id, clash rel) []id {
 }
 
 func (m *menu) hitsSeveral(p id) bool {
-	return m.u.IsNew(p) && slices.ContainsFunc(m.u.Clashes(p), func(clash rel) bool { return m.doubleHit(p, clash) != nil })
+	isDoubleHit := func(clash rel) bool { return m.doubleHit(p, clash) != nil }
+	return m.u.IsNew(p) && slices.ContainsFunc(m.u.Clashes(p), isDoubleHit)
 }
 
 // addGoalsForDoubleHits sees to it that one package of a double hit can leave before p comes. dpkg
@@ -166,7 +176,7 @@ func (c *chooser) addGoalsForDoubleHits(p id) {
 func (m *menu) users(old id) (users []id) {
 	u := m.u
 	standsIn := func(other id) bool {
-		return other != old && m.pool.Has(other) && !slices.ContainsFunc(u.Clashes(other), func(r rel) bool { return u.Matches(old, r) })
+		return other != old && m.pool.Has(other) && !u.Hits(other, old)
 	}
 	for _, r := range u.MatchedBy(old) {
 		if u.IsNeed(r) && !slices.ContainsFunc(u.Candidates(r), standsIn) {
@@ -178,19 +188,22 @@ func (m *menu) users(old id) (users []id) {
 
 // unused returns the condition that none of old's users stays as it is.
 func (c *chooser) unused(old id) id {
-	if _, known := c.unusedConditions[old]; !known {
-		c.unusedConditions[old] = c.s.Condition(prose.Map(c.users(old), func(user id) search.Goal {
-			return search.Goal{Candidates: []id{c.s.Absence(user)}}
-		})...)
-		c.causes[c.unusedConditions[old]] = change.Because(change.OpensOrder)
+	if condition, known := c.unusedConditions[old]; known {
+		return condition
 	}
+	var goals []search.Goal
+	for _, user := range c.users(old) {
+		goals = append(goals, search.Goal{Candidates: []id{c.s.Absence(user)}})
+	}
+	c.unusedConditions[old] = c.condition(change.Because(change.OpensOrder), goals...)
 	return c.unusedConditions[old]
 }
 
 // blockers returns the installed packages that a solution may do without for the
 // sake of an order, each with a new package that they would hold up.
 func (c *chooser) blockers(end *change.Change, picks []search.Pick, detours []detour) map[id]id {
-	blockers, selected := make(map[id]id), nodesOf(picks)
+	blockers := make(map[id]id)
+	selected := nodesOf(picks)
 	for _, d := range detours {
 		coming := search.Only(d.members, func(p id) bool { return end.Fate(p) == change.Incoming })
 		for _, old := range d.members {

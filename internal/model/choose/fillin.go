@@ -33,17 +33,20 @@ func (c *Choice) fillIn() {
 	requested := c.buildDependencies(selected)
 	maps.Copy(requested, asked)
 	end := c.base.Fork(requested)
-	c.Change, c.conditions = end, c.conditionsOf(picks)
+	c.Change = end
+	c.conditions = c.conditionsOf(picks)
 	for _, pick := range picks {
 		if pick.Node >= c.u.Len() { // a condition
 			continue
 		}
-		p, cause := pick.Node, c.causeOf(pick, asked[pick.Node])
+		p := pick.Node
+		cause := c.causeOf(pick, asked[p])
 		switch {
 		case c.u.IsNew(p):
 			end.Take(p, cause)
 		case asked[p] || c.base.Active(p): // its offer is reinstalled, finished, or reported as skipped
-			if p = c.offerOf(p, asked); p == none {
+			p = c.offerOf(p, asked)
+			if p == none {
 				continue
 			}
 			end.Offer(p, cause)
@@ -63,7 +66,7 @@ func (m *menu) askedFor(selected map[id]bool) map[id]bool {
 	for _, a := range m.asks {
 		found := a.found
 		if a.virtual {
-			found = search.Only(m.candidates(a), func(p id) bool { return selected[p] })[:1]
+			found = []id{firstSelected(m.candidates(a), selected)}
 		}
 		for _, p := range found {
 			asked[p] = true
@@ -72,17 +75,22 @@ func (m *menu) askedFor(selected map[id]bool) map[id]bool {
 	return asked
 }
 
+// causeOf says why a selected package is there.
 func (c *chooser) causeOf(pick search.Pick, asked bool) change.Cause {
-	switch old, cause := c.u.Predecessor(pick.Node), c.causes[pick.For]; {
+	old := c.u.Predecessor(pick.Node)
+	cause := c.causes[pick.For]
+	isForPackage := pick.For != none && pick.For < c.u.Len()
+	isForOtherName := cause.Reason == change.Refits && cause.Other != none && cause.Other != old
+	switch {
 	case asked:
 		return change.Because(change.Named)
 	case c.request.Upgrade && old != none && c.base.Prefer(pick.Node, old) < 0:
 		return change.Because(change.Upgrades).By(old, noRel)
-	case pick.Rel == noRel && pick.For != none && pick.For < c.u.Len():
+	case isForPackage && pick.Rel == noRel:
 		return change.Because(change.OpensOrder)
 	case pick.Rel != noRel:
 		return change.Because(change.Needed).By(pick.For, pick.Rel)
-	case cause.Reason == change.Refits && cause.Other != none && old != cause.Other && c.u.IsNew(pick.Node):
+	case isForOtherName && c.u.IsNew(pick.Node):
 		return change.Because(change.Succeeds).By(cause.Other, noRel)
 	default:
 		return cause

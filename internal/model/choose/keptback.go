@@ -45,19 +45,21 @@ func (c *Choice) toUpgrade() []id {
 			asked[p] = asked[p] || !a.exact && !a.virtual
 		}
 	}
-	return slices.DeleteFunc(slices.Concat(c.Change.Having(change.Kept), c.Change.Having(change.Incoming)), func(have id) bool {
+	end := slices.Concat(c.Change.Having(change.Kept), c.Change.Having(change.Incoming))
+	return slices.DeleteFunc(end, func(have id) bool {
 		wasInstalled := !c.u.IsNew(have) || c.Change.Partner(have) != none
-		return !asked[have] && !(c.request.Upgrade && wasInstalled)
+		isWanted := asked[have] || c.request.Upgrade && wasInstalled
+		return !isWanted
 	})
 }
 
-// keptBackByKnots returns the wanted upgrades that the first choice without an order
-// had and this one lacks, and the knots in that choice.
-func (c *Choice) keptBackByKnots() (upgrades []id, knots obstacle.List) {
-	if len(c.route.knots) == 0 {
+// keptBackForOrder returns the wanted upgrades that the first choice without an order
+// had and this one lacks, and the obstacles to that choice.
+func (c *Choice) keptBackForOrder() (upgrades []id, obstacles obstacle.List) {
+	if len(c.route.unordered) == 0 {
 		return nil, nil
 	}
-	first := c.route.knots[0].Change
+	first := c.route.unordered[0].Change
 	for _, have := range c.toUpgrade() {
 		old := have
 		if c.u.IsNew(have) {
@@ -68,7 +70,8 @@ func (c *Choice) keptBackByKnots() (upgrades []id, knots obstacle.List) {
 		}
 	}
 	slices.Sort(upgrades)
-	return upgrades, slices.DeleteFunc(slices.Clone(c.route.knots), func(o obstacle.Obstacle) bool { return o.Change != first })
+	isLater := func(o obstacle.Obstacle) bool { return o.Change != first }
+	return upgrades, slices.DeleteFunc(slices.Clone(c.route.unordered), isLater)
 }
 
 // priceOfKeeping returns a note if a full upgrade keeps back more packages than it
@@ -97,7 +100,9 @@ func (c *Choice) priceOfKeeping(ctx context.Context) []string {
 // whyKeptBack returns "" if nobody would miss the version: the system's own
 // priorities pass over it, or another upgrade is taken.
 func (c *chooser) whyKeptBack(p id, noneTaken bool, withRemovals func() map[id]bool) string {
-	switch bar, origin := c.base.Bar(p), c.u.Origin(p); {
+	bar := c.base.Bar(p)
+	origin := c.u.Origin(p)
+	switch {
 	case bar.Reason == change.Outranked && origin.Pin != "":
 		return c.say.Cause(p, bar)
 	case !noneTaken || origin.Standing == job.Outranked:
@@ -109,10 +114,11 @@ func (c *chooser) whyKeptBack(p id, noneTaken bool, withRemovals func() map[id]b
 	}
 	defer c.s.Restore(c.s.Mark())
 	n, _ := c.s.Solve(p) // at the limit, the reason is a general one
+	isDetour := func(condition id) bool { return c.causes[condition].Reason == change.OpensOrder }
 	switch {
 	case n == nil:
 		return c.say.KeptBackForOthers(p)
-	case slices.ContainsFunc(n.Members, func(condition id) bool { return c.causes[condition].Reason == change.OpensOrder }):
+	case slices.ContainsFunc(n.Members, isDetour):
 		return c.say.KeptBackByOrder(p)
 	}
 	return c.say.KeptBack(c.explain(n, p), withRemovals()[p])

@@ -31,8 +31,16 @@ type menu struct {
 // newMenu takes the older versions to let in, and a budget.
 func newMenu(base *change.Change, older map[id]id, budget int) *menu {
 	m := &menu{
-		base: base, u: base.Universe(), request: base.Options().Request, say: say.AboutChoosing(base),
-		older: older, budget: budget, unbarred: make(map[id]bool), reinstalled: make(map[id]bool), ranked: make(map[rel][]id), burdens: make(map[id]int),
+		base:        base,
+		u:           base.Universe(),
+		request:     base.Options().Request,
+		say:         say.AboutChoosing(base),
+		unbarred:    make(map[id]bool),
+		reinstalled: make(map[id]bool),
+		older:       older,
+		ranked:      make(map[rel][]id),
+		burdens:     make(map[id]int),
+		budget:      budget,
 	}
 	m.findAsks()
 	for _, a := range m.asks {
@@ -46,6 +54,8 @@ func newMenu(base *change.Change, older map[id]id, budget int) *menu {
 	return m
 }
 
+func (m *menu) isInstalled(p id) bool { return !m.u.IsNew(p) }
+
 func (m *menu) isFree(p id) bool { return !m.isBarred(p) }
 
 // isBarred reports whether a package cannot be chosen, whatever it needs.
@@ -54,7 +64,8 @@ func (m *menu) isBarred(p id) bool {
 		return !m.base.In(p)
 	}
 	// An installed version stands for its offer, unless it is of no use as it is.
-	if old := m.u.Predecessor(p); old != none && m.base.In(old) && m.u.SameVersion(p, old) && !m.base.Rebuilt(p) {
+	old := m.u.Predecessor(p)
+	if old != none && m.base.In(old) && m.u.SameVersion(p, old) && !m.base.Rebuilt(p) {
 		return true
 	}
 	_, isOlder := m.older[p]
@@ -64,8 +75,11 @@ func (m *menu) isBarred(p id) bool {
 // insists reports whether p cannot do without a dependency. An installed package
 // goes on without one that it lacks today, unless it is to be mended or reinstalled.
 func (m *menu) insists(p id, r rel) bool {
-	meetsToday := func(c id) bool { return !m.u.IsNew(c) && m.base.Fate(c) != change.Abandoned }
-	return m.u.IsNew(p) || m.request.FixBroken || m.reinstalled[p] || slices.ContainsFunc(m.u.Candidates(r), meetsToday)
+	if m.u.IsNew(p) || m.request.FixBroken || m.reinstalled[p] {
+		return true
+	}
+	meetsToday := func(c id) bool { return m.isInstalled(c) && m.base.Fate(c) != change.Abandoned }
+	return slices.ContainsFunc(m.u.Candidates(r), meetsToday)
 }
 
 // upgrades returns the versions that an upgrade of the system would take in
@@ -91,6 +105,9 @@ func (m *menu) versions(old id) []id {
 // isNewPackage tells a new package from an installed one, and from a condition of a search.
 func (m *menu) isNewPackage(node id) bool { return m.u.IsNew(node) && node < m.u.Len() }
 
+// isNewcomer reports whether a node is a new package of which no version is installed.
+func (m *menu) isNewcomer(node id) bool { return m.isNewPackage(node) && m.u.Predecessor(node) == none }
+
 // comesAnyway reports whether a package is there at the end unless something
 // speaks against it.
 func (m *menu) comesAnyway(p id) bool {
@@ -110,19 +127,28 @@ func (m *menu) comesAnyway(p id) bool {
 // olderVersions returns the versions that are outranked by a higher candidate, and
 // by no pin. Each maps to its candidate.
 func (m *menu) olderVersions() map[id]id {
-	const usualPriority = 500
 	older := make(map[id]id)
 	for p := m.u.FirstNew(); p < m.u.Len(); p++ {
 		if m.base.Bar(p).Reason != change.Outranked || m.unbarred[p] {
 			continue
 		}
 		for other := range m.u.Namesakes(p) {
-			own, candidate := m.u.Origin(p), m.u.Origin(other)
-			noPinAgainst := own.Priority >= candidate.Priority || own.Priority >= usualPriority && own.Pin == "" && candidate.Pin == ""
-			if noPinAgainst && candidate.Standing == job.Candidate && m.u.SameArch(p, other) && m.base.Prefer(other, p) < 0 {
+			origin := m.u.Origin(other)
+			isCandidate := origin.Standing == job.Candidate && m.u.SameArch(p, other)
+			if isCandidate && m.base.Prefer(other, p) < 0 && !isPinnedBelow(m.u.Origin(p), origin) {
 				older[p] = other
 			}
 		}
 	}
 	return older
+}
+
+// isPinnedBelow reports whether the administrator ranks a version below the candidate,
+// by a pin or by using a suite of low priority.
+func isPinnedBelow(version, candidate job.Origin) bool {
+	const usualPriority = 500
+	if version.Priority >= candidate.Priority {
+		return false
+	}
+	return version.Priority < usualPriority || version.Pin != "" || candidate.Pin != ""
 }

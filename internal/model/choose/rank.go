@@ -4,7 +4,8 @@ import (
 	"cmp"
 	"slices"
 
-	"pkg-order/pkg/control"
+	"pkg-order/internal/model/change"
+	"pkg-order/internal/util/prose"
 	"pkg-order/pkg/virtual"
 )
 
@@ -21,76 +22,100 @@ func (m *menu) rank(r rel) []id {
 	if known {
 		return ranked
 	}
-	if ranked = m.pool.Viable(m.u.Candidates(r)); len(ranked) > 1 {
-		var options []option
-		for i, alt := range slices.Collect(m.u.Text(r).Alternatives()) {
-			for answer := range m.u.Index.Answers(alt.Name) {
-				if m.pool.Has(id(answer.Position)) && m.u.Judge(m.u.Package(m.u.Owners(r)[0]), m.u.Kind(r), alt, answer) == virtual.Match {
-					options = append(options, option{id(answer.Position), i, answer.IsVirtual()})
-				}
-			}
-		}
-		ranked = m.sort(options)
+	ranked = m.pool.Viable(m.u.Candidates(r))
+	if len(ranked) > 1 {
+		ranked = m.sort(m.optionsOf(r))
 	}
 	m.ranked[r] = ranked
 	return ranked
 }
 
+func (m *menu) optionsOf(r rel) (options []option) {
+	owner := m.u.Package(m.u.Owners(r)[0])
+	for i, alt := range slices.Collect(m.u.Text(r).Alternatives()) {
+		for answer := range m.u.Index.Answers(alt.Name) {
+			p := id(answer.Position)
+			if m.pool.Has(p) && m.u.Judge(owner, m.u.Kind(r), alt, answer) == virtual.Match {
+				options = append(options, option{p, i, answer.IsVirtual()})
+			}
+		}
+	}
+	return options
+}
+
+// A merit is what speaks for an option.
+type merit struct {
+	option
+	comesAnyway bool
+	isInstalled bool // in some version
+	isNative    bool
+	// best is the best version of its name among the options. Its Priority and its
+	// burden count for all of them, so that neither can outweigh a version.
+	best id
+}
+
 // sort applies the usual preferences.
 func (m *menu) sort(options []option) []id {
 	u := m.u
-	name := func(o option) string { return u.Package(o.p).Name }
-	// These go by name, so that they cannot outweigh a version.
-	priority, best := make(map[string]control.Priority), make(map[string]id)
+	best := make(map[string]id)
 	for _, o := range options {
-		if known, ok := best[name(o)]; !ok || m.base.Prefer(o.p, known) < 0 {
-			best[name(o)], priority[name(o)] = o.p, u.Package(o.p).Priority
+		known, isKnown := best[u.Package(o.p).Name]
+		if !isKnown || m.base.Prefer(o.p, known) < 0 {
+			best[u.Package(o.p).Name] = o.p
 		}
 	}
-	standing := make(map[option][6]int, len(options))
-	for _, o := range options {
-		isInstalled := !u.IsNew(o.p) || u.Predecessor(o.p) != none
-		standing[o] = [...]int{zeroIf(m.comesAnyway(o.p)), zeroIf(isInstalled), o.alternative, zeroIf(!o.provider), zeroIf(u.IsNative(o.p)), -int(priority[name(o)])}
-	}
-	slices.SortStableFunc(options, func(a, b option) int {
-		first, second := standing[a], standing[b]
-		if order := slices.Compare(first[:], second[:]); order != 0 || name(a) == name(b) {
-			return cmp.Or(order, m.base.Prefer(a.p, b.p))
+	merits := prose.Map(options, func(o option) merit {
+		return merit{
+			option:      o,
+			comesAnyway: m.comesAnyway(o.p),
+			isInstalled: !m.isNewcomer(o.p),
+			isNative:    u.IsNative(o.p),
+			best:        best[u.Package(o.p).Name],
 		}
-		return cmp.Or(m.burden(best[name(a)])-m.burden(best[name(b)]), cmp.Compare(name(a), name(b)))
 	})
-	sorted := make([]id, len(options))
-	for i, o := range options {
-		sorted[i] = o.p
+	slices.SortStableFunc(merits, m.compare)
+	return prose.Map(merits, func(one merit) id { return one.p })
+}
+
+func (m *menu) compare(a, b merit) int {
+	first, second := m.u.Package(a.best), m.u.Package(b.best)
+	order := cmp.Or(
+		change.TrueFirst(a.comesAnyway, b.comesAnyway),
+		change.TrueFirst(a.isInstalled, b.isInstalled),
+		cmp.Compare(a.alternative, b.alternative),
+		change.TrueFirst(!a.provider, !b.provider),
+		change.TrueFirst(a.isNative, b.isNative),
+		cmp.Compare(second.Priority, first.Priority),
+	)
+	switch {
+	case order != 0:
+		return order
+	case a.best == b.best:
+		return m.base.Prefer(a.p, b.p)
 	}
-	return sorted
+	return cmp.Or(cmp.Compare(m.burden(a.best), m.burden(b.best)), cmp.Compare(first.Name, second.Name))
 }
 
 // burden reckons how many packages one would bring along, by first candidates.
 func (m *menu) burden(p id) int {
 	const enough = 100
-	if _, known := m.burdens[p]; !known {
-		brought := []id{p}
-		for i := 0; i < len(brought) && len(brought) < enough; i++ {
-			wants := m.u.Needs(brought[i])
-			if m.request.WithRecommends {
-				wants = slices.Concat(wants, m.recommendations(brought[i]))
-			}
-			for _, r := range wants {
-				viable := m.pool.Viable(m.u.Candidates(r))
-				if len(viable) > 0 && !slices.ContainsFunc(viable, func(c id) bool { return m.comesAnyway(c) || slices.Contains(brought, c) }) {
-					brought = append(brought, viable[0])
-				}
+	if burden, known := m.burdens[p]; known {
+		return burden
+	}
+	brought := []id{p}
+	isThere := func(c id) bool { return m.comesAnyway(c) || slices.Contains(brought, c) }
+	for i := 0; i < len(brought) && len(brought) < enough; i++ {
+		wants := m.u.Needs(brought[i])
+		if m.request.WithRecommends {
+			wants = slices.Concat(wants, m.recommendations(brought[i]))
+		}
+		for _, r := range wants {
+			viable := m.pool.Viable(m.u.Candidates(r))
+			if len(viable) > 0 && !slices.ContainsFunc(viable, isThere) {
+				brought = append(brought, viable[0])
 			}
 		}
-		m.burdens[p] = min(len(brought), enough)
 	}
+	m.burdens[p] = min(len(brought), enough)
 	return m.burdens[p]
-}
-
-func zeroIf(condition bool) int {
-	if condition {
-		return 0
-	}
-	return 1
 }

@@ -12,7 +12,8 @@ import (
 // recommendations returns those of a new package that apt would follow. What the
 // old version recommended in vain, the user has done without.
 func (m *menu) recommendations(p id) []rel {
-	all, old := m.u.Relations(p, control.Recommends), m.u.Predecessor(p)
+	all := m.u.Relations(p, control.Recommends)
+	old := m.u.Predecessor(p)
 	if old == none {
 		return all
 	}
@@ -43,8 +44,7 @@ func (m *menu) splitOff(p id, r rel, candidates []id) []id {
 		return nil
 	}
 	return search.Only(candidates, func(part id) bool {
-		hitsOld := func(r rel) bool { return m.u.Matches(old, r) }
-		return m.u.IsNew(part) && m.u.Predecessor(part) == none && (m.u.Replaces(part, old) || slices.ContainsFunc(m.u.Clashes(part), hitsOld))
+		return m.isNewcomer(part) && (m.u.Replaces(part, old) || m.u.Hits(part, old))
 	})
 }
 
@@ -62,7 +62,9 @@ func (m *menu) followed(p id, r rel) []id {
 func (c *chooser) addRecommendations(p id) {
 	for _, r := range c.recommendations(p) {
 		if candidates := c.followed(p, r); len(candidates) > 0 {
-			c.s.Add(search.Goal{Owner: p, Rel: r, Candidates: candidates, Urgency: search.Recommendation, Optional: true})
+			c.s.Add(search.Goal{
+				Owner: p, Rel: r, Candidates: candidates, Urgency: search.Recommendation, Optional: true,
+			})
 		}
 	}
 }
@@ -70,14 +72,16 @@ func (c *chooser) addRecommendations(p id) {
 // recommend adds to a solution what it recommends, where all its new packages
 // can come and all its installed ones can stay.
 func (c *chooser) recommend(picks []search.Pick) []search.Pick {
-	fixed, known, wanted := c.conditionsOf(picks), nodesOf(picks), false
+	fixed := c.conditionsOf(picks)
+	wanted := false
 	for _, pick := range picks {
 		switch p := pick.Node; {
 		case !c.u.IsNew(p):
 			fixed = append(fixed, c.stays[p])
 		case p < c.u.Len():
 			fixed = append(fixed, p)
-			wanted = wanted || slices.ContainsFunc(c.recommendations(p), func(r rel) bool { return len(c.followed(p, r)) > 0 })
+			isFollowed := func(r rel) bool { return len(c.followed(p, r)) > 0 }
+			wanted = wanted || slices.ContainsFunc(c.recommendations(p), isFollowed)
 		}
 	}
 	if !wanted {
@@ -89,6 +93,8 @@ func (c *chooser) recommend(picks []search.Pick) []search.Pick {
 	if more == nil {
 		return picks
 	}
+	// The earlier picks have the better reasons.
+	known := nodesOf(picks)
 	picks = slices.DeleteFunc(picks, func(pick search.Pick) bool { return !c.s.Has(pick.Node) })
 	return append(picks, slices.DeleteFunc(more, func(pick search.Pick) bool { return known[pick.Node] })...)
 }
@@ -110,7 +116,8 @@ func (c *Choice) unfollowed() (warnings []job.Finding, notes []string) {
 			}
 		}
 	}
-	if slices.Sort(others); len(others) > 0 {
+	slices.Sort(others)
+	if len(others) > 0 {
 		notes = append(notes, c.say.Recommended(prose.Map(slices.Compact(others), c.u.Name)))
 	}
 	return warnings, notes

@@ -25,20 +25,24 @@ func (m *menu) findAsks() {
 		pattern := universe.ParsePattern(text)
 		if !pattern.IsPlural() {
 			m.asks = append(m.asks, m.find(text, pattern))
-		} else if asks := m.findAll(text, pattern); asks != nil {
+			continue
+		}
+		switch asks := m.findAll(text, pattern); {
+		case asks != nil:
 			m.asks = append(m.asks, asks...)
-		} else if pattern.IsQuery() { // as in apt, that is no failure
+		case pattern.IsQuery(): // as in apt, that is no failure
 			m.notes = append(m.notes, say.NoneFits(text))
-		} else {
+		default:
 			m.asks = append(m.asks, ask{text: text})
 		}
 	}
 	for _, pkg := range m.request.Packages {
-		if m.u.ID(pkg) == none { // of two stanzas with a Status, a list keeps only the later
+		p := m.u.ID(pkg)
+		if p == none { // of two stanzas with a Status, a list keeps only the later
 			continue
 		}
-		a := ask{text: pkg.Name, found: []id{m.u.ID(pkg)}, exact: true}
-		if old := m.u.Predecessor(a.found[0]); old != none && m.u.SameVersion(old, a.found[0]) {
+		a := ask{text: pkg.Name, found: []id{p}, exact: true}
+		if old := m.u.Predecessor(p); old != none && m.u.SameVersion(old, p) {
 			a.found = append(a.found, old)
 		}
 		m.asks = append(m.asks, a)
@@ -49,7 +53,8 @@ func (m *menu) findAsks() {
 func (m *menu) find(text string, pattern universe.Pattern) ask {
 	u := m.u
 	a := m.askFor(text, pattern, u.PreferNative(pattern, u.Find(pattern)))
-	if a.virtual = len(a.found) == 0 && !pattern.IsExact(); a.virtual {
+	if len(a.found) == 0 && !pattern.IsExact() {
+		a.virtual = true
 		a.found = u.Providers(pattern)
 	}
 	return a
@@ -61,7 +66,8 @@ func (m *menu) askFor(text string, pattern universe.Pattern, versions []id) ask 
 	if pattern.IsExact() {
 		m.unbar(versions, change.Outranked)
 	}
-	if at := slices.IndexFunc(versions, m.base.In); at >= 0 && pattern.IsRange() { // it is no reason to upgrade
+	at := slices.IndexFunc(versions, m.base.In)
+	if at >= 0 && pattern.IsRange() { // a range is no reason to upgrade, so the installed version comes first
 		versions = slices.Concat(versions[at:at+1], versions[:at], versions[at+1:])
 	} else {
 		m.unbar(versions, change.Phased)
@@ -72,34 +78,48 @@ func (m *menu) askFor(text string, pattern universe.Pattern, versions []id) ask 
 // findAll returns an ask for each package that fits a plural pattern. It passes
 // over those that are barred, and notes the ones that the user may miss.
 func (m *menu) findAll(text string, pattern universe.Pattern) (asks []ask) {
-	u, versions := m.u, make(map[string][]id)
-	found := u.PreferNative(pattern, u.Find(pattern))
-	for _, p := range slices.Concat(found, m.soleProviders(pattern)) {
-		if pattern.IsQuery() { // as in apt, one version that fits names the package
-			versions[u.Name(p)] = search.Only(slices.Collect(u.Bearers(u.Package(p).Name)), func(q id) bool { return u.SameArch(p, q) })
-		} else if !slices.Contains(versions[u.Name(p)], p) {
-			versions[u.Name(p)] = append(versions[u.Name(p)], p)
-		}
-	}
+	versions := m.versionsByName(pattern)
 	var missed []id
 	taken := make(map[id]bool)
 	for _, name := range slices.Sorted(maps.Keys(versions)) { // a native name sorts before its foreign ones
 		a := m.askFor(name, pattern, versions[name])
+		best := a.found[0]
 		// Where two architectures of a name cannot both be had, apt would fail.
-		isRival := func(other id) bool { return taken[other] && !u.Siblings(other, a.found[0]) }
-		if pattern.IsQuery() && slices.ContainsFunc(slices.Collect(u.Namesakes(a.found[0])), isRival) {
+		isRival := func(other id) bool { return taken[other] && !m.u.Siblings(other, best) }
+		if pattern.IsQuery() && slices.ContainsFunc(slices.Collect(m.u.Namesakes(best)), isRival) {
 			continue
 		}
 		if slices.ContainsFunc(a.found, m.isFree) {
-			asks, taken[a.found[0]] = append(asks, a), true
-		} else if reason := m.base.Bar(a.found[0]).Reason; reason == change.Held || reason == change.HeldOut || reason == change.Older {
-			missed = append(missed, a.found[0])
+			asks = append(asks, a)
+			taken[best] = true
+			continue
+		}
+		switch m.base.Bar(best).Reason {
+		case change.Held, change.HeldOut, change.Older:
+			missed = append(missed, best)
 		}
 	}
 	if missed != nil {
 		m.notes = append(m.notes, m.say.PassedOver(text, missed))
 	}
 	return asks
+}
+
+// versionsByName returns the packages that fit a plural pattern.
+func (m *menu) versionsByName(pattern universe.Pattern) map[string][]id {
+	u := m.u
+	versions := make(map[string][]id)
+	found := u.PreferNative(pattern, u.Find(pattern))
+	for _, p := range slices.Concat(found, m.soleProviders(pattern)) {
+		name := u.Name(p)
+		if pattern.IsQuery() { // as in apt, one version that fits names the package
+			bearers := slices.Collect(u.Bearers(u.Package(p).Name))
+			versions[name] = search.Only(bearers, func(q id) bool { return u.SameArch(p, q) })
+		} else if !slices.Contains(versions[name], p) {
+			versions[name] = append(versions[name], p)
+		}
+	}
+	return versions
 }
 
 // soleProviders returns the providers of the virtual names that fit a glob, where
@@ -111,12 +131,9 @@ func (m *menu) soleProviders(glob universe.Pattern) (found []id) {
 	for p := range m.u.Len() {
 		for provided := range m.u.Package(p).Relations(control.Provides) {
 			for alt := range provided.Alternatives() {
-				one := glob
-				if one.Name = alt.Name; !glob.MatchesName(alt.Name) || len(m.u.Find(one)) > 0 {
-					continue
-				}
-				providers := m.u.PreferNative(one, m.u.Providers(one))
-				if slices.Contains(providers, p) && !slices.ContainsFunc(providers, func(q id) bool { return m.u.Package(q).Name != m.u.Package(p).Name }) {
+				virtual := glob
+				virtual.Name = alt.Name
+				if glob.MatchesName(alt.Name) && m.isSoleProvider(p, virtual) {
 					found = append(found, p)
 				}
 			}
@@ -125,9 +142,20 @@ func (m *menu) soleProviders(glob universe.Pattern) (found []id) {
 	return found
 }
 
+// isSoleProvider reports whether no package has a name, and only versions of p provide it.
+func (m *menu) isSoleProvider(p id, name universe.Pattern) bool {
+	if len(m.u.Find(name)) > 0 {
+		return false
+	}
+	providers := m.u.PreferNative(name, m.u.Providers(name))
+	isOther := func(q id) bool { return m.u.Package(q).Name != m.u.Package(p).Name }
+	return slices.Contains(providers, p) && !slices.ContainsFunc(providers, isOther)
+}
+
 // unbar lets in the versions that the user names, and those that they cannot do
 // without, if they are barred for this reason.
 func (m *menu) unbar(named []id, reason change.Reason) {
+	isNotPinnedOut := func(p id) bool { return m.u.Origin(p).Priority > 0 }
 	for work := slices.Clone(named); len(work) > 0; work = work[1:] {
 		p := work[0]
 		if !m.u.IsNew(p) || m.unbarred[p] || m.base.Bar(p).Reason != reason {
@@ -136,7 +164,7 @@ func (m *menu) unbar(named []id, reason change.Reason) {
 		m.unbarred[p] = true
 		for _, r := range m.u.Needs(p) {
 			if !slices.ContainsFunc(m.u.Candidates(r), m.isFree) {
-				work = append(work, search.Only(m.u.Candidates(r), func(c id) bool { return m.u.Origin(c).Priority > 0 })...)
+				work = append(work, search.Only(m.u.Candidates(r), isNotPinnedOut)...)
 			}
 		}
 	}

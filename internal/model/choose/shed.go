@@ -11,20 +11,40 @@ import (
 // package that still is a choice, and whose need another one meets too.
 func (c *chooser) shed(picks []search.Pick) []search.Pick {
 	c.thrifty = true
-	defer func() { c.thrifty = false; c.s.Restrict(nil) }()
-	// The suspect "none" stands for the search that leaves nothing out.
-	for suspects := []id{none}; len(suspects) > 0; {
-		within, without := nodesOf(picks), suspects[len(suspects)-1]
-		suspects = suspects[:len(suspects)-1]
-		c.s.Restrict(func(node id) bool { return node != without && (within[node] || !c.u.IsNew(node)) })
-		switch fewer := c.again(c.conditionsOf(picks)); {
-		case fewer != nil && c.countNew(fewer) < c.countNew(picks):
-			picks, suspects = fewer, []id{none}
-		case without == none:
-			suspects = c.redundant(fewer)
+	defer func() {
+		c.thrifty = false
+		c.s.Restrict(nil)
+	}()
+	for {
+		fewer := c.fewerThan(picks)
+		if fewer == nil {
+			return picks
+		}
+		picks = fewer
+	}
+}
+
+// fewerThan returns a part of a solution that is one too and has fewer new packages, or nil.
+func (c *chooser) fewerThan(picks []search.Pick) []search.Pick {
+	isFewer := func(part []search.Pick) bool { return part != nil && c.countNew(part) < c.countNew(picks) }
+	part := c.within(picks, none)
+	if isFewer(part) {
+		return part
+	}
+	for _, suspect := range slices.Backward(c.redundant(part)) {
+		if part := c.within(picks, suspect); isFewer(part) {
+			return part
 		}
 	}
-	return picks
+	return nil
+}
+
+// within searches again among the nodes of a solution and the installed packages, less
+// one that may be None.
+func (c *chooser) within(picks []search.Pick, without id) []search.Pick {
+	selected := nodesOf(picks)
+	c.s.Restrict(func(node id) bool { return node != without && (selected[node] || c.isInstalled(node)) })
+	return c.again(c.conditionsOf(picks))
 }
 
 // redundant returns the new packages that were selected for a need which another

@@ -10,7 +10,8 @@ import (
 // Cause says why a package is skipped, chosen or abandoned, in a clause that
 // calls it "it".
 func (s *Speaker) Cause(p id, cause change.Cause) string {
-	u, version := s.u, ""
+	u := s.u
+	version := "" // of the other package
 	if cause.Other != none {
 		version = string(u.Package(cause.Other).Version)
 	}
@@ -27,24 +28,25 @@ func (s *Speaker) Cause(p id, cause change.Cause) string {
 		return "the higher version " + version + " is offered too"
 	case change.Installed:
 		if s.c.Rebuilt(p) {
-			return "it is already installed, though with other relations (" + s.spell(job.ReinstallOption) + " takes it)"
+			return "it is already installed, though with other relations " + s.takenBy(job.ReinstallOption)
 		}
 		return "it is already installed"
 	case change.Unconfigured:
-		return "it is already unpacked, and only needs configuring (" + s.spell(job.ReinstallOption) + " unpacks it again)"
+		return fmt.Sprintf("it is already unpacked, and only needs configuring (%s unpacks it again)",
+			s.spell(job.ReinstallOption))
 	case change.Older:
-		return fmt.Sprintf("it is older than the installed %s (%s takes it)", version, s.spell(job.AllowDowngradeOption))
+		return fmt.Sprintf("it is older than the installed %s %s", version, s.takenBy(job.AllowDowngradeOption))
 	case change.Held:
-		return fmt.Sprintf("the installed %s is held (%s takes it)", version, s.spell(job.IgnoreHoldOption))
+		return fmt.Sprintf("the installed %s is held %s", version, s.takenBy(job.IgnoreHoldOption))
 	case change.HeldOut:
-		return "it is held while not installed (" + s.spell(job.IgnoreHoldOption) + " takes it)"
+		return "it is held while not installed " + s.takenBy(job.IgnoreHoldOption)
 	case change.Outranked:
 		if origin := u.Origin(p); origin.Pin != "" {
 			return "it is kept back by the pin at " + origin.Pin
 		}
 		return fmt.Sprintf("it has the priority %d, and is not the candidate", u.Origin(p).Priority)
 	case change.Phased:
-		return "it is a phased update that has not reached this host (" + s.spell(job.InstallOption, u.Name(p)) + " takes it)"
+		return "it is a phased update that has not reached this host " + s.takenBy(job.InstallOption, u.Name(p))
 	case change.Needed:
 		return u.Name(cause.Other) + " " + s.phrase(cause.Other, cause.Rel)
 	case change.Upgrades:
@@ -73,6 +75,11 @@ func (s *Speaker) Cause(p id, cause change.Cause) string {
 	return ""
 }
 
+// takenBy names, in parentheses, the option that takes a skipped package.
+func (s *Speaker) takenBy(option job.Option, values ...string) string {
+	return "(" + s.spell(option, values...) + " takes it)"
+}
+
 // lifts returns what would lift the bar on a new package, if anything.
 func (s *Speaker) lifts(p id) []job.Remedy {
 	switch name := s.u.Name(p); s.c.Bar(p).Reason {
@@ -85,7 +92,7 @@ func (s *Speaker) lifts(p id) []job.Remedy {
 	case change.Held, change.HeldOut:
 		return []job.Remedy{set(job.IgnoreHoldOption)}
 	case change.Outranked:
-		return []job.Remedy{set(job.InstallOption, name+"="+string(s.u.Package(p).Version))}
+		return []job.Remedy{set(job.InstallOption, s.withVersion(p))}
 	}
 	return nil
 }

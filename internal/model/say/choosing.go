@@ -15,8 +15,9 @@ import (
 // Unknown is about a request that fits no package.
 func (s *Speaker) Unknown(text string) job.Finding {
 	pattern := universe.ParsePattern(text)
-	f := job.Finding{Kind: job.UnknownName, Package: &control.Package{Name: pattern.Name, Version: pattern.Version, Architecture: pattern.Arch}}
-	offers := prose.Map(slices.Collect(s.u.Bearers(pattern.Name)), func(p id) string { return s.u.Name(p) + "=" + string(s.u.Package(p).Version) })
+	named := &control.Package{Name: pattern.Name, Version: pattern.Version, Architecture: pattern.Arch}
+	f := job.Finding{Kind: job.UnknownName, Package: named}
+	offers := prose.Map(slices.Collect(s.u.Bearers(pattern.Name)), s.withVersion)
 	_, isPlain := pattern.PlainName()
 	switch {
 	case pattern.Err != nil:
@@ -26,19 +27,28 @@ func (s *Speaker) Unknown(text string) job.Finding {
 	case len(offers) > 0 && pattern.Suite != "" && s.c.Options().Origins == nil:
 		f.Message = fmt.Sprintf("%s names a suite, but only the lists of a root belong to suites", text)
 	case len(offers) > 0:
-		f.Message = fmt.Sprintf("%s is not offered; there is only %s", text, prose.Join(slices.Compact(offers), mostNamed))
+		f.Message = text + " is not offered; there is only " + prose.Join(slices.Compact(offers), mostNamed)
 	case pattern.Name == "" || strings.ContainsAny(pattern.Name, " <>"):
-		f.Message = fmt.Sprintf("%q is not of the form name, name:arch, name=version, name/suite or name (>= version)", text)
+		const forms = "name, name:arch, name=version, name/suite or name (>= version)"
+		f.Message = fmt.Sprintf("%q is not of the form %s", text, forms)
 	case pattern.IsRange():
 		f.Message = fmt.Sprintf("no package is named %s, and none provides such a version of it", pattern.Name)
 	default:
 		f.Message = fmt.Sprintf("no package is named %s, and none provides it", pattern.Name)
-		f.Message += prose.Suggest(pattern.Name, func(yield func(string) bool) {
-			for p := id(0); p < s.u.Len() && yield(s.u.Package(p).Name); p++ {
-			}
-		})
+		f.Message += prose.Suggest(pattern.Name, s.allNames)
 	}
 	return f
+}
+
+// withVersion names a package as a request for just that version would.
+func (s *Speaker) withVersion(p id) string { return s.u.Name(p) + "=" + string(s.u.Package(p).Version) }
+
+func (s *Speaker) allNames(yield func(string) bool) {
+	for p := range s.u.Len() {
+		if !yield(s.u.Package(p).Name) {
+			return
+		}
+	}
 }
 
 // NoneFits is said of a pattern in a request that stands for no package.
@@ -47,12 +57,13 @@ func NoneFits(pattern string) string { return "no package that can be had fits "
 // PassedOver tells of the barred packages that fit a pattern in a request.
 func (s *Speaker) PassedOver(pattern string, barred []id) string {
 	return fmt.Sprintf("%s passes over %s; %s is ruled out as %s",
-		pattern, prose.Join(prose.Map(barred, s.u.Name), mostNamed), s.u.Label(barred[0]), s.Cause(barred[0], s.c.Bar(barred[0])))
+		pattern, s.someNames(barred), s.u.Label(barred[0]), s.Cause(barred[0], s.c.Bar(barred[0])))
 }
 
 // CannotReinstall tells of the requested packages whose installed version nobody offers.
 func (s *Speaker) CannotReinstall(installed []id) string {
-	return prose.Join(prose.Map(installed, s.u.Label), mostNamed) + " cannot be reinstalled, as the installed version is not offered"
+	labels := prose.Join(prose.Map(installed, s.u.Label), mostNamed)
+	return labels + " cannot be reinstalled, as the installed version is not offered"
 }
 
 // RuledOut is about a package that is not in a pool.
@@ -83,7 +94,8 @@ func (s *Speaker) refuted(subject id, r search.Refutation, stays func(condition 
 	var guards []string
 	for _, side := range r.Sides {
 		if len(side.Chain) > 0 {
-			if d.add("%s", s.chain(side.Chain)); side.Start == subject {
+			d.add("%s", s.chain(side.Chain))
+			if side.Start == subject {
 				d.rel = side.Chain[0].Rel
 			}
 		}
@@ -94,12 +106,14 @@ func (s *Speaker) refuted(subject id, r search.Refutation, stays func(condition 
 	// The user's own wish is named however far from the clash it lies.
 	for _, condition := range r.Assumed {
 		if old := stays(condition); old != none && s.u.Guard(old) == universe.Kept {
-			guards, d.remedies = append(guards, s.u.Name(old)+" is "+string(universe.Kept)), append(d.remedies, unset(job.KeepOption, s.u.Name(old)))
+			guards = append(guards, fmt.Sprintf("%s is %s", s.u.Name(old), universe.Kept))
+			d.remedies = append(d.remedies, unset(job.KeepOption, s.u.Name(old)))
 		}
 	}
 	slices.Sort(guards)
 	d.root = s.Describe(r.Clash)
-	if d.add("%s", d.root); r.Choices {
+	d.add("%s", d.root)
+	if r.Choices {
 		d.add("every other choice fails too")
 	}
 	d.clauses = append(d.clauses, slices.Compact(guards)...)
@@ -120,7 +134,9 @@ func (s *Speaker) refusal(r Refusal) draft {
 	case r.Pool != nil:
 		return s.ruledOut(r.Pool, r.Subject)
 	case r.Refutation.Clash.Owner == none:
-		return draft{kind: job.Unmet, subject: r.Subject, rel: noRel, clauses: []string{"no choice of packages meets all relations"}}
+		d := draft{kind: job.Unmet, subject: r.Subject, rel: noRel}
+		d.add("no choice of packages meets all relations")
+		return d
 	}
 	return s.refuted(r.Subject, r.Refutation, r.Stays)
 }
@@ -135,7 +151,8 @@ func (s *Speaker) Refused(r Refusal, going []id) job.Finding {
 	case len(going) <= mostListed && !slices.ContainsFunc(going, s.c.UpgradeOnOffer):
 		s.advise(&d, set(job.RemoveOption, prose.Map(going, s.u.Name)...), set(job.AllowRemovalsOption))
 	default:
-		d.add("%s, and %s will be renamed or removed", s.remedy(set(job.AllowRemovalsOption)), prose.Count(len(going), "package"))
+		d.add("%s, and %s will be renamed or removed",
+			s.remedy(set(job.AllowRemovalsOption)), prose.Count(len(going), "package"))
 		d.remedies = append(d.remedies, set(job.AllowRemovalsOption))
 	}
 	return s.finish(d)
@@ -148,7 +165,8 @@ func (s *Speaker) GaveUp(subject id, err error) job.Finding {
 		d.add("it is not known whether %s can be installed: %v", s.u.Label(subject), err)
 	} else {
 		d.add("it is not known whether the request can be met: %v", err)
-		d.add("name the alternatives that you want in %s, or others in %s", s.spell(job.InstallOption), s.spell(job.ExcludeOption))
+		d.add("name the alternatives that you want in %s, or others in %s",
+			s.spell(job.InstallOption), s.spell(job.ExcludeOption))
 		d.remedies = []job.Remedy{set(job.InstallOption), set(job.ExcludeOption)}
 	}
 	return s.finish(d)
@@ -172,7 +190,7 @@ func (s *Speaker) KeptBackForOthers(p id) string {
 func (s *Speaker) KeptBackByOrder(p id) string { return s.keptBackAs(p, "dpkg has no order for it") }
 
 func (s *Speaker) keptBackAs(p id, reason string) string {
-	return fmt.Sprintf("it is kept back, as %s (%s shows why)", reason, s.spell(job.InstallOption, s.u.Name(p)+"="+string(s.u.Package(p).Version)))
+	return fmt.Sprintf("it is kept back, as %s (%s shows why)", reason, s.spell(job.InstallOption, s.withVersion(p)))
 }
 
 // SecondBest tells why the best choice is not the one that was taken.
@@ -183,8 +201,10 @@ func (s *Speaker) SecondBest(heldUp id) string {
 // OtherProviders tells of the choice among the providers of a requested name.
 func (s *Speaker) OtherProviders(name string, chosen id, others []string) string {
 	const mostProviders = 12
-	return fmt.Sprintf("%s is a virtual package, and %s is taken for it; it is also provided by %s", name, s.u.Name(chosen), prose.Join(others, mostProviders))
+	return fmt.Sprintf("%s is a virtual package, and %s is taken for it; it is also provided by %s",
+		name, s.u.Name(chosen), prose.Join(others, mostProviders))
 }
 
 // Unproven is said of a choice whose improving was cut short.
-const Unproven = "the search for a better choice was ended at its effort limit; this one works, but another may lose or keep back less"
+const Unproven = "the search for a better choice was ended at its effort limit; " +
+	"this one works, but another may lose or keep back less"

@@ -13,14 +13,17 @@ import (
 // wayPast says what can be done about an installed package that is in the way.
 // It never advises to remove what could be upgraded.
 func (s *Speaker) wayPast(d *draft, old id, offers ...job.Remedy) {
-	u, name := s.u, s.u.Name(old)
-	upgrades, user := s.c.Upgrades(old), s.c.NeededBy(old)
+	u := s.u
+	name := u.Name(old)
+	upgrades := s.c.Upgrades(old)
+	user := s.c.NeededBy(old)
 	switch guard := u.Guard(old); {
 	case s.c.Partner(old) != none:
 		d.add("%s stays because %s is left out", name, u.Label(s.c.Partner(old)))
 	case len(upgrades) > 0 && s.lifts(upgrades[0]) != nil && !s.c.AskedToGo(old):
 		d.add("%s %s", u.Label(upgrades[0]), s.absence(upgrades[0]))
-		if d.remedies = append(d.remedies, s.lifts(upgrades[0])...); s.c.Bar(upgrades[0]).Reason != change.Held {
+		d.remedies = append(d.remedies, s.lifts(upgrades[0])...)
+		if s.c.Bar(upgrades[0]).Reason != change.Held {
 			d.add("%s", s.remedy(d.remedies[len(d.remedies)-1]))
 		}
 	case guard != universe.Unguarded:
@@ -40,24 +43,29 @@ func (s *Speaker) wayPast(d *draft, old id, offers ...job.Remedy) {
 // since lost is upgraded or removed. guardedUser is one that needs lost too and
 // can never go, or None.
 func (s *Speaker) LostDependency(owner id, r rel, lost, guardedUser id) job.Finding {
-	u, d := s.u, draft{kind: job.LostDependency, subject: owner, rel: r, others: []id{owner, lost}}
-	how, offers := "the removal of "+u.Label(lost), []job.Remedy(nil)
+	u := s.u
+	d := draft{kind: job.LostDependency, subject: owner, rel: r, others: []id{owner, lost}}
+	how := "the removal of " + u.Label(lost)
+	var offers []job.Remedy
 	if upgrade := s.c.Partner(lost); upgrade != none {
-		how, offers = fmt.Sprintf("the change of %s to %s", u.Label(lost), u.Package(upgrade).Version), []job.Remedy{act(job.Offer, u.Name(owner))}
+		how = fmt.Sprintf("the change of %s to %s", u.Label(lost), u.Package(upgrade).Version)
+		offers = []job.Remedy{act(job.Offer, u.Name(owner))}
 	}
 	d.add("%s %s, and would lose it by %s", u.Title(owner), u.Phrase(r), how)
 	if guardedUser == none {
 		s.wayPast(&d, owner, offers...)
 	} else {
-		s.advise(&d, unset(job.RemoveOption, u.Name(lost)))
-		d.clauses[1] += fmt.Sprintf(", since %s needs it and is %s", u.Name(guardedUser), u.Guard(guardedUser))
+		keep := unset(job.RemoveOption, u.Name(lost))
+		d.add("%s, since %s needs it and is %s", s.remedy(keep), u.Name(guardedUser), u.Guard(guardedUser))
+		d.remedies = append(d.remedies, keep)
 	}
 	return s.finish(d)
 }
 
 // MustStay is about a guarded package that the user asks to remove.
 func (s *Speaker) MustStay(old id) job.Finding {
-	d, name := draft{kind: job.MustStay, subject: old, rel: noRel}, s.u.Name(old)
+	d := draft{kind: job.MustStay, subject: old, rel: noRel}
+	name := s.u.Name(old)
 	d.add("%s is %s, so it is not removed", s.u.Title(old), s.u.Guard(old))
 	switch s.u.Guard(old) {
 	case universe.Held:
@@ -83,11 +91,14 @@ func (s *Speaker) Going(old id) job.Finding {
 }
 
 func (s *Speaker) going(old id) draft {
-	u, cause := s.u, s.c.Cause(old)
+	u := s.u
+	cause := s.c.Cause(old)
 	d := draft{kind: job.Loss, subject: old, rel: cause.Rel, others: []id{old}}
 	if p := s.c.Partner(old); p != none {
-		d.kind, d.subject = job.Crossgrade, p
-		d.add("%s %s for %s takes the place of the installed one for %s", u.Package(p).Name, u.Package(p).Version, u.Package(p).Architecture, u.Package(old).Architecture)
+		d.kind = job.Crossgrade
+		d.subject = p
+		d.add("%s %s for %s takes the place of the installed one for %s",
+			u.Package(p).Name, u.Package(p).Version, u.Package(p).Architecture, u.Package(old).Architecture)
 		return d
 	}
 	if cause.Other != none && (cause.Rel == noRel || slices.Contains(u.Owners(cause.Rel), cause.Other)) {
@@ -95,14 +106,16 @@ func (s *Speaker) going(old id) draft {
 	}
 	switch kind, heir := s.c.Removal(old); {
 	case kind == job.Renamed:
-		d.kind, d.others = job.Rename, []id{old, heir}
+		d.kind = job.Rename
+		d.others = []id{old, heir}
 		d.add("%s replaces %s, which goes", u.Label(heir), u.Title(old))
 	case cause.Reason == change.Displaced:
 		d.add("%s conflicts with and replaces %s, which will be removed", u.Label(cause.Other), u.Title(old))
-	case cause.Reason == change.Clashes:
+	case cause.Reason == change.Clashes, cause.Reason == change.HindersBuild:
 		d.add("%s will be removed: %s", u.Title(old), s.Describe(cause.Clash))
 	case cause.Reason == change.BlocksOrder:
-		d.add("%s will be removed, since dpkg has no way to install %s while it stays", u.Title(old), u.Label(cause.Other))
+		d.add("%s will be removed, since dpkg has no way to install %s while it stays",
+			u.Title(old), u.Label(cause.Other))
 	case cause.Reason == change.Overwritten:
 		d.add("%s will be removed, since %s takes over all its files", u.Title(old), u.Label(cause.Other))
 	default:
@@ -131,7 +144,8 @@ func (s *Speaker) Removals() []job.Removal {
 		case job.Asked:
 			removal.Reason = "its removal was asked for"
 		case job.Unneeded:
-			if removal.Reason = "only removed packages need it"; s.c.Options().Autoremove.All {
+			removal.Reason = "only removed packages need it"
+			if s.c.Options().Autoremove.All {
 				removal.Reason = "nothing that stays needs it"
 			}
 		default:
@@ -143,8 +157,8 @@ func (s *Speaker) Removals() []job.Removal {
 
 // WouldTake is about a new package that is left out, so that an installed one stays.
 func (s *Speaker) WouldTake(p, old id) job.Finding {
-	d := s.going(old)
-	d.subject, d.rel, d.clauses, d.remedies = p, s.c.Cause(old).Rel, nil, nil
+	going := s.going(old)
+	d := draft{kind: going.kind, subject: p, rel: s.c.Cause(old).Rel, others: going.others}
 	d.add("%s would take %s away", s.u.Label(p), s.u.Title(old))
 	s.allowing(&d, job.RemoveOption, s.u.Name(old))
 	return s.finish(d)

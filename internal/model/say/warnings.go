@@ -12,35 +12,45 @@ import (
 // warning finishes a finding of choosing that no policy can change.
 func (s *Speaker) warning(pass job.Pass, d draft) job.Finding {
 	f := s.finish(d)
-	f.Pass, f.Policy = pass, job.Warn
+	f.Pass = pass
+	f.Policy = job.Warn
 	return f
 }
 
-// KeptBackByKnots is about the upgrades that are not taken for want of an order.
-func (s *Speaker) KeptBackByKnots(upgrades []id, knots obstacle.List) job.Finding {
-	const mostKnots = 3
+// KeptBackForOrder is about the upgrades that are not taken for want of an order.
+func (s *Speaker) KeptBackForOrder(upgrades []id, obstacles obstacle.List) job.Finding {
+	const mostTold = 3
 	d := draft{kind: job.KeptBack, subject: upgrades[0], rel: noRel, others: upgrades}
-	d.add("for want of an order, the plan keeps back %s (%s)", prose.Count(len(upgrades), "upgrade"), prose.Join(prose.Map(upgrades, s.u.Name), mostNamed))
-	for _, knot := range knots[:min(len(knots), mostKnots)] {
-		d.add("%s", About(knot.Change).whyNoOrder(knot))
+	d.add("for want of an order, the plan keeps back %s (%s)",
+		prose.Count(len(upgrades), "upgrade"), s.someNames(upgrades))
+	for _, o := range obstacles[:min(len(obstacles), mostTold)] {
+		d.add("%s", About(o.Change).whyNoOrder(o))
 	}
-	if len(knots) > mostKnots {
-		d.add("%s more like these", prose.Count(len(knots)-mostKnots, "knot"))
+	if len(obstacles) > mostTold {
+		d.add("%s more like these", prose.Count(len(obstacles)-mostTold, "knot"))
 	}
 	return s.warning(job.PreDependsPass, d)
+}
+
+// someNames names the first of some packages, and counts the rest.
+func (s *Speaker) someNames(packages []id) string {
+	return prose.Join(prose.Map(packages, s.u.Name), mostNamed)
 }
 
 // PriceOfKeeping tells of the packages for whose sake many upgrades are kept back.
 func (s *Speaker) PriceOfKeeping(gain int, lost []id) string {
 	return fmt.Sprintf("%s are kept back so as not to lose %s that the new release still has; %s takes them",
-		prose.Count(gain, "upgrade"), prose.Count(len(lost), "package"), s.spell(job.RemoveOption, prose.Map(lost, s.u.Name)...))
+		prose.Count(gain, "upgrade"), prose.Count(len(lost), "package"),
+		s.spell(job.RemoveOption, prose.Map(lost, s.u.Name)...))
 }
 
 // SplitOff is about a part of an installed package that its upgrade only
 // recommends, and that does not come.
 func (s *Speaker) SplitOff(upgrade id, r rel, part id) job.Finding {
-	d, options := draft{kind: job.SplitOff, subject: upgrade, rel: r, others: []id{part}}, s.c.Options()
-	d.add("part of %s has moved to %s, which %s only recommends", s.u.Title(s.u.Predecessor(upgrade)), s.u.Name(part), s.u.Label(upgrade))
+	d := draft{kind: job.SplitOff, subject: upgrade, rel: r, others: []id{part}}
+	options := s.c.Options()
+	d.add("part of %s has moved to %s, which %s only recommends",
+		s.u.Title(s.u.Predecessor(upgrade)), s.u.Name(part), s.u.Label(upgrade))
 	switch bar := s.c.Bar(part); {
 	case bar.Reason != change.NoReason:
 		d.add("the system loses that part, as %s", s.Cause(part, bar))
@@ -49,7 +59,8 @@ func (s *Speaker) SplitOff(upgrade id, r rel, part id) job.Finding {
 		d.add("the system loses that part, as its apt takes no recommendations")
 		s.advise(&d, set(job.InstallOption, s.u.Name(part)))
 	default:
-		d.add("the system loses that part, as it does not fit the other packages (%s shows why)", s.spell(job.InstallOption, s.u.Name(part)))
+		d.add("the system loses that part, as it does not fit the other packages (%s shows why)",
+			s.spell(job.InstallOption, s.u.Name(part)))
 	}
 	return s.warning(job.RecommendsPass, d)
 }
@@ -64,10 +75,11 @@ func (s *Speaker) Recommended(names []string) string {
 // Broken tells of the installed packages whose relations are and stay unmet.
 func (s *Speaker) Broken(broken []id) string {
 	return fmt.Sprintf("the system is broken already, with unmet relations in %s; %s mends that",
-		prose.Join(prose.Map(broken, s.u.Name), mostNamed), s.spell(job.FixBrokenOption))
+		s.someNames(broken), s.spell(job.FixBrokenOption))
 }
 
 // OlderThanCandidate tells of a version that apt would take only if it were named.
 func (s *Speaker) OlderThanCandidate(p, candidate id) string {
-	return fmt.Sprintf("%s is taken in place of the candidate %s, with which the request cannot be met", s.u.Label(p), s.u.Package(candidate).Version)
+	return fmt.Sprintf("%s is taken in place of the candidate %s, with which the request cannot be met",
+		s.u.Label(p), s.u.Package(candidate).Version)
 }

@@ -20,26 +20,41 @@ type Best struct {
 //
 // Half of the Budget is kept for a solution that is only good.
 func (s *Search) Best(required []id, wishes ...[]id) (best Best, err error) {
-	reserve, r := s.Budget/2, s.newRepair()
+	reserve := s.Budget / 2
 	s.Budget -= reserve
-	err = r.assume(required, func(n *Nogood) bool { best.Failure = n; return false })
+	r := s.newRepair()
+	err = r.assume(required, func(n *Nogood) bool {
+		best.Failure = n
+		return false
+	})
 	for err == nil && best.Failure == nil && len(wishes) > 0 {
 		var met []id
 		if met, err = r.most(wishes[0]); err == nil {
-			required, wishes = slices.Concat(required, met), wishes[1:]
+			required = slices.Concat(required, met)
+			wishes = wishes[1:]
 		}
 	}
-	if s.Budget += reserve; errors.Is(err, ErrTooHard) {
+	s.Budget += reserve
+	switch {
+	case errors.Is(err, ErrTooHard):
 		return s.settle(required, slices.Concat(wishes...))
-	} else if err != nil || best.Failure != nil {
+	case err != nil || best.Failure != nil:
 		return best, err
 	}
+	return s.firstSolution(required)
+}
+
+// firstSolution exchanges the solution that a repair has left for the first one by the
+// order of candidates. If that takes too long, only the preferences suffer.
+func (s *Search) firstSolution(required []id) (best Best, err error) {
 	found := slices.Clone(s.places)
 	s.Restore(Mark{})
-	if _, err = s.Solve(required...); errors.Is(err, ErrTooHard) { // only the preferences suffer
+	_, err = s.Solve(required...)
+	if errors.Is(err, ErrTooHard) {
+		best.Unproven = true
 		s.Restrict(func(node id) bool { return found[node] != 0 })
 		defer s.Restrict(nil)
-		s.Budget, best.Unproven = Limit, true // it meets no dead end
+		s.Budget = Limit // within a solution it meets no dead end
 		_, err = s.Solve(required...)
 		s.Budget = 0
 	}
@@ -50,85 +65,109 @@ func (s *Search) Best(required []id, wishes ...[]id) (best Best, err error) {
 // most assumes, and returns, conditions whose solutions are exactly those that meet
 // the most wishes.
 //
-// Whenever some wishes cannot all hold, one of them is written off, and they are
-// exchanged for wishes that no second one fails. So no solution is ever counted
-// or compared, and the first that meets all remaining wishes is a best one.
+// It replaces conflicting wishes with weaker ones, so that the first failure among
+// them is free. So no solution is ever counted or compared, and the first that meets
+// all remaining wishes is a best one. The method is known as core-guided MaxSAT.
 func (r *repair) most(wished []id) (met []id, err error) {
 	open := make(map[id]bool)
 	for len(wished) > 0 && err == nil {
-		var exchanged []id // held back until the rest has a solution, which keeps nogoods small
+		var weaker []id // held back until the rest has a solution, which keeps nogoods small
 		for _, wish := range wished {
 			if !r.assumed[wish] {
-				met, open[wish] = append(met, wish), true
+				met = append(met, wish)
+				open[wish] = true
 			}
 		}
 		err = r.assume(wished, func(n *Nogood) bool {
 			failing := Only(n.Members, func(node id) bool { return open[node] })
-			r.allButOne(failing, &exchanged)
+			r.weaken(failing, &weaker)
 			for _, wish := range failing {
 				delete(open, wish)
 				r.withdraw(wish)
 			}
 			return true
 		})
-		wished = exchanged
+		wished = weaker
 	}
 	return Only(met, func(wish id) bool { return open[wish] }), err
 }
 
-// allButOne adds wishes of which k-1 fail if k of the given ones do: for each
-// split into halves, that one half holds whole. It returns a condition that all
-// the given ones hold.
-func (s *Search) allButOne(given []id, wishes *[]id) id {
+// weaken adds wishes that all hold if just one of the given ones fails, and of which
+// one more fails for each further one that does. It splits the given ones into halves,
+// again and again, and wishes for each split that one half holds whole. It returns
+// the condition that all the given ones hold.
+func (s *Search) weaken(given []id, weaker *[]id) id {
 	if len(given) == 1 {
 		return given[0]
 	}
-	left, right := s.allButOne(given[:len(given)/2], wishes), s.allButOne(given[len(given)/2:], wishes)
-	*wishes = append(*wishes, s.Condition(Goal{Candidates: []id{left, right}, Urgency: Last}))
+	half := len(given) / 2
+	left := s.weaken(given[:half], weaker)
+	right := s.weaken(given[half:], weaker)
+	*weaker = append(*weaker, s.Condition(Goal{Candidates: []id{left, right}, Urgency: Last}))
 	return s.Condition(Goal{Candidates: []id{left}}, Goal{Candidates: []id{right}})
 }
+
+// leastPatience is the fewest steps that are spent on making room for a wish.
+const leastPatience = Limit / 500
 
 // settle is what is left when proving has run out of budget. It takes on the wishes in
 // order, each only if a short search finds room for it. When even that takes too long,
 // the rest must fit the solution as it is.
-func (s *Search) settle(required, wished []id) (best Best, err error) {
-	const least = Limit / 500
+func (s *Search) settle(required, wished []id) (Best, error) {
 	s.Restore(Mark{})
-	if best.Failure, err = s.Solve(required...); err != nil || best.Failure != nil {
-		return best, err
+	if failure, err := s.Solve(required...); err != nil || failure != nil {
+		return Best{Failure: failure}, err
 	}
-	left, patience, work := s.Budget, Limit/20, [][]id{wished}
-	for len(work) > 0 && left > 0 {
-		part := work[len(work)-1]
-		work, s.Budget = work[:len(work)-1], patience
-		s.Restore(Mark{})
-		n, err := s.Solve(slices.Concat(required, part)...)
-		switch left -= patience - s.Budget; {
-		case n == nil && err == nil:
-			required = append(slices.Clip(required), part...)
-			continue
-		case errors.Is(err, ErrTooHard):
-			patience = max(patience*3/4, least)
-		case err != nil:
-			return best, err
-		}
-		if len(part) > 1 {
-			work = append(work, part[len(part)/2:], part[:len(part)/2])
-		}
+	granted, untried, err := s.grantInTurn(required, wished)
+	if err != nil {
+		return Best{}, err
 	}
+	left := s.Budget
 	s.Restore(Mark{})
 	s.Budget = Limit // it has been solved once, and the dead ends are known
-	if _, err := s.Solve(required...); err != nil {
-		return best, err
+	if _, err := s.Solve(granted...); err != nil {
+		return Best{}, err
 	}
-	slices.Reverse(work)
-	for _, wish := range slices.Concat(work...) {
+	for _, wish := range untried {
 		before := s.Mark()
-		s.Budget = min(least, Limit/len(wished))
+		s.Budget = min(leastPatience, Limit/len(wished))
 		if n, err := s.Solve(wish); n != nil || err != nil {
 			s.Restore(before)
 		}
 	}
 	s.Budget = max(left, 0)
 	return Best{Picks: slices.Collect(s.Picks(Mark{})), Unproven: true}, s.ctx.Err()
+}
+
+// grantInTurn tries all wishes at once, and where that fails each half of them, until
+// the budget is spent. It returns the required nodes with the wishes that found room,
+// and the wishes that it did not get to.
+func (s *Search) grantInTurn(required, wished []id) (granted, untried []id, err error) {
+	granted = slices.Clone(required)
+	left := s.Budget
+	patience := Limit / 20
+	stack := [][]id{wished}
+	for len(stack) > 0 && left > 0 {
+		part := stack[len(stack)-1]
+		stack = stack[:len(stack)-1]
+		s.Budget = patience
+		s.Restore(Mark{})
+		n, err := s.Solve(slices.Concat(granted, part)...)
+		left -= patience - s.Budget
+		switch {
+		case n == nil && err == nil:
+			granted = append(granted, part...)
+			continue
+		case errors.Is(err, ErrTooHard):
+			patience = max(patience*3/4, leastPatience)
+		case err != nil:
+			return nil, nil, err
+		}
+		if half := len(part) / 2; half > 0 {
+			stack = append(stack, part[half:], part[:half])
+		}
+	}
+	s.Budget = left
+	slices.Reverse(stack)
+	return granted, slices.Concat(stack...), nil
 }

@@ -20,14 +20,19 @@ func (e Essentials) Package(condition id) id {
 // installed together, it makes none: that is their fault, not everyone's. choose
 // returns the versions to try. The caller restores a Mark afterwards.
 func (s *Search) Essentials(pool *Pool, choose func(versions []id) []id) Essentials {
-	u, last := s.u, ""
+	u := s.u
+	lastName := ""
 	e := Essentials{packages: make(map[id]id)}
 	for p := range u.Len() {
-		if pkg := u.Package(p); pkg.Essential && u.IsNative(p) && pool.Has(p) && pkg.Name != last {
-			versions := Only(slices.Collect(u.Bearers(pkg.Name)), u.IsNative)
-			condition := s.Condition(Goal{Candidates: choose(versions), Urgency: Keeping})
-			e.Conditions, e.packages[condition], last = append(e.Conditions, condition), p, pkg.Name
+		pkg := u.Package(p)
+		if !pkg.Essential || !u.IsNative(p) || !pool.Has(p) || pkg.Name == lastName {
+			continue
 		}
+		lastName = pkg.Name
+		versions := Only(slices.Collect(u.Bearers(pkg.Name)), u.IsNative)
+		condition := s.Condition(Goal{Candidates: choose(versions), Urgency: Keeping})
+		e.Conditions = append(e.Conditions, condition)
+		e.packages[condition] = p
 	}
 	if n, err := s.Solve(e.Conditions...); n != nil || err != nil {
 		e.Conditions = nil

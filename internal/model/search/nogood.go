@@ -32,7 +32,7 @@ func (s *Search) isFree(node id) bool {
 func (s *Search) blocker(node id) (b blocker, blocked bool) {
 	const costOfLooking = 10
 	s.Budget -= costOfLooking
-	if node < s.u.Len() {
+	if s.isPackage(node) {
 		for clash := range s.set.Clashes(node) {
 			// What is broken already is not the request's fault.
 			if s.MindsInstalled || s.u.IsNew(clash.Owner) || s.u.IsNew(clash.Target) {
@@ -40,9 +40,10 @@ func (s *Search) blocker(node id) (b blocker, blocked bool) {
 			}
 		}
 	}
+	isMissing := func(member id) bool { return member != node && !s.Has(member) }
 	for _, n := range s.nogoods[node] {
 		s.Budget--
-		if !slices.ContainsFunc(n.Members, func(member id) bool { return member != node && !s.Has(member) }) {
+		if !slices.ContainsFunc(n.Members, isMissing) {
 			return blocker{nogood: n}, true
 		}
 	}
@@ -54,11 +55,13 @@ func (s *Search) blame(g Goal) *Nogood {
 	const costOfBlaming = 1000 // also bounds the memory that nogoods take
 	n := &Nogood{Members: []id{g.Owner}, goal: g, blocks: make([]blocker, len(g.Candidates))}
 	for i, c := range g.Candidates {
-		if n.blocks[i], _ = s.blocker(c); n.blocks[i].nogood == nil {
-			n.Members = append(n.Members, n.blocks[i].clash.Other(c))
+		b, _ := s.blocker(c)
+		n.blocks[i] = b
+		if b.nogood == nil {
+			n.Members = append(n.Members, b.clash.Other(c))
 			continue
 		}
-		for _, member := range n.blocks[i].nogood.Members {
+		for _, member := range b.nogood.Members {
 			if member != c {
 				n.Members = append(n.Members, member)
 			}
@@ -70,11 +73,16 @@ func (s *Search) blame(g Goal) *Nogood {
 	return n
 }
 
+// learn remembers the nogood of a dead end, and makes its goal hot.
 func (s *Search) learn(g Goal) *Nogood {
 	n := s.blame(g)
 	s.remember(n)
-	if len(g.Candidates) > 1 && !s.isHot[[2]id{g.Owner, g.Candidates[0]}] {
-		s.isHot[[2]id{g.Owner, g.Candidates[0]}], s.hot = true, append(s.hot, g)
+	if len(g.Candidates) <= 1 {
+		return n
+	}
+	if key := (goalKey{g.Owner, g.Candidates[0]}); !s.isHot[key] {
+		s.isHot[key] = true
+		s.hot = append(s.hot, g)
 	}
 	return n
 }

@@ -24,9 +24,10 @@ type lack struct {
 // whether a package cannot do without one of its needs.
 func NewPool(u *universe.Universe, barred func(id) bool, insists func(p id, r rel) bool) *Pool {
 	pool := &Pool{u: u, out: make([]bool, u.Len()), lacks: make(map[id]lack)}
-	hopes := make([]int32, u.Rels())
+	hopes := make([]int32, u.Rels()) // how many candidates are not ruled out
 	for p := range u.Len() {
-		if pool.out[p] = barred(p); !pool.out[p] {
+		pool.out[p] = barred(p)
+		if !pool.out[p] {
 			for _, r := range u.MatchedBy(p) {
 				hopes[r]++
 			}
@@ -47,9 +48,11 @@ func NewPool(u *universe.Universe, barred func(id) bool, insists func(p id, r re
 			if l.next == none {
 				l.end = p
 			}
-			pool.out[p], pool.lacks[p] = true, l
+			pool.out[p] = true
+			pool.lacks[p] = l
 			for _, r := range u.MatchedBy(p) {
-				if hopes[r]--; hopes[r] == 0 && u.IsNeed(r) {
+				hopes[r]--
+				if hopes[r] == 0 && u.IsNeed(r) {
 					work = append(work, r)
 				}
 			}
@@ -62,8 +65,9 @@ func NewPool(u *universe.Universe, barred func(id) bool, insists func(p id, r re
 func (pool *Pool) lackOf(r rel) lack {
 	best := lack{rel: r, next: none, links: 1}
 	for _, c := range pool.u.Candidates(r) {
-		if l, lacking := pool.lacks[c]; lacking && (best.next == none || l.links+1 < best.links) {
-			best = lack{r, c, l.end, l.links + 1}
+		l, lacking := pool.lacks[c]
+		if lacking && (best.next == none || l.links+1 < best.links) {
+			best = lack{rel: r, next: c, end: l.end, links: l.links + 1}
 		}
 	}
 	return best
@@ -95,7 +99,8 @@ func (pool *Pool) OtherLacks(p id) (chains [][]universe.Edge) {
 			continue
 		}
 		if chain := pool.follow(p, pool.lackOf(r)); !known[end(chain)] {
-			chains, known[end(chain)] = append(chains, chain), true
+			chains = append(chains, chain)
+			known[end(chain)] = true
 		}
 	}
 	return chains
@@ -107,7 +112,8 @@ func (pool *Pool) follow(p id, l lack) (chain []universe.Edge) {
 		if len(chain) >= mostAtEachEnd && l.links > mostAtEachEnd {
 			return append(chain, universe.Edge{From: l.end, Rel: pool.lacks[l.end].rel, To: none})
 		}
-		chain, p = append(chain, universe.Edge{From: p, Rel: l.rel, To: l.next}), l.next
+		chain = append(chain, universe.Edge{From: p, Rel: l.rel, To: l.next})
+		p = l.next
 	}
 	return chain
 }

@@ -32,51 +32,61 @@ type Side struct {
 
 // Refute retraces all that a nogood rests on.
 func (s *Search) Refute(last *Nogood) Refutation {
-	const mostCompared = 1000
+	const costOfRetracing = 100
 	result := Refutation{Clash: universe.Clash{Owner: none}, Assumed: last.Members, Hopeless: none}
 	var clashes []universe.Clash
 	edges := make(map[id][]universe.Edge)
 	seen := map[*Nogood]bool{last: true}
 	for work := []*Nogood{last}; len(work) > 0; work = work[1:] {
-		g := work[0].goal
-		if s.Budget -= 100; len(g.Candidates) == 0 && len(work[0].Members) == 1 {
+		s.Budget -= costOfRetracing
+		n := work[0]
+		g := n.goal
+		if len(g.Candidates) == 0 && len(n.Members) == 1 {
 			result.Hopeless = g.Owner
 		}
-		result.Choices = result.Choices || slices.ContainsFunc(g.Candidates, func(c id) bool { return !s.sameName(c, g.Candidates[0]) })
 		for i, c := range g.Candidates {
+			result.Choices = result.Choices || !s.sameName(c, g.Candidates[0])
 			edges[g.Owner] = append(edges[g.Owner], universe.Edge{From: g.Owner, Rel: g.Rel, To: c})
-			if b := work[0].blocks[i]; b.nogood == nil {
+			switch b := n.blocks[i]; {
+			case b.nogood == nil:
 				clashes = append(clashes, b.clash)
-			} else if !seen[b.nogood] {
-				seen[b.nogood], work = true, append(work, b.nogood)
+			case !seen[b.nogood]:
+				seen[b.nogood] = true
+				work = append(work, b.nogood)
 			}
 		}
 	}
-	if len(clashes) == 0 {
-		return result
+	if len(clashes) > 0 {
+		result.Clash, result.Sides = s.nearest(clashes, shortestWays(last, edges))
 	}
-	reached := shortestWays(last, edges)
+	return result
+}
+
+// nearest returns the clash with the shortest ways to it, and those ways.
+func (s *Search) nearest(clashes []universe.Clash, reached map[id]universe.Edge) (universe.Clash, [2]Side) {
+	const mostCompared = 1000
 	sides := func(c universe.Clash) [2]Side {
 		return [2]Side{s.sideTo(c.Owner, reached), s.sideTo(c.Target, reached)}
 	}
 	distance := func(c universe.Clash) int {
 		both := sides(c)
-		links := 2 * (len(both[0].Chain) + len(both[1].Chain))
-		switch isOfVersions := c.Rel == noRel && s.u.SameArch(c.Owner, c.Target); {
+		links := len(both[0].Chain) + len(both[1].Chain)
+		isOfVersions := c.Rel == noRel && s.u.SameArch(c.Owner, c.Target)
+		switch {
 		case isOfVersions && links == 0:
 			return math.MaxInt // that an upgrade ends the old version explains nothing
 		case isOfVersions:
-			return links + 1 // two versions of one package say less than a Conflicts
+			return 2*links + 1 // two versions of one package say less than a Conflicts
 		}
-		return links
+		return 2 * links
 	}
-	result.Clash = slices.MinFunc(clashes[:min(len(clashes), mostCompared)], func(a, b universe.Clash) int { return cmp.Compare(distance(a), distance(b)) })
-	result.Sides = sides(result.Clash)
-	return result
+	clashes = clashes[:min(len(clashes), mostCompared)]
+	best := slices.MinFunc(clashes, func(a, b universe.Clash) int { return cmp.Compare(distance(a), distance(b)) })
+	return best, sides(best)
 }
 
 func (s *Search) sameName(a, b id) bool {
-	return max(a, b) < s.u.Len() && s.u.Package(a).Name == s.u.Package(b).Name
+	return s.isPackage(a) && s.isPackage(b) && s.u.Package(a).Name == s.u.Package(b).Name
 }
 
 // shortestWays returns the edge by which each node is first reached from the members
@@ -85,8 +95,10 @@ func shortestWays(roots *Nogood, edges map[id][]universe.Edge) map[id]universe.E
 	reached := make(map[id]universe.Edge)
 	for queue := slices.Clone(roots.Members); len(queue) > 0; queue = queue[1:] {
 		for _, edge := range edges[queue[0]] {
-			if _, known := reached[edge.To]; !known && !roots.has(edge.To) {
-				reached[edge.To], queue = edge, append(queue, edge.To)
+			_, known := reached[edge.To]
+			if !known && !roots.has(edge.To) {
+				reached[edge.To] = edge
+				queue = append(queue, edge.To)
 			}
 		}
 	}
@@ -97,9 +109,11 @@ func (s *Search) sideTo(p id, reached map[id]universe.Edge) Side {
 	side := Side{Condition: none}
 	edge, ok := reached[p]
 	for ; ok && edge.Rel != noRel; edge, ok = reached[p] {
-		side.Chain, p = append(side.Chain, edge), edge.From
+		side.Chain = append(side.Chain, edge)
+		p = edge.From
 	}
-	if side.Start = p; ok && edge.From >= s.u.Len() {
+	side.Start = p
+	if ok && !s.isPackage(edge.From) {
 		side.Condition = edge.From
 	}
 	slices.Reverse(side.Chain)

@@ -63,7 +63,8 @@ func (r *repair) pop() (g Goal, open bool) {
 			r.next[list]++
 			return goals[r.next[list]-1], true
 		}
-		r.agenda[list], r.next[list] = goals[:0], 0
+		r.agenda[list] = goals[:0]
+		r.next[list] = 0
 	}
 	return g, false
 }
@@ -75,7 +76,7 @@ func (r *repair) meet(g Goal) bool {
 		if free < 0 {
 			return false
 		}
-		r.take(step{node: g.Candidates[free], goal: -1})
+		r.take(step{node: g.Candidates[free], goal: noGoal})
 	}
 	if g.Rel == noRel {
 		node := g.Candidates[slices.IndexFunc(g.Candidates, r.Has)]
@@ -100,16 +101,19 @@ func (r *repair) withdraw(node id) {
 	r.places[node] = 0
 	delete(r.assumed, node)
 	r.agenda[Forced] = append(r.agenda[Forced], r.relying[node]...)
-	if delete(r.relying, node); node >= r.u.Len() {
+	delete(r.relying, node)
+	if !r.isPackage(node) {
 		return
 	}
 	r.set.Put(node, universe.Absent)
 	for _, need := range r.u.MatchedBy(node) {
-		if r.Budget--; r.Meets(need) || r.set.Holders(need) == 0 || !r.u.IsNeed(need) {
+		r.Budget--
+		if r.Meets(need) || r.set.Holders(need) == 0 || !r.u.IsNeed(need) {
 			continue
 		}
 		for _, owner := range r.u.Owners(need) {
-			if r.Budget--; r.Has(owner) {
+			r.Budget--
+			if r.Has(owner) {
 				r.needs(owner)
 			}
 		}

@@ -7,7 +7,8 @@
 // the solution is the first by the caller's preferences.
 //
 // Besides packages, it selects conditions: made-up nodes that have goals and
-// nothing else. A request is one, and so is "this package stays".
+// nothing else. A request is one, and so is "this package stays". A node is a
+// package or a condition.
 package search
 
 import (
@@ -60,6 +61,9 @@ const (
 	urgencies
 )
 
+// hotList stands in a step for Search.hot, where an Urgency stands for a list of the agenda.
+const hotList = urgencies
+
 // A Search is a stack of selections.
 type Search struct {
 	// Budget is how many more steps may be taken.
@@ -85,16 +89,22 @@ type Search struct {
 	// hot holds the goals that have been dead ends. They are looked at before
 	// each choice, so that one with a last candidate gets it at once.
 	hot   []Goal
-	isHot map[[2]id]bool // by owner and first candidate
+	isHot map[goalKey]bool
 }
+
+// A goalKey tells goals apart well enough to keep one from being hot twice.
+type goalKey struct{ owner, firstCandidate id }
 
 // A step is a selection, with what is needed to take it back.
 type step struct {
 	node   id
-	goal   int32 // its place in the agenda, or else in hot; -1 if it is assumed
-	list   Urgency
+	list   Urgency // the list that has its goal, or hotList
+	goal   int32   // its place there, or noGoal
 	before Mark
 }
+
+// noGoal is the goal of a step that is assumed.
+const noGoal = -1
 
 // A Mark is a state to which a search can return.
 type Mark struct {
@@ -106,8 +116,15 @@ type Mark struct {
 // selected, and calls Add for each of its goals.
 func New(ctx context.Context, u *universe.Universe, needs func(p id)) *Search {
 	return &Search{
-		Budget: Limit, ctx: ctx, u: u, needs: needs, set: u.NewSet(), places: make([]int32, u.Len()), steps: make([]step, 0, u.Len()),
-		nogoods: make(map[id][]*Nogood), isHot: make(map[[2]id]bool),
+		Budget:  Limit,
+		ctx:     ctx,
+		u:       u,
+		needs:   needs,
+		set:     u.NewSet(),
+		places:  make([]int32, u.Len()),
+		steps:   make([]step, 0, u.Len()),
+		nogoods: make(map[id][]*Nogood),
+		isHot:   make(map[goalKey]bool),
 	}
 }
 
@@ -115,18 +132,22 @@ func New(ctx context.Context, u *universe.Universe, needs func(p id)) *Search {
 func (s *Search) Condition(goals ...Goal) id {
 	node := id(len(s.places))
 	for i := range goals {
-		goals[i].Owner, goals[i].Rel = node, noRel
+		goals[i].Owner = node
+		goals[i].Rel = noRel
 	}
-	s.places, s.conditions = append(s.places, 0), append(s.conditions, goals)
+	s.places = append(s.places, 0)
+	s.conditions = append(s.conditions, goals)
 	return node
 }
 
 // Absence makes a condition that a package is not selected.
 func (s *Search) Absence(p id) id {
-	n := &Nogood{Members: []id{p, s.Condition()}}
-	s.remember(n)
-	return n.Members[1]
+	absence := s.Condition()
+	s.remember(&Nogood{Members: []id{p, absence}})
+	return absence
 }
+
+func (s *Search) isPackage(node id) bool { return node < s.u.Len() }
 
 // Restrict lets later goals have only the allowed candidates, or all again if
 // allowed is nil. It empties the selection.
@@ -137,7 +158,8 @@ func (s *Search) Restrict(allowed func(id) bool) {
 	if s.allowed != nil { // what was learnt under it does not hold without
 		s.nogoods = s.general
 	}
-	if s.allowed = allowed; allowed != nil {
+	s.allowed = allowed
+	if allowed != nil {
 		s.general = maps.Clone(s.nogoods)
 	}
 }
@@ -182,7 +204,8 @@ type Pick struct {
 func (s *Search) Picks(since Mark) iter.Seq[Pick] {
 	return func(yield func(Pick) bool) {
 		for _, at := range s.steps[since.steps:] {
-			if g := s.goalOf(at); !yield(Pick{at.node, g.Owner, g.Rel, g.Candidates}) {
+			g := s.goalOf(at)
+			if !yield(Pick{at.node, g.Owner, g.Rel, g.Candidates}) {
 				return
 			}
 		}
@@ -201,11 +224,13 @@ func (s *Search) Mark() Mark {
 // Restore returns to an earlier state. The zero Mark is the empty selection.
 func (s *Search) Restore(m Mark) {
 	for _, at := range s.steps[m.steps:] {
-		if s.places[at.node] = 0; at.node < s.u.Len() {
+		s.places[at.node] = 0
+		if s.isPackage(at.node) {
 			s.set.Put(at.node, universe.Absent)
 		}
 	}
-	s.steps, s.next = s.steps[:m.steps], m.next
+	s.steps = s.steps[:m.steps]
+	s.next = m.next
 	for urgency := range s.agenda {
 		s.agenda[urgency] = s.agenda[urgency][:m.size[urgency]]
 	}
@@ -217,7 +242,7 @@ func (s *Search) take(at step) {
 	at.before = s.Mark()
 	s.steps = append(s.steps, at)
 	s.places[at.node] = int32(len(s.steps))
-	if at.node < s.u.Len() {
+	if s.isPackage(at.node) {
 		s.set.Put(at.node, universe.Configured)
 		s.needs(at.node)
 		return
@@ -230,9 +255,9 @@ func (s *Search) take(at step) {
 // goalOf returns the goal for which a step is taken.
 func (s *Search) goalOf(at step) Goal {
 	switch {
-	case at.goal < 0:
+	case at.goal == noGoal:
 		return Goal{Owner: none, Rel: noRel}
-	case at.list == urgencies:
+	case at.list == hotList:
 		return s.hot[at.goal]
 	}
 	return s.agenda[at.list][at.goal]
@@ -258,7 +283,8 @@ func (s *Search) Solve(assumed ...id) (*Nogood, error) {
 		case g.Optional:
 			s.next[at.list]++
 		default:
-			n, latest := s.learn(g), int32(0)
+			n := s.learn(g)
+			latest := int32(0)
 			for _, member := range n.Members {
 				latest = max(latest, s.places[member])
 			}
@@ -288,7 +314,7 @@ func (s *Search) Assume(nodes ...id) *Nogood {
 		if !s.isFree(node) {
 			return s.blame(Goal{Owner: node, Rel: noRel, Candidates: []id{node}})
 		}
-		s.take(step{node: node, goal: -1})
+		s.take(step{node: node, goal: noGoal})
 	}
 	return nil
 }
@@ -300,13 +326,24 @@ func (s *Search) nextGoal() (at step, open bool) {
 			if s.isMet(&s.agenda[list][s.next[list]]) {
 				continue
 			}
-			for i := 0; i < len(s.hot) && list != Forced; i++ {
-				s.Budget--
-				if h := &s.hot[i]; s.Has(h.Owner) && !s.isMet(h) && s.hasOneHope(h) {
-					return step{list: urgencies, goal: int32(i)}, true
+			if list != Forced {
+				if hot, found := s.forcedHotGoal(); found {
+					return hot, true
 				}
 			}
 			return step{list: list, goal: s.next[list]}, true
+		}
+	}
+	return at, false
+}
+
+// forcedHotGoal returns a step for an open hot goal that leaves no choice.
+func (s *Search) forcedHotGoal() (at step, found bool) {
+	for i := range s.hot {
+		s.Budget--
+		g := &s.hot[i]
+		if s.Has(g.Owner) && !s.isMet(g) && s.leavesNoChoice(g) {
+			return step{list: hotList, goal: int32(i)}, true
 		}
 	}
 	return at, false
@@ -319,7 +356,8 @@ func (s *Search) isMet(g *Goal) bool {
 	return slices.ContainsFunc(g.Candidates, s.Has)
 }
 
-func (s *Search) hasOneHope(g *Goal) bool {
+// leavesNoChoice reports whether at most one candidate of a goal is free.
+func (s *Search) leavesNoChoice(g *Goal) bool {
 	at := slices.IndexFunc(g.Candidates, s.isFree)
 	return at < 0 || !slices.ContainsFunc(g.Candidates[at+1:], s.isFree)
 }

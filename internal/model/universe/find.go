@@ -28,8 +28,11 @@ func (u *Universe) Find(pattern Pattern) (found []ID) {
 // Providers returns the packages that provide a name as a pattern asks for it.
 func (u *Universe) Providers(pattern Pattern) (found []ID) {
 	for answer := range u.Index.Answers(pattern.Name) {
-		fits := !pattern.IsRange() || answer.Provided.Operator == control.Equal && u.Accepts(pattern.Alternative, answer.Provided.Version)
-		if answer.IsVirtual() && fits && pattern.MatchesArch(answer.Package.Architecture, u.Native) {
+		if !answer.IsVirtual() || !pattern.MatchesArch(answer.Package.Architecture, u.Native) {
+			continue
+		}
+		hasVersion := answer.Provided.Operator == control.Equal
+		if !pattern.IsRange() || hasVersion && u.Accepts(pattern.Alternative, answer.Provided.Version) {
 			found = append(found, ID(answer.Position))
 		}
 	}

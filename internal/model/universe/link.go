@@ -3,7 +3,6 @@ package universe
 import (
 	"cmp"
 	"slices"
-	"strings"
 	"sync"
 
 	"pkg-order/internal/util/graph"
@@ -21,19 +20,7 @@ type relation struct {
 	foreign bool // its owners are not of the native architecture
 }
 
-// sortPackages sorts by contents, one half on each of two processors.
-func sortPackages(packages []*control.Package) {
-	left, right := slices.Clone(packages[:len(packages)/2]), packages[len(packages)/2:]
-	both(func() { slices.SortFunc(left, control.Compare) }, func() { slices.SortFunc(right, control.Compare) })
-	for at := 0; len(left) > 0; at++ {
-		if len(right) > 0 && control.Compare(right[0], left[0]) < 0 {
-			packages[at], right = right[0], right[1:]
-		} else {
-			packages[at], left = left[0], left[1:]
-		}
-	}
-}
-
+// both runs two functions at the same time.
 func both(first, second func()) {
 	var group sync.WaitGroup
 	group.Go(first)
@@ -44,29 +31,35 @@ func both(first, second func()) {
 // link numbers the relations and fills in who owns and matches each.
 func (u *Universe) link(soft []control.Kind, isRequest bool) {
 	both(u.indexNames, func() {
-		if u.numberRelations(soft); isRequest {
+		u.numberRelations(soft)
+		if isRequest {
 			u.sortRelations()
 		}
 	})
 	both(u.findOwners, u.findCandidates)
 }
 
+// indexNames makes the index, and links the packages of each name in a ring.
 func (u *Universe) indexNames() {
 	u.Index = virtual.NewIndex(u.packages)
 	u.nextNamesake = make([]ID, u.Len())
+	followsNamesake := func(id ID) bool { return id > 0 && u.packages[id-1].Name == u.packages[id].Name }
 	for id := range u.Len() {
-		if u.nextNamesake[id] = id; id > 0 && u.packages[id-1].Name == u.packages[id].Name {
-			u.nextNamesake[id-1], u.nextNamesake[id] = id, u.nextNamesake[id-1]
+		u.nextNamesake[id] = id
+		if followsNamesake(id) {
+			u.nextNamesake[id] = u.nextNamesake[id-1]
+			u.nextNamesake[id-1] = id
 		}
 	}
 	// The new packages of an installed name are not its neighbours.
 	for old := range u.firstNew {
-		if old > 0 && u.packages[old-1].Name == u.packages[old].Name {
+		if followsNamesake(old) {
 			continue
 		}
 		last := old
 		for other := range u.Bearers(u.packages[old].Name) {
-			u.nextNamesake[last], last = other, other
+			u.nextNamesake[last] = other
+			last = other
 		}
 		u.nextNamesake[last] = old
 	}
@@ -77,7 +70,8 @@ func (u *Universe) numberRelations(soft []control.Kind) {
 		return kind != control.Recommends && kind != control.Suggests || slices.Contains(soft, kind)
 	}
 	// Debian's packages have five relations each, of which a quarter are distinct.
-	written, distinct := len(u.packages)*5, len(u.packages)*3/2
+	written := len(u.packages) * 5
+	distinct := len(u.packages) * 3 / 2
 	u.owned = graph.NewLists[int32, Rel](len(u.packages)*int(kinds), written)
 	u.relations = make([]relation, 0, distinct)
 	known := graph.NewTable[Rel](distinct)
@@ -97,7 +91,11 @@ func (u *Universe) numberRelations(soft []control.Kind) {
 func (u *Universe) number(known *graph.Table[Rel], rel relation) Rel {
 	for r := range known.Likely(string(rel.text)) {
 		have := &u.relations[r]
-		if have.kind == rel.kind && have.text == rel.text && (!have.foreign && !rel.foreign || u.SameArch(have.owner, rel.owner)) {
+		if have.kind != rel.kind || have.text != rel.text {
+			continue
+		}
+		bothNative := !have.foreign && !rel.foreign
+		if bothNative || u.SameArch(have.owner, rel.owner) {
 			return r
 		}
 	}
@@ -116,14 +114,16 @@ func (u *Universe) sortRelations() {
 	}
 	slices.SortFunc(order, func(r, s Rel) int {
 		a, b := &u.relations[r], &u.relations[s]
-		if order := cmp.Or(cmp.Compare(a.kind, b.kind), strings.Compare(string(a.text), string(b.text))); order != 0 {
-			return order
+		if a.kind != b.kind || a.text != b.text {
+			return cmp.Or(cmp.Compare(a.kind, b.kind), cmp.Compare(a.text, b.text))
 		}
 		return cmp.Compare(arch(a), arch(b))
 	})
-	sorted, numbers := make([]relation, len(order)), make([]Rel, len(order))
+	sorted := make([]relation, len(order))
+	numbers := make([]Rel, len(order))
 	for r, old := range order {
-		sorted[r], numbers[old] = u.relations[old], Rel(r)
+		sorted[r] = u.relations[old]
+		numbers[old] = Rel(r)
 	}
 	u.relations = sorted
 	for id := range u.Len() {
@@ -144,6 +144,8 @@ func (u *Universe) findOwners() {
 	})
 }
 
+// findCandidates matches each half of the relations on its own processor, since this
+// is the largest part of the work on a whole archive.
 func (u *Universe) findCandidates() {
 	var mentions, moreMentions []mention
 	var rest graph.Lists[Rel, ID]

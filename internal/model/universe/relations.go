@@ -60,7 +60,11 @@ func (u *Universe) Lookup(owner ID, kind control.Kind, text control.Relation) it
 func (u *Universe) ProvidedAnyhow(r Rel, among func(ID) bool) bool {
 	for alt := range u.Text(r).Alternatives() {
 		for answer := range u.Index.Answers(alt.Name) {
-			if answer.IsVirtual() && among(ID(answer.Position)) && u.Judge(answer.Package, control.Conflicts, alt, answer) == virtual.Match {
+			if !answer.IsVirtual() || !among(ID(answer.Position)) {
+				continue
+			}
+			// A Conflicts matches every architecture.
+			if u.Judge(answer.Package, control.Conflicts, alt, answer) == virtual.Match {
 				return true
 			}
 		}
@@ -94,10 +98,13 @@ func (u *Universe) Exempt(owner ID, r Rel, target ID) bool {
 // ByRealName reports whether a relation has an alternative that a package
 // matches without Provides, and that also accepts the given version.
 func (u *Universe) ByRealName(id ID, r Rel, version control.Version) bool {
-	rel, p := u.relations[r], u.packages[id]
+	rel := u.relations[r]
+	p := u.packages[id]
 	for alt := range rel.text.Alternatives() {
-		if alt.Name == p.Name && version != "" && u.Accepts(alt, version) &&
-			u.Judge(u.packages[rel.owner], rel.kind, alt, virtual.Answer{Package: p}) == virtual.Match {
+		if alt.Name != p.Name || version == "" || !u.Accepts(alt, version) {
+			continue
+		}
+		if u.Judge(u.packages[rel.owner], rel.kind, alt, virtual.Answer{Package: p}) == virtual.Match {
 			return true
 		}
 	}
@@ -109,6 +116,11 @@ func (u *Universe) Replaces(id, victim ID) bool {
 	return slices.ContainsFunc(u.Relations(id, control.Replaces), func(r Rel) bool { return u.Matches(victim, r) })
 }
 
+// Hits reports whether a Conflicts or Breaks of one package matches another.
+func (u *Universe) Hits(id, target ID) bool {
+	return slices.ContainsFunc(u.Clashes(id), func(r Rel) bool { return u.Matches(target, r) })
+}
+
 // ReplacesByName reports whether one package Replaces another by its real
 // name, which is the only kind that dpkg acts on.
 func (u *Universe) ReplacesByName(id, victim ID) bool {
@@ -117,8 +129,17 @@ func (u *Universe) ReplacesByName(id, victim ID) bool {
 	})
 }
 
+var verbs = [...]string{
+	control.PreDepends: "pre-depends on",
+	control.Depends:    "depends on",
+	control.Recommends: "recommends",
+	control.Suggests:   "suggests",
+	control.Conflicts:  "conflicts with",
+	control.Breaks:     "breaks",
+	control.Replaces:   "replaces",
+}
+
 // Phrase words a relation for a sentence: "depends on libwren (>= 2.0)".
 func (u *Universe) Phrase(r Rel) string {
-	verbs := [...]string{"pre-depends on", "depends on", "recommends", "suggests", "conflicts with", "breaks", "replaces"}
 	return verbs[u.Kind(r)] + " " + string(u.Text(r))
 }

@@ -26,15 +26,19 @@ type Set struct {
 	matching, owning []tally // by relation
 }
 
-// A tally counts packages. While it has just one, sum is that package.
+// A tally counts packages. It also sums their numbers by exclusive or, so while it
+// has just one, sum is that package.
 type tally struct {
 	count int32
 	sum   ID
 }
 
-func (t *tally) add(p ID, by int32) { t.count, t.sum = t.count+by, t.sum^p }
+func (t *tally) add(p ID, by int32) {
+	t.count += by
+	t.sum ^= p
+}
 
-// among narrows down a list that has all the packages of the tally.
+// among narrows down a list that has all the packages of the tally. room saves an allocation.
 func (t tally) among(all []ID, room *[1]ID) []ID {
 	if t.count > 1 {
 		return all
@@ -64,12 +68,13 @@ func (s *Set) count(p ID, by int32) {
 	if s.presence[p] == Absent {
 		return
 	}
-	configured, owned := s.presence[p] == Configured, s.u.Clashes(p)
+	configured := s.presence[p] == Configured
 	for _, r := range s.u.MatchedBy(p) {
 		if configured || s.u.Kind(r) == control.Conflicts {
 			s.matching[r].add(p, by)
 		}
 	}
+	owned := s.u.Clashes(p)
 	if configured {
 		owned = s.u.span(p, control.PreDepends, control.Breaks)
 	}

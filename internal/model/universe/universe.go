@@ -62,12 +62,16 @@ type Universe struct {
 // New builds the universe of two lists. Recommends and Suggests get numbers only
 // if the options have a use for them.
 func New(incoming, installed *control.List, options *job.Options) *Universe {
-	u := &Universe{Rules: virtual.Rules{Native: Native(options, incoming, installed), Versions: options.Versions}, origins: options.Origins, residue: make(map[string][]*control.Package)}
-	u.packages = make([]*control.Package, 0, installed.Len()+incoming.Len())
+	u := &Universe{
+		Rules:    virtual.Rules{Native: Native(options, incoming, installed), Versions: options.Versions},
+		packages: make([]*control.Package, 0, installed.Len()+incoming.Len()),
+		origins:  options.Origins,
+		residue:  make(map[string][]*control.Package),
+	}
 	u.addInstalled(installed)
 	u.firstNew = u.Len()
 	u.packages = slices.AppendSeq(u.packages, incoming.All())
-	sortPackages(u.packages[u.firstNew:])
+	slices.SortFunc(u.packages[u.firstNew:], control.Compare)
 	var soft []control.Kind
 	if options.Policies.Of(job.RecommendsPass) != job.Ignore || options.Request != nil {
 		soft = append(soft, control.Recommends)
@@ -100,35 +104,38 @@ func Native(options *job.Options, incoming, installed *control.List) control.Arc
 // addInstalled takes one record for each name and architecture: the one from
 // dpkg's database, or else the highest version.
 func (u *Universe) addInstalled(installed *control.List) {
-	records := slices.SortedFunc(installed.All(), control.Compare)
-	for start, end := 0, 0; start < len(records); start = end {
-		for end < len(records) && records[end].Name == records[start].Name {
-			end++
+	for _, p := range slices.SortedFunc(installed.All(), control.Compare) {
+		if p.Status.State == control.ConfigFiles {
+			u.residue[p.Name] = append(u.residue[p.Name], p)
 		}
-		first := len(u.packages)
-		for _, p := range records[start:end] {
-			if p.Status.State == control.ConfigFiles {
-				u.residue[p.Name] = append(u.residue[p.Name], p)
-			}
-			if !p.Status.State.Present() {
-				if p.Status.Held {
-					u.heldOut = append(u.heldOut, p)
-				}
-				continue
-			}
-			at := slices.IndexFunc(u.packages[first:], func(q *control.Package) bool { return u.sameArch(p, q) })
-			if at < 0 {
-				u.packages = append(u.packages, p)
-			} else if u.overrides(p, u.packages[first+at]) {
-				u.packages[first+at] = p
-			}
+		if p.Status.State.Present() {
+			u.addRecord(p)
+		} else if p.Status.Held {
+			u.heldOut = append(u.heldOut, p)
 		}
 	}
 }
 
+// addRecord relies on the records coming in the order of their names.
+func (u *Universe) addRecord(p *control.Package) {
+	for i, q := range slices.Backward(u.packages) {
+		if q.Name != p.Name {
+			break
+		}
+		if u.sameArch(p, q) {
+			if u.overrides(p, q) {
+				u.packages[i] = p
+			}
+			return
+		}
+	}
+	u.packages = append(u.packages, p)
+}
+
 func (u *Universe) overrides(p, q *control.Package) bool {
-	if recorded := p.Status.State != control.NoState; recorded != (q.Status.State != control.NoState) {
-		return recorded
+	isRecorded := func(p *control.Package) bool { return p.Status.State != control.NoState }
+	if isRecorded(p) != isRecorded(q) {
+		return isRecorded(p)
 	}
 	return u.Compare(p.Version, q.Version) > 0
 }
@@ -183,7 +190,8 @@ func (u *Universe) ResidueNames() []string { return slices.Sorted(maps.Keys(u.re
 // is how an administrator keeps one out.
 func (u *Universe) HeldOut(id ID) bool {
 	p := u.packages[id]
-	at, _ := slices.BinarySearchFunc(u.heldOut, p.Name, func(record *control.Package, name string) int { return strings.Compare(record.Name, name) })
+	byName := func(record *control.Package, name string) int { return strings.Compare(record.Name, name) }
+	at, _ := slices.BinarySearchFunc(u.heldOut, p.Name, byName)
 	for ; at < len(u.heldOut) && u.heldOut[at].Name == p.Name; at++ {
 		if u.sameArch(u.heldOut[at], p) {
 			return true
@@ -228,7 +236,10 @@ func (u *Universe) Namesakes(id ID) iter.Seq[ID] {
 			last = u.nextNamesake[last]
 		}
 		for other := u.nextNamesake[last]; ; other = u.nextNamesake[other] {
-			if other != id && !yield(other) || other == last {
+			if other != id && !yield(other) {
+				return
+			}
+			if other == last {
 				return
 			}
 		}
@@ -259,7 +270,8 @@ func (u *Universe) sameArch(p, q *control.Package) bool {
 // Siblings reports whether two namesakes can be on disk side by side: they are
 // "Multi-Arch: same", for different architectures.
 func (u *Universe) Siblings(a, b ID) bool {
-	return u.packages[a].MultiArch == control.MultiArchSame && u.packages[b].MultiArch == control.MultiArchSame && !u.SameArch(a, b)
+	isSame := func(id ID) bool { return u.packages[id].MultiArch == control.MultiArchSame }
+	return isSame(a) && isSame(b) && !u.SameArch(a, b)
 }
 
 // SameVersion reports whether dpkg finds two packages' versions equal.

@@ -40,7 +40,8 @@ func (u *Universe) IsKept(id ID) bool { return u.kept[id] }
 // It follows every alternative, since nobody knows which one is in use, but
 // only through packages that are in play.
 func (u *Universe) Closure(seeds []ID, inPlay func(ID) bool) []bool {
-	reached, followed := make([]bool, u.Len()), make([]bool, u.Rels())
+	reached := make([]bool, u.Len())
+	followed := make([]bool, u.Rels())
 	for work := slices.Clone(seeds); len(work) > 0; {
 		id := work[len(work)-1]
 		work = work[:len(work)-1]
