@@ -4,7 +4,8 @@
 //
 // The graph has two kinds of node. A package needs all of its relations, and a
 // relation needs any one of its candidates. Only what the plan has to
-// configure is in it.
+// configure is in it. A component is a largest set of nodes that all reach each
+// other, as the members of a loop do.
 package depgraph
 
 import (
@@ -31,9 +32,9 @@ type node int32
 type Graph struct {
 	u *universe.Universe
 	c *change.Change
-	// Impossible holds a shortest loop from each knot of packages that no dpkg
-	// sequence can install, and more from a large one. Everything else treats the
-	// Pre-Depends inside such a knot as Depends.
+	// Impossible holds a shortest loop from each component that no sequence of dpkg
+	// calls can install, and more from a large one. Everything else treats the
+	// Pre-Depends inside such a component as Depends.
 	Impossible [][]Edge
 
 	nodes    []node
@@ -41,7 +42,7 @@ type Graph struct {
 	splitter *graph.Splitter[node]
 	levels   []int32
 	relaxed  []bool // by relation: a Pre-Depends that needs no break
-	waived   []bool // by relation: a Pre-Depends inside an impossible knot
+	waived   []bool // by relation: a Pre-Depends inside an impossible component
 	chosen   []node // by relation: the satisfier
 	groups   graph.Lists[int32, id]
 	vital    []bool
@@ -50,16 +51,17 @@ type Graph struct {
 }
 
 // New builds the graph and finds the levels.
-func New(state *change.Change) *Graph {
-	size := node(state.Universe().Len()) + node(state.Universe().Rels())
+func New(c *change.Change) *Graph {
+	u := c.Universe()
+	size := node(u.Len()) + node(u.Rels())
 	g := &Graph{
-		u:        state.Universe(),
-		c:        state,
-		chosen:   slices.Repeat([]node{undecided}, int(state.Universe().Rels())),
+		u:        u,
+		c:        c,
+		chosen:   slices.Repeat([]node{undecided}, int(u.Rels())),
 		splitter: graph.NewSplitter(size),
 		levels:   make([]int32, size),
-		relaxed:  make([]bool, state.Universe().Rels()),
-		waived:   make([]bool, state.Universe().Rels()),
+		relaxed:  make([]bool, u.Rels()),
+		waived:   make([]bool, u.Rels()),
 	}
 	g.link(size)
 	g.findLevels()
@@ -69,13 +71,7 @@ func New(state *change.Change) *Graph {
 // link finds the nodes and edges. A relation that a package meets from first to
 // last has its satisfier, and needs no node.
 func (g *Graph) link(size node) {
-	needs, active, end := 0, 0, g.c.End()
-	for p := range g.u.Len() {
-		if g.c.Active(p) {
-			needs, active = needs+len(g.u.Needs(p)), active+1
-		}
-	}
-	g.edges, g.nodes = graph.NewLists[node, node](int(size), needs*3/2), make([]node, 0, active+needs/2)
+	g.reserve(size)
 	for p := range g.u.Len() {
 		if g.c.Active(p) {
 			g.nodes = append(g.nodes, node(p))
@@ -86,16 +82,31 @@ func (g *Graph) link(size node) {
 		g.edges.Close()
 	}
 	for r := range g.u.Rels() {
-		if end.Holders(r) > 0 && g.u.IsNeed(r) {
+		if g.c.End().Holders(r) > 0 && g.u.IsNeed(r) {
 			g.linkRelation(r)
 		}
 		g.edges.Close()
 	}
 }
 
+// reserve makes room for the nodes and edges. About every other need is a relation
+// that no package before it has.
+func (g *Graph) reserve(size node) {
+	var packages, needs int
+	for p := range g.u.Len() {
+		if g.c.Active(p) {
+			packages++
+			needs += len(g.u.Needs(p))
+		}
+	}
+	relations := needs / 2
+	g.nodes = make([]node, 0, packages+relations)
+	g.edges = graph.NewLists[node, node](int(size), needs+relations)
+}
+
 func (g *Graph) linkRelation(r rel) {
-	if at := slices.IndexFunc(g.u.Candidates(r), g.stays); at >= 0 {
-		g.chosen[r] = node(g.u.Candidates(r)[at])
+	if p := g.stayingCandidate(r); p != universe.None {
+		g.chosen[r] = node(p)
 		return
 	}
 	before := g.edges.Size()
@@ -109,13 +120,13 @@ func (g *Graph) linkRelation(r rel) {
 	}
 }
 
-// usersWithin returns, for each member of a knot, those that have an edge to it.
-func (g *Graph) usersWithin(knot []node) map[node][]node {
-	users := make(map[node][]node, len(knot))
-	for _, n := range knot {
+// usersWithin returns, for each member of a component, those that have an edge to it.
+func (g *Graph) usersWithin(component []node) map[node][]node {
+	users := make(map[node][]node, len(component))
+	for _, n := range component {
 		users[n] = nil
 	}
-	for _, n := range knot {
+	for _, n := range component {
 		for _, next := range g.edges.At(n) {
 			if known, inside := users[next]; inside {
 				users[next] = append(known, n)
@@ -125,12 +136,19 @@ func (g *Graph) usersWithin(knot []node) map[node][]node {
 	return users
 }
 
-// largeKnot is the number of nodes from which it takes too long to split a knot
-// again after each small step.
-const largeKnot = 128
+// largeComponent is the number of nodes from which it takes too long to split a
+// component again after each small step.
+const largeComponent = 128
 
-// stays reports whether a package is configured from first to last.
-func (g *Graph) stays(p id) bool { return g.c.In(p) && !g.c.Active(p) }
+// stayingCandidate returns a package that meets a relation from first to last, or None.
+func (g *Graph) stayingCandidate(r rel) id {
+	for _, p := range g.u.Candidates(r) {
+		if g.c.In(p) && !g.c.Active(p) {
+			return p
+		}
+	}
+	return universe.None
+}
 
 func (g *Graph) nodeOf(r rel) node     { return node(g.u.Len()) + node(r) }
 func (g *Graph) relOf(n node) rel      { return rel(n - node(g.u.Len())) }

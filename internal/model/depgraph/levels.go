@@ -7,6 +7,7 @@ import (
 
 	"pkg-order/internal/model/universe"
 	"pkg-order/internal/util/graph"
+	"pkg-order/internal/util/prose"
 	"pkg-order/pkg/control"
 )
 
@@ -34,7 +35,8 @@ func (g *Graph) metAtStart(r rel) bool {
 		switch p := g.u.Package(c); {
 		case g.u.IsNew(c):
 			// A half-installed package is as good as unpacked once it is unpacked again.
-			if old := g.c.Partner(c); old != universe.None && g.c.Active(c) && g.u.ByRealName(c, r, g.u.Package(old).ConfigVersion()) {
+			old := g.c.Partner(c)
+			if old != universe.None && g.c.Active(c) && g.u.ByRealName(c, r, g.u.Package(old).ConfigVersion()) {
 				g.relaxed[r] = true
 			}
 		case p.Status.State.Configured():
@@ -52,27 +54,31 @@ func (g *Graph) needsBreak(p id, r rel) bool {
 	return g.u.Kind(r) == control.PreDepends && g.u.IsNew(p) && !g.relaxed[r] && !g.waived[r] && !g.u.Matches(p, r)
 }
 
+// level gives nodes their levels, dependencies first. What is left of a component
+// once some of its members have a level comes apart into smaller ones.
 func (g *Graph) level(nodes []node) {
-	work := [][]node{} // a stack of components: knots come apart into smaller ones
+	var stack [][]node
 	push := func(nodes []node) {
-		start := len(work)
-		g.each(nodes, g.edges.At, func(component []node) { work = append(work, component) })
-		slices.Reverse(work[start:])
+		start := len(stack)
+		g.each(nodes, g.edges.At, func(component []node) { stack = append(stack, component) })
+		slices.Reverse(stack[start:])
 	}
-	g.each(nodes, g.edges.At, func(component []node) {
-		for work = append(work, component); len(work) > 0; {
-			component, work = work[len(work)-1], work[:len(work)-1]
+	g.each(nodes, g.edges.At, func(whole []node) {
+		stack = append(stack, whole)
+		for len(stack) > 0 {
+			component := stack[len(stack)-1]
+			stack = stack[:len(stack)-1]
 			if len(component) == 1 {
 				g.levels[component[0]] = g.bound(component[0])
 			} else {
-				push(g.levelKnot(component))
+				push(g.levelComponent(component))
 			}
 		}
 	})
 }
 
 // bound returns what the nodes that already have a level say about this one.
-// For a package, a Pre-Depends inside its knot must be met from outside.
+// For a package, a Pre-Depends inside its component must be met from outside.
 func (g *Graph) bound(n node) int32 {
 	if !g.isPackage(n) {
 		level := int32(unknown)
@@ -96,25 +102,24 @@ func (g *Graph) bound(n node) int32 {
 	return level
 }
 
-// levelKnot gives a level to some of a strongly connected component, and
-// returns the rest.
-func (g *Graph) levelKnot(knot []node) (rest []node) {
-	levels := g.levelsFromOutside(knot)
+// levelComponent gives a level to some members of a component, and returns the rest.
+func (g *Graph) levelComponent(component []node) (rest []node) {
+	levels := g.levelsFromOutside(component)
 	lowest := slices.Min(levels)
-	inner := g.innerPreDepends(knot)
+	inner := g.innerPreDepends(component)
 	if lowest == unknown {
-		g.Impossible = append(g.Impossible, g.impossibleLoops(inner, len(knot))...)
+		g.Impossible = append(g.Impossible, g.impossibleLoops(inner, len(component))...)
 		for _, edge := range inner {
 			g.waived[edge.Rel] = true
 		}
-		return knot
+		return component
 	}
-	if len(inner) > 0 && len(knot) >= largeKnot && !g.hasDependsLoop(knot) {
-		return g.levelOutwards(knot)
+	if len(inner) > 0 && len(component) >= largeComponent && !g.hasDependsLoop(component) {
+		return g.levelOutwards(component)
 	}
 	// With a Pre-Depends inside, the first members may offer the others a
 	// faster way. Without one, every level is final.
-	for i, n := range knot {
+	for i, n := range component {
 		if len(inner) > 0 && levels[i] > lowest {
 			rest = append(rest, n)
 		} else {
@@ -124,74 +129,101 @@ func (g *Graph) levelKnot(knot []node) (rest []node) {
 	return rest
 }
 
-// hasDependsLoop reports whether some members of a knot could hold each other up
+// hasDependsLoop reports whether some members of a component could hold each other up
 // in one installment.
-func (g *Graph) hasDependsLoop(knot []node) bool {
-	edges := make(map[node][]node, len(knot))
-	for _, n := range knot {
-		edges[n] = slices.DeleteFunc(slices.Clone(g.edges.At(n)), func(next node) bool { return g.isPackage(n) && g.needsBreak(id(n), g.relOf(next)) })
+func (g *Graph) hasDependsLoop(component []node) bool {
+	edges := make(map[node][]node, len(component))
+	for _, n := range component {
+		for _, next := range g.edges.At(n) {
+			if !g.isPackage(n) || !g.needsBreak(id(n), g.relOf(next)) {
+				edges[n] = append(edges[n], next)
+			}
+		}
 	}
-	components := g.splitter.Split(knot, func(n node) []node { return edges[n] })
-	return int(components.Len()) < len(knot)
+	parts := g.splitter.Split(component, func(n node) []node { return edges[n] })
+	return int(parts.Len()) < len(component)
 }
 
 // levelOutwards gives a level to each member whose relations have one, and so on,
 // and returns the rest. That is exact only if no loop can hold itself up.
-func (g *Graph) levelOutwards(knot []node) (rest []node) {
-	users, isUnknown := g.usersWithin(knot), func(n node) bool { return g.levels[n] == unknown }
-	for work := slices.Clone(knot); len(work) > 0; work = work[1:] {
-		if n := work[0]; !(g.isPackage(n) && slices.ContainsFunc(g.edges.At(n), isUnknown)) && g.bound(n) < g.levels[n] {
-			g.levels[n], work = g.bound(n), append(work, users[n]...)
+func (g *Graph) levelOutwards(component []node) (rest []node) {
+	users := g.usersWithin(component)
+	isUnknown := func(n node) bool { return g.levels[n] == unknown }
+	for work := slices.Clone(component); len(work) > 0; work = work[1:] {
+		n := work[0]
+		if g.isPackage(n) && slices.ContainsFunc(g.edges.At(n), isUnknown) {
+			continue
+		}
+		if level := g.bound(n); level < g.levels[n] {
+			g.levels[n] = level
+			work = append(work, users[n]...)
 		}
 	}
-	return slices.DeleteFunc(slices.Clone(knot), func(n node) bool { return !isUnknown(n) })
+	return slices.DeleteFunc(slices.Clone(component), func(n node) bool { return !isUnknown(n) })
 }
 
-// levelsFromOutside returns the level of each member of a knot, if no member
-// could meet another's Pre-Depends. It lowers a ceiling step by step, and notes
-// when each member can no longer stand below it.
-func (g *Graph) levelsFromOutside(knot []node) []int32 {
-	place := make(map[node]int32, len(knot))
-	bounds, order := make([]int32, len(knot)), make([]int32, len(knot))
-	for i, n := range knot {
-		place[n], bounds[i], order[i] = int32(i), g.bound(n), int32(i)
+// levelsFromOutside returns the level of each member of a component, if no member
+// could meet another's Pre-Depends.
+//
+// It takes the members away one by one, the one with the highest bound first. A
+// package falls with any one of its relations, and a relation with its last
+// candidate. The level of a member is the bound of the one that made it fall.
+func (g *Graph) levelsFromOutside(component []node) []int32 {
+	bounds := prose.Map(component, g.bound)
+	highestFirst := make([]place, len(component))
+	for i := range highestFirst {
+		highestFirst[i] = place(i)
 	}
-	slices.SortFunc(order, func(a, b int32) int { return cmp.Compare(bounds[b], bounds[a]) })
-	users := graph.Group(int32(len(knot)), func(add func(used, user int32)) {
-		for i, n := range knot {
-			for _, next := range g.edges.At(n) {
-				if at, inside := place[next]; inside {
-					add(at, int32(i))
-				}
-			}
-		}
-	})
-	// A package has no level once one of its relations has none, and a relation once its
-	// last candidate has none. supports counts how many more losses each node can take.
-	supports := make([]int32, len(knot))
-	for i := range users.Len() {
-		supports[i]++
-		for _, user := range users.At(i) {
-			if !g.isPackage(knot[user]) {
+	slices.SortFunc(highestFirst, func(a, b place) int { return cmp.Compare(bounds[b], bounds[a]) })
+
+	users := g.usersByPlace(component)
+	// Each member stands on its own bound, and a relation also on each candidate.
+	supports := slices.Repeat([]int32{1}, len(component))
+	for used := range users.Len() {
+		for _, user := range users.At(used) {
+			if !g.isPackage(component[user]) {
 				supports[user]++
 			}
 		}
 	}
-	levels := make([]int32, len(knot))
-	for _, first := range order {
-		for work := []int32{first}; len(work) > 0; work = work[1:] {
-			if supports[work[0]]--; supports[work[0]] == 0 {
-				levels[work[0]] = bounds[first]
-				work = append(work, users.At(work[0])...)
+
+	levels := make([]int32, len(component))
+	for _, first := range highestFirst {
+		for work := []place{first}; len(work) > 0; work = work[1:] {
+			member := work[0]
+			supports[member]--
+			if supports[member] == 0 {
+				levels[member] = bounds[first]
+				work = append(work, users.At(member)...)
 			}
 		}
 	}
 	return levels
 }
 
-// innerPreDepends returns the Pre-Depends that lead from a knot into itself.
-func (g *Graph) innerPreDepends(knot []node) (edges []Edge) {
-	for _, n := range knot {
+// A place is the index of a node in its component.
+type place int32
+
+// usersByPlace is usersWithin, with places instead of nodes.
+func (g *Graph) usersByPlace(component []node) graph.Lists[place, place] {
+	places := make(map[node]place, len(component))
+	for i, n := range component {
+		places[n] = place(i)
+	}
+	return graph.Group(place(len(component)), func(add func(used, user place)) {
+		for i, n := range component {
+			for _, next := range g.edges.At(n) {
+				if used, inside := places[next]; inside {
+					add(used, place(i))
+				}
+			}
+		}
+	})
+}
+
+// innerPreDepends returns the Pre-Depends that lead from a component into itself.
+func (g *Graph) innerPreDepends(component []node) (edges []Edge) {
+	for _, n := range component {
 		for _, next := range g.edges.At(n) {
 			if g.isPackage(n) && g.levels[next] == unknown && g.needsBreak(id(n), g.relOf(next)) {
 				edges = append(edges, Edge{From: id(n), Rel: g.relOf(next)})

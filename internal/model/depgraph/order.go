@@ -51,19 +51,20 @@ func (g *Graph) firstIn(packages iter.Seq[id]) id {
 // Roots returns the active packages in the order in which they are wanted when
 // nothing else decides: Essential ones, then upgrades, then by name.
 func (g *Graph) Roots() []id {
-	groups := [3][]id{2: make([]id, 0, g.c.Count(change.Incoming))}
+	var essential, upgrades []id
+	others := make([]id, 0, g.c.Count(change.Incoming))
 	for p := range g.u.Len() {
 		switch {
 		case !g.c.Active(p):
 		case g.u.Package(p).Essential:
-			groups[0] = append(groups[0], p)
+			essential = append(essential, p)
 		case !g.u.IsNew(p) || g.c.Partner(p) != universe.None:
-			groups[1] = append(groups[1], p)
+			upgrades = append(upgrades, p)
 		default:
-			groups[2] = append(groups[2], p)
+			others = append(others, p)
 		}
 	}
-	return slices.Insert(groups[2], 0, append(groups[0], groups[1]...)...)
+	return slices.Concat(essential, upgrades, others)
 }
 
 // Groups returns the active packages, dependencies first. A group is one

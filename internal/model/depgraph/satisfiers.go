@@ -1,6 +1,10 @@
 package depgraph
 
-import "slices"
+import (
+	"slices"
+
+	"pkg-order/internal/model/universe"
+)
 
 // Satisfier returns the package of the end state that meets a dependency, or
 // None. It is one that stays installed if there is any. Otherwise it is the
@@ -10,13 +14,16 @@ func (g *Graph) Satisfier(r rel) id {
 	if chosen := g.chosen[r]; chosen != undecided {
 		return id(chosen)
 	}
-	if at := slices.IndexFunc(g.u.Candidates(r), g.stays); at >= 0 {
-		return g.u.Candidates(r)[at]
+	if p := g.stayingCandidate(r); p != universe.None {
+		return p
 	}
 	return g.firstIn(slices.Values(g.u.Candidates(r)))
 }
 
 const undecided node = -1
+
+// isUndecided reports whether a node is a relation that has no satisfier yet.
+func (g *Graph) isUndecided(n node) bool { return !g.isPackage(n) && g.chosen[g.relOf(n)] == undecided }
 
 // choose picks a satisfier for every relation in the graph.
 func (g *Graph) choose() {
@@ -40,11 +47,11 @@ func (g *Graph) choose() {
 		}
 		return choices[n]
 	}
-	inKnot := make([]bool, len(g.levels))
+	inside := make([]bool, len(g.levels)) // room for chooseIn
 	for work := [][]node{g.nodes}; len(work) > 0 && len(choices) > 0; work = work[1:] {
-		g.each(work[0], successors, func(knot []node) {
-			if g.chooseIn(knot, choices, inKnot) {
-				work = append(work, knot)
+		g.each(work[0], successors, func(component []node) {
+			if g.chooseIn(component, choices, inside) {
+				work = append(work, component)
 			}
 		})
 	}
@@ -65,61 +72,71 @@ func (g *Graph) earliest(candidates []node) []node {
 // chooseIn lets each relation of a component take a candidate outside it, and
 // reports whether some are still undecided. If none has a way out, a loop
 // cannot be avoided, and all take their first candidate.
-func (g *Graph) chooseIn(knot []node, choices map[node][]node, inKnot []bool) (again bool) {
-	var open []node
-	for _, n := range knot {
-		inKnot[n] = true
+func (g *Graph) chooseIn(component []node, choices map[node][]node, inside []bool) (again bool) {
+	for _, n := range component {
+		inside[n] = true
 	}
+	isOutside := func(n node) bool { return !inside[n] }
+	var open []node
 	progress := false
-	for _, n := range knot {
-		if g.isPackage(n) || g.chosen[g.relOf(n)] != undecided {
+	for _, n := range component {
+		if !g.isUndecided(n) {
 			continue
 		}
-		if at := slices.IndexFunc(choices[n], func(c node) bool { return !inKnot[c] }); at >= 0 {
-			g.chosen[g.relOf(n)], progress = choices[n][at], true
+		if at := slices.IndexFunc(choices[n], isOutside); at >= 0 {
+			g.chosen[g.relOf(n)] = choices[n][at]
+			progress = true
 		} else {
 			open = append(open, n)
 		}
 	}
-	for _, n := range knot {
-		inKnot[n] = false
-	}
-	if progress && len(knot) >= largeKnot {
-		g.chooseFreed(knot, choices)
+	for _, n := range component {
+		inside[n] = false
 	}
 	if !progress {
 		for _, n := range open {
 			g.chosen[g.relOf(n)] = choices[n][0]
 		}
+		return false
 	}
-	return progress && len(open) > 0
+	if len(component) >= largeComponent {
+		g.chooseFreed(component, choices)
+	}
+	return len(open) > 0
 }
 
-// chooseFreed follows up the choices that lead out of a knot. A package is free
-// once all its relations are, and an undecided relation may then take it.
-func (g *Graph) chooseFreed(knot []node, choices map[node][]node) {
-	users, bound := g.usersWithin(knot), make(map[node]int, len(knot))
+// chooseFreed follows up the choices that lead out of a component. A relation is
+// free of the loop once its satisfier is, and a package once all its relations are.
+// An undecided relation takes the first of its choices that becomes free.
+func (g *Graph) chooseFreed(component []node, choices map[node][]node) {
+	users := g.usersWithin(component)
+	ties := make(map[node]int, len(component)) // how many more must be free before a node is
 	var free []node
-	for _, n := range knot {
+	for _, n := range component {
 		if g.isPackage(n) {
 			continue
 		}
+		ties[n] = 1
 		for _, user := range users[n] {
-			bound[user]++
+			ties[user]++
 		}
-		if _, inside := users[g.chosen[g.relOf(n)]]; !inside && g.chosen[g.relOf(n)] != undecided {
+		_, leadsInside := users[g.chosen[g.relOf(n)]]
+		if !g.isUndecided(n) && !leadsInside {
 			free = append(free, n)
 		}
 	}
 	for ; len(free) > 0; free = free[1:] {
-		for _, user := range users[free[0]] {
-			if !g.isPackage(user) && g.chosen[g.relOf(user)] == undecided && slices.Contains(choices[user], free[0]) {
-				g.chosen[g.relOf(user)] = free[0]
+		freed := free[0]
+		for _, user := range users[freed] {
+			if g.isUndecided(user) && slices.Contains(choices[user], freed) {
+				g.chosen[g.relOf(user)] = freed
 			}
-			if g.isPackage(user) || g.chosen[g.relOf(user)] == free[0] {
-				if bound[user]--; bound[user] == 0 || !g.isPackage(user) && bound[user] == -1 {
-					free = append(free, user)
-				}
+			if !g.isPackage(user) && g.chosen[g.relOf(user)] != freed {
+				continue
+			}
+			ties[user]--
+			if ties[user] == 0 {
+				free = append(free, user)
 			}
 		}
 	}

@@ -15,7 +15,9 @@ func (g *Graph) Vital() []bool {
 	g.findingVital.Do(func() {
 		g.vital = g.u.Vital(g.c.Present)
 		for old := range g.u.FirstNew() {
-			g.vital[old] = g.vital[old] || g.c.Fate(old) == change.Superseded && g.vital[g.c.Partner(old)]
+			if g.c.Fate(old) == change.Superseded && g.vital[g.c.Partner(old)] {
+				g.vital[old] = true
+			}
 		}
 	})
 	return g.vital
@@ -29,19 +31,14 @@ func VitalLoops(u *universe.Universe, isVital []bool) map[id]int32 {
 	var vital []id
 	needs := make(map[id][]id)
 	for p := range u.Len() {
-		if isVital[p] && (u.IsNew(p) || !u.Package(p).Status.State.Configured()) {
+		isConfigured := !u.IsNew(p) && u.Package(p).Status.State.Configured()
+		if isVital[p] && !isConfigured {
 			vital = append(vital, p)
-			for _, r := range u.Needs(p) {
-				needs[p] = append(needs[p], u.Candidates(r)...)
-				for _, dependency := range u.Candidates(r) {
-					if breaksOldVersion(u, dependency, p) {
-						needs[dependency] = slices.AppendSeq(append(needs[dependency], p), u.Namesakes(p))
-					}
-				}
-			}
+			addVitalNeeds(u, needs, p)
 		}
 	}
-	numbers, loops := make(map[id]int32, len(vital)), graph.NewSplitter(u.Len()).Split(vital, func(p id) []id { return needs[p] })
+	loops := graph.NewSplitter(u.Len()).Split(vital, func(p id) []id { return needs[p] })
+	numbers := make(map[id]int32, len(vital))
 	for i := range loops.Len() {
 		for _, p := range loops.At(i) {
 			numbers[p] = i + 1
@@ -50,7 +47,24 @@ func VitalLoops(u *universe.Universe, isVital []bool) map[id]int32 {
 	return numbers
 }
 
+// addVitalNeeds adds an arrow from p to each of its dependencies, and one back from
+// each that breaks its old version.
+func addVitalNeeds(u *universe.Universe, needs map[id][]id, p id) {
+	for _, r := range u.Needs(p) {
+		needs[p] = append(needs[p], u.Candidates(r)...)
+		for _, dependency := range u.Candidates(r) {
+			if breaksOldVersion(u, dependency, p) {
+				needs[dependency] = append(needs[dependency], p)
+				needs[dependency] = slices.AppendSeq(needs[dependency], u.Namesakes(p))
+			}
+		}
+	}
+}
+
 func breaksOldVersion(u *universe.Universe, breaker, p id) bool {
 	old := u.Predecessor(p)
-	return old != universe.None && slices.ContainsFunc(u.Relations(breaker, control.Breaks), func(r rel) bool { return u.Matches(old, r) })
+	if old == universe.None {
+		return false
+	}
+	return slices.ContainsFunc(u.Relations(breaker, control.Breaks), func(r rel) bool { return u.Matches(old, r) })
 }

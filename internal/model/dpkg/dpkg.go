@@ -35,10 +35,14 @@ func Of(version control.Version) Traits {
 		version = assumed
 	}
 	since := func(first control.Version) bool { return version.Compare(first) >= 0 }
-	ubuntu := strings.Contains(string(version), "ubuntu")
-	return Traits{
+	readsZstd := since("1.21.18")
+	if strings.Contains(string(version), "ubuntu") {
 		// Ubuntu has had it since 18.04, and in the last updates of 16.04.
-		ReadsZstd:                since("1.21.18") || ubuntu && (since("1.19.0.5ubuntu2") || since("1.18.4ubuntu1.7") && !since("1.18.5")),
+		isLate1604 := since("1.18.4ubuntu1.7") && !since("1.18.5")
+		readsZstd = since("1.19.0.5ubuntu2") || isLate1604
+	}
+	return Traits{
+		ReadsZstd:                readsZstd,
 		DeconfiguresEssential:    since("1.20.8"),
 		DeconfiguresUnconfigured: !since("1.23~"),
 	}

@@ -22,7 +22,8 @@ func TestTraitsOfReleasedVersions(t *testing.T) {
 		"1.22.22":           {true, true, true},
 		"1.23.11":           {true, true, false},
 	} {
-		if got := dpkg.Of(version); [3]bool{got.ReadsZstd, got.DeconfiguresEssential, got.DeconfiguresUnconfigured} != want {
+		got := dpkg.Of(version)
+		if [3]bool{got.ReadsZstd, got.DeconfiguresEssential, got.DeconfiguresUnconfigured} != want {
 			t.Errorf("dpkg %q: got %+v, want %v", version, got, want)
 		}
 	}
