@@ -7,7 +7,7 @@ import (
 	"pkg-order/internal/model/obstacle"
 )
 
-// A knot is a few packages whose order the rounds cannot find.
+// A knot is a few packages that wait for each other, so that the rounds find no order.
 type knot struct {
 	// circle is how it came to light: each waited for the next.
 	circle  []*hindrance
@@ -25,17 +25,20 @@ func (k *knot) inCircle(p id) bool {
 
 // stuck returns the packages that have yet to move.
 func (d *dryRun) stuck() []id {
-	stuck := slices.DeleteFunc(slices.Concat(d.wishes.order, d.unconfigured), func(p id) bool { return d.state.isConfigured(p) || !d.rules.c.In(p) })
-	return distinct(slices.Concat(stuck, slices.DeleteFunc(slices.Clone(d.toRemove), d.canStayAWhile)))
+	isUnfinished := func(p id) bool { return d.rules.c.In(p) && !d.state.isConfigured(p) }
+	unfinished := only(slices.Concat(d.wishes.order, d.unconfigured), isUnfinished)
+	return distinct(slices.Concat(unfinished, without(d.toRemove, d.canStayAWhile)))
 }
 
 // waitsFor returns the package that must move before a stuck one can, or none.
 func (d *dryRun) waitsFor(p id) id {
-	c, o := d.rules.c, d.hindrances[p]
-	if d.scripts.binds(p) && d.scripts.nextCall(p).pending(d.state) != p {
-		return d.scripts.nextCall(p).pending(d.state)
+	if d.scripts.binds(p) {
+		if next := d.scripts.nextCall(p).pending(d.state); next != p {
+			return next
+		}
 	}
-	switch {
+	c := d.rules.c
+	switch o := d.hindrances[p]; {
 	case o == nil:
 		return none
 	case o.Other == none:
@@ -54,18 +57,21 @@ func (d *dryRun) waitsFor(p id) id {
 // at a package that waits for something that will never move.
 func (d *dryRun) knots() (knots []*knot) {
 	const unseen = -1
-	stuck, walkOf := d.stuck(), make(map[id]int)
+	stuck := d.stuck()
+	walkOf := make(map[id]int) // for each package that waits, the walk that came by it
 	for _, p := range slices.Concat(stuck, d.scripts.next(Configure), d.scripts.next(Remove)) {
 		walkOf[p] = unseen
 	}
 	for walk, p := range stuck {
 		var path []id
 		for ; walkOf[p] == unseen; p = d.waitsFor(p) {
-			walkOf[p], path = walk, append(path, p)
+			walkOf[p] = walk
+			path = append(path, p)
 		}
-		if seenIn, waiting := walkOf[p]; !waiting {
+		switch seenIn, waits := walkOf[p]; {
+		case !waits:
 			knots = append(knots, d.knotOf(path[len(path)-1:], false))
-		} else if seenIn == walk && len(path) > 0 {
+		case seenIn == walk && len(path) > 0:
 			knots = append(knots, d.knotOf(path[slices.Index(path, p):], true))
 		}
 	}
@@ -91,7 +97,8 @@ func (d *dryRun) knotOf(circle []id, closed bool) *knot {
 
 // parties returns the packages that make a hindrance what it is.
 func (d *dryRun) parties(o *hindrance) []id {
-	r, parties := d.rules, []id{o.Package, o.Other}
+	r := d.rules
+	parties := []id{o.Package, o.Other}
 	if o.Kind == obstacle.StillNeeded {
 		parties = append(parties, o.Victim)
 		for _, user := range r.u.Owners(o.Rel) {

@@ -9,16 +9,19 @@ import (
 // smallLoop is the size up to which a loop is tried from each of its members.
 const smallLoop = 16
 
-// unpackAll unpacks everything that can be unpacked now, or only some packages.
-func (d *dryRun) unpackAll(only map[id]bool) {
-	others, used := []id(nil), make(map[rel]bool)
-	for p, t, ok := d.queue.pop(); ok; p, t, ok = d.queue.pop() {
-		if old := d.rules.c.Partner(p); old != none && only == nil && d.state.isConfigured(old) {
+// unpackAll unpacks everything that can be unpacked now, or only the chosen packages
+// if that is not nil.
+func (d *dryRun) unpackAll(chosen map[id]bool) {
+	var others []id
+	used := make(map[rel]bool)
+	for p, t := d.queue.pop(); p != none; p, t = d.queue.pop() {
+		old := d.rules.c.Partner(p)
+		if chosen == nil && old != none && d.state.isConfigured(old) {
 			d.useBeforeUpgrade(old, used)
 		}
 		switch {
 		case d.state.onDisk(p):
-		case only != nil && !only[p]:
+		case chosen != nil && !chosen[p]:
 			others = append(others, p)
 		case !d.scripts.binds(p):
 			d.try([]id{p}, t)
@@ -32,51 +35,74 @@ func (d *dryRun) unpackAll(only map[id]bool) {
 // useBeforeUpgrade tries the packages that pre-depend on an old version, since
 // they would have to wait for the new one. It tries each relation once.
 func (d *dryRun) useBeforeUpgrade(old id, used map[rel]bool) {
-	for _, need := range slices.DeleteFunc(lostPreDepends(d.rules, old), func(need rel) bool { return used[need] }) {
+	for _, need := range without(lostPreDepends(d.rules, old), func(need rel) bool { return used[need] }) {
 		used[need] = true
 		for _, user := range d.rules.u.Owners(need) {
-			if d.rules.c.Fate(user) == change.Incoming && d.timetable.due[user] <= d.round && !d.state.onDisk(user) && !d.scripts.binds(user) {
+			isToCome := d.rules.c.Fate(user) == change.Incoming && !d.state.onDisk(user)
+			if isToCome && d.isDue(user) && !d.scripts.binds(user) {
 				d.try([]id{user}, deconfiguring)
 			}
 		}
 	}
 }
 
+// A setback is why a move is not made at some tier.
+type setback struct {
+	hindrances []*hindrance
+	// retry is a higher tier at which they may give way. Otherwise it is quietly.
+	retry tier
+}
+
 // try makes a move that begins with some packages, or else parks the first.
 func (d *dryRun) try(packages []id, t tier) {
-	p, m := packages[0], &d.move
+	m := &d.move
 	*m = move{unpacked: m.unpacked[:0], available: d.rules.traits(d.state)}
-	hindrances, retry := d.unpackLoop(m, packages, t)
-	if at := slices.IndexFunc(m.dropped, d.isNeedless); at >= 0 {
-		hindrances, retry = append(m.dropped[at:at+1:at+1], hindrances...), t
-	} else if len(hindrances) == 0 && len(m.deconfigured) > 0 && t < deconfiguring {
-		hindrances, retry = m.deconfigured[:1], deconfiguring
+	failure := d.unpackLoop(m, packages, t)
+	if needless := firstHindrance(m.dropped, d.isNeedless); needless != nil {
+		failure = setback{hindrances: slices.Insert(failure.hindrances, 0, needless)}
 	}
-	if len(hindrances) == 0 {
-		for _, p := range m.unpacked {
-			d.unpackedIn[p] = d.round
-		}
-		d.toUnpack -= len(m.unpacked)
-		d.calls.unpack(m)
-		d.commit()
+	if failure.hindrances == nil && len(m.deconfigured) > 0 && t < deconfiguring {
+		failure = setback{hindrances: m.deconfigured[:1], retry: deconfiguring}
+	}
+	if failure.hindrances == nil {
+		d.keep(m)
 		return
 	}
 	d.state.undo(0)
-	d.queue.park(p, slices.Concat(hindrances, m.dropped)...)
-	if retry > t {
-		d.queue.push(retry, p)
+	d.putOff(packages[0], m, failure)
+}
+
+// keep makes a move final.
+func (d *dryRun) keep(m *move) {
+	for _, p := range m.unpacked {
+		d.unpackedIn[p] = d.round
+	}
+	d.toUnpack -= len(m.unpacked)
+	d.calls.unpack(m)
+	d.commit()
+}
+
+// putOff parks p, whose move has failed.
+func (d *dryRun) putOff(p id, m *move, failure setback) {
+	hindrances := failure.hindrances
+	d.queue.park(p, hindrances...)
+	d.queue.park(p, m.dropped...)
+	if failure.retry != quietly {
+		d.queue.push(failure.retry, p)
 		return
 	}
 	for _, o := range slices.Backward(hindrances) {
 		d.hindrances[o.Package] = o
 	}
-	// The others would only come upon the same hindrance, at the same cost.
-	if d.hindrances[p] = hindrances[0]; len(m.unpacked) > smallLoop {
-		for _, member := range m.unpacked[1:] {
-			d.queue.cancel(member)
-			d.queue.park(member, hindrances...)
-			d.hindrances[member] = hindrances[len(hindrances)-1]
-		}
+	d.hindrances[p] = hindrances[0]
+	if len(m.unpacked) <= smallLoop {
+		return
+	}
+	// The other members would only come upon the same hindrance, at the same cost.
+	for _, member := range m.unpacked[1:] {
+		d.queue.cancel(member)
+		d.queue.park(member, hindrances...)
+		d.hindrances[member] = hindrances[len(hindrances)-1]
 	}
 }
 
@@ -92,50 +118,74 @@ func (d *dryRun) isNeedless(conflict *hindrance) bool {
 }
 
 // unpackLoop unpacks some packages and, if they must be able to run, the members
-// of their loop that they cannot run without. With the hindrances, it returns a
-// higher tier if they may give way there.
-func (d *dryRun) unpackLoop(m *move, packages []id, t tier) (hindrances []*hindrance, retry tier) {
-	r, first := d.rules, packages[0]
+// of their loop that they cannot run without.
+func (d *dryRun) unpackLoop(m *move, packages []id, t tier) setback {
 	for _, p := range packages {
 		if o := d.unpack(m, p); o != nil {
-			return []*hindrance{o}, t
+			return setback{hindrances: []*hindrance{o}}
 		}
 	}
-	if d.forced[first] || !r.vital[first] && (!d.wishes.careful[first] || d.scripts.binds(first)) {
-		return nil, t
+	first := packages[0]
+	if !d.mustRunAtOnce(first) {
+		return setback{}
 	}
+	lack := d.rules.toRunningAll(d.state, m.unpacked)
+	switch {
+	case lack == nil:
+		return setback{}
+	case !d.isMetInLoop(lack):
+		return setback{hindrances: []*hindrance{lack}}
+	case t < backToBack:
+		return setback{hindrances: []*hindrance{lack}, retry: backToBack}
+	}
+	if more := d.completeLoop(m); more != nil {
+		return setback{hindrances: slices.Insert(more, 0, lack)}
+	}
+	if !d.scripts.binds(first) && !d.isNeededBack(m) {
+		m.unpacked = nil // the rest of the loop can go first, and the package will run at once
+		return setback{hindrances: []*hindrance{lack}}
+	}
+	return setback{}
+}
+
+// mustRunAtOnce reports whether all that a package needs must be on disk when its move ends.
+func (d *dryRun) mustRunAtOnce(p id) bool {
+	if d.forced[p] {
+		return false
+	}
+	return d.rules.vital[p] || d.wishes.careful[p] && !d.scripts.binds(p)
+}
+
+// isMetInLoop reports whether what a package lacks is a member of its loop that is free to come.
+func (d *dryRun) isMetInLoop(lack *hindrance) bool {
+	member := d.rules.g.Satisfier(lack.Rel)
+	return d.wishes.loop[member] == d.wishes.loop[lack.Package] && d.rules.u.IsNew(member) && !d.scripts.binds(member)
+}
+
+// completeLoop unpacks members of a loop until all of a move can run, or else returns
+// what hinders that.
+func (d *dryRun) completeLoop(m *move) []*hindrance {
 	for next := 0; next < len(m.unpacked); {
-		o := r.toRunning(d.state, m.unpacked[next])
-		if o == nil {
+		lack := d.rules.toRunning(d.state, m.unpacked[next])
+		if lack == nil {
 			next++
 			continue
 		}
-		if len(hindrances) == 0 {
-			hindrances = append(hindrances, o)
+		if !d.isMetInLoop(lack) {
+			return []*hindrance{lack}
 		}
-		switch member := r.g.Satisfier(o.Rel); {
-		case d.wishes.loop[member] != d.wishes.loop[o.Package] || !r.u.IsNew(member) || d.scripts.binds(member):
-			return append(hindrances, o), t
-		case t < backToBack:
-			return hindrances, backToBack
-		default:
-			if inner := d.unpack(m, member); inner != nil {
-				return append(hindrances, o, inner), t
-			}
+		if o := d.unpack(m, d.rules.g.Satisfier(lack.Rel)); o != nil {
+			return []*hindrance{lack, o}
 		}
 	}
-	for _, p := range m.unpacked[:len(m.unpacked)-1] { // a later one may have taken an old version away
-		if o := r.toRunning(d.state, p); o != nil {
-			return append(hindrances, o), t
-		}
+	// A later member may have taken away an old version that an earlier one needs.
+	if lack := d.rules.toRunningAll(d.state, m.unpacked); lack != nil {
+		return []*hindrance{lack}
 	}
-	if len(hindrances) > 0 && !d.scripts.binds(first) && !d.isNeededBack(m) {
-		m.unpacked = nil // the rest of the loop can go first, and the package will run at once
-		return hindrances, t
-	}
-	return nil, t
+	return nil
 }
 
+// unpack adds one package to a move.
 func (d *dryRun) unpack(m *move, p id) *hindrance {
 	if !d.forced[p] {
 		return d.rules.unpack(d.state, m, p)
@@ -148,13 +198,16 @@ func (d *dryRun) unpack(m *move, p id) *hindrance {
 // isNeededBack reports whether another package of a move could not have gone
 // before the first: it could not run without it, or clashes with its old version.
 func (d *dryRun) isNeededBack(m *move) bool {
-	r, first := d.rules, m.unpacked[0]
+	r := d.rules
+	first := m.unpacked[0]
 	old := r.c.Partner(first)
-	_, removed := d.calls.temporary[old]
+	_, oldIsGone := d.calls.temporary[old]
+	needsFirst := func(need rel) bool {
+		oldWouldDo := old != none && !oldIsGone && r.u.Matches(old, need)
+		return r.g.Satisfier(need) == first && !oldWouldDo
+	}
 	return slices.ContainsFunc(m.unpacked[1:], func(member id) bool {
-		return slices.ContainsFunc(r.clashes[member], func(c clash) bool { return c.Other(member) == old }) ||
-			slices.ContainsFunc(r.u.Needs(member), func(need rel) bool {
-				return r.g.Satisfier(need) == first && (old == none || removed || !r.u.Matches(old, need))
-			})
+		isWithOld := func(c clash) bool { return c.Other(member) == old }
+		return slices.ContainsFunc(r.clashes[member], isWithOld) || slices.ContainsFunc(r.u.Needs(member), needsFirst)
 	})
 }

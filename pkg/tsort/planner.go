@@ -13,15 +13,17 @@ import (
 	"pkg-order/internal/util/logging"
 )
 
-// The budget for one plan.
+// The budget for one plan. A search counts each call that it tries.
 const (
-	mostMoves      = 1_000_000  // that all searches try; each may use an eighth of what is left
-	leastMoves     = 1_000      // that a search may try all the same, for each member
+	mostTries      = 1_000_000  // for all searches together
+	shareOfTries   = 8          // one search may use this fraction of what is left
+	leastTries     = 1_000      // that a search gets all the same, for each member
 	mostRecords    = 20_000_000 // that one search may hold, which is what limits a large knot
-	smallKnot      = 16
-	longCircle     = 32 // from which on one is opened without a search, if it can be
 	mostDryRuns    = 200
-	mostTimetables = 3 // tries at shortening the outages
+	mostTimetables = 3 // that are tried to shorten the outages
+
+	smallKnot  = 16 // up to which size a knot is widened to spare a temporary removal
+	longCircle = 32 // from which length a circle is opened without a search, if it can be
 )
 
 // A planner makes dry runs, and searches the knots in which they get stuck.
@@ -33,180 +35,265 @@ type planner struct {
 	solved         map[id]*knot // by member
 	assumed        *state       // for the searches, once there is one
 	loops          map[id]int32 // likewise
-	moves, dryRuns int          // spent so far
+	tries, dryRuns int          // spent so far
 }
 
 // planBy returns the best dry run. If that is stuck, it also returns the knots.
 func planBy(ctx context.Context, r *rules, options Options) (best *dryRun, hopeless []*knot) {
-	pl := planner{rules: r, wishes: newWishes(r, options.OrderBy), solved: make(map[id]*knot), logger: logging.OrSilent(options.Logger)}
-	if best, hopeless = pl.follow(ctx, byLevel(pl.rules, pl.wishes)); !best.done() {
-		return best, hopeless
+	pl := planner{
+		rules:  r,
+		wishes: newWishes(r, options.OrderBy),
+		logger: logging.OrSilent(options.Logger),
+		solved: make(map[id]*knot),
 	}
+	first, hopeless := pl.follow(ctx, byLevel(pl.rules, pl.wishes))
+	if !first.done() {
+		return first, hopeless
+	}
+	return pl.improve(ctx, first), nil
+}
+
+// improve tries timetables that put packages off, first to shorten outages and then to
+// make installments plain. It returns the cheapest run that gets through.
+func (pl *planner) improve(ctx context.Context, best *dryRun) *dryRun {
 	try := func(t timetable) *dryRun {
 		d, _ := pl.follow(ctx, t)
-		if d.done() && slices.Compare(d.cost(), best.cost()) < 0 {
+		if d.done() && d.cost().isBelow(best.cost()) {
 			best = d
 		}
 		return d
 	}
 	// Putting one upgrade off can bring another outage to light.
-	for d, tries := best, 0; d.done() && d.duringOutage > 0 && tries < mostTimetables; tries++ {
-		t := d.withShortOutages()
+	last := best
+	for range mostTimetables {
+		if !last.done() || last.duringOutage == 0 {
+			break
+		}
+		t := last.withShortOutages()
 		if len(t.short) == 0 {
 			break
 		}
-		d = try(t)
+		last = try(t)
 	}
-	if best.calls.count(Configure) > 0 {
+	if best.cost().split > 0 {
 		try(best.justInTime())
 	}
-	if best.calls.count(Configure) == 0 && len(best.timetable.short) > 0 {
+	if best.cost().split == 0 && len(best.timetable.short) > 0 {
 		try(best.timetable.shortFirst())
 	}
-	return best, nil
+	return best
 }
 
-// cost ranks dry runs. Its parts are in order of weight.
-func (d *dryRun) cost() []int {
+// A cost ranks dry runs. Its parts are in order of weight.
+type cost struct {
+	temporary    int // removals
+	duringOutage int // packages that are configured then
+	installments int
+	split        int // installments that are not one plain install
+}
+
+func (c cost) isBelow(other cost) bool {
+	return cmp.Or(
+		c.temporary-other.temporary,
+		c.duringOutage-other.duringOutage,
+		c.installments-other.installments,
+		c.split-other.split,
+	) < 0
+}
+
+func (d *dryRun) cost() cost {
 	split := d.calls.count(Configure)
-	return []int{len(d.calls.temporary), d.duringOutage, d.calls.count(Install) + split, split}
+	return cost{
+		temporary:    len(d.calls.temporary),
+		duringOutage: d.duringOutage,
+		installments: d.calls.count(Install) + split,
+		split:        split,
+	}
 }
 
 // follow makes dry runs by a timetable until one gets through, or is stuck only
 // in hopeless knots. After each, the knots take in what it was stuck on.
-func (pl *planner) follow(ctx context.Context, t timetable) (d *dryRun, hopeless []*knot) {
-	inHopeless := make(map[id]bool)
-	for again := true; again && ctx.Err() == nil || d == nil; {
+func (pl *planner) follow(ctx context.Context, t timetable) (*dryRun, []*knot) {
+	lost := hopelessKnots{waiting: make(map[id]bool)}
+	for {
 		pl.dryRuns++
-		if d = newDryRun(pl.rules, pl.wishes, t, newScripts(pl.solved)); d.run(ctx) {
-			pl.logger.Debugf("dry run %d has these temporary removals, scripts during outages, installments and split ones: %v", pl.dryRuns, d.cost())
+		d := newDryRun(pl.rules, pl.wishes, t, newScripts(pl.solved))
+		if d.run(ctx) {
+			pl.logger.Debugf("dry run %d costs %+v", pl.dryRuns, d.cost())
 			return d, nil
 		}
-		again = false
-		for _, k := range d.knots() {
-			if slices.ContainsFunc(k.circle, func(o *hindrance) bool { return inHopeless[o.Package] }) {
-				continue
-			}
-			if len(k.circle) >= longCircle && pl.wishes.open(pl.rules, k.circle) {
-				again = true
-				continue
-			}
-			stuck := k.circle
-			if pl.untie(ctx, k, d.scripts); k.verdict == nil {
-				again = true
-				continue
-			}
-			hopeless = append(hopeless, k)
-			for _, o := range slices.Concat(stuck, k.circle) {
-				inHopeless[o.Package] = true
-			}
+		if !pl.untieAll(ctx, d, &lost) || ctx.Err() != nil {
+			return d, lost.knots
 		}
 	}
-	return d, hopeless
+}
+
+// hopelessKnots gathers the knots that have a verdict.
+type hopelessKnots struct {
+	knots   []*knot
+	waiting map[id]bool // the packages in their circles
+}
+
+func (h *hopelessKnots) touches(circle []*hindrance) bool {
+	return slices.ContainsFunc(circle, func(o *hindrance) bool { return h.waiting[o.Package] })
+}
+
+// untieAll works on each knot of a stuck run, and reports whether another run may get further.
+func (pl *planner) untieAll(ctx context.Context, d *dryRun, lost *hopelessKnots) (progress bool) {
+	for _, k := range d.knots() {
+		circle := k.circle
+		if lost.touches(circle) {
+			continue
+		}
+		if len(circle) >= longCircle && pl.wishes.open(pl.rules, circle) {
+			progress = true
+			continue
+		}
+		pl.untie(ctx, k, d.scripts)
+		if k.verdict == nil {
+			progress = true
+			continue
+		}
+		lost.knots = append(lost.knots, k)
+		for _, o := range slices.Concat(circle, k.circle) {
+			lost.waiting[o.Package] = true
+		}
+	}
+	return progress
 }
 
 // untie finds calls for a knot, or a verdict. The knot takes the place of the
 // solved ones with which it shares a package that moves.
 func (pl *planner) untie(ctx context.Context, k *knot, failed *scripts) {
-	r, first := pl.rules, (*knot)(nil)
-	// What has no order alone has none in company.
-	bound := slices.ContainsFunc(k.circle, func(o *hindrance) bool { return failed.binds(o.Package) })
-	if !bound {
+	wasScripted := slices.ContainsFunc(k.circle, func(o *hindrance) bool { return failed.binds(o.Package) })
+	if !wasScripted {
+		pl.solve(ctx, k)
+		if k.verdict != nil {
+			return // what has no order alone has none in company
+		}
+	}
+	grew := pl.takeInSolved(k, failed)
+	if grew || wasScripted {
 		pl.solve(ctx, k)
 	}
+	if k.verdict != nil {
+		return
+	}
+	for _, p := range k.members {
+		pl.solved[p] = k
+	}
+}
+
+// takeInSolved merges into a knot the solved ones with which it shares a package that
+// moves, and reports whether there were any. The first one's circle explains the whole.
+func (pl *planner) takeInSolved(k *knot, failed *scripts) bool {
+	c := pl.rules.c
+	var first *knot
 	for _, p := range k.members {
 		other := pl.solved[p]
-		if k.verdict != nil || other == nil || r.c.Fate(p) == change.Kept && !r.c.Active(p) && !k.inCircle(p) {
+		standsStill := c.Fate(p) == change.Kept && !c.Active(p) && !k.inCircle(p)
+		if other == nil || standsStill {
 			continue
 		}
-		for _, member := range other.members {
-			if pl.solved[member] == other {
-				delete(pl.solved, member)
-			}
-		}
 		first = cmp.Or(first, other)
-		if k.members = distinct(slices.Concat(k.members, other.members)); len(k.members) == len(other.members) && failed.rest[other] != nil {
-			k.members = r.withNeighbours(k.members) // the hindrances have not shown why its calls failed
+		pl.forget(other)
+		k.members = distinct(slices.Concat(k.members, other.members))
+		if len(k.members) == len(other.members) && failed.rest[other] != nil {
+			k.members = pl.rules.withNeighbours(k.members) // the hindrances have not shown why its calls failed
 		}
 	}
 	if first != nil {
-		k.circle, k.closed = first.circle, first.closed
+		k.circle = first.circle
+		k.closed = first.closed
 	}
-	if first != nil || bound {
-		pl.solve(ctx, k)
-	}
-	for _, p := range k.members {
-		if k.verdict == nil {
-			pl.solved[p] = k
+	return first != nil
+}
+
+func (pl *planner) forget(k *knot) {
+	for _, member := range k.members {
+		if pl.solved[member] == k {
+			delete(pl.solved, member)
 		}
 	}
 }
 
-// solve finds calls for a knot, or a verdict. An outsider could open it by making
-// dpkg drop or deconfigure a member. So "no order" stands only if it still holds
-// when any Breaks may strike at any time, or with all such outsiders in the knot.
-// In a small knot, the same goes for a temporary removal.
+// solve finds calls for a knot, or a verdict.
 func (pl *planner) solve(ctx context.Context, k *knot) {
-	r, best := pl.rules, pl.search(ctx, k.members, false)
-	if near := r.withRivals(k.members, false); errors.Is(best.err, errNoOrder) || best.temporary > 0 && len(near) <= smallKnot {
-		if pl.search(ctx, near, true).mayBeat(best) {
-			wider := r.withRivals(k.members, true)
-			if found := pl.search(ctx, wider, false); found.mayBeat(best) {
-				if best = found; found.err == nil {
-					k.members = wider
-				}
-			}
+	best := pl.search(ctx, k.members, false)
+	if wider, found := pl.searchWider(ctx, k.members, best); found.beats(best) {
+		best = found
+		if found.err == nil {
+			k.members = wider
 		}
 	}
-	k.calls, k.verdict = best.calls, best.err
-	if spare := r.findSpare(k.members); spare != nil && errors.Is(k.verdict, errNoOrder) {
-		if pl.search(ctx, slices.DeleteFunc(slices.Clone(k.members), func(p id) bool { return slices.Contains(spare, p) }), false).err == nil {
-			k.spare = spare
-		}
+	k.calls = best.calls
+	k.verdict = best.err
+	if errors.Is(k.verdict, errNoOrder) {
+		pl.findBlockers(ctx, k)
 	}
-	pl.logger.Debugf("a knot of %d packages around %s takes %d calls; verdict: %v", len(k.members), r.u.Name(k.circle[0].Package), len(k.calls), k.verdict)
+	pl.logger.Debugf("a knot of %d packages around %s takes %d calls; verdict: %v",
+		len(k.members), pl.rules.u.Name(k.circle[0].Package), len(k.calls), k.verdict)
+}
+
+// searchWider tries again with the outside packages that could open a knot by making
+// dpkg drop or deconfigure a member. It does so before "no order" is reported, and in
+// a small knot before a package is removed for a while.
+//
+// Many packages may break a member. So a cheaper search comes first, which lets the
+// members be deconfigured at will. If that does no better, nor will the breakers.
+func (pl *planner) searchWider(ctx context.Context, members []id, best outcome) (wider []id, found outcome) {
+	near := pl.rules.withRivals(members)
+	isWorthIt := errors.Is(best.err, errNoOrder) || best.temporary > 0 && len(near) <= smallKnot
+	if !isWorthIt || !pl.search(ctx, near, true).beats(best) {
+		return members, best
+	}
+	wider = pl.rules.withRivalsAndBreakers(members)
+	return wider, pl.search(ctx, wider, false)
 }
 
 // search looks for the fewest temporary removals, and if that takes too long, for
 // any way.
 func (pl *planner) search(ctx context.Context, members []id, anyBreaks bool) (found outcome) {
-	r := pl.rules
 	if pl.dryRuns >= mostDryRuns {
 		return outcome{err: ErrGaveUp}
 	}
 	if pl.assumed == nil {
-		pl.assumed, pl.loops = newState(r.u), depgraph.VitalLoops(r.u, r.vital)
-		for p := range r.u.Len() {
-			if r.c.InPlay(p) {
-				pl.assumed.put(p, record{phase: assumed})
-			}
-		}
+		pl.assumed = assumedState(pl.rules)
+		pl.loops = depgraph.VitalLoops(pl.rules.u, pl.rules.vital)
 	}
 	for _, b := range []bias{fewestRemovals, removalsFirst} {
-		budget := min(max((mostMoves-pl.moves)/8, leastMoves*len(members)), mostRecords/len(members))
-		s := search{rules: r, state: pl.assumed, members: members, loop: pl.loops, anyBreaks: anyBreaks, bias: b, budget: budget}
+		budget := pl.budgetFor(len(members))
+		s := search{
+			rules:     pl.rules,
+			state:     pl.assumed,
+			members:   members,
+			loop:      pl.loops,
+			anyBreaks: anyBreaks,
+			bias:      b,
+			budget:    budget,
+		}
 		found = s.run(ctx)
-		if pl.moves += budget - s.budget; !errors.Is(found.err, ErrGaveUp) {
+		pl.tries += budget - s.budget
+		if !errors.Is(found.err, ErrGaveUp) {
 			break
 		}
 	}
 	return found
 }
 
-// force takes a stuck run to its end, by letting a package of each knot break
-// the rules.
-func (d *dryRun) force(ctx context.Context) {
-	clear(d.scripts.rest)
-	for forced := true; forced; {
-		d.queue.push(quietly, slices.DeleteFunc(d.stuck(), func(p id) bool { return !d.rules.u.IsNew(p) })...)
-		if d.run(ctx) {
-			return
-		}
-		forced = false
-		for _, k := range d.knots() {
-			if at := slices.IndexFunc(k.circle, func(o *hindrance) bool { return !d.forced[o.Package] }); at >= 0 {
-				d.forced[k.circle[at].Package], forced = true, true
-			}
+// budgetFor returns how many calls the search of a knot of some size may try.
+func (pl *planner) budgetFor(size int) int {
+	share := (mostTries - pl.tries) / shareOfTries
+	return min(max(share, leastTries*size), mostRecords/size)
+}
+
+// assumedState returns the state in which all packages that are in play are assumed.
+func assumedState(r *rules) *state {
+	s := newState(r.u)
+	for p := range r.u.Len() {
+		if r.c.InPlay(p) {
+			s.put(p, record{phase: assumed})
 		}
 	}
+	return s
 }

@@ -2,7 +2,6 @@ package tsort
 
 import (
 	"cmp"
-	"container/heap"
 	"slices"
 
 	"pkg-order/internal/model/universe"
@@ -28,27 +27,24 @@ func (t turn) before(other turn) bool {
 	return cmp.Or(int(t.batch-other.batch), int(t.tier)-int(other.tier), int(t.rank-other.rank)) < 0
 }
 
-type turns []turn
-
-func (t turns) Len() int           { return len(t) }
-func (t turns) Swap(i, j int)      { t[i], t[j] = t[j], t[i] }
-func (t turns) Less(i, j int) bool { return t[i].before(t[j]) }
-func (t *turns) Push(item any)     { *t = append(*t, item.(turn)) }
-func (t *turns) Pop() any          { *t = (*t)[:len(*t)-1]; return nil }
-
-// A queue holds the packages that are worth trying to unpack. One that meets an
+// A queue holds the packages that are worth trying to unpack. One that meets a
 // hindrance is parked, and costs nothing until that hindrance changes.
 type queue struct {
 	wishes    *wishes
-	fresh     []id    // not tried yet, by rank
-	again     turns   // a heap
-	tiers     []uint8 // by ID: a bit for each tier at which it has a turn
+	fresh     []id          // not tried yet, by rank
+	again     ranking[turn] // tried before, and worth another try
+	tiers     []uint8       // by ID: a bit for each tier at which it has a turn
 	onRel     map[rel][]id
 	onPackage map[id][]id
 }
 
 func newQueue(w *wishes) *queue {
-	return &queue{wishes: w, tiers: make([]uint8, len(w.rank)), onRel: make(map[rel][]id), onPackage: make(map[id][]id)}
+	return &queue{
+		wishes:    w,
+		tiers:     make([]uint8, len(w.rank)),
+		onRel:     make(map[rel][]id),
+		onPackage: make(map[id][]id),
+	}
 }
 
 func (q *queue) turnOf(p id, t tier) turn { return turn{q.wishes.batch[p], q.wishes.rank[p], t} }
@@ -65,25 +61,31 @@ func (q *queue) push(t tier, packages ...id) {
 	for _, p := range packages {
 		if q.tiers[p]&(1<<t) == 0 {
 			q.tiers[p] |= 1 << t
-			heap.Push(&q.again, q.turnOf(p, t))
+			q.again.add(q.turnOf(p, t))
 		}
 	}
 }
 
-func (q *queue) pop() (p id, t tier, ok bool) {
+// pop returns the package whose turn it is, or none.
+func (q *queue) pop() (id, tier) {
 	for len(q.fresh)+len(q.again) > 0 {
-		if len(q.again) == 0 || len(q.fresh) > 0 && q.turnOf(q.fresh[0], quietly).before(q.again[0]) {
-			p, t, q.fresh = q.fresh[0], quietly, q.fresh[1:]
-		} else {
-			p, t = q.wishes.order[q.again[0].rank], q.again[0].tier
-			heap.Pop(&q.again)
-		}
-		if q.tiers[p]&(1<<t) != 0 {
+		p, t := q.takeFirst()
+		if q.tiers[p]&(1<<t) != 0 { // or else the turn was cancelled
 			q.tiers[p] &^= 1 << t
-			return p, t, true
+			return p, t
 		}
 	}
-	return none, quietly, false
+	return none, quietly
+}
+
+func (q *queue) takeFirst() (id, tier) {
+	if len(q.again) == 0 || len(q.fresh) > 0 && q.turnOf(q.fresh[0], quietly).before(q.again[0]) {
+		p := q.fresh[0]
+		q.fresh = q.fresh[1:]
+		return p, quietly
+	}
+	first := q.again.takeFirst()
+	return q.wishes.order[first.rank], first.tier
 }
 
 // cancel takes away all of a package's turns.
@@ -116,7 +118,7 @@ func (q *queue) wake(u *universe.Universe, p id) {
 
 // awaits reports whether a package that is still to come is parked on p.
 func (q *queue) awaits(s *state, p id) bool {
-	toCome := func(parked id) bool { return !s.onDisk(parked) }
-	return slices.ContainsFunc(q.onPackage[p], toCome) ||
-		slices.ContainsFunc(s.u.MatchedBy(p), func(r rel) bool { return s.u.IsClash(r) && slices.ContainsFunc(q.onRel[r], toCome) })
+	isToCome := func(parked id) bool { return !s.onDisk(parked) }
+	holdsUp := func(r rel) bool { return s.u.IsClash(r) && slices.ContainsFunc(q.onRel[r], isToCome) }
+	return slices.ContainsFunc(q.onPackage[p], isToCome) || slices.ContainsFunc(s.u.MatchedBy(p), holdsUp)
 }

@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"pkg-order/internal/model/change"
-	"pkg-order/internal/util/graph"
 )
 
 // A dryRun goes through the change round by round, and never takes a step back.
@@ -37,30 +36,33 @@ type dryRun struct {
 	duringOutage int
 }
 
+// newDryRun returns a run that has removed what is of no more use, and done nothing else.
 func newDryRun(r *rules, w *wishes, t timetable, s *scripts) *dryRun {
 	d := &dryRun{
-		rules: r, wishes: w, timetable: t, scripts: s, state: newState(r.u), queue: newQueue(w), calls: newTranscript(r), round: 1,
-		shortToCome: maps.Clone(t.short), toRemove: slices.Clone(w.removals), hindrances: make(map[id]*hindrance), forced: make(map[id]bool),
-		unpackedIn: make([]int32, r.u.Len()), configuredIn: make([]int32, r.u.Len()),
+		rules:        r,
+		wishes:       w,
+		timetable:    t,
+		scripts:      s,
+		state:        newState(r.u),
+		queue:        newQueue(w),
+		calls:        newTranscript(r),
+		round:        1,
+		notYetDue:    t.sorted(only(w.order, r.u.IsNew)),
+		shortToCome:  maps.Clone(t.short),
+		toRemove:     slices.Clone(w.removals),
+		hindrances:   make(map[id]*hindrance),
+		forced:       make(map[id]bool),
+		unpackedIn:   make([]int32, r.u.Len()),
+		configuredIn: make([]int32, r.u.Len()),
 	}
+	d.toUnpack = len(d.notYetDue)
 	for p := range r.u.FirstNew() {
-		if d.state.put(p, firstRecord(r.u, p)); r.c.Active(p) {
+		d.state.put(p, firstRecord(r.u, p))
+		if r.c.Active(p) {
 			d.unconfigured = append(d.unconfigured, p)
 		}
 	}
-	last := int32(0)
-	for _, p := range w.order {
-		last = max(last, t.due[p])
-	}
-	d.notYetDue = flatten(graph.Group(last+1, func(add func(int32, id)) {
-		for _, p := range w.order {
-			if r.u.IsNew(p) {
-				add(t.due[p], p)
-			}
-		}
-	}))
-	d.toUnpack, d.unconfigured = len(d.notYetDue), slices.Grow(d.unconfigured, len(d.notYetDue))
-	d.remove(d.removable(slices.DeleteFunc(slices.Clone(d.toRemove), d.staysAtFirst)))
+	d.remove(d.removable(d.staysAtFirst))
 	return d
 }
 
@@ -68,17 +70,14 @@ func newDryRun(r *rules, w *wishes, t timetable, s *scripts) *dryRun {
 func (d *dryRun) run(ctx context.Context) (done bool) {
 	for !d.done() && ctx.Err() == nil {
 		d.installShort()
-		due := 0
-		for due < len(d.notYetDue) && d.timetable.due[d.notYetDue[due]] <= d.round {
-			due++
-		}
-		d.queue.admit(d.notYetDue[:due])
-		d.notYetDue = d.notYetDue[due:]
-		for d.unpackAll(nil); d.removeWhatIsInTheWay(); {
+		d.admitDue()
+		d.unpackAll(nil)
+		for d.removeWhatIsInTheWay() {
 			d.unpackAll(nil)
 		}
 		configured := d.configure()
-		switch removed := d.remove(d.removable(slices.DeleteFunc(slices.Clone(d.toRemove), d.canStayAWhile))); {
+		removed := d.remove(d.removable(d.canStayAWhile))
+		switch {
 		case configured:
 			d.round++
 		case removed || d.done():
@@ -91,23 +90,36 @@ func (d *dryRun) run(ctx context.Context) (done bool) {
 	return d.done()
 }
 
+// admitDue gives the packages that are due in this round their first turn.
+func (d *dryRun) admitDue() {
+	due := 0
+	for due < len(d.notYetDue) && d.isDue(d.notYetDue[due]) {
+		due++
+	}
+	d.queue.admit(d.notYetDue[:due])
+	d.notYetDue = d.notYetDue[due:]
+}
+
+func (d *dryRun) isDue(p id) bool { return d.timetable.due[p] <= d.round }
+
 func (d *dryRun) done() bool {
 	d.toRemove = slices.DeleteFunc(d.toRemove, func(p id) bool { return !d.state.onDisk(p) })
 	return d.toUnpack == 0 && len(d.toRemove) == 0 && !slices.ContainsFunc(d.unconfigured, d.owesConfiguring)
 }
 
 // owesConfiguring reports whether the plan cannot end with p as it is.
-func (d *dryRun) owesConfiguring(p id) bool { return d.state.phase(p) == unpacked && d.rules.c.In(p) }
+func (d *dryRun) owesConfiguring(p id) bool { return d.isUnpacked(p) && d.rules.c.In(p) }
 
 // commit makes the changes in the journal final, and lets those go on that
 // waited for them.
 func (d *dryRun) commit() {
 	for _, entry := range d.state.journal {
-		if d.state.phase(entry.p) == unpacked && entry.before.phase != unpacked {
+		if d.isUnpacked(entry.p) && entry.before.phase != unpacked {
 			d.unconfigured = append(d.unconfigured, entry.p)
 		}
 		d.queue.wake(d.rules.u, entry.p)
-		if next := d.scripts.advance(d.state, entry.p); next != none && d.timetable.due[next] <= d.round {
+		next := d.scripts.advance(d.state, entry.p)
+		if next != none && d.isDue(next) {
 			d.queue.push(quietly, next)
 		}
 	}
@@ -118,44 +130,63 @@ func (d *dryRun) commit() {
 // there was any. It supposes that all succeed, and then takes out each that
 // cannot, until the rest hold each other up.
 func (d *dryRun) configure() bool {
-	r, s := d.rules, d.state
-	hopefuls, waiting := make([]id, 0, len(d.unconfigured)), []id(nil)
-	for _, p := range append(d.unconfigured, d.scripts.next(Configure)...) {
+	hopefuls := d.supposeConfigured()
+	d.takeOutFailures(hopefuls)
+	d.unconfigured = distinct(only(slices.Concat(d.unconfigured, hopefuls), d.isUnpacked))
+	done := only(hopefuls, d.state.isConfigured)
+	if len(done) == 0 {
+		return false
+	}
+	d.finishConfiguring(done)
+	d.calls.configure(d.state, done, d.wishes.rank)
+	return true
+}
+
+func (d *dryRun) isUnpacked(p id) bool { return d.state.phase(p) == unpacked }
+
+// supposeConfigured makes all that want configuring look configured, and returns them.
+func (d *dryRun) supposeConfigured() (hopefuls []id) {
+	for _, p := range slices.Concat(d.unconfigured, d.scripts.next(Configure)) {
 		if d.wantsConfiguring(p) {
-			s.put(p, record{configured, s.records[p].config})
-			hopefuls, d.configuredIn[p] = append(hopefuls, p), hopeful
-		} else if s.phase(p) == unpacked {
-			waiting = append(waiting, p)
+			d.state.suppose(p, configured)
+			d.configuredIn[p] = hopeful
+			hopefuls = append(hopefuls, p)
 		}
 	}
-	for work := hopefuls[:len(hopefuls):len(hopefuls)]; len(work) > 0; work = work[1:] {
+	return hopefuls
+}
+
+// takeOutFailures makes the hopefuls that dpkg would not configure look unpacked again.
+func (d *dryRun) takeOutFailures(hopefuls []id) {
+	u := d.rules.u
+	for work := slices.Clip(hopefuls); len(work) > 0; work = work[1:] {
 		p := work[0]
 		if d.configuredIn[p] != hopeful || d.forced[p] {
 			continue
 		}
-		if o := r.toConfiguring(s, p); o != nil {
-			s.put(p, record{unpacked, s.records[p].config})
-			waiting, d.configuredIn[p], d.hindrances[p] = append(waiting, p), 0, o
-			for _, need := range r.u.MatchedBy(p) {
-				if r.u.IsNeed(need) && s.counts[need].configured == 0 {
-					work = append(work, r.u.Owners(need)...)
-				}
+		o := d.rules.toConfiguring(d.state, p)
+		if o == nil {
+			continue
+		}
+		d.state.suppose(p, unpacked)
+		d.configuredIn[p] = 0
+		d.hindrances[p] = o
+		for _, need := range u.MatchedBy(p) {
+			if u.IsNeed(need) && !d.state.isMet(need) {
+				work = append(work, u.Owners(need)...)
 			}
 		}
 	}
-	d.unconfigured = append(d.unconfigured[:0], distinct(waiting)...)
-	done := slices.DeleteFunc(hopefuls, func(p id) bool { return !s.isConfigured(p) })
-	if len(done) == 0 {
-		return false
-	}
-	for _, p := range done {
-		s.configure(p)
+}
+
+// finishConfiguring records that one call has configured some packages.
+func (d *dryRun) finishConfiguring(packages []id) {
+	for _, p := range packages {
+		d.state.configure(p)
 		d.configuredIn[p] = d.round
 		d.commit()
 	}
-	d.countDuringOutage(done)
-	d.calls.configure(s, done, d.wishes.rank)
-	return true
+	d.countDuringOutage(packages)
 }
 
 // hopeful stands in configuredIn while a package is only supposed to succeed.
@@ -165,8 +196,33 @@ const hopeful = -1
 // need it until its upgrade.
 func (d *dryRun) wantsConfiguring(p id) bool {
 	r := d.rules
-	if !r.mayConfigure(d.state, p) || d.scripts.binds(p) {
-		return r.mayConfigure(d.state, p) && d.scripts.callsFor(Configure, p)
+	switch {
+	case !r.mayConfigure(d.state, p):
+		return false
+	case d.scripts.binds(p):
+		return d.scripts.callsFor(Configure, p)
+	case r.c.Fate(p) == change.Superseded:
+		return r.u.Package(p).Status.State.Configured()
 	}
-	return r.c.In(p) || r.c.Fate(p) == change.Superseded && r.u.Package(p).Status.State.Configured()
+	return r.c.In(p)
+}
+
+// force takes a stuck run to its end, by letting a package of each knot break
+// the rules.
+func (d *dryRun) force(ctx context.Context) {
+	clear(d.scripts.rest)
+	isNotForced := func(o *hindrance) bool { return !d.forced[o.Package] }
+	for progress := true; progress; {
+		d.queue.push(quietly, only(d.stuck(), d.rules.u.IsNew)...)
+		if d.run(ctx) {
+			return
+		}
+		progress = false
+		for _, k := range d.knots() {
+			if o := firstHindrance(k.circle, isNotForced); o != nil {
+				d.forced[o.Package] = true
+				progress = true
+			}
+		}
+	}
 }

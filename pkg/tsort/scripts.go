@@ -16,8 +16,10 @@ type scripts struct {
 func newScripts(solved map[id]*knot) *scripts {
 	s := &scripts{knotOf: maps.Clone(solved), rest: make(map[*knot][]call)}
 	for _, p := range sortedKeys(solved) {
-		if _, known := s.rest[solved[p]]; !known {
-			s.knots, s.rest[solved[p]] = append(s.knots, solved[p]), solved[p].calls
+		k := solved[p]
+		if _, known := s.rest[k]; !known {
+			s.knots = append(s.knots, k)
+			s.rest[k] = k.calls
 		}
 	}
 	return s
@@ -46,11 +48,21 @@ func (s *scripts) next(action Action) (packages []id) {
 // pending returns a package that a call has yet to act on, or none.
 func (c call) pending(s *state) id {
 	for _, p := range c.packages {
-		if c.action == Unpack && !s.onDisk(p) || c.action == Configure && s.phase(p) == unpacked || c.action == Remove && s.onDisk(p) {
+		if !c.isDoneWith(s, p) {
 			return p
 		}
 	}
 	return none
+}
+
+func (c call) isDoneWith(s *state, p id) bool {
+	switch c.action {
+	case Configure:
+		return s.phase(p) != unpacked
+	case Remove:
+		return !s.onDisk(p)
+	}
+	return s.onDisk(p)
 }
 
 // advance crosses off the calls that a change of p has completed. It returns the

@@ -66,7 +66,7 @@ type outcome struct {
 	err       error // errNoOrder, ErrGaveUp or the context's
 }
 
-func (o outcome) mayBeat(other outcome) bool {
+func (o outcome) beats(other outcome) bool {
 	if errors.Is(other.err, errNoOrder) {
 		return !errors.Is(o.err, errNoOrder)
 	}
@@ -120,7 +120,7 @@ func (p *position) calls() (calls []call) {
 // as several of these.
 func (s *search) expand() {
 	for i, p := range s.members {
-		s.state.put(p, record{phase(s.from.records[2*i]), configVersion(s.from.records[2*i+1])})
+		s.state.put(p, record{phase: phase(s.from.records[2*i]), config: configVersion(s.from.records[2*i+1])})
 	}
 	for _, p := range slices.Backward(s.members) {
 		if s.mayUnpack(p) {

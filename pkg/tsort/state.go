@@ -62,11 +62,11 @@ func firstRecord(u *universe.Universe, p id) record {
 	case u.IsNew(p):
 		return record{}
 	case status.Configured():
-		return record{configured, oldVersion}
+		return record{phase: configured, config: oldVersion}
 	case status == control.HalfInstalled:
-		return record{halfInstalled, recordedVersion}
+		return record{phase: halfInstalled, config: recordedVersion}
 	}
-	return record{unpacked, recordedVersion}
+	return record{phase: unpacked, config: recordedVersion}
 }
 
 func (s *state) phase(p id) phase       { return s.records[p].phase }
@@ -76,13 +76,13 @@ func (s *state) isConfigured(p id) bool { return s.phase(p) == configured }
 // remove, deconfigure, configure and overwrite check no rule.
 
 func (s *state) remove(p id)      { s.set(p, record{}) }
-func (s *state) deconfigure(p id) { s.set(p, record{unpacked, s.records[p].config}) }
+func (s *state) deconfigure(p id) { s.set(p, record{phase: unpacked, config: s.records[p].config}) }
 
 func (s *state) configure(p id) {
 	if s.u.IsNew(p) {
-		s.set(p, record{configured, newVersion})
+		s.set(p, record{phase: configured, config: newVersion})
 	} else {
-		s.set(p, record{configured, oldVersion})
+		s.set(p, record{phase: configured, config: oldVersion})
 	}
 }
 
@@ -92,8 +92,9 @@ func (s *state) overwrite(old id) record {
 	if old == none || !s.onDisk(old) {
 		return record{phase: unpacked}
 	}
-	defer s.remove(old)
-	return record{unpacked, s.records[old].config}
+	config := s.records[old].config
+	s.remove(old)
+	return record{phase: unpacked, config: config}
 }
 
 // set changes a record in a way that undo can take back.
@@ -110,22 +111,35 @@ func (s *state) undo(keep int) {
 	s.journal = s.journal[:keep]
 }
 
+// suppose changes the phase of a package, and nothing else, without a journal entry.
+func (s *state) suppose(p id, ph phase) { s.put(p, record{phase: ph, config: s.records[p].config}) }
+
 // put changes a record for good.
 func (s *state) put(p id, to record) {
-	gain := func(threshold phase) int32 {
-		switch from := s.phase(p); {
-		case from < threshold && to.phase >= threshold:
-			return 1
-		case from >= threshold && to.phase < threshold:
-			return -1
-		}
-		return 0
-	}
-	if more := (candidateCount{gain(unpacked), gain(configured)}); more != (candidateCount{}) {
-		for _, r := range s.u.MatchedBy(p) {
-			s.counts[r].unpacked += more.unpacked
-			s.counts[r].configured += more.configured
-		}
-	}
+	before, after := s.phase(p).count(), to.phase.count()
 	s.records[p] = to
+	if before == after {
+		return
+	}
+	for _, r := range s.u.MatchedBy(p) {
+		s.counts[r].unpacked += after.unpacked - before.unpacked
+		s.counts[r].configured += after.configured - before.configured
+	}
 }
+
+// count returns what one package in this phase adds to the relations that it matches.
+func (ph phase) count() (c candidateCount) {
+	if ph >= unpacked {
+		c.unpacked = 1
+	}
+	if ph >= configured {
+		c.configured = 1
+	}
+	return c
+}
+
+// isMet reports whether a configured package matches a need.
+func (s *state) isMet(need rel) bool { return s.counts[need].configured > 0 }
+
+// isUnpacked reports whether a package whose files are all on disk matches a need.
+func (s *state) isUnpacked(need rel) bool { return s.counts[need].unpacked > 0 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"pkg-order/internal/model/change"
+	"pkg-order/internal/util/graph"
 	"pkg-order/pkg/control"
 )
 
@@ -24,13 +25,27 @@ func byLevel(r *rules, w *wishes) timetable {
 	return t
 }
 
+// sorted returns packages by the round in which they are due, and otherwise in their order.
+func (t timetable) sorted(packages []id) []id {
+	last := int32(0)
+	for _, p := range packages {
+		last = max(last, t.due[p])
+	}
+	return flatten(graph.Group(last+1, func(add func(round int32, p id)) {
+		for _, p := range packages {
+			add(t.due[p], p)
+		}
+	}))
+}
+
 // justInTime returns the run's timetable with each package put off until the
 // round that configured it, or a package for which it clears the way. That makes
 // for plain installs.
 func (d *dryRun) justInTime() timetable {
 	t := timetable{slices.Clone(d.timetable.due), d.timetable.short}
 	for _, p := range d.wishes.order {
-		round, old := d.configuredIn[p], d.rules.c.Partner(p)
+		round := d.configuredIn[p]
+		old := d.rules.c.Partner(p)
 		for _, c := range d.rules.clashes[old] {
 			if d.rules.u.IsNew(c.Other(old)) {
 				round = min(round, d.configuredIn[c.Other(old)])
@@ -63,20 +78,30 @@ func findOutages(r *rules, careful []bool) (outages []outage) {
 		if !r.vital[old] && !careful[old] && r.u.Package(old).Priority < control.PriorityImportant {
 			continue
 		}
-		for _, need := range slices.DeleteFunc(slices.Clone(r.u.Needs(old)), r.c.Matched) {
-			for _, p := range r.u.Candidates(need) {
-				if r.c.Fate(p) == change.Superseded && p != old {
-					outages = append(outages, outage{r.c.Partner(p), old, need})
-					for sibling := range r.u.Namesakes(r.c.Partner(p)) { // they move in lock-step
-						if r.c.Fate(sibling) == change.Incoming {
-							outages = append(outages, outage{sibling, old, need})
-						}
-					}
-				}
+		for _, need := range without(r.u.Needs(old), r.c.Matched) {
+			for _, upgrade := range upgradesOfCandidates(r, old, need) {
+				outages = append(outages, outage{upgrade: upgrade, victim: old, need: need})
 			}
 		}
 	}
 	return outages
+}
+
+// upgradesOfCandidates returns the upgrades of the other packages that meet a user's
+// need today, each with its siblings, as they move in lock-step.
+func upgradesOfCandidates(r *rules, user id, need rel) (upgrades []id) {
+	for _, old := range r.u.Candidates(need) {
+		if r.c.Fate(old) != change.Superseded || old == user {
+			continue
+		}
+		upgrades = append(upgrades, r.c.Partner(old))
+		for sibling := range r.u.Namesakes(r.c.Partner(old)) {
+			if r.c.Fate(sibling) == change.Incoming {
+				upgrades = append(upgrades, sibling)
+			}
+		}
+	}
+	return upgrades
 }
 
 // countDuringOutage counts, if an old version cannot run now, the packages that
@@ -84,7 +109,7 @@ func findOutages(r *rules, careful []bool) (outages []outage) {
 func (d *dryRun) countDuringOutage(configuring []id) {
 	causes := make(map[id]bool)
 	for _, o := range d.wishes.outages {
-		if d.state.onDisk(o.victim) && d.state.counts[o.need].unpacked == 0 {
+		if d.state.onDisk(o.victim) && !d.state.isUnpacked(o.need) {
 			causes[o.upgrade] = true
 		}
 	}
@@ -98,42 +123,60 @@ func (d *dryRun) countDuringOutage(configuring []id) {
 // withShortOutages returns the run's timetable with each upgrade that began an
 // outage put off until the round that ended it, and with it all that needs it.
 func (d *dryRun) withShortOutages() timetable {
-	r, t := d.rules, timetable{slices.Clone(d.timetable.due), make(map[int32]shortInstallment)}
+	t := timetable{slices.Clone(d.timetable.due), make(map[int32]shortInstallment)}
 	isShort := make(map[id]bool)
 	for _, o := range d.wishes.outages {
-		if end := d.unpackedIn[r.c.Partner(o.victim)]; end > d.unpackedIn[o.upgrade] {
-			t.due[o.upgrade], isShort[o.upgrade] = max(t.due[o.upgrade], end), true
+		end := d.unpackedIn[d.rules.c.Partner(o.victim)]
+		if end > d.unpackedIn[o.upgrade] {
+			t.due[o.upgrade] = max(t.due[o.upgrade], end)
+			isShort[o.upgrade] = true
 		}
 	}
-	for _, o := range slices.DeleteFunc(slices.Clone(d.wishes.outages), func(o outage) bool { return !isShort[o.upgrade] }) {
-		round := t.due[o.upgrade]
-		if _, known := t.short[round]; !known {
-			t.short[round] = shortInstallment{o, make(map[id]bool)}
-		}
-		t.short[round].add(r, o.upgrade)
-		for _, need := range r.u.Relations(r.c.Partner(o.victim), control.PreDepends) {
-			t.short[round].add(r, newSatisfier(r, need))
-		}
-		maps.Copy(isShort, t.short[round].packages)
+	for _, o := range only(d.wishes.outages, func(o outage) bool { return isShort[o.upgrade] }) {
+		maps.Copy(isShort, t.addShort(d.rules, o).packages)
 	}
+	t.putOffDependents(d.rules, d.timetable, isShort)
+	return t
+}
+
+// addShort puts the upgrade that begins an outage into the short installment before
+// its round, with all that the end of the outage pre-depends on.
+func (t timetable) addShort(r *rules, o outage) shortInstallment {
+	round := t.due[o.upgrade]
+	if _, known := t.short[round]; !known {
+		t.short[round] = shortInstallment{o, make(map[id]bool)}
+	}
+	short := t.short[round]
+	short.add(r, o.upgrade)
+	for _, need := range r.u.Relations(r.c.Partner(o.victim), control.PreDepends) {
+		short.add(r, newSatisfier(r, need))
+	}
+	return short
+}
+
+// putOffDependents makes each package wait for those of its dependencies that are due
+// later than they were before.
+func (t timetable) putOffDependents(r *rules, before timetable, isShort map[id]bool) {
 	for _, p := range flatten(r.g.Groups()) {
 		for _, need := range r.u.Needs(p) {
-			switch needed := newSatisfier(r, need); {
-			case needed == none || t.due[needed] == d.timetable.due[needed]:
-			case r.u.Kind(need) == control.PreDepends && !isShort[needed]:
-				t.due[p] = max(t.due[p], t.due[needed]+1)
-			default:
-				t.due[p] = max(t.due[p], t.due[needed])
+			needed := newSatisfier(r, need)
+			if needed == none || t.due[needed] == before.due[needed] {
+				continue
 			}
+			earliest := t.due[needed]
+			if r.u.Kind(need) == control.PreDepends && !isShort[needed] {
+				earliest++
+			}
+			t.due[p] = max(t.due[p], earliest)
 		}
 	}
-	return t
 }
 
 // shortFirst returns the timetable with all that the first short installment does
 // not need put off until after it. That can spare the installment before it.
 func (t timetable) shortFirst() timetable {
-	first, due := slices.Min(slices.Collect(maps.Keys(t.short))), slices.Clone(t.due)
+	first := slices.Min(slices.Collect(maps.Keys(t.short)))
+	due := slices.Clone(t.due)
 	for p := range due {
 		if !t.short[first].packages[id(p)] {
 			due[p] = max(due[p], first)
@@ -145,11 +188,13 @@ func (t timetable) shortFirst() timetable {
 // add adds a package, and all the new ones that it needs.
 func (s shortInstallment) add(r *rules, p id) {
 	for work := []id{p}; len(work) > 0; work = work[1:] {
-		if p := work[0]; p != none && !s.packages[p] {
-			s.packages[p] = true
-			for _, need := range r.u.Needs(p) {
-				work = append(work, newSatisfier(r, need))
-			}
+		p := work[0]
+		if p == none || s.packages[p] {
+			continue
+		}
+		s.packages[p] = true
+		for _, need := range r.u.Needs(p) {
+			work = append(work, newSatisfier(r, need))
 		}
 	}
 }
@@ -170,11 +215,13 @@ func (d *dryRun) installShort() {
 		if round > d.round {
 			return
 		}
-		short, before := d.shortToCome[round], d.toUnpack
+		short := d.shortToCome[round]
 		delete(d.shortToCome, round)
 		d.round-- // it is the tail of the round before
 		d.queue.push(quietly, sortedKeys(short.packages)...)
-		if d.unpackAll(short.packages); d.toUnpack < before {
+		before := d.toUnpack
+		d.unpackAll(short.packages)
+		if d.toUnpack < before {
 			d.calls.last(Unpack).short = &short.cause
 			d.configure()
 		}

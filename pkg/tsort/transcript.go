@@ -2,7 +2,6 @@ package tsort
 
 import (
 	"cmp"
-	"maps"
 	"slices"
 
 	"pkg-order/internal/model/change"
@@ -29,10 +28,12 @@ type transcript struct {
 	// These are about the last call that unpacks.
 	traits       dpkg.Traits
 	deconfigured []id
-	dropped      map[string]bool
+	dropped      map[string]bool // by name
 }
 
-func newTranscript(r *rules) *transcript { return &transcript{rules: r, temporary: make(map[id]id)} }
+func newTranscript(r *rules) *transcript {
+	return &transcript{rules: r, temporary: make(map[id]id), dropped: make(map[string]bool)}
+}
 
 // last returns the last call if it has this action, or else nil.
 func (t *transcript) last(action Action) *call {
@@ -42,30 +43,44 @@ func (t *transcript) last(action Action) *call {
 	return nil
 }
 
-// unpack begins a new call if the running dpkg is too old for a move, or has
-// dropped a namesake: it would take that one's relations for the new package's.
+// unpack adds a move to the last call, or to a new one.
 func (t *transcript) unpack(m *move) {
-	u := t.rules.u
-	wasDropped := func(p id) bool { return t.dropped != nil && t.dropped[u.Package(p).Name] }
-	if t.last(Unpack) == nil || t.traits.And(m.used) != m.used || slices.ContainsFunc(m.unpacked, wasDropped) {
-		t.calls = append(t.calls, call{action: Unpack})
-		t.traits, t.deconfigured, t.dropped = m.available, nil, nil
+	if !t.fitsLastCall(m) {
+		t.beginUnpacking(m)
 	}
-	t.last(Unpack).packages = append(t.last(Unpack).packages, m.unpacked...)
+	last := t.last(Unpack)
+	last.packages = append(last.packages, m.unpacked...)
 	t.lingering = append(t.lingering, m.lingering...)
 	for _, o := range m.deconfigured {
 		t.deconfigured = append(t.deconfigured, o.Other)
 	}
 	for _, o := range m.dropped {
-		if t.dropped == nil {
-			t.dropped = make(map[string]bool)
-		}
-		if t.dropped[u.Package(o.Other).Name] = true; !u.ReplacesByName(o.Package, o.Other) {
-			t.deselect = append(t.deselect, o.Other)
-		}
-		if t.rules.c.Fate(o.Other) == change.Superseded {
-			t.temporary[o.Other] = o.Package
-		}
+		t.drop(o.Other, o.Package)
+	}
+}
+
+// fitsLastCall: a move needs a new call if the running dpkg is too old for it, or has
+// dropped a namesake. dpkg would take that one's relations for the new package's.
+func (t *transcript) fitsLastCall(m *move) bool {
+	wasDropped := func(p id) bool { return t.dropped[t.rules.u.Package(p).Name] }
+	return t.last(Unpack) != nil && t.traits.And(m.used) == m.used && !slices.ContainsFunc(m.unpacked, wasDropped)
+}
+
+func (t *transcript) beginUnpacking(m *move) {
+	t.calls = append(t.calls, call{action: Unpack})
+	t.traits = m.available
+	t.deconfigured = nil
+	clear(t.dropped)
+}
+
+// drop notes that dpkg removes a victim in favour of p.
+func (t *transcript) drop(victim, p id) {
+	t.dropped[t.rules.u.Package(victim).Name] = true
+	if !t.rules.u.ReplacesByName(p, victim) {
+		t.deselect = append(t.deselect, victim)
+	}
+	if t.rules.c.Fate(victim) == change.Superseded {
+		t.temporary[victim] = p
 	}
 }
 
@@ -94,7 +109,9 @@ func (t *transcript) remove(p id) {
 	if t.last(Remove) == nil {
 		t.calls = append(t.calls, call{action: Remove})
 	}
-	if t.last(Remove).packages = append(t.last(Remove).packages, p); len(t.calls) > 1 {
+	last := t.last(Remove)
+	last.packages = append(last.packages, p)
+	if len(t.calls) > 1 {
 		t.deselect = append(t.deselect, p)
 	}
 	if t.rules.c.Fate(p) == change.Superseded {
@@ -113,7 +130,7 @@ func (t *transcript) all() []call {
 	if t.calls[0].action == Remove {
 		at = 1
 	}
-	return slices.Concat(t.calls[:at], []call{{action: Deselect, packages: distinct(t.deselect)}}, t.calls[at:])
+	return slices.Insert(slices.Clone(t.calls), at, call{action: Deselect, packages: distinct(t.deselect)})
 }
 
 func (t *transcript) count(action Action) (count int) {
@@ -124,8 +141,3 @@ func (t *transcript) count(action Action) (count int) {
 	}
 	return count
 }
-
-// distinct returns the packages in order, each once.
-func distinct(packages []id) []id { return slices.Compact(slices.Sorted(slices.Values(packages))) }
-
-func sortedKeys[V any](m map[id]V) []id { return slices.Sorted(maps.Keys(m)) }

@@ -16,9 +16,10 @@ import (
 // and lead to the survivors' end state.
 func Verify(survivors check.Survivors, steps []Step) error {
 	g := depgraph.Open(depgraph.Sealed(survivors))
+	isStranger := func(p *control.Package) bool { return p == nil || g.Universe().ID(p) == none }
 	var calls []call
 	for i, step := range steps {
-		if slices.ContainsFunc(step.Packages, func(p *control.Package) bool { return p == nil || g.Universe().ID(p) == none }) {
+		if slices.ContainsFunc(step.Packages, isStranger) {
 			return fmt.Errorf("step %d has a package that is neither new nor installed", i+1)
 		}
 		calls = append(calls, call{action: step.Action, packages: prose.Map(step.Packages, g.Universe().ID)})
@@ -29,22 +30,26 @@ func Verify(survivors check.Survivors, steps []Step) error {
 func verifyCalls(g *depgraph.Graph, calls []call) error {
 	m := verify.For(g)
 	for i, c := range calls {
-		err := fmt.Errorf("the action %v is unknown", c.action)
-		switch c.action {
-		case Install:
-			err = m.Install(c.packages)
-		case Unpack:
-			_, err = m.Unpack(c.packages)
-		case Configure:
-			err = m.Configure(c.packages)
-		case Deselect:
-			err = m.Deselect(c.packages)
-		case Remove:
-			err = m.Remove(c.packages)
-		}
-		if err != nil {
+		if err := c.runOn(m); err != nil {
 			return fmt.Errorf("in step %d, %w", i+1, err)
 		}
 	}
 	return m.Finish(g.Change().In)
+}
+
+func (c call) runOn(m *verify.Machine) error {
+	switch c.action {
+	case Install:
+		return m.Install(c.packages)
+	case Unpack:
+		_, err := m.Unpack(c.packages)
+		return err
+	case Configure:
+		return m.Configure(c.packages)
+	case Deselect:
+		return m.Deselect(c.packages)
+	case Remove:
+		return m.Remove(c.packages)
+	}
+	return fmt.Errorf("the action %v is unknown", c.action)
 }

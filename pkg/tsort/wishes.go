@@ -51,7 +51,8 @@ func carefulPackages(r *rules) []bool {
 		}
 		for _, need := range r.u.Relations(p, control.PreDepends) {
 			if !seen[need] {
-				seeds, seen[need] = append(seeds, r.u.Candidates(need)...), true
+				seen[need] = true
+				seeds = append(seeds, r.u.Candidates(need)...)
 			}
 		}
 	}
@@ -65,7 +66,12 @@ func lostPreDepends(r *rules, old id) (needs []rel) {
 		if r.u.Kind(need) != control.PreDepends || r.c.End().Holders(need) == 0 {
 			continue
 		}
-		if p := r.g.Satisfier(need); p != none && r.c.Active(p) && (p != r.c.Partner(old) || !r.u.ByRealName(p, need, r.u.Package(old).Version)) {
+		p := r.g.Satisfier(need)
+		if p == none || !r.c.Active(p) {
+			continue
+		}
+		// An upgrade meets it as soon as it is unpacked, if the old version did so by its real name.
+		if p != r.c.Partner(old) || !r.u.ByRealName(p, need, r.u.Package(old).Version) {
 			needs = append(needs, need)
 		}
 	}
@@ -76,13 +82,10 @@ func lostPreDepends(r *rules, old id) (needs []rel) {
 // which their own upgrade pre-depends. No plan gets by without removing them.
 func unavoidableRemovals(r *rules) map[id]id {
 	found := make(map[id]id)
-	for _, old := range slices.DeleteFunc(r.c.Having(change.Superseded), func(old id) bool { return !r.mayRemove(old) }) {
+	for _, old := range only(r.c.Having(change.Superseded), r.mayRemove) {
 		for _, c := range r.clashes[old] {
 			p := c.Other(old)
-			onlyP := func(need rel) bool {
-				return r.u.Matches(p, need) && !slices.ContainsFunc(r.u.Candidates(need), func(q id) bool { return q != p && r.c.InPlay(q) })
-			}
-			if r.u.IsNew(p) && c.Rel != noRel && !r.u.IsBreaks(c) && slices.ContainsFunc(r.u.Relations(r.c.Partner(old), control.PreDepends), onlyP) {
+			if r.u.IsNew(p) && r.isConflict(c) && mustPrecede(r, p, r.c.Partner(old)) {
 				found[old] = p
 			}
 		}
@@ -90,38 +93,56 @@ func unavoidableRemovals(r *rules) map[id]id {
 	return found
 }
 
+// mustPrecede reports whether a user has a Pre-Depends that only p can meet.
+func mustPrecede(r *rules, p, user id) bool {
+	isOtherWay := func(q id) bool { return q != p && r.c.InPlay(q) }
+	return slices.ContainsFunc(r.u.Relations(user, control.PreDepends), func(need rel) bool {
+		return r.u.Matches(p, need) && !slices.ContainsFunc(r.u.Candidates(need), isOtherWay)
+	})
+}
+
 // open lets one more old version go for a while that is in the way in a circle.
 // It reports whether there is one.
 func (w *wishes) open(r *rules, circle []*hindrance) bool {
-	at := slices.IndexFunc(circle, func(o *hindrance) bool {
-		_, known := w.temporary[o.Other]
-		return o.Other != none && o.Kind != obstacle.StillNeeded && r.u.IsNew(o.Package) && r.c.Fate(o.Other) == change.Superseded && r.mayRemove(o.Other) && !known
-	})
-	if at >= 0 {
-		w.temporary[circle[at].Other], w.removals = circle[at].Package, append(w.removals, circle[at].Other)
+	for _, o := range circle {
+		old := o.Other
+		if old == none || o.Kind == obstacle.StillNeeded || !r.u.IsNew(o.Package) {
+			continue
+		}
+		_, goesAlready := w.temporary[old]
+		if !goesAlready && r.c.Fate(old) == change.Superseded && r.mayRemove(old) {
+			w.temporary[old] = o.Package
+			w.removals = append(w.removals, old)
+			return true
+		}
 	}
-	return at >= 0
+	return false
 }
 
 // dependentsFirst sorts installed packages. Their needs are nodes too, since
 // many users and many providers may share one.
 func dependentsFirst(r *rules, packages []id) []id {
-	nodes, needNodes, users := slices.Clone(packages), make(map[rel]id), make(map[id][]id)
+	nodes := slices.Clone(packages)
+	users := make(map[id][]id)
+	needNodes := make(map[rel]id) // numbered from FirstNew on, as no new package takes part
+	addNeed := func(need rel) {
+		node := r.u.FirstNew() + id(len(needNodes))
+		needNodes[need] = node
+		nodes = append(nodes, node)
+		for _, provider := range without(r.u.Candidates(need), r.u.IsNew) {
+			users[provider] = append(users[provider], node)
+		}
+	}
 	for _, p := range packages {
 		for _, need := range r.u.Needs(p) {
 			if _, known := needNodes[need]; !known {
-				needNodes[need] = r.u.FirstNew() + id(len(needNodes))
-				nodes = append(nodes, needNodes[need])
-				for _, provider := range r.u.Candidates(need) {
-					if !r.u.IsNew(provider) {
-						users[provider] = append(users[provider], needNodes[need])
-					}
-				}
+				addNeed(need)
 			}
 			users[needNodes[need]] = append(users[needNodes[need]], p)
 		}
 	}
-	sorted := graph.NewSplitter(r.u.FirstNew()+id(len(needNodes))).Split(nodes, func(n id) []id { return users[n] })
+	splitter := graph.NewSplitter(r.u.FirstNew() + id(len(needNodes)))
+	sorted := splitter.Split(nodes, func(n id) []id { return users[n] })
 	return slices.DeleteFunc(flatten(sorted), r.u.IsNew)
 }
 
@@ -129,29 +150,22 @@ func dependentsFirst(r *rules, packages []id) []id {
 // that it is given wherever its own arrows allow.
 func (w *wishes) sort(r *rules, orderBy []control.Kind) {
 	loops := r.g.Groups()
+	w.order = flatten(loops)
 	w.loop = numberGroups(r.u.Len(), loops)
-	w.order, w.batch = flatten(loops), w.loop
+	w.batch = w.loop
 
-	all := slices.Compact(slices.Sorted(slices.Values(orderBy)))
-	if len(all) == 0 || all[0] > control.Depends {
-		all = append([]control.Kind{control.PreDepends, control.Depends}, all...)
-	}
-	enforced := slices.DeleteFunc(slices.Clone(all), func(kind control.Kind) bool { return kind > control.Depends })
-	if len(all) == 2 && len(enforced) == 2 && len(r.clashes)+len(r.handovers)+len(w.outages) == 0 {
+	enforced, preferred := splitFields(orderBy)
+	isUsualOrder := len(enforced) == 2 && len(preferred) == 0
+	if isUsualOrder && len(r.clashes)+len(r.handovers)+len(w.outages) == 0 {
 		return
 	}
-	var order []id
-	for _, o := range w.outages { // so that they end at once
-		if mend := r.c.Partner(o.victim); r.g.Level(mend) > r.g.Level(o.upgrade) {
-			order = append(order, mend)
-		}
-	}
-	order = append(order, r.g.Roots()...)
-	splitter, needs := graph.NewSplitter(r.u.Len()), r.g.Arrows(enforced...)
-	if len(all) > len(enforced) {
-		preferences := r.g.Arrows(all...)
+	splitter := graph.NewSplitter(r.u.Len())
+	order := append(w.endsOfOutages(r), r.g.Roots()...)
+	if len(preferred) > 0 {
+		preferences := r.g.Arrows(slices.Concat(enforced, preferred)...)
 		order = flatten(splitter.Split(order, preferences.At))
 	}
+	needs := r.g.Arrows(enforced...)
 	waits := clearingUpgrades(r, &needs)
 	batches := splitter.Split(order, func(p id) []id {
 		if more, found := waits[p]; found {
@@ -161,6 +175,32 @@ func (w *wishes) sort(r *rules, orderBy []control.Kind) {
 	})
 	w.batch = numberGroups(r.u.Len(), batches)
 	w.order = flatten(splitter.Split(flatten(batches), needs.At))
+}
+
+// splitFields parts the fields to order by into those that dpkg enforces, which are
+// both unless one is named, and those that are only preferences.
+func splitFields(orderBy []control.Kind) (enforced, preferred []control.Kind) {
+	for _, kind := range slices.Compact(slices.Sorted(slices.Values(orderBy))) {
+		if kind <= control.Depends {
+			enforced = append(enforced, kind)
+		} else {
+			preferred = append(preferred, kind)
+		}
+	}
+	if enforced == nil {
+		enforced = []control.Kind{control.PreDepends, control.Depends}
+	}
+	return enforced, preferred
+}
+
+// endsOfOutages returns the upgrades that end an outage which an earlier installment began.
+func (w *wishes) endsOfOutages(r *rules) (ends []id) {
+	for _, o := range w.outages {
+		if end := r.c.Partner(o.victim); r.g.Level(end) > r.g.Level(o.upgrade) {
+			ends = append(ends, end)
+		}
+	}
+	return ends
 }
 
 // clearingUpgrades returns, for each package with an old version in its way, its
@@ -186,21 +226,4 @@ func clearingUpgrades(r *rules, needs *graph.Lists[id, id]) map[id][]id {
 		wait(h.To, h.From)
 	}
 	return waits
-}
-
-func flatten(groups graph.Lists[int32, id]) []id {
-	if groups.Len() == 0 {
-		return nil
-	}
-	return groups.Span(0, groups.Len()-1)
-}
-
-func numberGroups(size id, groups graph.Lists[int32, id]) []int32 {
-	numbers := make([]int32, size)
-	for i := range groups.Len() {
-		for _, p := range groups.At(i) {
-			numbers[p] = i + 1
-		}
-	}
-	return numbers
 }
