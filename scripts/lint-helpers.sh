@@ -8,7 +8,7 @@ set -eu
 cd "$(dirname "$0")/../pkg/report/shell"
 {
 	echo 'set -euf'
-	echo 'export newline=1 native=1 steps=1 table=1'
+	echo 'export newline=1 places=1 suffixes=1 native=1 steps=1 table=1'
 	for program in *.awk; do
 		echo "export ${program%.awk}_awk=1"
 	done

@@ -14,34 +14,39 @@ import (
 
 // findArchitectures prefers apt's settings to dpkg's own record, as apt does.
 func (s *System) findArchitectures() {
-	all := s.Installed.Architectures()
-	s.Arch = cmp.Or(s.options.Arch, control.Arch(s.config.get("APT::Architecture").value))
-	if s.Arch = cmp.Or(s.Arch, archOfStatus(s.Installed)); s.Arch == "" {
+	setting := control.Arch(s.config.get("APT::Architecture").value)
+	s.Arch = cmp.Or(s.options.Arch, setting, archOfStatus(s.Installed))
+	if s.Arch == "" {
 		s.Arch = s.archOfRoot()
 	}
-	if settings := s.config.list("APT::Architectures"); settings != nil {
-		all = nil
-		for _, setting := range settings {
-			all = append(all, control.Arch(setting.value))
-		}
-	} else if all == nil {
-		for p := range s.Installed.All() {
-			if p.Status.State.Present() {
-				all = append(all, p.Architecture)
-			}
-		}
-	}
-	for _, arch := range all {
+	for _, arch := range s.allArchs() {
 		if arch.On(s.Arch) != s.Arch && !slices.Contains(s.Foreign, arch) {
 			s.Foreign = append(s.Foreign, arch)
 		}
 	}
 }
 
+// allArchs may repeat an architecture, and have "all" among them.
+func (s *System) allArchs() (archs []control.Arch) {
+	if settings := s.config.list("APT::Architectures"); settings != nil {
+		return prose.Map(settings, func(setting setting) control.Arch { return control.Arch(setting.value) })
+	}
+	if recorded := s.Installed.Architectures(); recorded != nil {
+		return recorded
+	}
+	for p := range s.Installed.All() {
+		if p.Status.State.Present() {
+			archs = append(archs, p.Architecture)
+		}
+	}
+	return archs
+}
+
 // archOfStatus returns the native architecture, if a status file shows it.
 func archOfStatus(installed *control.List) control.Arch {
-	if all := installed.Architectures(); len(all) > 0 && findPresent(installed, "dpkg") == nil {
-		return all[0] // dpkg writes the native one first
+	recorded := installed.Architectures()
+	if len(recorded) > 0 && findPresent(installed, "dpkg") == nil {
+		return recorded[0] // dpkg writes the native one first
 	}
 	return virtual.NativeArch(nil, installed).On("")
 }
@@ -72,10 +77,13 @@ func (s *System) archsOfLists() []control.Arch {
 func (r root) archsOfLists(dir string) (archs []control.Arch) {
 	entries, _ := os.ReadDir(r.locate(dir)) // ReadLists reports a fault
 	for _, entry := range entries {
-		if match := archInListName.FindStringSubmatch(entry.Name()); match != nil {
-			if arch := control.Arch(match[1]); arch != control.ArchAll && !slices.Contains(archs, arch) {
-				archs = append(archs, arch)
-			}
+		match := archInListName.FindStringSubmatch(entry.Name())
+		if match == nil {
+			continue
+		}
+		arch := control.Arch(match[1])
+		if arch != control.ArchAll && !slices.Contains(archs, arch) {
+			archs = append(archs, arch)
 		}
 	}
 	return archs
@@ -114,5 +122,6 @@ func (s *System) variantsOf(arch control.Arch) (variants []control.Arch) {
 		slices.Reverse(seen)
 		variants = append(variants, seen...)
 	}
-	return slices.DeleteFunc(variants, func(variant control.Arch) bool { return variant == arch || baseOf(variant) != arch })
+	isUnrelated := func(variant control.Arch) bool { return variant == arch || baseOf(variant) != arch }
+	return slices.DeleteFunc(variants, isUnrelated)
 }

@@ -79,6 +79,7 @@ type index struct {
 	*release
 	file         string // in the directory of lists
 	list, suffix string // its path below the Release file, and its compression
+	wantedAt     place  // of the source that asks for it
 	component    string
 	arch         control.Arch
 	packages     []*control.Package

@@ -24,15 +24,19 @@ type mirror struct {
 
 // mirrors returns the places of a repository, the best first. There are none if
 // the root does not show them, as with a list of mirrors that is online.
-func (r root) mirrors(u uri) (mirrors []mirror, err error) {
-	switch transports := strings.Split(u.scheme, "+"); {
+func (r root) mirrors(u uri) ([]mirror, error) {
+	switch {
 	case u.scheme == "mirror+file" || u.scheme == "mirror+copy":
-	case slices.Contains(transports, "mirror"):
+		return r.readMirrorList(u.path)
+	case slices.Contains(strings.Split(u.scheme, "+"), "mirror"):
 		return nil, nil
-	default:
-		return r.withOwnCopy(u, mirror{base: u.String()}), nil
 	}
-	lines, err := r.lines(u.path)
+	return r.withOwnCopy(u, mirror{base: u.String()}), nil
+}
+
+// readMirrorList reads lines of an address, a tab, and tags such as "arch:amd64".
+func (r root) readMirrorList(file string) (mirrors []mirror, err error) {
+	lines, err := r.lines(file)
 	for _, line := range lines {
 		address, words, _ := strings.Cut(strings.TrimSpace(line), "\t")
 		u, ok := parseURI(address)
@@ -61,8 +65,10 @@ func (r root) withOwnCopy(u uri, m mirror) []mirror {
 	}
 	dir, _ := filepath.Abs(r.locate(prose.PercentUnescape(u.path))) // if it fails, there is no such directory
 	own := m
-	own.base, own.isOwnCopy = u.scheme+":"+escape(dir, "")+"/", true
-	if _, err := os.Stat(dir); err != nil || own.base == m.base {
+	own.base = u.scheme + ":" + escape(dir, "") + "/"
+	own.isOwnCopy = true
+	_, err := os.Stat(dir)
+	if err != nil || own.base == m.base {
 		return []mirror{m}
 	}
 	return []mirror{m, own}
@@ -76,10 +82,13 @@ func (m mirror) has(tag, value string) bool {
 
 // Addresses returns every place that has the file of an offered package.
 func (l *Lists) Addresses(p *control.Package) (addresses []job.Address) {
-	if v := l.offered(p); v != nil {
-		for i, base := range v.places {
-			addresses = append(addresses, job.Address{Base: base, Filename: v.listedIn(i).Filename})
-		}
+	v := l.offered(p)
+	if v == nil {
+		return nil
+	}
+	for i, base := range v.places {
+		source := v.indexes[i].wantedAt.String()
+		addresses = append(addresses, job.Address{Base: base, Filename: v.listedIn(i).Filename, Source: source})
 	}
 	return addresses
 }
@@ -91,12 +100,19 @@ func (v *version) places(yield func(int, string) bool) {
 	for _, fetchable := range []bool{true, false} {
 		for i, x := range v.indexes {
 			for _, m := range x.mirrors {
-				fits := m.has("type", "deb") && m.has("arch", string(v.Architecture)) &&
-					m.has("component", x.component) && m.has("suite", x.archive) && m.has("codename", x.codename)
-				if fits && (job.Address{Base: m.base}).CanBeFetched() == fetchable && !yield(i, m.base) {
+				if !m.serves(v, x) || (job.Address{Base: m.base}).CanBeFetched() != fetchable {
+					continue
+				}
+				if !yield(i, m.base) {
 					return
 				}
 			}
 		}
 	}
+}
+
+// serves reports whether the mirror's tags allow the file of a version in a list.
+func (m mirror) serves(v *version, x *index) bool {
+	return m.has("type", "deb") && m.has("arch", string(v.Architecture)) &&
+		m.has("component", x.component) && m.has("suite", x.archive) && m.has("codename", x.codename)
 }

@@ -8,7 +8,6 @@ import (
 	"time"
 
 	"pkg-order/internal/util/textfile"
-	"pkg-order/pkg/control"
 )
 
 // A release is one suite of one repository: how the sources name it, and what its
@@ -54,8 +53,10 @@ func (s *System) releaseFile(r *release) string {
 func (s *System) readOwnRelease(r *release) error {
 	lines, err := s.lists.lines(s.releaseFile(r))
 	r.parse(lines)
-	if until := s.validUntil(r); !until.IsZero() && until.Before(time.Now()) {
-		s.root.warnf(r.source.at, "the lists of %s expired on %s, and may name files that are gone; %v", r.source, until.Format(time.DateOnly), s.remedy())
+	until := s.validUntil(r)
+	if !until.IsZero() && until.Before(time.Now()) {
+		s.root.warnf(r.source.at, "the lists of %s expired on %s, and may name files that are gone; %v",
+			r.source, until.Format(time.DateOnly), s.remedy())
 	}
 	return err
 }
@@ -69,12 +70,15 @@ func (r *release) parse(lines []string) {
 	if len(stanzas) == 0 {
 		return
 	}
-	f := stanzas[0]
-	r.fields, r.archive, r.codename = f, f.get("Suite"), f.get("Codename")
-	r.version, r.origin, r.label = f.get("Version"), f.get("Origin"), f.get("Label")
+	r.fields = stanzas[0]
+	r.archive = r.fields.get("Suite")
+	r.codename = r.fields.get("Codename")
+	r.version = r.fields.get("Version")
+	r.origin = r.fields.get("Origin")
+	r.label = r.fields.get("Label")
 	r.files = make(map[string][]promise)
 	for field := range hashes {
-		for line := range slices.Chunk(f.words(field), 3) {
+		for line := range slices.Chunk(r.fields.words(field), 3) {
 			if len(line) == 3 && strings.Contains(line[2], "Packages") {
 				size, _ := strconv.ParseInt(line[1], 10, 64) // as in apt, what is no number is 0
 				r.files[line[2]] = append(r.files[line[2]], promise{field, line[0], size})
@@ -83,30 +87,14 @@ func (r *release) parse(lines []string) {
 	}
 }
 
-// names reports whether the Release file has a list, in any compression.
-func (r *release) names(list string) bool {
-	return slices.ContainsFunc(compressions, func(suffix string) bool { return r.files[list+suffix] != nil })
-}
-
-// promises reports whether "apt update" would have fetched a list. It fetches
-// none that is empty, or that a Release file with checksums does not name.
-func (r *release) promises(t target, list string) bool {
-	archs := r.fields.words("Architectures")
-	switch {
-	case t.arch == control.ArchAll && (len(archs) > 0 && !slices.Contains(archs, "all") || slices.Contains(r.fields.words("No-Support-for-Architecture-all"), "Packages")):
-		return false
-	case len(r.files) == 0:
-		return t.arch != control.ArchAll
-	}
-	return r.names(list) && !slices.ContainsFunc(r.files[list], func(p promise) bool { return p.size == 0 })
-}
-
 // standardPriority is that of the suite's versions if no pin says otherwise.
 func (r *release) standardPriority() int {
-	if upgrades, _ := truth(r.fields.get("ButAutomaticUpgrades")); upgrades {
+	upgrades, _ := truth(r.fields.get("ButAutomaticUpgrades"))
+	notAutomatic, _ := truth(r.fields.get("NotAutomatic"))
+	switch {
+	case upgrades:
 		return installedPriority
-	}
-	if notAutomatic, _ := truth(r.fields.get("NotAutomatic")); notAutomatic {
+	case notAutomatic:
 		return notAutomaticPriority
 	}
 	return normalPriority

@@ -16,46 +16,12 @@ import (
 	"strings"
 
 	"pkg-order/internal/read/decompress"
-	"pkg-order/pkg/control"
 )
 
 // hashes holds the fields of a Release file that have checksums.
 var hashes = map[string]crypto.Hash{"MD5Sum": crypto.MD5, "SHA1": crypto.SHA1, "SHA256": crypto.SHA256, "SHA512": crypto.SHA512}
 
 func (p promise) isWeak() bool { return hashes[p.field] < crypto.SHA256 }
-
-// checkLists takes only lists that the Release file names, since its signature
-// covers no others. A source that is excused may name none of them.
-func (s *System) checkLists(r *release, isExcused bool) ([]*index, error) {
-	paths := func(t target) []string {
-		if at := slices.IndexFunc(t.paths, r.names); at >= 0 {
-			return t.paths[at : at+1]
-		}
-		return nil
-	}
-	isNamed := func(t target) bool { return slices.ContainsFunc(t.paths, r.names) }
-	if isExcused && !slices.ContainsFunc(r.wanted, isNamed) {
-		paths = target.allPaths
-	}
-	indexes, lacks := s.indexesOf(r, paths)
-	if lacks != nil {
-		return nil, fmt.Errorf("%s has no list for %s; %s", s.options.Lists, lacks[0], s.fetchAgain())
-	}
-	for _, x := range indexes {
-		if r.names(x.list) {
-			if err := s.checkList(x); err != nil {
-				return nil, err
-			}
-		}
-	}
-	for _, t := range r.wanted {
-		isFound := slices.ContainsFunc(indexes, func(x *index) bool { return slices.Contains(t.paths, x.list) })
-		if !isFound && !isNamed(t) && t.arch != control.ArchAll {
-			s.root.warnf(t.at, "%s offers no %s, so that is passed over", r.source, t)
-		}
-	}
-	return indexes, nil
-}
 
 // checkList compares a list with its strongest checksum. A list that apt has
 // compressed anew is known by what is in it.

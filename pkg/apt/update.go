@@ -3,7 +3,6 @@ package apt
 import (
 	"slices"
 
-	"pkg-order/pkg/control"
 	"pkg-order/pkg/job"
 )
 
@@ -28,6 +27,9 @@ type SuiteFile struct {
 	Name string
 	// Addresses has the best first.
 	Addresses []job.Address
+	// Implied is set for a list of the architecture "all" that no source asks for by
+	// name. It counts only if the Release file says that the other lists lack its packages.
+	Implied bool
 }
 
 // Suites returns what to fetch into a directory for [Options.Lists]. It warns of
@@ -48,36 +50,46 @@ func (s *System) Suites() (suites []Suite, err error) {
 		if r.source.uri.hadLogin {
 			s.root.warnf(r.source.at, "the login for %s is left out; curl and wget take it from ~/.netrc", r.source)
 		}
-		suite := Suite{Name: r.source.String(), Release: r.file("Release", "", ""), ReleaseOptional: r.isTrusted() || s.allows(r, "Allow-Insecure")}
-		for _, t := range r.wanted {
-			var files []SuiteFile
-			for _, list := range t.paths {
-				files = append(files, r.file(list, t.component, t.arch))
-			}
-			suite.Lists = append(suite.Lists, files)
-		}
-		suites = append(suites, suite)
+		suites = append(suites, s.suiteOf(r))
 	}
 	return suites, err
 }
 
-func (r *release) file(path, component string, arch control.Arch) SuiteFile {
-	file := SuiteFile{Path: path, Name: r.source.listName(path)}
+func (s *System) suiteOf(r *release) Suite {
+	suite := Suite{
+		Name:            r.source.String(),
+		Release:         r.file("Release", target{}),
+		ReleaseOptional: r.isTrusted() || s.allows(r, "Allow-Insecure"),
+	}
+	for _, t := range r.wanted {
+		var files []SuiteFile
+		for _, list := range t.paths {
+			files = append(files, r.file(list, t))
+		}
+		suite.Lists = append(suite.Lists, files)
+	}
+	return suite
+}
+
+// file returns a file of the suite, which serves a target unless that is zero.
+func (r *release) file(path string, t target) SuiteFile {
+	file := SuiteFile{Path: path, Name: r.source.listName(path), Implied: t.isImplied}
 	for _, m := range r.mirrors {
-		address := job.Address{Base: m.base, Filename: r.source.dir() + path}
-		if !address.CanBeFetched() || !m.has("type", "index") || !m.has("component", component) || !m.has("arch", string(arch)) {
+		address := job.Address{Base: m.base, Filename: r.source.dir() + path, Source: r.source.at.String()}
+		fits := m.has("type", "index") && m.has("component", t.component) && m.has("arch", string(t.arch))
+		if !fits || !address.CanBeFetched() {
 			continue
 		}
-		if m.isOwnCopy { // this machine may have another repository at the root's path
-			file.Addresses = slices.Insert(file.Addresses, max(0, len(file.Addresses)-1), address)
-		} else {
-			file.Addresses = append(file.Addresses, address)
+		at := len(file.Addresses)
+		if m.isOwnCopy { // it goes before its twin: this machine may have another repository at the root's path
+			at = max(0, at-1)
 		}
+		file.Addresses = slices.Insert(file.Addresses, at, address)
 	}
 	return file
 }
 
-func (r *release) canBeFetched() bool { return r.file("Release", "", "").Addresses != nil }
+func (r *release) canBeFetched() bool { return r.file("Release", target{}).Addresses != nil }
 
 func (s *System) warnOfTransport(r *release) {
 	s.root.warnf(r.source.at, "%s is passed over, since only apt can fetch from it", r.source)

@@ -33,8 +33,11 @@ func writeURIs(out *bufio.Writer, result *order.Result) error {
 func eachAddressed(result *order.Result, take func(*control.Package) bool) error {
 	var unknown []string
 	for _, p := range result.Packages {
-		switch name := prose.Printable(p.NameOn(result.Arch)); {
-		case take(p):
+		if take(p) {
+			continue
+		}
+		name := prose.Printable(p.NameOn(result.Arch))
+		switch {
 		case p.Filename == "":
 			return fmt.Errorf("%s has no address, since its index gives no Filename", name)
 		case result.Origin(p).Base != "":
@@ -45,7 +48,8 @@ func eachAddressed(result *order.Result, take func(*control.Package) bool) error
 		}
 	}
 	if unknown != nil {
-		return fmt.Errorf("nothing says where to fetch %s; name the repository with %s", prose.Join(unknown, 3), result.Spell(job.MirrorOption, "URL"))
+		return fmt.Errorf("nothing says where to fetch %s; name the repository with %s",
+			prose.Join(unknown, 3), result.Spell(job.MirrorOption, "URL"))
 	}
 	return nil
 }

@@ -2,87 +2,84 @@
 
 # fetch_debs DIRECTORY COUNT
 fetch_debs() {
-	total=$2
-	run_jobs "$1" ', or if files are gone from the server, fetch new lists and plan again'
+	find_downloader
+	run_jobs "$1" "$2" files
 	say "all files are in $1; give the install script that directory as DEB_DIR"
 }
 
-# fetch_batch ALGORITHM LINES fetches the files that are not sound yet. Each line is
-# NAME SIZE SUM SOURCE..., and each round tries the next source.
+# fetch_batch LINES fetches the files that are not sound yet. Each line is NAME SIZE SUMS SOURCE...,
+# with "-" for what the index does not say. The largest file comes first.
 fetch_batch() {
 	claim_task || return 0
-	kind=$1 todo=$2
-	[ "$kind" = none ] || sift ./ ''
-	while [ -n "$todo" ]; do
-		set --
-		while read -r name _ _ source _; do
-			[ -z "$name" ] || set -- "$@" "$work/$name.part" "$source"
-		done <<-END
-			$todo
-		END
-		download "$@" 2>"$work/log$task" || [ "$kind" != none ] || rm -f "$1"
-		sift "$work/" .part
-	done
-	[ -s "$work/done" ] || return 0
-	count=$(($(wc -l <"$work/done")))
-	! is_first "count$count" || say "$count of $total files"
+	lacking=''
+	for_each_deb keep_if_sound "$1"
+	if [ "$downloader" = curl ]; then
+		prefetch_batch
+	fi
+	for_each_deb get_deb "$lacking"
+	show_progress
 }
 
-# sift PREFIX SUFFIX looks at the files of $todo under those names. It takes out
-# those that are sound, and for the others the source that they came from.
-sift() {
-	prefix=$1 suffix=$2 sums='' rest=''
+# for_each_deb FUNCTION LINES
+for_each_deb() {
+	while read -r name size sums sources; do
+		[ -n "$name" ] || continue
+		size=${size#-}
+		sums=${sums#-}
+		part=$work/$name.part
+		"$1" </dev/null
+	done <<-END
+		$2
+	END
+}
+
+keep_if_sound() {
+	if [ -n "$sums" ] && is_sound "./$name" "$sums" "$size"; then
+		note_done
+	else
+		lacking="$lacking$name ${size:--} ${sums:--} $sources$newline"
+	fi
+}
+
+# prefetch_batch has one curl ask the first source for all the files, and so keep its
+# connection. That only saves time: get_deb checks what came, and sees to the rest.
+prefetch_batch() {
 	set --
-	while read -r name _; do
-		[ ! -f "$prefix$name$suffix" ] || set -- "$@" "$prefix$name$suffix"
-	done <<-END
-		$todo
-	END
-	[ $# = 0 ] || [ "$kind" = none ] || sums=$(sums_of "$kind" "$@") || note_fault "neither ${kind}sum nor openssl is installed"
-	while read -r name size sum source others; do
-		file=$prefix$name$suffix
-		if [ -z "$name" ]; then
+	while read -r name size _ source _; do
+		if [ -z "${source##/*}" ] || is_silent "$source"; then
 			continue
-		elif has_arrived; then
-			[ -z "$suffix" ] || mv -f "$file" "./$name"
-			echo >>"$work/done"
-		elif [ -n "$suffix" ]; then
-			reject
-		elif is_silent "$source"; then
-			rest="$rest$newline$name $size $sum $others $source"
-		else
-			rest="$rest$newline$name $size $sum $source $others"
 		fi
+		[ $# != 0 ] || set -- "${size#-}" "$source" --fail-early
+		set -- "$@" --output "$work/$name.part" --url "$source"
 	done <<-END
-		$todo
+		$lacking
 	END
-	todo=$rest
-}
-
-is_silent() {
-	server=${1#*//}
-	[ -e "$work/silent.${server%%/*}" ]
-}
-
-# has_arrived succeeds if $file has its sum in $sums or, for lack of one, its size.
-has_arrived() {
-	if [ "$kind" != none ]; then
-		case $newline$sums$newline in *"$newline$sum "?"$file$newline"*) ;; *) return 1 ;; esac
-	else
-		[ -s "$file" ] && { [ "$size" = 0 ] || [ $(($(wc -c <"$file"))) = "$size" ]; }
+	if [ $# -gt 7 ]; then # more than one file
+		run_curl "$@"
 	fi
 }
 
-reject() {
-	if [ -s "$file" ]; then
-		say "$source is cut short, or is not the file that the index describes"
+# shellcheck disable=SC2086 # the sources are words
+get_deb() {
+	if is_sound "$part" "$sums" "$size" || try_sources try_deb_source $sources; then
+		rm -f "./$name" # mv would put it into a directory of that name
+		mv "$part" "./$name"
+		note_done
 	else
-		say "$source: $(sed -n '$p' "$work/log$task" | tr -cd ' -~')"
+		note_verdict "no source has a sound copy of $name" \
+			"run this again to fetch the rest, or if files are gone from the server, fetch new lists and plan again"
 	fi
-	rm -f "$file"
-	if [ -n "$others" ]; then
-		rest="$rest$newline$name $size $sum $others"
+}
+
+try_deb_source() {
+	download_once "$part" "$source" "$size" || return
+	if ! is_sound "$part" "$sums" "$size"; then
+		failed_as wrong "it $flaw"
+	elif [ -z "$sums" ] && [ ! -s "$part" ]; then
+		failed_as wrong "it is empty"
 	else
-		note_fault "no source has a sound copy of $name"
+		return 0
 	fi
+	rm -f "$part"
+	return 1
 }

@@ -1,9 +1,9 @@
 # Fetching the lists
 
-# fetch_lists DIRECTORY
+# fetch_lists DIRECTORY COUNT
 fetch_lists() {
-	compressions='.xz .zst .gz .bz2 .lzma .lz4 -'
-	run_jobs "$1"
+	find_downloader
+	run_jobs "$1" "$2" suites
 	say "the lists are in $1; pkg-order checks their signatures when it reads them"
 }
 
@@ -12,120 +12,220 @@ fetch_lists() {
 # files stay unless all the new ones have come.
 fetch_suite() {
 	claim_task || return 0
-	label=$1 need=$2 lines=${3#"$newline"} new=$work/$task release='' has_sums=1 names='' taken=''
+	label=$1
+	signature=$2
+	lines=${3#"$newline"}
+	new=$work/$task
+	kept=$newline # the old files that are up to date
 	mkdir "$new"
-	while read -r role path name sources; do
-		[ -n "$role" ] || continue
-		path=$(printf %b "$path") name=$(printf %b "$name")
-		if [ "$role" = release ]; then
-			names="$name$newline$name.gpg$newline${name%Release}InRelease"
-			get_release || { give_up 'Release file' && return; }
-			continue
-		fi
-		for suffix in $compressions; do names="$name${suffix#-}$newline$names"; done
-		[ -n "$taken" ] || get_list || { give_up "$path" && return; }
-		[ "$role" = variant ] || taken=''
-	done <<-END
+	if get_release && get_lists; then
+		put_in_place
+		note_done
+		say "the lists of $label are in place"
+	else
+		place=$(place_of "$culprit")
+		note_verdict "$label: cannot get its $wanted" \
+			"${place:+$place: }run this again, or take that source out to do without it"
+	fi
+}
+
+# get_release sets $release to the new Release file, or to nothing if the suite may lack one and does.
+# shellcheck disable=SC2086 # the sources are words
+get_release() {
+	wanted='Release file'
+	read -r _ _ name sources <<-END
 		$lines
 	END
-	while read -r name; do
-		if [ -f "$new/$name.part" ]; then mv -f "$new/$name.part" "./$name"; else rm -f "./$name"; fi
-	done <<-END
-		$names
-	END
-	say "the lists of $label are in place"
-}
-
-give_up() {
-	note_fault "$label: cannot get its $1: $(sed -n '$p' "$new/log" | tr -cd ' -~')"
-}
-
-# get_file FILE SOURCE
-get_file() {
-	download "$new/$1.part" "$2" 2>"$new/log" </dev/null || { rm -f "$new/$1.part" && return 1; }
-}
-
-# get_release sets $release. Some servers answer every request with a page, so an
-# InRelease counts only if it begins as a signed text does.
-get_release() {
-	inline=${name%Release}InRelease
-	for source in $sources; do
-		if get_file "$inline" "${source%Release}InRelease" && sed 1q "$new/$inline.part" | grep -q '^-----BEGIN PGP SIGNED'; then
-			release=$new/$inline.part
-		elif rm -f "$new/$inline.part" && get_file "$name" "$source"; then
-			release=$new/$name.part
-			get_file "$name.gpg" "$source.gpg" || :
-		fi
-		[ -z "$release" ] || break
-	done
-	[ -n "$release" ] || [ "$need" = optional ] || return
-	if [ "$need" = optional ] && { [ -z "$release" ] || [ -z "$(all_offers)" ]; }; then
-		has_sums=''
+	plain=$(shown "$name")
+	inline=${plain%Release}InRelease
+	if [ -e "./$inline" ] || [ -e "./$plain.gpg" ]; then
+		[ "$signature" = required ] || signature=as-before
 	fi
+	try_sources try_release $sources && return
+	release=''
+	[ "$signature" = optional ] && is_absent "$plain"
 }
 
-all_offers() {
-	printf '%s\n' "$lines" | while read -r _ list _; do
-		[ "$list" = Release ] || offers_of "$(printf %b "$list")"
-	done
-}
+# try_release turns to Release and Release.gpg only if the server has said that it has no
+# InRelease. Some say so with 403, or with a page.
+try_release() {
+	release=$new/$inline
+	get_unsummed "$release" "${source%Release}InRelease" is_signed_text 'a signed text' && return
+	has_answered || return
+	inline_outcome=$outcome
+	inline_reason=$reason
 
-# get_list tries each compression that is offered, from each source. It sets $taken
-# unless the suite has no such list.
-get_list() {
-	if [ -z "$has_sums" ]; then
-		for source in $sources; do
-			for suffix in $compressions; do
-				! get_file "$name${suffix#-}" "$source${suffix#-}" || { taken=1 && return; }
-			done
-		done
-		case $role/$path in variant/* | */binary-all/Packages) return 0 ;; esac
-		[ -n "$release" ] && grep -q Packages "$release" # then it has other lists, and not this one
-		return
-	fi
-	offers=$(offers_of "$path")
-	[ -n "$offers" ] || return 0
-	taken=1
-	[ "$offers" != empty ] || return 0
-	for offer in $offers; do
-		IFS=: read -r suffix algorithm sum by_hash <<-END
-			$offer
-		END
-		file=$name${suffix#-}
-		if is_sound "./$file" "$algorithm:$sum" ''; then
-			cp "./$file" "$new/$file.part"
-			return
+	release=$new/$plain
+	if ! get_unsummed "$release" "$source" is_release_text 'a Release file'; then
+		if [ "$outcome" = missing ] && [ "$inline_outcome" != missing ]; then
+			outcome=$inline_outcome
+			reason=$inline_reason
 		fi
-		for source in $sources; do
-			# A name by sum stays right while the mirror is being updated.
-			for address in ${by_hash:+"${source%Packages}by-hash/$by_hash/$sum"} "$source${suffix#-}"; do
-				get_file "$file" "$address" || continue
-				! is_sound "$new/$file.part" "$algorithm:$sum" '' || return 0
-				rm -f "$new/$file.part"
-				say "$address is not the file that the Release file describes: it $flaw" 2>&1 | tee "$new/log" >&2
-			done
-		done
-	done
+		return 1
+	fi
+	get_unsummed "$release.gpg" "$source.gpg" is_signature 'a signature' && return
+	if has_answered; then
+		asked=$source
+		case $signature in
+		optional) return 0 ;;
+		required) failed_as unsigned "it is not signed" ;;
+		as-before) failed_as unsigned "it is no longer signed; to accept that, remove $inline and $plain.gpg" ;;
+		esac
+	fi
+	rm -f "$release"
 	return 1
 }
 
-# offers_of PATH prints SUFFIX:ALGORITHM:SUM:BY-HASH for each form of that list, with
-# its strongest sum, or "empty". Most archives repeat "all" in every other list.
-offers_of() {
-	list=$1 awk -v compressions="$compressions" '
-		BEGIN { list = ENVIRON["list"]; rank["md5sum:"] = 1; rank["sha1:"] = 2; rank["sha256:"] = 3; rank["sha512:"] = 4 }
-		{ sub(/\r$/, "") }
-		/^[^ \t]/ { field = tolower($1) }
-		field == "acquire-by-hash:" && /yes/ { by_hash = 1 }
-		field == "no-support-for-architecture-all:" && /Packages/ || field == "architectures:" && /^[^ \t]/ && !/[ \t]all( |$)/ { no_all = 1 }
-		rank[field] && NF == 3 && $1 ~ /^[0-9a-fA-F]+$/ && rank[field] > rank[kind[$3]] { kind[$3] = field; sum[$3] = tolower($1); size[$3] = $2 }
-		END {
-			if (no_all && list ~ /\/binary-all\/Packages$/) exit
-			if (size[list] == "0") { print "empty"; exit }
-			count = split(compressions, suffix, " ")
-			for (i = 1; i <= count; i++) {
-				file = list (suffix[i] == "-" ? "" : suffix[i]); algorithm = kind[file]
-				if (sub(/(sum)?:/, "", algorithm)) print suffix[i] ":" algorithm ":" sum[file] ":" (by_hash && algorithm != "md5" ? toupper(algorithm) : "")
-			}
-		}' "$release"
+# get_unsummed FILE SOURCE TEST WHAT gets a file for which there is no sum, so only a
+# function can tell it from the page of a hotspot or a proxy. The limit is apt's.
+get_unsummed() {
+	download_once "$1" "$2" 10000000 || return
+	"$3" "$1" && return
+	rm -f "$1"
+	failed_as wrong "what came is not $4; does this network want a login?"
+	return 1
+}
+
+# has_answered succeeds if the last failure was the server's word on that file.
+has_answered() {
+	case $outcome in
+	missing | denied | wrong) return 0 ;;
+	*) return 1 ;;
+	esac
+}
+
+# is_absent FILE... succeeds if the verdict shows that the suite has no such file. A refusal
+# or a page is taken for that only if no old file would be lost by it.
+is_absent() {
+	case $verdict in
+	missing) return 0 ;;
+	denied | wrong) ;;
+	*) return 1 ;;
+	esac
+	for old_file; do
+		[ ! -e "./$old_file" ] || return
+	done
+}
+
+is_signed_text() {
+	sed 1q "$1" | grep -q '^-----BEGIN PGP SIGNED MESSAGE-----' && grep -q '^-----END PGP SIGNATURE-----' "$1"
+}
+
+is_release_text() {
+	! sed 1q "$1" | grep -q '^[[:space:]]*<' &&
+		grep -Eqi '^(Origin|Label|Suite|Archive|Codename|Date|Architectures?|Components?|MD5Sum|SHA[0-9]+):' "$1"
+}
+
+is_signature() {
+	grep -q '^-----END PGP SIGNATURE-----' "$1" || is_binary "$1"
+}
+
+is_binary() {
+	[ "$(($(tr -d '\011-\015\040-\377' <"$1" | wc -c)))" != 0 ]
+}
+
+# get_lists fetches the lists that lists.awk picks.
+get_lists() {
+	picked=$(lines=$lines suffixes=$suffixes awk "$lists_awk" <"${release:-/dev/null}") || exit
+	while read -r need path name offers sources; do
+		[ -n "$need" ] || continue
+		wanted=$(shown "$path")
+		name=$(shown "$name")
+		get_list </dev/null && continue
+		[ "$need" = optional ] || return
+		set --
+		for suffix in $suffixes; do
+			set -- "$@" "$name${suffix#-}"
+		done
+		is_absent "$@" || return
+	done <<-END
+		$picked
+	END
+}
+
+# get_list tries each compression that is offered. It leaves the verdict that matters most.
+get_list() {
+	gravest=silent
+	for offer in $(echo "$offers" | tr + ' '); do
+		get_offer && return
+		[ "$verdict" != silent ] || return
+		if matters_more "$verdict" "$gravest"; then
+			gravest=$verdict
+			gravest_culprit=$culprit
+			gravest_cause=$cause
+		fi
+	done
+	verdict=$gravest
+	culprit=$gravest_culprit
+	cause=$gravest_cause
+	return 1
+}
+
+get_offer() {
+	IFS=/ read -r suffix size sums by_hash <<-END
+		$offer
+	END
+	file=$name${suffix#-}
+	if [ -n "$sums" ] && is_sound "./$file" "$sums" "$size"; then
+		kept=$kept$file$newline
+		return 0
+	fi
+	set --
+	for source in $sources; do
+		# A name by sum stays right while the mirror is being updated.
+		set -- "$@" ${by_hash:+"${source%Packages}by-hash/$by_hash"} "$source${suffix#-}"
+	done
+	try_sources try_list "$@"
+}
+
+try_list() {
+	download_once "$new/$file" "$source" "$size" || return
+	if ! is_sound "$new/$file" "$sums" "$size"; then
+		failed_as wrong "it is not the file that the Release file describes: it $flaw"
+	elif [ -z "$sums" ] && ! is_list "$new/$file"; then
+		failed_as wrong "what came is not a list; does this network want a login?"
+	else
+		return 0
+	fi
+	rm -f "$new/$file"
+	return 1
+}
+
+# is_list believes an empty answer only from a server that does not give one for every name.
+is_list() {
+	if [ "$suffix" != - ]; then
+		is_binary "$1"
+	elif grep -q '[^[:space:]]' "$1"; then
+		grep -qi '^Package *:' "$1"
+	else
+		[ "$gravest" != wrong ]
+	fi
+}
+
+# put_in_place replaces the suite's old files, and lets no signal stop that half-way.
+put_in_place() {
+	set -- "$inline" "$plain" "$plain.gpg"
+	while read -r role _ name _; do
+		case $role in '' | release) continue ;; esac
+		name=$(shown "$name")
+		for suffix in $suffixes; do
+			set -- "$@" "$name${suffix#-}"
+		done
+	done <<-END
+		$lines
+	END
+	trap '' HUP TERM
+	for file; do
+		if [ -e "$new/$file" ]; then
+			kept=$kept$file$newline
+			mv -f "$new/$file" .
+		fi
+	done
+	for file; do
+		case $kept in
+		*"$newline$file$newline"*) ;;
+		*) remove_if_there "./$file" ;;
+		esac
+	done
+	stop_on_signals
 }

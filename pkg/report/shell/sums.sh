@@ -1,23 +1,42 @@
 # Checking a file
 
-# sums_of sha256|sha512|sha1|md5 [FILE...] prints the sum and the name of each file that
-# is there, or the sum of its input. It fails only if no tool can do that.
-sums_of() {
-	algorithm=$1
-	shift
-	if has_command "${algorithm}sum"; then set -- "${algorithm}sum" "$@"
-	elif [ "$algorithm" != md5 ] && has_command shasum; then set -- shasum -a "${algorithm#sha}" "$@"
-	else has_command openssl && set -- openssl dgst "-$algorithm" -r "$@" || return
+# is_sound FILE SUMS SIZE sets $flaw and fails unless the file has those sums and that
+# size. Either may be empty. SUMS is ALGORITHM:DIGEST, or several with commas between.
+# The first must be checked; a later one is passed over if no tool here knows its kind.
+is_sound() {
+	if [ ! -r "$1" ]; then
+		flaw='cannot be read'
+		return 1
 	fi
-	"$@" 2>/dev/null || true
+	if [ -n "$3" ] && [ $(($(wc -c <"$1"))) != "$3" ]; then
+		flaw='has another size than the plan expects'
+		return 1
+	fi
+	sums_left=${2:+$2,}
+	while [ -n "$sums_left" ]; do
+		promised=${sums_left%%,*}
+		algorithm=${promised%%:*}
+		if digest=$(sum_of "$algorithm" <"$1"); then
+			if [ "${digest%% *}" != "${promised#*:}" ]; then
+				flaw="has the wrong $(echo "$algorithm" | tr shamd SHAMD)"
+				return 1
+			fi
+		elif [ "$sums_left" = "$2," ]; then
+			flaw="cannot be checked, since neither ${algorithm}sum nor openssl is installed"
+			return 1
+		fi
+		sums_left=${sums_left#*,}
+	done
 }
 
-# is_sound FILE ALGORITHM:DIGEST SIZE sets $flaw and fails unless the file has that sum
-# and that size. Either may be empty.
-is_sound() {
-	flaw='cannot be read' && [ -r "$1" ] || return
-	flaw='has another size than the plan expects' && { [ -z "$3" ] || [ $(($(wc -c <"$1"))) = "$3" ]; } || return
-	[ -n "$2" ] || return 0
-	flaw="cannot be checked, since neither ${2%%:*}sum nor openssl is installed" && digest=$(sums_of "${2%%:*}" <"$1") || return
-	[ "${digest%% *}" = "${2#*:}" ] || { flaw="has the wrong $(echo "${2%%:*}" | tr shamd SHAMD)" && return 1; }
+# sum_of sha256|sha512|sha1|md5 prints the sum of its input as its first word. It fails
+# if no tool can do that.
+sum_of() {
+	if has_command "${1}sum"; then
+		"${1}sum"
+	elif [ "$1" != md5 ] && has_command shasum; then
+		shasum -a "${1#sha}"
+	else
+		openssl dgst "-$1" -r
+	fi 2>/dev/null
 }
