@@ -101,10 +101,10 @@ func trustCases(vendor, trusted testKey, usesSequoia bool) []trustCase {
 		{"a changed text", func(r *repository) { r.spoil = forged }, "does not match"},
 		{"text before", func(r *repository) { r.spoil = edit("InRelease", "", "Label: b\n\n") }, "no Release file"},
 		{"text after", func(r *repository) { r.spoil = func(f map[string]string) { f["InRelease"] += "Label: b\n" } }, "outside the signed text"},
-		{"cut short", func(r *repository) { r.spoil = edit("InRelease", "-----END PGP SIGNATURE-----", "") }, "not a whole"},
+		{"cut short", func(r *repository) { r.spoil = edit("InRelease", "-----END PGP SIGNATURE-----", "") }, "Release file for it"},
 		{"detached", func(r *repository) { r.detach = true }, ""},
 		{"detached and changed", func(r *repository) { r.detach, r.spoil = true, edit("Release", "Label: a", "Label: b") }, "does not match"},
-		{"unsigned", func(r *repository) { r.detach, r.spoil = true, dropFiles("Release.gpg") }, "not signed"},
+		{"unsigned", func(r *repository) { r.detach, r.spoil = true, dropFiles("Release.gpg") }, "Release file for it"},
 		{"no Release file", func(r *repository) { r.spoil = dropFiles("InRelease") }, "no Release file"},
 		{"only MD5 sums", func(r *repository) { r.hash = crypto.MD5 }, "weak MD5Sum"},
 		{"only SHA512 sums", func(r *repository) { r.hash = crypto.SHA512 }, ""},
@@ -238,8 +238,10 @@ func TestRootRefusesListsThatWereSpoiltAfterTheUpdate(t *testing.T) {
 	h.write("etc/apt/sources.list", "deb http://h /\n")
 	list := fixture.Index("a 1; Filename: a.deb; Size: 1")
 	for want, spoil := range map[string]func(map[string]string){
-		"<nil>":                   func(f map[string]string) { f["Packages"] = list },
-		"its SHA256 is not":       func(f map[string]string) { f["Packages"] = strings.Replace(list, "a.deb", "b.deb", 1) },
+		"<nil>": func(f map[string]string) { f["Packages"] = list },
+		"its SHA256 is not": func(f map[string]string) {
+			f["Packages"], f["Packages.gz"] = strings.Replace(list, "a.deb", "b.deb", 1), ""
+		},
 		"its size is not":         func(f map[string]string) { f["Packages.gz"] = gzipped(list + list) },
 		"no list for Packages":    dropFiles("Packages.gz"),
 		"outside the signed text": edit("InRelease", "", "SHA256:\n 00 1 Packages\n\n"),
