@@ -7,16 +7,12 @@ import (
 	"io"
 	"strings"
 
-	"github.com/sirupsen/logrus"
 	"github.com/spf13/pflag"
 
 	"pkg-order/internal/util/prose"
 	"pkg-order/pkg/check"
 	"pkg-order/pkg/control"
 	"pkg-order/pkg/job"
-	"pkg-order/pkg/order"
-	"pkg-order/pkg/report"
-	"pkg-order/pkg/resolve"
 )
 
 //go:embed usage.txt
@@ -26,23 +22,6 @@ var usage string
 //
 //go:embed help.txt
 var help string
-
-// config is what the command line says.
-type config struct {
-	sources  order.Sources
-	options  order.Options
-	request  resolve.Request
-	format   report.Format
-	logLevel logrus.Level
-
-	commands, virtualFile             string
-	checkOnly, orderOnly, installable bool
-	autoremove, dpkgVersions, update  bool
-	help, helpAll, version, quiet     bool
-	building                          bool // the first operand holds source packages
-	bootstrap                         bool
-	verbosity                         int
-}
 
 // flags declares every flag. usage.txt describes them.
 func (c *config) flags() *pflag.FlagSet {
@@ -75,7 +54,7 @@ func (c *config) flags() *pflag.FlagSet {
 	f.BoolVarP(&c.checkOnly, "check-only", "c", false, "")
 	f.BoolVar(&c.orderOnly, "order-only", false, "")
 	f.BoolVar(&c.installable, "installable", false, "")
-	f.BoolVar(&c.building, "build-order", false, "")
+	f.BoolVar(&c.buildOrder, "build-order", false, "")
 	f.Func("build-profiles", "", func(text string) error { return appendTo(&o.BuildProfiles)(profileList(text)) })
 	f.BoolVar(&o.WhatBreaks, "what-breaks", false, "")
 	f.Func("build", "", nonEmptyList(&o.Build.Sources, appendTo))
@@ -127,55 +106,6 @@ func spell(option job.Option, values ...string) string {
 	return "--" + string(option) + "=" + strings.Join(values, ",")
 }
 
-func parseArguments(args []string) (*config, error) {
-	c := &config{options: order.Options{Policies: make(check.Policies), Spell: spell}}
-	c.sources.Reader.Lean, c.sources.Spell = true, spell
-	f := c.flags()
-	if err := f.Parse(args); err != nil {
-		return nil, err
-	}
-	c.sources.Operands = f.Args()
-	if c.help || c.helpAll || c.version {
-		return c, nil
-	}
-	c.installable = c.installable || c.options.WhatBreaks
-	switch {
-	case c.checkOnly && !c.installable:
-		c.options.Mode = order.CheckOnly
-	case c.orderOnly:
-		c.options.Mode = order.OrderOnly
-	case c.installable:
-		c.options.Mode = order.Installable
-	}
-	c.building = c.building || c.installable && c.sources.NamesSources()
-	if c.bootstrap {
-		c.request.Bootstrap, c.options.Request = &job.Bootstrap{}, &c.request
-	}
-	if f.Changed("install") || f.Changed("build-deps") || c.request.Upgrade || c.request.FixBroken {
-		c.options.Request = &c.request
-	}
-	if c.autoremove {
-		c.options.Autoremove = &job.Implicit{All: !f.Changed("remove") && c.options.Request == nil && len(c.sources.Operands) == 0}
-	}
-	if c.dpkgVersions {
-		c.options.Versions = &control.DpkgComparer{}
-	}
-	if !f.Changed("log-level") {
-		c.logLevel = logrus.WarnLevel + logrus.Level(min(c.verbosity, 2))
-		if c.quiet {
-			c.logLevel = logrus.ErrorLevel
-		}
-	}
-	return c, c.validate(f)
-}
-
-func (c *config) detail() report.Detail {
-	if c.quiet {
-		return report.Quiet
-	}
-	return report.Detail(min(c.verbosity, int(report.Verbose)))
-}
-
 func (c *config) addOrderBy(text string) error {
 	var names []string
 	if err := appendTo(&names)(text); err != nil {
@@ -184,7 +114,8 @@ func (c *config) addOrderBy(text string) error {
 	for _, name := range names {
 		var kind control.Kind
 		if kind.UnmarshalText([]byte(name)) != nil || !kind.IsDependency() {
-			return fmt.Errorf("%s is not one of pre-depends, depends, recommends, suggests", prose.Excerpt([]byte(name)))
+			excerpt := prose.Excerpt([]byte(name))
+			return fmt.Errorf("%s is not one of pre-depends, depends, recommends, suggests", excerpt)
 		}
 		c.options.OrderBy = append(c.options.OrderBy, kind)
 	}
@@ -195,9 +126,10 @@ func (c *config) addOrderBy(text string) error {
 // not pass for the default.
 func nonEmpty(value *string) func(string) error {
 	return func(text string) error {
-		if *value = text; text == "" {
+		if text == "" {
 			return errors.New("it is empty")
 		}
+		*value = text
 		return nil
 	}
 }

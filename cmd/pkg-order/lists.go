@@ -16,8 +16,14 @@ type listSyntax struct{ inFlag, inFile *regexp.Regexp }
 const enclosed = `\((?:"[^"]*"|[^()])*\)`
 
 var (
-	plainList = listSyntax{regexp.MustCompile(`[^,]+`), regexp.MustCompile(`[^,\s]+`)}
-	nameList  = listSyntax{regexp.MustCompile(`(?:` + enclosed + `|[^,])+`), regexp.MustCompile(`(?:\s*` + enclosed + `|[^,\s])+`)}
+	plainList = listSyntax{
+		inFlag: regexp.MustCompile(`[^,]+`),
+		inFile: regexp.MustCompile(`[^,\s]+`),
+	}
+	nameList = listSyntax{
+		inFlag: regexp.MustCompile(`(?:` + enclosed + `|[^,])+`),
+		inFile: regexp.MustCompile(`(?:\s*` + enclosed + `|[^,\s])+`),
+	}
 )
 
 // appendTo returns the handler of a list flag. Items are parted by commas, and

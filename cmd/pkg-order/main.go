@@ -28,6 +28,12 @@ const (
 	exitPartial
 )
 
+var exitStatuses = map[order.Outcome]exitStatus{
+	order.OK:      exitOK,
+	order.Stopped: exitStopped,
+	order.Partial: exitPartial,
+}
+
 type streams struct {
 	in       io.Reader
 	out, err io.Writer
@@ -60,75 +66,79 @@ func complain(w io.Writer, err error) {
 	}
 }
 
+// run does the task. The status counts unless there is an error.
 func (c *config) run(s streams) (exitStatus, error) {
-	switch {
-	case c.helpAll:
-		_, err := io.WriteString(s.out, usage)
-		return exitOK, err
-	case c.help:
-		_, err := io.WriteString(s.out, help)
-		return exitOK, err
-	case c.version:
-		_, err := fmt.Fprintln(s.out, "pkg-order", buildVersion())
-		return exitOK, err
-	case c.update:
-		return exitOK, c.printUpdate(s)
-	case c.commands != "":
-		return exitOK, withFile(c.commands, s.in, func(src io.Reader, name string) error { return commands.Run(s.out, src, name) })
+	var err error
+	switch c.task {
+	case showHelp:
+		_, err = io.WriteString(s.out, help)
+	case showAllHelp:
+		_, err = io.WriteString(s.out, usage)
+	case showVersion:
+		_, err = fmt.Fprintln(s.out, "pkg-order", buildVersion())
+	case updateLists:
+		err = c.printUpdate(s)
+	case runCommands:
+		err = withFile(c.commands, s.in, func(src io.Reader, name string) error {
+			return commands.Run(s.out, src, name)
+		})
+	case orderPackages, orderSources:
+		result, err := c.order(s)
+		if err != nil {
+			return exitTrouble, err
+		}
+		return exitStatuses[result.Outcome], c.print(result, s)
 	}
-	result, err := c.order(s)
-	if err != nil {
-		return exitTrouble, err
-	}
-	status := map[order.Outcome]exitStatus{order.OK: exitOK, order.Partial: exitPartial, order.Stopped: exitStopped}[result.Outcome]
-	return status, c.print(result, s)
+	return exitOK, err
 }
 
-func (c *config) order(s streams) (result *order.Result, err error) {
+func (c *config) order(s streams) (*order.Result, error) {
 	prepareHeap(c.sources)
+	sources, options := c.sources, c.options
 	logger := newLogger(s.err, c.logLevel)
-	// Somebody who types the input is not to be disturbed.
-	if isTyped := isTerminal(s.in) && slices.Contains(c.sources.Operands, "-"); isTerminal(s.err) && c.detail() > report.Quiet && !isTyped {
+	if c.showsProgress(s) {
 		progress := startProgress(s.err)
 		defer progress.stop()
 		logger = progress.logger(c.logLevel)
-		c.sources.Reader.Progress, c.options.Files.Progress = progress.countDebs("reading"), progress.countDebs("working")
+		sources.Reader.Progress = progress.countDebs("reading")
+		options.Files.Progress = progress.countDebs("working")
 	}
-	c.options.Logger, c.sources.Reader.Logger, c.sources.Stdin = logger, logger, s.in
+	options.Logger = logger
+	sources.Reader.Logger = logger
+	sources.Stdin = s.in
 	if c.virtualFile != "" {
-		err = withFile(c.virtualFile, s.in, func(src io.Reader, name string) (err error) {
-			c.options.Virtual, err = virtual.ReadNames(src, name)
+		err := withFile(c.virtualFile, s.in, func(src io.Reader, name string) (err error) {
+			options.Virtual, err = virtual.ReadNames(src, name)
 			return err
 		})
+		if err != nil {
+			return nil, err
+		}
 	}
-	if err != nil {
-		return nil, err
+	if c.task == orderSources {
+		return sources.Build(context.Background(), options)
 	}
-	if c.building {
-		return c.orderBuilds()
-	}
-	return c.sources.Run(context.Background(), c.options)
+	return sources.Run(context.Background(), options)
 }
 
-func (c *config) orderBuilds() (*order.Result, error) {
-	sources, binaries, err := c.sources.LoadBuild(&c.options)
-	if err != nil {
-		return nil, err
-	}
-	c.options.Logger.Infof("read %d sources and %d binaries", len(sources), binaries.Len())
-	return order.Build(context.Background(), sources, binaries, c.options)
+// showsProgress reports whether somebody watches, and is not typing the input.
+func (c *config) showsProgress(s streams) bool {
+	isTyped := isTerminal(s.in) && slices.Contains(c.sources.Operands, "-")
+	return isTerminal(s.err) && !c.quiet && !isTyped
 }
 
 func (c *config) printUpdate(s streams) error {
-	c.sources.Reader.Logger, c.sources.Stdin = newLogger(s.err, c.logLevel), s.in
-	suites, err := c.sources.Suites(c.options)
+	sources := c.sources
+	sources.Reader.Logger = newLogger(s.err, c.logLevel)
+	sources.Stdin = s.in
+	suites, err := sources.Suites(c.options)
 	if err != nil {
 		return err
 	}
 	if len(suites) == 0 {
 		return errors.New("that system has no source from which lists can be fetched")
 	}
-	return report.WriteUpdate(s.out, suites, c.sources.Lists)
+	return report.WriteUpdate(s.out, suites, sources.Lists)
 }
 
 // print writes the plan first, so that on a terminal the messages stay in sight.
@@ -136,19 +146,27 @@ func (c *config) print(result *order.Result, s streams) error {
 	if err := report.Write(s.out, result, c.format); err != nil {
 		return err
 	}
-	style := func(w io.Writer) report.Style { return report.Style{Detail: c.detail(), Color: wantsColour(w)} }
 	findings := s.err
-	if (result.Mode == order.CheckOnly || result.Mode == order.Installable) && c.format != report.JSON {
-		findings = s.out
+	isCheck := result.Mode == order.CheckOnly || result.Mode == order.Installable
+	if isCheck && c.format != report.JSON {
+		findings = s.out // they are the answer
 	}
-	err := report.WriteFindings(findings, result, style(findings))
-	if err == nil {
-		err = report.WriteNotes(s.err, result, style(s.err))
+	if err := report.WriteFindings(findings, result, c.style(findings)); err != nil {
+		return err
 	}
-	if err == nil && c.detail() > report.Quiet {
-		_, err = fmt.Fprintln(s.err, "pkg-order:", report.Summary(result))
+	if err := report.WriteNotes(s.err, result, c.style(s.err)); err != nil || c.quiet {
+		return err
 	}
+	_, err := fmt.Fprintln(s.err, "pkg-order:", report.Summary(result))
 	return err
+}
+
+func (c *config) style(w io.Writer) report.Style {
+	detail := report.Detail(min(c.verbosity, int(report.Verbose)))
+	if c.quiet {
+		detail = report.Quiet
+	}
+	return report.Style{Detail: detail, Color: wantsColour(w)}
 }
 
 // withFile opens a file, or takes standard input for "-".

@@ -25,7 +25,8 @@ type progress struct {
 // startProgress shows nothing until the work has taken a while.
 func startProgress(terminal io.Writer) *progress {
 	const patience, interval = time.Second, 200 * time.Millisecond
-	p, start := &progress{terminal: terminal, doing: "reading", stopping: make(chan struct{})}, time.Now()
+	p := &progress{terminal: terminal, doing: "reading", stopping: make(chan struct{})}
+	start := time.Now()
 	p.ticker.Go(func() {
 		for wait := patience; ; wait = interval {
 			select {

@@ -10,40 +10,56 @@
 // goes to package tsort.
 package check
 
+// To read this package, take its files in this order:
+//
+//	the stage     judge.go, settle.go, marks.go
+//	the passes    depends.go, clashes.go, rivals.go, removals.go, loops.go, files.go
+//	the way in    checker.go, survivors.go
+
 import (
 	"context"
-	"fmt"
-	"slices"
 
 	"pkg-order/internal/model/change"
 	"pkg-order/internal/model/depgraph"
 	"pkg-order/internal/model/files"
-	"pkg-order/internal/model/obstacle"
 	"pkg-order/internal/model/universe"
+	"pkg-order/internal/model/verdict"
 	"pkg-order/pkg/control"
 	"pkg-order/pkg/resolve"
 )
 
-type (
-	id  = universe.ID
-	rel = universe.Rel
-)
-
-const none = universe.None
-
 // A Checker runs passes, and remembers marks from one run to the next. The zero
 // value has no packages.
 type Checker struct {
-	incoming  *control.List
-	start     *change.Change
-	marks     map[*control.Package]*control.Package // each with its root cause
-	removals  map[*control.Package]*control.Package // each with the new package that it is for
-	files     *files.Survey                         // nil until the files pass has run
-	last      *run
-	obstacles // what the last run has against the change that it began with
+	incoming *control.List
+	start    *change.Change
+	files    *files.Survey   // nil until the files pass has run
+	end      *depgraph.Graph // nil if something has changed since the last run
+
+	// These are as in a verdict.Case.
+	marks, blockers pairs
 }
 
-type obstacles = obstacle.List
+// pairs maps packages to packages. Unlike numbers, they outlive a change of the lists.
+type pairs map[*control.Package]*control.Package
+
+func (p *pairs) put(key, value *control.Package) {
+	if *p == nil {
+		*p = make(pairs)
+	}
+	(*p)[key] = value
+}
+
+// in returns the numbers of the pairs whose key a universe has.
+func (p pairs) in(u *universe.Universe) map[id]id {
+	numbers := make(map[id]id)
+	for key, value := range p {
+		if u.ID(key) != none {
+			numbers[u.ID(key)] = u.ID(value)
+		}
+	}
+	return numbers
+}
 
 // New returns a Checker that takes all new packages of the lists as they are
 // now. Either may be nil.
@@ -58,17 +74,20 @@ func Of(selection *resolve.Selection) *Checker {
 	return &Checker{incoming: selection.Packages, start: change.Open(change.Sealed(selection.Change))}
 }
 
-func (c *Checker) change() *change.Change {
+func (c *Checker) toJudge() verdict.Case {
 	if c.start == nil {
-		c.start = change.Open(change.Sealed{})
+		c.start = change.New(nil, nil, Options{})
 	}
-	return c.start
+	u := c.start.Universe()
+	return verdict.Case{Change: c.start, Marked: c.marks.in(u), Blockers: c.blockers.in(u), Files: c.files}
 }
 
 // SetInstalled makes later runs judge against another installed list. Marks are
 // kept, and the list of new packages is read again.
 func (c *Checker) SetInstalled(installed *control.List) {
-	c.start, c.files, c.last = New(c.incoming, installed, *c.change().Options()).start, nil, nil
+	options := c.toJudge().Change.Options()
+	c.start = New(c.incoming, installed, *options).start
+	c.files, c.end = nil, nil
 }
 
 // Run runs the given passes, or all if none is given, and returns what they
@@ -82,67 +101,35 @@ func (c *Checker) Run(passes ...Pass) ([]Finding, error) {
 
 // RunContext is like Run, but ends early with the context's error.
 func (c *Checker) RunContext(ctx context.Context, passes ...Pass) ([]Finding, error) {
-	options := c.change().Options()
-	for _, pass := range slices.Concat(passes, Passes()) {
-		if policy := options.Policies.Of(pass); !slices.Contains(Passes(), pass) || policy > Ignore {
-			return nil, fmt.Errorf("a Checker cannot run the pass %v under the policy %v", pass, policy)
-		}
-	}
 	if len(passes) == 0 {
 		passes = Passes()
 	}
-	if err := c.surveyFiles(ctx, passes); err != nil {
+	v, err := Judge(ctx, c.toJudge(), passes)
+	if err != nil {
 		return nil, err
 	}
-	r := c.settle(ctx, passes)
-	if err := ctx.Err(); err != nil {
-		return nil, err
+	u := v.End.Universe()
+	for p, root := range v.Case.Marked {
+		c.marks.put(u.Package(p), u.Package(root))
 	}
-	for p, root := range r.roots {
-		c.remember(r.u.Package(p), r.u.Package(root))
-	}
-	findings := r.report()
-	options.Logger.Debugf("the passes %v have %d findings; %d packages are marked", passes, len(findings), len(c.marks))
-	if c.last, c.obstacles = r, r.obstacles; r.u.VersionsErr() != nil {
-		return nil, r.u.VersionsErr()
-	}
-	return findings, nil
-}
-
-func (c *Checker) remember(p, root *control.Package) {
-	if c.marks == nil {
-		c.marks = make(map[*control.Package]*control.Package)
-	}
-	c.marks[p] = root
+	c.files, c.end = v.Case.Files, v.End
+	return v.Findings, nil
 }
 
 // Mark leaves a new package out, for a reason of the caller's own. The next
 // run marks and reports what needs it.
 func (c *Checker) Mark(p *control.Package) {
-	c.remember(p, p)
-	c.last = nil
-}
-
-// Remove lets an installed package go, since there is no order for a new one while
-// it stays. That holds for as long as the new one is not marked. It reports whether
-// this is news.
-//
-// Deprecated: order.Run does this under Options.AllowRemovals.
-func (c *Checker) Remove(old, newPackage *control.Package) bool {
-	if _, known := c.removals[old]; known || old == nil || newPackage == nil {
-		return false
-	}
-	if c.removals == nil {
-		c.removals = make(map[*control.Package]*control.Package)
-	}
-	c.removals[old], c.last = newPackage, nil
-	return true
+	c.marks.put(p, p)
+	c.end = nil
 }
 
 // Survivors returns the end state as the last run left it.
 func (c *Checker) Survivors() Survivors {
-	if c.last == nil {
-		c.last = c.settle(context.Background(), nil)
+	if c.end == nil {
+		c.end = settle(context.Background(), c.toJudge(), nil).graph
 	}
-	return Survivors(depgraph.Seal(c.last.graph))
+	return Survivors(depgraph.Seal(c.end))
 }
+
+// Notes returns the remarks of the runs so far that are no findings.
+func (c *Checker) Notes() []string { return c.toJudge().Notes() }

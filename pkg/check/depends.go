@@ -6,7 +6,6 @@ import (
 
 	"pkg-order/internal/model/change"
 	"pkg-order/internal/model/say"
-	"pkg-order/internal/model/universe"
 )
 
 // A gap is a dependency that nothing in the end state meets.
@@ -26,12 +25,12 @@ type lack struct {
 }
 
 func (r *run) inquire(dependency rel) *gap {
-	g := &gap{rel: dependency, root: none, lost: r.c.Lost(dependency), guardedUser: none, say: r.say()}
-	for _, c := range r.u.Candidates(dependency) {
-		if root, marked := r.roots[c]; marked {
-			g.root = root
-			break
-		}
+	g := &gap{
+		rel:         dependency,
+		root:        r.rootOfAny(r.u.Candidates(dependency)...),
+		lost:        r.c.Lost(dependency),
+		guardedUser: none,
+		say:         r.say(),
 	}
 	if g.lost != none && r.c.Cause(g.lost).Reason == change.Named {
 		g.guardedUser = r.guardedUser(g.lost)
@@ -47,7 +46,7 @@ func (r *run) guardedUser(p id) id {
 			continue
 		}
 		for _, owner := range r.u.Owners(dependency) {
-			if !r.u.IsNew(owner) && r.c.In(owner) && r.u.Guard(owner) != universe.Unguarded {
+			if !r.u.IsNew(owner) && r.c.In(owner) && r.isGuarded(owner) {
 				return owner
 			}
 		}
@@ -66,7 +65,8 @@ func (r *run) markUnmet() { r.judgeUnmet(r.c.Gaps()) }
 func (r *run) judgeUnmet(relations []rel) {
 	var lacks []lack
 	for i, dependency := range relations {
-		if !r.c.IsGap(dependency) || i > 0 && relations[i-1] == dependency {
+		isRepeated := i > 0 && relations[i-1] == dependency
+		if isRepeated || !r.c.IsGap(dependency) {
 			continue
 		}
 		g := r.inquire(dependency)
@@ -76,8 +76,10 @@ func (r *run) judgeUnmet(relations []rel) {
 			}
 		}
 	}
-	// Marking an upgrade brings back an old version, which may fill other gaps.
-	slices.SortStableFunc(lacks, func(a, b lack) int { return cmp.Compare(r.c.Partner(b.owner), r.c.Partner(a.owner)) })
+	// Upgrades go first. Marking one brings back an old version, which may fill other gaps.
+	slices.SortStableFunc(lacks, func(a, b lack) int {
+		return cmp.Compare(r.c.Partner(b.owner), r.c.Partner(a.owner))
+	})
 	for _, l := range slices.Compact(lacks) {
 		if !r.c.Matched(l.rel) {
 			r.judgeLack(l)
@@ -87,18 +89,25 @@ func (r *run) judgeUnmet(relations []rel) {
 
 // judgeLack takes the first case that applies.
 func (r *run) judgeLack(l lack) {
-	pass, need, isNew := passOf(r.u.Kind(l.rel)), r.u.IsNeed(l.rel), r.u.IsNew(l.owner)
-	knockOn := l.root != none && (need || r.policies[pass] == Stop)
+	pass := passOf(r.u.Kind(l.rel))
+	isNeed := r.u.IsNeed(l.rel)
+	isInstalled := !r.u.IsNew(l.owner)
+	isLoss := l.lost != none
+	isKnockOn := l.root != none && (isNeed || r.policies[pass] == Stop)
 	switch {
-	case !need && !isNew: // only new packages are held to their wishes
-	case need && l.lost != none && r.c.MakesWay(l.lost): // reviseRemovals will put it back
-	case !isNew && l.lost != none:
+	case isInstalled && !isNeed:
+		// Only new packages are held to what they recommend or suggest.
+	case isNeed && isLoss && r.c.MakesWay(l.lost):
+		// reviseRemovals will put the lost package back.
+	case isInstalled && isLoss:
 		r.judgeLoss(l)
-	case !isNew && r.u.Package(l.owner).Status.State.Configured(): // broken already
-	case l.lost != none && !r.final: // the old version may yet come back
+	case isInstalled && r.u.Package(l.owner).Status.State.Configured():
+		// It is broken already.
+	case isLoss && !r.final:
+		// The old version may yet come back.
 	case !r.c.Offered(l.owner):
 		r.abandon(l.owner, change.Because(change.Lacks).By(none, l.rel))
-	case knockOn || r.policies[pass] == Mark:
+	case isKnockOn || r.policies[pass] == Mark:
 		r.mark(l.owner, pass, l.unmet(), l.root)
 	}
 }
@@ -106,64 +115,96 @@ func (r *run) judgeLack(l lack) {
 // judgeLoss deals with an installed package that would lose a dependency. The
 // fault lies with the upgrade or the removal that takes it away.
 func (r *run) judgeLoss(l lack) {
-	root, upgrade := l.root, r.c.Partner(l.lost)
+	willGo := r.c.Options().AllowRemovals && r.c.MayGo(l.owner) && !r.isRefused(l.owner)
+	if willGo || !r.c.In(l.owner) {
+		return
+	}
+	root := l.root
 	if root == none {
 		root = r.rootOf(l.owner)
 	}
-	switch {
-	case !r.c.In(l.owner) || r.c.Options().AllowRemovals && r.c.MayGo(l.owner) && !r.isRefused(l.owner):
-	case root == none && r.policies[Depends] != Mark && !(upgrade != none && r.policies[Depends] == Stop && r.isKept(l.owner)):
-	case upgrade != none:
-		r.mark(upgrade, Depends, l.loss(), root)
-	default:
-		f := l.loss()
-		f.Package = r.u.Package(l.lost)
-		r.record(Depends, Mark, f, root)
-		r.c.Keep(l.lost)
-		r.blame(l.lost, root)
+	upgrade := r.c.Partner(l.lost)
+	if !r.callsForMark(Depends, root) && !r.keepsBack(upgrade, l.owner) {
+		return
 	}
+	if upgrade != none {
+		r.mark(upgrade, Depends, l.loss(), root)
+		return
+	}
+	// The removal is refused.
+	r.explain(l.lost, Depends, l.loss(), root)
+	r.c.Keep(l.lost)
+	r.blame(l.lost, root)
 }
 
-// isKept reports whether the user wants an installed package kept, or one that
-// needs it. An upgrade that would cost it is kept back rather than stop the run.
-func (r *run) isKept(old id) bool {
-	for range r.u.FirstNew() {
-		if old == none || r.u.IsKept(old) {
-			return old != none
+// keepsBack reports whether an upgrade that would cost an installed package is left out
+// rather than stop the run. It is if the user wants that package kept, or one that needs it.
+func (r *run) keepsBack(upgrade, old id) bool {
+	if upgrade == none || r.policies[Depends] != Stop {
+		return false
+	}
+	for range r.u.FirstNew() { // the chain of needs may be a circle
+		if r.u.IsKept(old) {
+			return true
 		}
 		old = r.c.NeededBy(old)
+		if old == none {
+			break
+		}
 	}
 	return false
 }
 
 // reportUnmet reports the gaps that were not cause for a mark.
 func (r *run) reportUnmet() {
-	matters := func(p id) bool { return r.c.Fate(p) != change.Skipped }
+	counts := func(p id) bool { return r.c.Fate(p) != change.Skipped }
 	for dependency := range r.u.Rels() {
 		kind := r.u.Kind(dependency)
-		if r.c.Matched(dependency) || !kind.IsDependency() || !r.reports(passOf(kind)) && !r.reports(Depends) || !slices.ContainsFunc(r.u.Owners(dependency), matters) {
+		if r.c.Matched(dependency) || !kind.IsDependency() {
 			continue
 		}
-		pass, g := passOf(kind), r.inquire(dependency)
+		isReported := r.reports(passOf(kind)) || r.reports(Depends)
+		if !isReported || !slices.ContainsFunc(r.u.Owners(dependency), counts) {
+			continue
+		}
+		g := r.inquire(dependency)
 		for _, owner := range slices.Compact(slices.Clone(r.u.Owners(dependency))) {
-			switch l := (lack{owner, g}); {
-			case !r.u.IsNew(owner) && g.lost != none:
-				if r.c.In(owner) && r.u.IsNeed(dependency) && r.reports(Depends) {
-					r.note(Depends, l.loss())
-				}
-			case !r.reports(pass):
-			case r.c.Active(owner) && (r.u.IsNew(owner) || r.u.IsNeed(dependency)) || r.stopsThoughMarked(l):
-				r.note(pass, l.unmet())
-			}
+			r.reportLack(lack{owner, g})
 		}
 	}
 }
 
-// stopsThoughMarked reports whether a marked package still stops the run with a
-// fault of its own. Another package's mark does not excuse it, and a missing
-// Pre-Depends comes before all else but a file that dpkg would not even read.
-func (r *run) stopsThoughMarked(l lack) bool {
-	root, marked := r.roots[l.owner]
+func (r *run) reportLack(l lack) {
+	isNew, isNeed := r.u.IsNew(l.owner), r.u.IsNeed(l.rel)
+	if !isNew && l.lost != none {
+		if isNeed && r.c.In(l.owner) && r.reports(Depends) {
+			r.note(Depends, l.loss())
+			r.letLackStand(Depends, l)
+		}
+		return
+	}
 	pass := passOf(r.u.Kind(l.rel))
-	return marked && l.root == none && r.policies[pass] == Stop && (root != l.owner || pass == PreDepends && !r.files.Refuses(l.owner))
+	if !r.reports(pass) {
+		return
+	}
+	isHeldToIt := r.c.Active(l.owner) && (isNew || isNeed)
+	if isHeldToIt || r.stopsThoughMarked(l) {
+		r.note(pass, l.unmet())
+		r.letLackStand(pass, l)
+	}
+}
+
+// stopsThoughMarked reports whether a marked package still stops the run with a
+// fault of its own.
+func (r *run) stopsThoughMarked(l lack) bool {
+	root, isMarked := r.roots[l.owner]
+	pass := passOf(r.u.Kind(l.rel))
+	if !isMarked || l.root != none || r.policies[pass] != Stop {
+		return false
+	}
+	if root != l.owner {
+		return true // another package's mark does not excuse it
+	}
+	// A missing Pre-Depends comes before all else but a file that dpkg would not even read.
+	return pass == PreDepends && !r.files.Refuses(l.owner)
 }

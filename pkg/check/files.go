@@ -1,28 +1,13 @@
 package check
 
 import (
-	"context"
 	"slices"
 
 	"pkg-order/internal/model/change"
 	"pkg-order/internal/model/dpkg"
-	"pkg-order/internal/model/files"
 	"pkg-order/internal/model/obstacle"
-	"pkg-order/internal/model/say"
 	"pkg-order/internal/model/universe"
 )
-
-// surveyFiles reads the files of what is in play, the first time that they count.
-func (c *Checker) surveyFiles(ctx context.Context, passes []Pass) error {
-	if c.files == nil && slices.Contains(passes, Files) && c.change().Options().Policies.Of(Files) != Ignore {
-		survey, err := files.New(ctx, c.change())
-		if err != nil {
-			return err
-		}
-		c.files = survey
-	}
-	return nil
-}
 
 // findFileObstacles notes what another choice might avoid.
 func (r *run) findFileObstacles() {
@@ -43,39 +28,36 @@ func (r *run) findFileObstacles() {
 			break // thousands of rivals would make millions of pairs
 		}
 	}
-	r.eachTakeover(func(old, taker, user id) {
-		if !r.mayVanish(old, user) {
-			add(taker, old)
+	for t := range r.takeovers {
+		if !r.mayVanish(t) {
+			add(t.taker, t.old)
 		}
-	})
+	}
 }
 
 // markFaults marks the packages that dpkg will not unpack, whatever else is there.
 func (r *run) markFaults() {
 	for _, fault := range r.files.Faults(r.c) {
 		root := none
-		if fault.Dpkg != none {
-			root = r.rootOfDpkg()
+		if fault.Dpkg != none { // a new dpkg that is left out might have read it
+			root = r.rootOfAny(slices.Collect(r.u.Bearers(dpkg.Name))...)
 		}
-		if !fault.Unsure && (root != none || r.policies[Files] == Mark) {
+		if !fault.Unsure && r.callsForMark(Files, root) {
 			r.mark(fault.Package, Files, r.say().Fault(fault), root)
 		}
 	}
 }
 
-// rootOfDpkg returns the mark that left a new dpkg out, or none.
-func (r *run) rootOfDpkg() id {
-	for p := range r.u.Bearers(dpkg.Name) {
-		if root, marked := r.roots[p]; marked {
-			return root
-		}
-	}
-	return none
+// A takeover is an installed package that dpkg would drop, since it would be left
+// without files.
+type takeover struct {
+	old   id
+	taker id // the new package that takes the last of them
+	user  id // a new package that needs old, or none
 }
 
-// eachTakeover finds the installed packages that dpkg would drop, since they
-// would be left without files. user is a new package that needs one, or none.
-func (r *run) eachTakeover(found func(old, taker, user id)) {
+// takeovers yields all that the change has. It may change meanwhile.
+func (r *run) takeovers(yield func(takeover) bool) {
 	for _, old := range r.files.WithoutOwnPath() {
 		if r.u.IsNew(old) || !r.c.Present(old) {
 			continue
@@ -84,15 +66,25 @@ func (r *run) eachTakeover(found func(old, taker, user id)) {
 		if taker == none {
 			continue
 		}
-		// dpkg heeds a new package's needs only while it unpacks that package.
-		if user := r.files.Dependent(r.c, old); user == none || r.c.Active(user) && (user != taker || len(r.c.Having(change.Incoming)) > 1) {
-			found(old, taker, user)
+		t := takeover{old: old, taker: taker, user: r.files.Dependent(r.c, old)}
+		if !r.isSaved(t) && !yield(t) {
+			return
 		}
 	}
 }
 
-func (r *run) mayVanish(old, user id) bool {
-	return user == none && r.u.Guard(old) == universe.Unguarded && r.c.Partner(old) == none
+// isSaved reports whether dpkg keeps a package without files for its user's sake. It
+// heeds a new package's needs only while it unpacks that package.
+func (r *run) isSaved(t takeover) bool {
+	if t.user == none {
+		return false
+	}
+	comesAlone := t.user == t.taker && r.c.Count(change.Incoming) <= 1
+	return comesAlone || !r.c.Active(t.user)
+}
+
+func (r *run) mayVanish(t takeover) bool {
+	return t.user == none && !r.isGuarded(t.old) && r.c.Partner(t.old) == none
 }
 
 // restoreOverwritten brings back what dropOverwritten took away.
@@ -105,20 +97,21 @@ func (r *run) restoreOverwritten() {
 }
 
 func (r *run) dropOverwritten() {
-	r.eachTakeover(func(old, taker, user id) {
-		if r.mayVanish(old, user) {
-			r.c.Set(old, change.Removed, change.Because(change.Overwritten).By(taker, universe.NoRel))
+	for t := range r.takeovers {
+		if r.mayVanish(t) {
+			r.c.Set(t.old, change.Removed, change.Because(change.Overwritten).By(t.taker, universe.NoRel))
 		}
-	})
+	}
 }
 
 // markTakers marks what would cost an installed package that must stay.
 func (r *run) markTakers() {
-	r.eachTakeover(func(old, taker, user id) {
-		if root := r.rootOf(old); !r.mayVanish(old, user) && (root != none || r.policies[Files] == Mark) {
-			r.mark(taker, Files, r.say().Takeover(taker, old, user), root)
+	for t := range r.takeovers {
+		root := r.rootOf(t.old)
+		if !r.mayVanish(t) && r.callsForMark(Files, root) {
+			r.mark(t.taker, Files, r.say().Takeover(t.taker, t.old, t.user), root)
 		}
-	})
+	}
 }
 
 // reportFiles reports what was not cause for a mark, but for clashes. What cannot
@@ -135,27 +128,30 @@ func (r *run) reportFiles() {
 		} else {
 			r.note(Files, speaker.Fault(fault))
 		}
+		r.letStand(Files, fault.Package)
 	}
-	r.eachTakeover(func(old, taker, user id) { r.note(Files, speaker.Takeover(taker, old, user)) })
+	for t := range r.takeovers {
+		r.note(Files, speaker.Takeover(t.taker, t.old, t.user))
+		r.letStand(Files, t.taker)
+	}
 	for overlap := range r.files.Doubts(r.c) {
 		warn(speaker.Doubt(overlap, r.files.Count(overlap), r.files.Diverter(overlap)))
+		r.letStand(Files, overlap.New, overlap.Other)
 	}
 	for _, p := range r.files.WithoutOwnPath() {
-		if !r.u.IsNew(p) || !r.c.In(p) {
-			continue
-		}
-		if taker := r.files.Taker(r.c, p); taker != none {
-			if user := r.files.Dependent(r.c, p); user == none || r.c.Active(user) {
-				warn(speaker.MayVanish(p, taker))
-			}
+		if taker := r.takerOfNew(p); taker != none {
+			warn(speaker.MayVanish(p, taker))
 		}
 	}
 }
 
-// Notes returns the remarks of the runs so far that are no findings.
-func (c *Checker) Notes() []string {
-	if c.files == nil {
-		return nil
+// takerOfNew returns the package whose unpacking may make dpkg drop a new one, or none.
+func (r *run) takerOfNew(p id) id {
+	if !r.u.IsNew(p) || !r.c.In(p) {
+		return none
 	}
-	return say.About(c.change()).Unseen(c.files)
+	if user := r.files.Dependent(r.c, p); user != none && !r.c.Active(user) {
+		return none
+	}
+	return r.files.Taker(r.c, p)
 }

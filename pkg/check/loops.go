@@ -5,20 +5,30 @@ import (
 
 	"pkg-order/internal/model/depgraph"
 	"pkg-order/internal/model/obstacle"
+	"pkg-order/internal/util/prose"
 )
 
 // markLoops builds the graph, and reports whether it led to marks.
 func (r *run) markLoops() bool {
 	r.c.Handovers = r.files.Handovers(r.c)
 	r.graph = depgraph.New(r.c)
-	before, roots := r.marks, make([]id, len(r.graph.Impossible))
+	before := r.marks
+	r.markImpossibleLoops()
+	if r.marks == before && r.policies[Loops] == Mark {
+		r.markHarmlessLoops()
+	}
+	r.followMarks()
+	return r.marks > before
+}
+
+func (r *run) markImpossibleLoops() {
+	// The roots are found first, so that no loop is put down to the marks for another.
+	roots := prose.Map(r.graph.Impossible, r.rootOfLoop)
 	for i, loop := range r.graph.Impossible {
-		if roots[i] = r.rootOfLoop(loop); roots[i] == none && r.policies[PreDepends] != Ignore {
+		if roots[i] == none && r.policies[PreDepends] != Ignore {
 			r.obstacles = append(r.obstacles, obstacle.OfLoop(r.c, loop))
 		}
-	}
-	for i, loop := range r.graph.Impossible {
-		if roots[i] == none && r.policies[PreDepends] != Mark {
+		if !r.callsForMark(PreDepends, roots[i]) {
 			continue
 		}
 		f := r.say().ImpossibleLoop(loop)
@@ -27,22 +37,21 @@ func (r *run) markLoops() bool {
 			r.mark(edge.From, PreDepends, f, roots[i])
 		}
 	}
-	if r.marks == before && r.policies[Loops] == Mark {
-		for _, loop := range r.graph.Loops() {
-			f := r.say().Loop(loop)
-			for _, p := range loop {
-				r.mark(p, Loops, f, none)
-			}
+}
+
+func (r *run) markHarmlessLoops() {
+	for _, loop := range r.graph.Loops() {
+		f := r.say().Loop(loop)
+		for _, p := range loop {
+			r.mark(p, Loops, f, none)
 		}
 	}
-	r.followMarks()
-	return r.marks > before
 }
 
 // rootOfLoop returns the mark that took away a way out of a loop, or none.
 func (r *run) rootOfLoop(loop []depgraph.Edge) id {
 	for _, edge := range loop {
-		if root := r.inquire(edge.Rel).root; root != none {
+		if root := r.rootOfAny(r.u.Candidates(edge.Rel)...); root != none {
 			return root
 		}
 	}
@@ -50,18 +59,19 @@ func (r *run) rootOfLoop(loop []depgraph.Edge) id {
 }
 
 func (r *run) reportLoops() {
-	impossible := make(map[id]bool)
+	reported := make(map[id]bool)
 	if r.reports(PreDepends) {
 		for _, loop := range r.graph.Impossible {
-			impossible[loop[0].From] = true
+			reported[loop[0].From] = true
 			r.note(PreDepends, r.say().ImpossibleLoop(loop))
 		}
 	}
-	if r.reports(Loops) {
-		for _, loop := range r.graph.Loops() {
-			if !slices.ContainsFunc(loop, func(p id) bool { return impossible[p] }) {
-				r.note(Loops, r.say().Loop(loop))
-			}
+	if !r.reports(Loops) {
+		return
+	}
+	for _, loop := range r.graph.Loops() {
+		if !slices.ContainsFunc(loop, func(p id) bool { return reported[p] }) {
+			r.note(Loops, r.say().Loop(loop))
 		}
 	}
 }

@@ -19,7 +19,8 @@ func (r *run) reviseRemovals() {
 
 // givesWay reports whether an installed package goes because of the new ones.
 func (r *run) givesWay(old id) bool {
-	return r.c.MakesWay(old) || r.c.Cause(old).Reason == change.Overwritten || r.c.Cause(old).Reason == change.BlocksOrder
+	reason := r.c.Cause(old).Reason
+	return r.c.MakesWay(old) || reason == change.Overwritten || reason == change.BlocksOrder
 }
 
 // isRefused reports whether an installed package's removal was refused.
@@ -28,14 +29,21 @@ func (r *run) isRefused(old id) bool {
 	return refused
 }
 
-// eachSurprise finds the installed packages that go without being named, each
-// with the new package to blame or none. A change of architecture is one too.
-func (r *run) eachSurprise(found func(old, remover id)) {
+// surprises yields the installed packages that go without being named, each with the
+// new package to blame or none. A change of architecture is one too.
+func (r *run) surprises(yield func(old, remover id) bool) {
 	for old := range r.u.FirstNew() {
-		if r.givesWay(old) {
-			found(old, r.c.Cause(old).Other)
-		} else if p := r.c.Partner(old); r.c.Fate(old) == change.Superseded && !r.u.SameArch(old, p) {
-			found(old, p)
+		var remover id
+		switch {
+		case r.givesWay(old):
+			remover = r.c.Cause(old).Other
+		case r.c.Fate(old) == change.Superseded && !r.u.SameArch(old, r.c.Partner(old)):
+			remover = r.c.Partner(old)
+		default:
+			continue
+		}
+		if !yield(old, remover) {
+			return
 		}
 	}
 }
@@ -44,22 +52,23 @@ func (r *run) markRemovers() {
 	if r.policies[Replaces] != Mark {
 		return
 	}
-	r.eachSurprise(func(old, remover id) {
+	for old, remover := range r.surprises {
 		if remover != none && r.c.In(remover) {
 			r.mark(remover, Replaces, r.say().WouldTake(remover, old), none)
 		}
-	})
+	}
 }
 
 func (r *run) reportRemovals() {
-	policy, say := r.policies[Replaces], r.say()
-	r.eachSurprise(func(old, _ id) {
-		switch policy {
-		case Ignore:
-		case Mark: // what is left follows from the user's removals, so there is nothing to mark
-			r.record(Replaces, Warn, say.Going(old), none)
-		default:
-			r.note(Replaces, say.Going(old))
-		}
-	})
+	policy := r.policies[Replaces]
+	switch policy {
+	case Ignore:
+		return
+	case Mark: // what is left follows from the user's removals, so there is nothing to mark
+		policy = Warn
+	}
+	speaker := r.say()
+	for old := range r.surprises {
+		r.record(Replaces, policy, speaker.Going(old), none)
+	}
 }

@@ -2,7 +2,6 @@ package check
 
 import (
 	"iter"
-	"slices"
 
 	"pkg-order/internal/model/change"
 	"pkg-order/internal/model/depgraph"
@@ -38,25 +37,10 @@ func (s Survivors) Removed() []*control.Package { return s.having(change.Removed
 func (s Survivors) Removals() []job.Removal { return say.About(s.graph().Change()).Removals() }
 
 // Skipped returns the packages that are passed over, installed ones first.
-func (s Survivors) Skipped() (skips []Skip) {
-	c := s.graph().Change()
-	speaker := say.About(c)
-	for _, p := range slices.Concat(c.Having(change.Abandoned), c.Having(change.Skipped)) {
-		if cause := c.Cause(p); cause.Reason != change.NoReason {
-			skips = append(skips, Skip{Package: c.Universe().Package(p), Reason: speaker.Cause(p, cause)})
-		}
-	}
-	return skips
-}
+func (s Survivors) Skipped() (skips []Skip) { return say.About(s.graph().Change()).Skips() }
 
 // Loops returns the sets of packages that depend on each other in a circle.
-func (s Survivors) Loops() [][]*control.Package {
-	var loops [][]*control.Package
-	for _, loop := range s.graph().Loops() {
-		loops = append(loops, s.graph().Universe().Packages(loop))
-	}
-	return loops
-}
+func (s Survivors) Loops() [][]*control.Package { return s.graph().LoopsOfPackages() }
 
 // A Link is a dependency, with the package that meets it.
 type Link struct {
@@ -70,20 +54,10 @@ type Link struct {
 // to configure. Among several satisfiers, the one named is installed already,
 // or else costs no break point and makes no loop.
 func (s Survivors) Links() iter.Seq[Link] {
-	g := s.graph()
 	return func(yield func(Link) bool) {
-		for p := range g.Universe().Len() {
-			if !g.Change().Active(p) {
-				continue
-			}
-			for _, r := range g.Universe().Needs(p) {
-				link := Link{Package: g.Universe().Package(p), Kind: g.Universe().Kind(r), Relation: g.Universe().Text(r)}
-				if satisfier := g.Satisfier(r); satisfier != none {
-					link.Satisfier = g.Universe().Package(satisfier)
-				}
-				if !yield(link) {
-					return
-				}
+		for link := range s.graph().Links {
+			if !yield(Link(link)) {
+				return
 			}
 		}
 	}

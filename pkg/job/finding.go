@@ -40,8 +40,6 @@ func (f Finding) Others() []*control.Package { return cmp.Or(f.lists, &lists{}).
 func (f Finding) Remedies() []Remedy { return cmp.Or(f.lists, &lists{}).remedies }
 
 // With returns the finding with these as its Others and Remedies.
-//
-// Deprecated: it is how the stages make their findings, and of no use to others.
 func (f Finding) With(others []*control.Package, remedies []Remedy) Finding {
 	f.lists = &lists{others, remedies}
 	return f

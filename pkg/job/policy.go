@@ -36,11 +36,25 @@ const (
 	FilesPass
 )
 
-var passNames = []string{"pre-depends", "conflicts", "breaks", "replaces", "depends", "recommends", "suggests", "loops", "installable", "files"}
+var passNames = []string{
+	PreDependsPass:  "pre-depends",
+	ConflictsPass:   "conflicts",
+	BreaksPass:      "breaks",
+	ReplacesPass:    "replaces",
+	DependsPass:     "depends",
+	RecommendsPass:  "recommends",
+	SuggestsPass:    "suggests",
+	LoopsPass:       "loops",
+	InstallablePass: "installable",
+	FilesPass:       "files",
+}
 
 // Passes returns the passes that judge a change.
 func Passes() []Pass {
-	return []Pass{PreDependsPass, ConflictsPass, BreaksPass, ReplacesPass, DependsPass, RecommendsPass, SuggestsPass, LoopsPass, FilesPass}
+	return []Pass{
+		PreDependsPass, ConflictsPass, BreaksPass, ReplacesPass, DependsPass,
+		RecommendsPass, SuggestsPass, LoopsPass, FilesPass,
+	}
 }
 
 func (p Pass) String() string { return prose.Name(passNames, p) }

@@ -25,14 +25,15 @@ func (r *Result) Downloads() (downloads []Download) {
 		return nil
 	}
 	for _, step := range r.Plan.Steps {
+		if !step.Action.Unpacks() {
+			continue
+		}
 		for _, p := range step.Packages {
-			switch addresses := r.Addresses(p); {
-			case !step.Action.Unpacks():
-			case addresses == nil:
-				downloads = append(downloads, Download{Package: p})
-			default:
-				downloads = append(downloads, Download{p, addresses[0].URL()})
+			download := Download{Package: p}
+			if addresses := r.Addresses(p); len(addresses) > 0 {
+				download.URL = addresses[0].URL()
 			}
+			downloads = append(downloads, download)
 		}
 	}
 	return downloads
@@ -66,17 +67,23 @@ type mirrored struct {
 	base   string
 }
 
-func (s Sources) addMirror(options *Options) error {
+// withMirror returns origins, which may be nil, with the mirror if there is one.
+func (s Sources) withMirror(origins job.Origins) (job.Origins, error) {
 	if s.Mirror == "" {
-		return nil
+		return origins, nil
 	}
 	base, err := url.Parse(s.Mirror)
-	if err != nil || base.Scheme == "" || base.Opaque != "" || base.RawQuery != "" || base.Fragment != "" {
-		return fmt.Errorf("%s needs the address of a repository, such as https://example.org/debian", s.Spell.Of(job.MirrorOption))
+	if err != nil || !isRepository(base) {
+		return nil, fmt.Errorf("%s needs the address of a repository, such as https://example.org/debian",
+			s.Spell.Of(job.MirrorOption))
 	}
 	base.User = nil
-	options.Origins = mirrored{options.Origins, strings.TrimSuffix(base.String(), "/") + "/"}
-	return nil
+	return mirrored{others: origins, base: strings.TrimSuffix(base.String(), "/") + "/"}, nil
+}
+
+// isRepository reports whether a file's path can be added to an address.
+func isRepository(base *url.URL) bool {
+	return base.Scheme != "" && base.Opaque == "" && base.RawQuery == "" && base.Fragment == ""
 }
 
 func (m mirrored) Origin(p *control.Package) job.Origin {

@@ -5,12 +5,12 @@ import (
 	"errors"
 	"fmt"
 	"maps"
-	"os"
 	"path/filepath"
 	"regexp"
 	"slices"
 
 	"pkg-order/internal/model/change"
+	"pkg-order/internal/model/depgraph"
 	"pkg-order/internal/model/say"
 	"pkg-order/internal/model/universe"
 	"pkg-order/pkg/apt"
@@ -35,32 +35,25 @@ type Bootstrap struct {
 	AptSources []string
 }
 
-func bootstraps(options *Options) bool {
-	return options.Request != nil && options.Request.Bootstrap != nil
-}
-
-// forBootstrap leaves the sources no system but an empty one.
-func (s *Sources) forBootstrap(options *Options) error {
-	if !bootstraps(options) {
-		return nil
-	}
+func (s Sources) checkNothingIsInstalled() error {
 	if s.namesInstalled() {
-		return fmt.Errorf(`%s plans for an empty system, so it takes no status file; the name of a further index must end in "Packages"`, s.Spell.Of(job.BootstrapOption))
-	}
-	// A root's own status shows its architectures, but the root need not have one.
-	if _, err := os.Stat(filepath.Join(s.Root, systemStatus)); s.Root == "" || err != nil {
-		s.Status = []string{os.DevNull}
+		return fmt.Errorf("%s plans for an empty system, so it takes no status file; "+
+			`the name of a further index must end in "Packages"`, s.Spell.Of(job.BootstrapOption))
 	}
 	return nil
 }
 
-// emptySystem keeps of a root only how apt is set up there.
-func emptySystem(system *apt.System, options *Options) error {
+// emptySystem keeps of a root only how apt is set up there. It returns the request with
+// the files of that set-up.
+func emptySystem(system *apt.System, request job.Request) (*job.Request, error) {
 	system.Installed, system.Automatic = &control.List{}, nil
 	files, err := system.SetupFiles()
-	maps.Copy(files, options.Request.Bootstrap.AptFiles)
-	options.Request.Bootstrap = &job.Bootstrap{AptFiles: files}
-	return err
+	if err != nil {
+		return nil, err
+	}
+	maps.Copy(files, request.Bootstrap.AptFiles)
+	request.Bootstrap = &job.Bootstrap{AptFiles: files}
+	return &request, nil
 }
 
 // withEssentials returns a request that also asks for the Essential packages.
@@ -69,37 +62,65 @@ func withEssentials(request job.Request, native control.Arch) *job.Request {
 	return &request
 }
 
-// bootstrap works out what is extracted, and moves it to the front of the plan.
-func (r run) bootstrap(ctx context.Context, result *Result, offered *control.List) error {
-	if other := onlyForeignEssentials(offered, r.options.Arch); other != "" {
-		return fmt.Errorf("the new system is to be %s, but the Essential packages on offer are for %s", r.options.Arch, other)
+// bootstrap plans as for any request, and then works out what is extracted and moves
+// that to the front of the plan.
+func (in *input) bootstrap(ctx context.Context) (*Result, error) {
+	native := in.options.Arch
+	if other := onlyForeignEssentials(in.incoming, native); other != "" {
+		return nil, fmt.Errorf("the new system is to be %s, but the Essential packages on offer are for %s", native, other)
 	}
-	if result.Outcome == Stopped || result.Mode == CheckOnly {
-		return nil
+	result, err := in.install(ctx)
+	if err != nil || result.Outcome == Stopped || result.Mode == CheckOnly {
+		return result, err
 	}
-	b := &Bootstrap{AptFiles: r.options.Request.Bootstrap.AptFiles, AptSources: sourcesOfIndexes(result)}
-	if b.Extracted, b.Commands = essentials(result.change()); len(b.Extracted) == 0 {
-		return errors.New("no Essential package can be had, so nothing could run in the new system")
+	extracted, commands := essentials(result.change())
+	if len(extracted) == 0 {
+		return nil, errors.New("no Essential package can be had, so nothing could run in the new system")
 	}
-	result.Bootstrap = b
-	if len(b.Extracted) == len(result.Packages) || result.Plan.Caveat != nil {
-		return nil
+	result.Bootstrap = &Bootstrap{
+		Extracted:  extracted,
+		Commands:   commands,
+		AptFiles:   in.options.Request.Bootstrap.AptFiles,
+		AptSources: sourcesOfIndexes(result),
 	}
-	// No package says that it depends on an Essential one, so one plan would mix them.
+	if len(extracted) < len(result.Packages) && result.Plan.Caveat == nil {
+		result.Plan, err = in.orderInTwoParts(ctx, extracted, result.Packages)
+	}
+	return result, err
+}
+
+// orderInTwoParts orders the extracted packages, and then the rest on top of them. No
+// package says that it depends on an Essential one, so one plan would mix them.
+func (in *input) orderInTwoParts(ctx context.Context, extracted, all []*control.Package) (*tsort.Plan, error) {
 	first, rest := &control.List{}, &control.List{}
-	first.Add(b.Extracted...)
-	rest.Add(slices.DeleteFunc(slices.Clone(result.Packages), func(p *control.Package) bool { return slices.Contains(b.Extracted, p) })...)
-	options := Options{Mode: OrderOnly, OrderBy: r.options.OrderBy, Arch: r.options.Arch, Versions: r.options.Versions}
-	before, err := RunContext(ctx, first, nil, options)
-	if err != nil {
-		return err
+	for _, p := range all {
+		if slices.Contains(extracted, p) {
+			first.Add(p)
+		} else {
+			rest.Add(p)
+		}
 	}
-	after, err := RunContext(ctx, rest, first, options)
+	before, err := in.orderPart(ctx, first, nil)
 	if err != nil {
-		return err
+		return nil, err
 	}
-	result.Plan = joinPlans(before.Plan, after.Plan, say.WhyAfterEssentials)
-	return nil
+	after, err := in.orderPart(ctx, rest, first)
+	if err != nil {
+		return nil, err
+	}
+	return joinPlans(before, after, say.WhyAfterEssentials), nil
+}
+
+// orderPart orders packages that are chosen and checked already.
+func (in *input) orderPart(ctx context.Context, part, installed *control.List) (*tsort.Plan, error) {
+	c := change.New(part, installed, Options{Arch: in.options.Arch, Versions: in.options.Versions})
+	c.TakeAll()
+	plan, obstacles, err := tsort.Arrange(ctx, depgraph.New(c), plannerOptions(&in.options))
+	if err != nil {
+		return nil, err
+	}
+	plan.Explain(obstacles)
+	return plan, nil
 }
 
 // onlyForeignEssentials returns an architecture that has Essential packages, if the

@@ -7,90 +7,76 @@ import (
 	"slices"
 	"sync"
 
-	"pkg-order/internal/model/aptrules"
+	"pkg-order/internal/util/logging"
 	"pkg-order/pkg/build"
 	"pkg-order/pkg/control"
-	"pkg-order/pkg/job"
 )
+
+// Build is like [Sources.Run] for source packages. The first operand holds sources,
+// and so does any later one that [control.IsSource] takes for such. The other
+// operands, Installed and the lists of Root are the binaries. Nothing counts as installed.
+func (s Sources) Build(ctx context.Context, options Options) (*Result, error) {
+	m, err := s.readBuilds(options)
+	if err != nil {
+		return nil, err
+	}
+	logging.OrSilent(options.Logger).Infof("read %d sources and %d binaries", len(m.sources), m.incoming.Len())
+	return Build(ctx, m.sources, m.incoming, m.options)
+}
 
 // Build is like [RunContext] for source packages: it sorts them into waves, or in
 // the mode Installable judges each on its own. binaries, which may be nil, are
 // those that exist already. The waves are in the result's Builds.
 func Build(ctx context.Context, sources []*control.Source, binaries *control.List, options Options) (*Result, error) {
-	r, err := newRun(&options)
+	in, err := newInput(builds, material{sources: sources, incoming: binaries, options: options})
 	if err != nil {
 		return nil, err
 	}
+	return in.run(ctx)
+}
+
+func (in *input) build(ctx context.Context) (*Result, error) {
 	stage := build.Order
-	if options.Mode == Installable {
+	if in.options.Mode == Installable {
 		stage = build.Judge
 	}
-	plan, err := stage(ctx, sources, binaries, r.options)
+	plan, err := stage(ctx, in.sources, in.incoming, in.options)
 	if err != nil {
 		return nil, err
 	}
-	result := r.newResult(plan.Findings)
-	result.Builds, result.Arch, result.Offered = plan, plan.Arch, len(plan.Sources)
-	result.Marked, result.Skipped, result.Loops = plan.Marked, plan.Skipped, plan.Loops
-	if len(options.Build.Sources)+len(options.Build.RebuildFor) > 0 {
-		result.Why = make(map[*control.Package]string)
-	}
-	for _, wave := range plan.Waves {
-		for _, b := range wave.Builds {
-			if result.Packages = append(result.Packages, b.Source); b.Why != "" {
-				result.Why[b.Source] = b.Why
-			}
-		}
-	}
-	slices.SortFunc(result.Packages, control.Compare)
-	if result.conclude(); options.Mode == CheckOnly {
+	result := in.newResult()
+	result.takeBuilds(plan)
+	result.conclude()
+	if in.options.Mode == CheckOnly {
 		plan.Waves = nil
 	}
-	noter{result: result, options: options, offered: binaries}.addBuildNotes(sources)
 	return result, nil
 }
 
-func (n noter) addBuildNotes(sources []*control.Source) {
-	known := &control.List{}
-	known.Merge(n.offered)
-	for _, s := range sources {
-		known.Add(&control.Package{Name: s.Name, Version: s.Version})
+func (r *Result) takeBuilds(plan *build.Plan) {
+	r.Builds = plan
+	r.Arch = plan.Arch
+	r.Offered = len(plan.Sources)
+	r.Findings = plan.Findings
+	r.Marked = plan.Marked
+	r.Skipped = plan.Skipped
+	r.Loops = plan.Loops
+	if picks := r.options.Build; len(picks.Sources) > 0 || len(picks.RebuildFor) > 0 {
+		r.Why = make(map[*control.Package]string)
 	}
-	n.noteHostArch()
-	n.noteAbsent(n.options.Exclude, known, "neither a source nor a binary", "exclude")
-	lacks := n.options.Mode != Installable && slices.ContainsFunc(n.result.Findings, n.lacksPackage)
-	switch depends := job.DependsPass.Option(); {
-	case len(sources) == 0:
-		n.note("there are no sources in the input")
-	case lacks && n.offered.Len() == 0:
-		n.note("no binaries are named; name their index after the sources, or order the sources among themselves with %s", n.result.Spell(depends, job.Ignore.String()))
-	case lacks && len(n.options.Build.Sources) > 0 && n.options.Build.Forecast == nil:
-		n.note("the sources do not show what their binaries will provide; name the index of their own suite in %s", n.result.Spell(job.ForecastOption))
-	case lacks:
-		n.note("add what is missing to the sources or the binaries, or leave out what needs it with %s", n.result.Spell(depends, job.Mark.String()))
-	case n.options.Mode == Installable && n.offered.Len() == 0:
-		n.note("no binaries are named; name their index after the sources")
+	for _, wave := range plan.Waves {
+		for _, b := range wave.Builds {
+			r.Packages = append(r.Packages, b.Source)
+			if b.Why != "" {
+				r.Why[b.Source] = b.Why
+			}
+		}
 	}
+	slices.SortFunc(r.Packages, control.Compare)
 }
 
-// noteHostArch points out a cross build that has no libraries to link with.
-func (n noter) noteHostArch() {
-	host := n.options.Build.HostArch
-	if host != "" && !slices.ContainsFunc(slices.Collect(n.offered.All()), func(p *control.Package) bool { return p.Architecture == host }) {
-		n.note("none of the binaries is for %s; name that architecture's index too", host)
-	}
-}
-
-// NamesSources reports whether the first operand names source packages, as
-// far as [control.IsSource] can tell.
-func (s Sources) NamesSources() bool {
-	return len(s.Operands) > 0 && control.IsSource(s.Operands[0])
-}
-
-// LoadBuild is like [Sources.Load] for [Build]. The first operand holds sources,
-// and so does any later one that [control.IsSource] takes for such. The other
-// operands, Installed and the lists of Root are the binaries. Nothing counts as installed.
-func (s Sources) LoadBuild(options *Options) (sources []*control.Source, binaries *control.List, err error) {
+// readBuilds reads the sources and the binaries, at the same time.
+func (s Sources) readBuilds(options Options) (material, error) {
 	var sourcePaths, indexes []string
 	for i, path := range s.Operands {
 		if i == 0 || control.IsSource(path) {
@@ -101,28 +87,21 @@ func (s Sources) LoadBuild(options *Options) (sources []*control.Source, binarie
 	}
 	indexes = append(indexes, s.Installed...)
 	if err := readsStdinOnce(slices.Concat(sourcePaths, indexes, s.Forecast)); err != nil {
-		return nil, nil, err
+		return material{}, err
 	}
-	s.Reader.Fields = append(slices.Clip(s.Reader.Fields), aptrules.SourceField) // it shows binaries that have versions of their own
+	l := loader{Sources: s, kind: builds}
+	l.keepSourceField() // it shows binaries that have versions of their own
+	var sources []*control.Source
 	var sourcesErr error
 	var group sync.WaitGroup
-	group.Go(func() { sources, sourcesErr = s.readSourcePackages(sourcePaths) })
-	if binaries, err = s.readIndexes(indexes); err == nil && s.Root != "" {
-		err = s.addRootBinaries(binaries, options)
-	}
-	if err == nil && len(s.Forecast) > 0 {
-		options.Build.Forecast, err = s.readIndexes(s.Forecast)
-	}
+	group.Go(func() { sources, sourcesErr = l.readSourcePackages(sourcePaths) })
+	m, err := l.readBinaries(indexes, options)
 	group.Wait()
 	if err := errors.Join(sourcesErr, err); err != nil {
-		return nil, nil, err
+		return material{}, err
 	}
-	for p := range binaries.All() {
-		if p.Status.State != control.NoState {
-			return nil, nil, fmt.Errorf("%s has a Status, but a build starts from an empty system; name an index, not a status file", p.Name)
-		}
-	}
-	return sources, binaries, nil
+	m.sources = sources
+	return m, checkIsNoStatus(m.incoming)
 }
 
 func (s Sources) readSourcePackages(paths []string) ([]*control.Source, error) {
@@ -134,11 +113,35 @@ func (s Sources) readSourcePackages(paths []string) ([]*control.Source, error) {
 	return append(piped, others...), errors.Join(pipeErr, err)
 }
 
-func (s Sources) addRootBinaries(binaries *control.List, options *Options) error {
-	system, err := s.readSystem(options.Arch, &control.List{})
+func (l loader) readBinaries(indexes []string, options Options) (material, error) {
+	binaries, err := l.readIndexes(indexes)
 	if err != nil {
-		return err
+		return material{}, err
 	}
-	options.Arch = system.Arch
-	return s.addLists(system, binaries, options)
+	m := material{incoming: binaries, options: options}
+	if l.Root != "" {
+		system, err := l.readSystem(options.Arch, &control.List{})
+		if err != nil {
+			return material{}, err
+		}
+		m.options.Arch = system.Arch
+		m, err = l.withListsOnOffer(m, system)
+		if err != nil {
+			return material{}, err
+		}
+	}
+	if len(l.Forecast) > 0 {
+		m.options.Build.Forecast, err = l.readIndexes(l.Forecast)
+	}
+	return m, err
+}
+
+func checkIsNoStatus(binaries *control.List) error {
+	for p := range binaries.All() {
+		if p.Status.State != control.NoState {
+			return fmt.Errorf("%s has a Status, but a build starts from an empty system; "+
+				"name an index, not a status file", p.Name)
+		}
+	}
+	return nil
 }

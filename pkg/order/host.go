@@ -1,13 +1,11 @@
 package order
 
 import (
-	"path"
 	"slices"
 
 	"pkg-order/internal/model/change"
 	"pkg-order/internal/model/universe"
 	"pkg-order/pkg/control"
-	"pkg-order/pkg/job"
 )
 
 // Host is what a plan expects of the system beyond its steps, and what must be
@@ -44,10 +42,16 @@ func (r *Result) Host() *Host {
 	}
 	c := r.change()
 	u := c.Universe()
-	host := &Host{Superseded: make(map[*control.Package]*control.Package), Relied: u.Packages(relied(c)), Broken: u.Packages(broken(c)), Marks: marks(c)}
+	host := &Host{
+		Superseded: make(map[*control.Package]*control.Package),
+		Relied:     u.Packages(relied(c)),
+		Broken:     u.Packages(broken(c)),
+		Marks:      marks(c),
+	}
 	for _, old := range c.Having(change.Superseded) {
 		p := u.Package(c.Partner(old))
-		if host.Superseded[p] = u.Package(old); u.Package(old).Status.Held {
+		host.Superseded[p] = u.Package(old)
+		if u.Package(old).Status.Held {
 			host.Holds = append(host.Holds, p)
 		}
 	}
@@ -58,12 +62,13 @@ func (r *Result) Host() *Host {
 // other alternatives.
 func relied(c *change.Change) (found []universe.ID) {
 	u := c.Universe()
+	stays := func(p universe.ID) bool { return c.In(p) && !c.Active(p) }
 	for p := range u.Len() {
 		if !c.Active(p) {
 			continue
 		}
 		for _, r := range u.Needs(p) {
-			if at := slices.IndexFunc(u.Candidates(r), func(q universe.ID) bool { return c.In(q) && !c.Active(q) }); at >= 0 {
+			if at := slices.IndexFunc(u.Candidates(r), stays); at >= 0 {
 				found = append(found, u.Candidates(r)[at])
 			}
 		}
@@ -85,64 +90,4 @@ func broken(c *change.Change) []universe.ID {
 		}
 	}
 	return found
-}
-
-func marks(c *change.Change) (found []Mark) {
-	u, orphans, forebears := c.Universe(), c.Orphans(), make(map[universe.ID][]universe.ID)
-	isWanted := func(p universe.ID) bool { return c.Requested(p) || slices.Contains(orphans, p) }
-	for _, old := range c.Having(change.Removed) {
-		if kind, heir := c.Removal(old); kind == job.Renamed {
-			forebears[heir] = append(forebears[heir], old)
-		}
-	}
-	transitional := make(map[universe.ID]bool)
-	for _, old := range c.Having(change.Superseded) {
-		for _, heir := range heirsOfTransitional(c, old) {
-			if transitional[old] = true; c.Options().Request != nil { // all of a plain list is manual anyway
-				forebears[heir] = append(forebears[heir], old)
-			}
-		}
-	}
-	for p := range u.Len() {
-		mark, from, old := Mark{Package: u.Package(p)}, forebears[p], c.Partner(p)
-		switch {
-		case !c.In(p):
-			continue
-		case isWanted(p) || isWanted(old): // it becomes manual
-		case u.IsNew(p) && transitional[old]:
-			mark.Automatic = true
-		case !u.IsNew(p) || from == nil && old != universe.None && u.SameArch(p, old):
-			continue
-		case from == nil && old == universe.None:
-			// To hand over a plain list is to ask for all that is in it.
-			mark.Automatic = c.Options().Request != nil
-		default:
-			if old != universe.None {
-				from = append(from, old)
-			}
-			mark.From, mark.Automatic = u.Packages(from), !slices.ContainsFunc(from, func(q universe.ID) bool { return !c.Automatic(q) })
-		}
-		found = append(found, mark)
-	}
-	return found
-}
-
-// heirsOfTransitional returns nothing unless an upgrade moves a package to the
-// section oldlibs. As in apt, its mark then passes to the packages that it brings
-// in, so that its own name can go one day without taking them along.
-func heirsOfTransitional(c *change.Change, old universe.ID) (heirs []universe.ID) {
-	u, p := c.Universe(), c.Partner(old)
-	if before := u.Package(old).Section(); before == "" || path.Base(before) == "oldlibs" || path.Base(u.Package(p).Section()) != "oldlibs" {
-		return nil
-	}
-	for kind := range control.Recommends + 1 {
-		for text := range u.Package(p).Relations(kind) {
-			met := slices.DeleteFunc(slices.Collect(u.Lookup(p, kind, text)), func(q universe.ID) bool { return !c.In(q) })
-			if len(met) > 0 && !slices.ContainsFunc(met, func(q universe.ID) bool { return !u.IsNew(q) || c.Partner(q) != universe.None }) {
-				heirs = append(heirs, met[0])
-			}
-		}
-	}
-	slices.Sort(heirs)
-	return slices.Compact(heirs)
 }

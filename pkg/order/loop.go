@@ -4,16 +4,14 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"maps"
 	"slices"
 
 	"pkg-order/internal/model/change"
 	"pkg-order/internal/model/choose"
 	"pkg-order/internal/model/obstacle"
-	"pkg-order/internal/model/say"
+	"pkg-order/internal/model/verdict"
 	"pkg-order/pkg/check"
 	"pkg-order/pkg/job"
-	"pkg-order/pkg/resolve"
 	"pkg-order/pkg/tsort"
 )
 
@@ -21,40 +19,47 @@ import (
 type attempt struct {
 	options *Options
 	choice  *choose.Choice // nil for a plain list
-	checker *check.Checker
+	subject verdict.Case   // it has no change if the request cannot be met
 
-	marks     []job.Finding // of earlier tries, which the passes do not repeat
-	findings  []job.Finding // of the passes
+	// These are of the last try.
+	verdict   *verdict.Verdict
 	plan      *tsort.Plan
-	ofPlanner obstacle.List // what the planner has against the change
-	marked    obstacle.List // what it had against the packages that are left out for that
+	ofPlanner obstacle.List
+
+	// These are of the tries before it.
+	marks   []job.Finding // the passes do not repeat them
+	leftOut obstacle.List // what the planner had against the packages that are left out for that
 }
 
-func (r run) attempt(choice *choose.Choice) *attempt {
-	return &attempt{options: &r.options, choice: choice, checker: check.Of(&resolve.Selection{Change: resolve.Change(change.Seal(choice.Change))})}
-}
-
-// loop hands obstacles back until none can be helped. A request chooses again. A
-// plain list, and a request that has no other way, go by the user's policies.
-func (r run) loop(ctx context.Context, first *attempt) (a *attempt, err error) {
-	choosing := first.choice != nil
-	for a = first; ; {
-		if err := a.try(ctx); err != nil {
-			return nil, err
+// loop hands obstacles back until none can be helped, and returns the last attempt. A
+// request chooses again. A plain list, and a request that has no other way, go by the
+// user's policies.
+func (in *input) loop(ctx context.Context) (*attempt, error) {
+	a, err := in.firstAttempt(ctx)
+	if err != nil {
+		return nil, err
+	}
+	var best *attempt // the first that has a change
+	mayChoose := in.kind.chooses()
+	for {
+		if a.hasChange() {
+			best = cmp.Or(best, a)
+			if err := a.try(ctx); err != nil {
+				return nil, err
+			}
 		}
-		if choosing {
-			obstacles := slices.Concat(obstacle.In(a.checker), a.ofPlanner)
-			next, err := a.choice.Around(ctx, obstacles)
+		if mayChoose {
+			other, err := a.choice.Around(ctx, a.obstacles())
 			if err != nil {
 				return nil, err
 			}
-			if next != nil {
-				a = r.attempt(next)
+			if other != nil {
+				a = in.attemptAt(other)
 				continue
 			}
-			choosing = false
-			if slices.ContainsFunc(obstacles, obstacle.Obstacle.BarsOrder) {
-				a = first // its refusal is the one to explain
+			mayChoose = false
+			if a.obstacles().BarsOrder() {
+				a = best // its refusal is the one to explain
 			}
 		}
 		if !a.removeBlockers() && !a.markHeldUp() {
@@ -63,38 +68,98 @@ func (r run) loop(ctx context.Context, first *attempt) (a *attempt, err error) {
 	}
 }
 
+func (in *input) firstAttempt(ctx context.Context) (*attempt, error) {
+	if in.kind == plainList {
+		all := change.New(in.incoming, in.installed, in.options)
+		all.TakeAll()
+		return &attempt{options: &in.options, subject: verdict.NewCase(all)}, nil
+	}
+	choice, err := choose.First(ctx, in.incoming, in.installed, in.options)
+	if err != nil {
+		return nil, err
+	}
+	return in.attemptAt(choice), nil
+}
+
+func (in *input) attemptAt(choice *choose.Choice) *attempt {
+	return &attempt{options: &in.options, choice: choice, subject: verdict.NewCase(choice.Change)}
+}
+
+func (a *attempt) hasChange() bool { return a.subject.Change != nil }
+
+var errFaultyPlan = errors.New(
+	"the plan failed its own check, which is a fault in pkg-order; please report it with both input files")
+
 // try runs the passes, and the planner unless one of them stops.
 func (a *attempt) try(ctx context.Context) (err error) {
-	a.marks = append(a.marks, slices.DeleteFunc(a.findings, func(f job.Finding) bool { return f.Policy != job.Mark })...)
-	a.plan, a.ofPlanner = &tsort.Plan{}, nil
-	if a.findings, err = a.checker.RunContext(ctx); err != nil || slices.ContainsFunc(a.findings, stops) {
+	if a.verdict != nil {
+		a.marks = append(a.marks, a.verdict.Marks...)
+	}
+	a.verdict, err = check.Judge(ctx, a.subject, job.Passes())
+	if err != nil {
 		return err
 	}
-	if a.plan, err = tsort.SortContext(ctx, a.checker.Survivors(), tsort.Options{OrderBy: a.options.OrderBy, BestEffort: true, Logger: a.options.Logger}); err != nil {
+	a.subject = a.verdict.Case
+	if a.verdict.Stops {
+		a.plan, a.ofPlanner = &tsort.Plan{}, nil
+		return nil
+	}
+	a.plan, a.ofPlanner, err = tsort.Arrange(ctx, a.verdict.End, plannerOptions(a.options))
+	if err != nil {
 		return err
 	}
-	stuck := slices.ContainsFunc(obstacle.In(a.plan), obstacle.Obstacle.BarsOrder)
-	if a.plan.Caveat != nil && !stuck && !wasLetThrough(a.plan.Caveat, a.findings, a.options.Policies) {
-		return errors.Join(errors.New("the plan failed its own check, which is a fault in pkg-order; please report it with both input files"), a.plan.Caveat)
-	}
-	for _, o := range obstacle.In(a.plan) {
-		if a.options.Policies.Of(o.Pass()) != job.Ignore && (o.BarsOrder() || !stuck) {
-			a.ofPlanner = append(a.ofPlanner, o)
-		}
+	if a.plan.Caveat != nil && !a.verdict.Excuses(a.plan.Caveat) {
+		return errors.Join(errFaultyPlan, a.plan.Caveat)
 	}
 	return nil
 }
 
+func plannerOptions(options *Options) tsort.Options {
+	return tsort.Options{OrderBy: options.OrderBy, BestEffort: true, Logger: options.Logger}
+}
+
+// obstacles returns what the passes and the planner have against the change.
+func (a *attempt) obstacles() obstacle.List {
+	if !a.hasChange() {
+		return nil
+	}
+	return slices.Concat(a.verdict.Obstacles, a.counting())
+}
+
+// counting returns those of the planner's obstacles that count.
+func (a *attempt) counting() (obstacles obstacle.List) {
+	for _, o := range a.ofPlanner {
+		if a.counts(o) {
+			obstacles = append(obstacles, o)
+		}
+	}
+	return obstacles
+}
+
+// counts reports whether one of the planner's obstacles matters. Where there is no order,
+// the lesser ones say nothing, as they come from steps that dpkg would refuse.
+func (a *attempt) counts(o obstacle.Obstacle) bool {
+	return a.policyOf(o) != job.Ignore && (o.BarsOrder() || !a.ofPlanner.BarsOrder())
+}
+
+func (a *attempt) policyOf(o obstacle.Obstacle) job.Policy { return a.options.Policies.Of(o.Pass()) }
+
 // removeBlockers lets the installed packages go that are why a plain list has no
 // order, if the user allows that. It reports whether there were any.
 func (a *attempt) removeBlockers() (found bool) {
-	if !a.options.AllowRemovals || a.choice != nil || a.options.Policies.Of(job.ReplacesPass) == job.Mark {
+	allowed := a.options.AllowRemovals && a.options.Policies.Of(job.ReplacesPass) != job.Mark
+	if !allowed || a.choice != nil {
 		return false
 	}
-	for _, o := range a.ofPlanner {
-		if u := o.Change.Universe(); o.Knot != nil && u.IsNew(o.Members[0]) {
-			for _, old := range o.Knot.Spare {
-				found = a.checker.Remove(u.Package(old), u.Package(o.Members[0])) || found
+	for _, o := range a.counting() {
+		heldUp := o.Members[0]
+		if o.Knot == nil || !o.Change.Universe().IsNew(heldUp) {
+			continue
+		}
+		for _, old := range o.Knot.Spare {
+			if _, isKnown := a.subject.Blockers[old]; !isKnown {
+				a.subject.Blockers[old] = heldUp
+				found = true
 			}
 		}
 	}
@@ -104,31 +169,14 @@ func (a *attempt) removeBlockers() (found bool) {
 // markHeldUp leaves out the new packages that the planner holds up, where the policy
 // is Mark. It reports whether there were any.
 func (a *attempt) markHeldUp() (found bool) {
-	for _, o := range a.ofPlanner {
-		if p := o.Members[0]; a.options.Policies.Of(o.Pass()) == job.Mark && o.Change.Fate(p) == change.Incoming {
-			a.checker.Mark(o.Change.Universe().Package(p))
-			a.marked, found = append(a.marked, o), true
+	for _, o := range a.counting() {
+		heldUp := o.Members[0]
+		if a.policyOf(o) != job.Mark || o.Change.Fate(heldUp) != change.Incoming {
+			continue
 		}
+		a.subject.Marked[heldUp] = heldUp
+		a.leftOut = append(a.leftOut, o)
+		found = true
 	}
 	return found
-}
-
-// word fills in the result of the last attempt.
-func (a *attempt) word(ctx context.Context, result *Result) {
-	result.Plan, result.Findings, result.Notes = a.plan, slices.Concat(a.marks, a.findings), a.checker.Notes()
-	for i, o := range slices.Concat(a.marked, a.ofPlanner) {
-		f := say.Obstacle(o)
-		f.Pass, f.Policy = o.Pass(), a.options.Policies.Of(o.Pass())
-		if f.Policy == job.Mark && i >= len(a.marked) {
-			f.Policy = job.Policies{}.Of(f.Pass) // only a new package can be marked, so the default holds
-		}
-		result.Findings = append(result.Findings, f)
-	}
-	result.take(a.checker.Survivors())
-	if a.choice != nil {
-		warnings, notes := a.choice.Remarks(ctx)
-		result.Findings, result.Notes = append(result.Findings, warnings...), append(result.Notes, notes...)
-		result.Why, result.Skipped = maps.Collect(a.choice.Why), append(a.choice.KeptBack(ctx), result.Skipped...)
-	}
-	slices.SortStableFunc(result.Findings, func(a, b job.Finding) int { return cmp.Compare(a.Pass, b.Pass) })
 }

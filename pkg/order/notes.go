@@ -6,7 +6,6 @@ import (
 
 	"pkg-order/internal/model/files"
 	"pkg-order/internal/util/prose"
-	"pkg-order/pkg/check"
 	"pkg-order/pkg/control"
 	"pkg-order/pkg/job"
 )
@@ -16,31 +15,30 @@ const repositorySize = 4000
 
 // A noter adds to a result the remarks that are no findings.
 type noter struct {
-	result             *Result
-	options            Options // as the user gave them
-	offered, installed *control.List
+	*input
+	result *Result
 }
 
 func (n noter) note(format string, args ...any) {
 	n.result.Notes = append(n.result.Notes, fmt.Sprintf(format, args...))
 }
 
+func (n noter) spell(option job.Option, values ...string) string {
+	return n.options.Spell.Of(option, values...)
+}
+
+func (n noter) spellPolicy(pass job.Pass, policy job.Policy) string {
+	return n.spell(pass.Option(), policy.String())
+}
+
 func (n noter) addNotes() {
-	absence := "not installed"
-	if n.options.WhatBreaks {
-		absence = "not in the base"
+	if n.kind == builds {
+		n.addBuildNotes()
+		return
 	}
-	n.noteAbsent(n.options.Remove, n.installed, absence, "remove")
-	n.noteAbsent(n.options.Keep, n.installed, "not installed", "keep")
-	n.noteAbsent(n.options.Exclude, n.offered, "not among the new packages", "exclude")
-	if n.offered != nil && n.offered.Len() == 0 && n.options.Remove == nil && n.options.Autoremove == nil && n.options.Request == nil {
-		n.note("there are no new packages in the input")
-	}
-	for _, pass := range job.Passes() {
-		if policy := n.options.Policies[pass]; n.options.Mode == OrderOnly && policy != 0 && policy != job.Ignore {
-			n.note("%s has no effect, since %s runs no pass", n.result.Spell(pass.Option(), policy.String()), n.result.Spell(job.OrderOnlyOption))
-		}
-	}
+	n.noteAbsentNames()
+	n.noteEmptyInput()
+	n.noteIdlePolicies()
 	n.notePhased()
 	n.noteDowngrades()
 	n.noteOtherArch()
@@ -49,73 +47,137 @@ func (n noter) addNotes() {
 	if caveat := n.result.Plan.Caveat; caveat != nil {
 		n.note("the order is only a best effort, as a failure was let through: %v", caveat)
 	}
-	if n.result.Outcome != OK && n.offered.Len() >= repositorySize && n.options.Request == nil && n.options.Mode != Installable {
-		n.note("the new packages look like a whole repository; %s or %s chooses from it, and %s checks each package on its own",
-			n.result.Spell(job.InstallOption, "NAMES"), n.result.Spell(job.UpgradeOption), n.result.Spell(job.InstallableOption))
-	} else if at := slices.IndexFunc(n.result.Findings, n.lacksPackage); at >= 0 && n.result.Findings[at].Package.FromDeb() && n.options.Request == nil {
-		n.note("add what is missing to the new packages, take it from a repository with %s, or leave out what needs it with %s",
-			n.result.Spell(job.InstallOption, "./FILE.deb"), n.result.Spell(n.result.Findings[at].Pass.Option(), job.Mark.String()))
-	} else if at >= 0 {
-		n.note("add what is missing to the new packages, or leave out what needs it with %s", n.result.Spell(n.result.Findings[at].Pass.Option(), job.Mark.String()))
+	n.noteWayOut()
+}
+
+func (n noter) noteAbsentNames() {
+	absence := "not installed"
+	if n.kind == upload {
+		absence = "not in the base"
+	}
+	n.noteAbsent(n.options.Remove, n.installed, absence, "remove")
+	n.noteAbsent(n.options.Keep, n.installed, "not installed", "keep")
+	n.noteAbsent(n.options.Exclude, n.incoming, "not among the new packages", "exclude")
+}
+
+func (n noter) noteEmptyInput() {
+	hasOtherWork := n.options.Remove != nil || n.options.Autoremove != nil || n.kind.chooses()
+	if n.incoming != nil && n.incoming.Len() == 0 && !hasOtherWork {
+		n.note("there are no new packages in the input")
 	}
 }
 
+// noteIdlePolicies names the policies that the user has set and that the mode overrules.
+func (n noter) noteIdlePolicies() {
+	for _, pass := range job.Passes() {
+		policy := n.asked[pass]
+		if n.options.Mode == OrderOnly && policy != 0 && policy != job.Ignore {
+			n.note("%s has no effect, since %s runs no pass", n.spellPolicy(pass, policy), n.spell(job.OrderOnlyOption))
+		}
+	}
+}
+
+// noteWayOut says what may help a run that has failed as a whole.
+func (n noter) noteWayOut() {
+	if n.kind == plainList && n.result.Outcome != OK && n.incoming.Len() >= repositorySize {
+		n.note("the new packages look like a whole repository; "+
+			"%s or %s chooses from it, and %s checks each package on its own",
+			n.spell(job.InstallOption, "NAMES"), n.spell(job.UpgradeOption), n.spell(job.InstallableOption))
+		return
+	}
+	at := slices.IndexFunc(n.result.Findings, lacksPackage)
+	if at < 0 {
+		return
+	}
+	f := n.result.Findings[at]
+	leaveOut := n.spellPolicy(f.Pass, job.Mark)
+	if n.kind == plainList && f.Package.FromDeb() {
+		n.note("add what is missing to the new packages, take it from a repository with %s, "+
+			"or leave out what needs it with %s", n.spell(job.InstallOption, "./FILE.deb"), leaveOut)
+		return
+	}
+	n.note("add what is missing to the new packages, or leave out what needs it with %s", leaveOut)
+}
+
 // lacksPackage reports whether a new package stops the run with an unmet dependency.
-func (n noter) lacksPackage(f check.Finding) bool {
-	return stops(f) && (f.Pass == check.Depends || f.Pass == check.PreDepends) && f.Kind == job.Unmet && f.Package.Status.State == control.NoState
+func lacksPackage(f job.Finding) bool {
+	isNeed := f.Pass == job.DependsPass || f.Pass == job.PreDependsPass
+	return f.Policy == job.Stop && f.Kind == job.Unmet && isNeed && f.Package.Status.State == control.NoState
 }
 
 // noteOtherArch points out new packages that were built for another kind of machine.
 func (n noter) noteOtherArch() {
+	native := n.options.Arch
 	var other control.Arch
-	for p := range n.offered.All() {
-		if p.Architecture == n.options.Arch {
+	for p := range n.incoming.All() {
+		if p.Architecture == native {
 			return
 		}
-		if p.Architecture.On(n.options.Arch) != n.options.Arch && files.CheckArch(p.Architecture, n.options.Arch) == nil {
+		if p.Architecture.On(native) != native && files.CheckArch(p.Architecture, native) == nil {
 			other = max(other, p.Architecture)
 		}
 	}
-	if other != "" && (n.result.Outcome != OK || n.options.Request != nil) {
-		n.note("the system is %s, but the new packages are for %s", n.options.Arch, other)
+	if other != "" && (n.result.Outcome != OK || n.kind.chooses()) {
+		n.note("the system is %s, but the new packages are for %s", native, other)
 	}
+}
+
+// noteHostArch points out a cross build that has no libraries to link with.
+func (n noter) noteHostArch() {
+	host := n.options.Build.HostArch
+	if host == "" {
+		return
+	}
+	for p := range n.incoming.All() {
+		if p.Architecture == host {
+			return
+		}
+	}
+	n.note("none of the binaries is for %s; name that architecture's index too", host)
 }
 
 // noteUnregistered notes the foreign architectures that dpkg does not know.
 // Its own list and the installed packages show which it knows.
 func (n noter) noteUnregistered() {
-	known := append([]control.Arch{n.options.Arch}, n.installed.Architectures()...)
+	native := n.options.Arch
+	known := map[control.Arch]bool{native: true}
+	for _, arch := range n.installed.Architectures() {
+		known[arch] = true
+	}
 	for p := range n.installed.All() {
-		if arch := p.Architecture.On(n.options.Arch); !slices.Contains(known, arch) {
-			known = append(known, arch)
-		}
+		known[p.Architecture.On(native)] = true
 	}
 	for _, p := range n.result.Packages {
-		if arch := p.Architecture.On(n.options.Arch); !slices.Contains(known, arch) {
-			known = append(known, arch)
-			if err := files.CheckArch(arch, n.options.Arch); err != nil {
-				n.note("dpkg will refuse %s: %v", p.Name, err)
-				continue
-			}
-			n.result.Unregistered = append(n.result.Unregistered, arch)
-			if n.result.Bootstrap != nil {
-				continue // its script registers them
-			}
-			n.note(`%s is for the foreign architecture %s, which the system does not seem to have registered; run "dpkg --add-architecture %[2]s" first`, p.Name, arch)
+		arch := p.Architecture.On(native)
+		if known[arch] {
+			continue
+		}
+		known[arch] = true
+		if err := files.CheckArch(arch, native); err != nil {
+			n.note("dpkg will refuse %s: %v", p.Name, err)
+			continue
+		}
+		n.result.Unregistered = append(n.result.Unregistered, arch)
+		if n.kind != newSystem { // whose script registers them
+			n.note("%s is for the foreign architecture %s, which the system does not seem to have registered; "+
+				`run "dpkg --add-architecture %[2]s" first`, p.Name, arch)
 		}
 	}
 }
 
 // notePhased names the phased updates that are taken. The others are kept back.
 func (n noter) notePhased() {
+	const mostNamed = 10
 	var names []string
 	for _, p := range n.result.Packages {
-		if origin := n.result.Origin(p); origin.Early && origin.Standing == job.Candidate {
+		origin := n.result.Origin(p)
+		if origin.Early && origin.Standing == job.Candidate {
 			names = append(names, p.NameOn(n.options.Arch))
 		}
 	}
 	if names != nil {
-		n.note("apt would take these phased updates on this host, and so does the plan: %s", prose.Join(names, 10))
+		n.note("apt would take these phased updates on this host, and so does the plan: %s",
+			prose.Join(names, mostNamed))
 	}
 }
 
@@ -123,17 +185,47 @@ func (n noter) notePhased() {
 func (n noter) noteDowngrades() {
 	pinned := make(map[string]*control.Package)
 	for _, p := range n.result.Packages {
-		if origin := n.result.Origin(p); origin.Standing == job.Candidate && origin.Pin != "" {
+		origin := n.result.Origin(p)
+		if origin.Standing == job.Candidate && origin.Pin != "" {
 			pinned[p.NameOn(n.options.Arch)] = p
 		}
 	}
-	var notes []string
+	first := len(n.result.Notes)
 	for old := range n.installed.All() {
 		name := old.NameOn(n.options.Arch)
-		if p := pinned[name]; p != nil && old.Status.State.Present() && p.Version.Compare(old.Version) < 0 {
-			notes = append(notes, fmt.Sprintf("%s goes back from %s to %s, because of the pin at %s", name, old.Version, p.Version, n.result.Origin(p).Pin))
+		p := pinned[name]
+		if p == nil || !old.Status.State.Present() || p.Version.Compare(old.Version) >= 0 {
+			continue
 		}
+		n.note("%s goes back from %s to %s, because of the pin at %s",
+			name, old.Version, p.Version, n.result.Origin(p).Pin)
 	}
-	slices.Sort(notes)
-	n.result.Notes = append(n.result.Notes, notes...)
+	slices.Sort(n.result.Notes[first:])
+}
+
+func (n noter) addBuildNotes() {
+	known := joined(n.incoming, nil)
+	for _, s := range n.sources {
+		known.Add(&control.Package{Name: s.Name, Version: s.Version})
+	}
+	n.noteHostArch()
+	n.noteAbsent(n.options.Exclude, known, "neither a source nor a binary", "exclude")
+	isJudged := n.options.Mode == Installable
+	lacks := !isJudged && slices.ContainsFunc(n.result.Findings, lacksPackage)
+	switch {
+	case len(n.sources) == 0:
+		n.note("there are no sources in the input")
+	case isJudged && n.incoming.Len() == 0:
+		n.note("no binaries are named; name their index after the sources")
+	case !lacks:
+	case n.incoming.Len() == 0:
+		n.note("no binaries are named; name their index after the sources, "+
+			"or order the sources among themselves with %s", n.spellPolicy(job.DependsPass, job.Ignore))
+	case len(n.options.Build.Sources) > 0 && n.options.Build.Forecast == nil:
+		n.note("the sources do not show what their binaries will provide; name the index of their own suite in %s",
+			n.spell(job.ForecastOption))
+	default:
+		n.note("add what is missing to the sources or the binaries, or leave out what needs it with %s",
+			n.spellPolicy(job.DependsPass, job.Mark))
+	}
 }

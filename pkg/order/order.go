@@ -2,20 +2,19 @@
 // a request, checks them, and plans their installation.
 package order
 
-import (
-	"cmp"
-	"context"
-	"errors"
-	"fmt"
+// To read this package, take its files in this order:
+//
+//	the ways in   order.go
+//	loading       input.go, load.go, operands.go, automatic.go, root.go
+//	the stages    loop.go, build.go, bootstrap.go
+//	the result    result.go, notes.go, host.go, addresses.go
 
-	"pkg-order/internal/model/choose"
-	"pkg-order/internal/model/universe"
-	"pkg-order/internal/util/logging"
-	"pkg-order/pkg/check"
+import (
+	"context"
+
 	"pkg-order/pkg/control"
 	"pkg-order/pkg/job"
 	"pkg-order/pkg/resolve"
-	"pkg-order/pkg/tsort"
 )
 
 // These are described in package job, which all stages share.
@@ -33,16 +32,15 @@ const (
 	Installable   = job.Installable // each new package is judged on its own
 )
 
-// Run reads what a job needs, and does it. It is [Sources.Load] and [RunContext] in
-// one call, which parses only the packages that a request can touch.
+// Run reads what a job needs, and does it as [RunContext] does. Of the new packages, it
+// parses only those that a request can touch.
 func (s Sources) Run(ctx context.Context, options Options) (*Result, error) {
 	s.Reader.Skim = true
-	incoming, installed, err := s.Load(&options)
+	in, err := s.load(options)
 	if err != nil {
 		return nil, err
 	}
-	logging.OrSilent(options.Logger).Infof("read %d new and %d installed packages", incoming.Len()+incoming.Unparsed(), installed.Len())
-	return RunContext(ctx, incoming, installed, options)
+	return in.run(ctx)
 }
 
 // Run does the job. Either list may be nil, and neither is changed. A package
@@ -53,81 +51,58 @@ func Run(incoming, installed *control.List, options Options) (*Result, error) {
 
 // RunContext is like Run, but ends early with the context's error.
 func RunContext(ctx context.Context, incoming, installed *control.List, options Options) (*Result, error) {
-	if late, ok := options.Origins.(unreadLists); ok && options.Request != nil {
-		var err error
-		if incoming, err = late.read(incoming, installed, &options); err != nil {
-			return nil, err
-		}
-	}
-	if bootstraps(&options) {
-		installed = nil
-		options.Request = withEssentials(*options.Request, universe.Native(&options, incoming, nil))
-	}
-	options.Arch = universe.Native(&options, incoming, installed)
-	r, err := newRun(&options)
+	given, err := withUnreadLists(material{incoming: incoming, installed: installed, options: options})
 	if err != nil {
 		return nil, err
 	}
-	result := r.newResult(nil)
-	result.Offered = incoming.Len() + incoming.Unparsed()
-	if err := r.fill(ctx, result, incoming, installed); err != nil {
+	in, err := newInput(kindOf(&options), given)
+	if err != nil {
 		return nil, err
 	}
-	result.conclude()
-	if bootstraps(&options) {
-		if err := r.bootstrap(ctx, result, incoming); err != nil {
-			return nil, err
-		}
+	return in.run(ctx)
+}
+
+// run takes the input through the stages of its kind of job.
+func (in *input) run(ctx context.Context) (*Result, error) {
+	var stages func(context.Context) (*Result, error)
+	switch in.kind {
+	case plainList, request:
+		stages = in.install
+	case newSystem:
+		stages = in.bootstrap
+	case repository, upload:
+		stages = in.judge
+	case builds:
+		stages = in.build
 	}
-	noter{result, options, incoming, installed}.addNotes()
+	result, err := stages(ctx)
+	if err != nil {
+		return nil, err
+	}
+	noter{in, result}.addNotes()
 	return result, nil
 }
 
-// A run is one call of Run.
-type run struct{ options Options }
-
-func (r run) newResult(findings []job.Finding) *Result {
-	return &Result{Mode: r.options.Mode, WhatBreaks: r.options.WhatBreaks, Arch: r.options.Arch, Plan: &tsort.Plan{}, Findings: findings, options: r.options}
+// install chooses, checks and orders.
+func (in *input) install(ctx context.Context) (*Result, error) {
+	last, err := in.loop(ctx)
+	if err != nil {
+		return nil, err
+	}
+	result := in.newResult()
+	last.word(ctx, result)
+	result.conclude()
+	return result, ctx.Err()
 }
 
-func (r run) fill(ctx context.Context, result *Result, incoming, installed *control.List) (err error) {
-	var a *attempt
-	switch {
-	case r.options.Mode == Installable:
-		result.Findings, err = resolve.Judge(ctx, incoming, installed, r.options)
-		return err
-	case r.options.Request == nil:
-		a = &attempt{options: &r.options, checker: check.New(incoming, installed, r.options)}
-	default:
-		choice, err := choose.First(ctx, incoming, installed, r.options)
-		if err != nil || choice.Change == nil {
-			_, result.Notes = choice.Remarks(ctx)
-			result.Findings = choice.Findings(ctx)
-			return err
-		}
-		a = r.attempt(choice)
+// judge finds the packages that cannot be installed at all.
+func (in *input) judge(ctx context.Context) (*Result, error) {
+	findings, err := resolve.Judge(ctx, in.incoming, in.installed, in.options)
+	if err != nil {
+		return nil, err
 	}
-	if a, err = r.loop(ctx, a); err == nil {
-		a.word(ctx, result)
-	}
-	return cmp.Or(err, ctx.Err())
-}
-
-// newRun fills in the Logger, and gives the run the policies of its mode.
-func newRun(options *Options) (run, error) {
-	if options.Mode > Installable {
-		return run{}, fmt.Errorf("the mode %d is unknown", options.Mode)
-	}
-	if options.WhatBreaks && options.Mode != Installable {
-		return run{}, errors.New("WhatBreaks needs the mode Installable")
-	}
-	options.Logger = logging.OrSilent(options.Logger)
-	r := run{options: *options}
-	if options.Mode == OrderOnly {
-		r.options.Policies = make(job.Policies)
-		for _, pass := range job.Passes() {
-			r.options.Policies[pass] = job.Ignore
-		}
-	}
-	return r, checkPatterns(options)
+	result := in.newResult()
+	result.Findings = findings
+	result.conclude()
+	return result, nil
 }

@@ -65,8 +65,19 @@ type Result struct {
 	// before the plan can run.
 	Unregistered []control.Arch
 
-	survivors check.Survivors
-	options   Options
+	end     *depgraph.Graph // nil unless the passes have run
+	options Options
+}
+
+func (in *input) newResult() *Result {
+	return &Result{
+		Mode:       in.options.Mode,
+		WhatBreaks: in.options.WhatBreaks,
+		Arch:       in.options.Arch,
+		Offered:    in.offered(),
+		Plan:       &tsort.Plan{},
+		options:    in.options,
+	}
 }
 
 // Err returns nil if the outcome is OK, and otherwise the findings that stop the run
@@ -92,7 +103,13 @@ func (r *Result) Origin(p *control.Package) job.Origin {
 }
 
 // Links is like [check.Survivors.Links].
-func (r *Result) Links() iter.Seq[check.Link] { return r.survivors.Links() }
+func (r *Result) Links() iter.Seq[check.Link] {
+	return func(yield func(check.Link) bool) {
+		if r.end != nil {
+			r.end.Links(func(link depgraph.Link) bool { return yield(check.Link(link)) })
+		}
+	}
+}
 
 // DownloadSize returns the size in bytes of the .deb files of Packages.
 func (r *Result) DownloadSize() (size int64) {
@@ -119,26 +136,25 @@ func (r *Result) InstalledSizeChange() (size int64) {
 }
 
 // hasChange reports whether [Run] has made the result, and has not stopped.
-func (r *Result) hasChange() bool { return r.survivors != (check.Survivors{}) && r.Outcome != Stopped }
+func (r *Result) hasChange() bool { return r.end != nil && r.Outcome != Stopped }
 
-func (r *Result) change() *change.Change { return depgraph.Open(depgraph.Sealed(r.survivors)).Change() }
+func (r *Result) change() *change.Change { return r.end.Change() }
 
-func stops(f check.Finding) bool { return f.Policy == check.Stop }
-
-func (r *Result) take(s check.Survivors) {
-	r.survivors = s
-	r.Packages, r.Marked, r.Removed, r.Loops = s.Packages(), s.Marked(), s.Removed(), s.Loops()
-	r.Removals, r.Skipped = s.Removals(), s.Skipped()
-}
-
+// conclude sets the outcome, which is that of the gravest finding, and takes away what
+// the user must not act on.
 func (r *Result) conclude() {
-	switch {
-	case slices.ContainsFunc(r.Findings, stops):
-		r.Outcome, r.Plan, r.Packages, r.Removed, r.Removals = Stopped, &tsort.Plan{}, nil, nil, nil
-	case slices.ContainsFunc(r.Findings, func(f check.Finding) bool { return f.Policy == check.Mark }):
-		r.Outcome = Partial
+	for _, f := range r.Findings {
+		switch f.Policy {
+		case job.Stop:
+			r.Outcome = Stopped
+		case job.Mark:
+			r.Outcome = max(r.Outcome, Partial)
+		}
 	}
-	if r.Mode == CheckOnly {
+	if r.Outcome == Stopped {
+		r.Packages, r.Removed, r.Removals = nil, nil, nil
+	}
+	if r.Outcome == Stopped || r.Mode == CheckOnly {
 		r.Plan = &tsort.Plan{}
 	}
 	if r.options.Purge && r.hasChange() {

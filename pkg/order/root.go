@@ -1,171 +1,148 @@
 package order
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"io/fs"
-	"os"
-	"regexp"
 	"slices"
 	"strings"
 
-	"pkg-order/internal/model/universe"
 	"pkg-order/internal/util/logging"
 	"pkg-order/pkg/apt"
 	"pkg-order/pkg/control"
 	"pkg-order/pkg/job"
 )
 
-// Load reads all that a job needs. It returns the lists for [Run], and completes
-// the options: Automatic, Origins, Arch and HostRecommends if a root shows them,
-// Autoremove if that is set, and Request, in which the paths of .deb files become
-// Packages. [Sources.Run] is the simpler way, and changes nothing of its caller's.
-func (s Sources) Load(options *Options) (incoming, installed *control.List, err error) {
-	skims := s.Reader.Skim
-	s.Reader.Skim = false
-	if options.Request != nil || len(s.BuildDeps) > 0 {
-		if options.Request, err = s.readRequest(*cmp.Or(options.Request, &job.Request{})); err != nil {
-			return nil, nil, err
-		}
-	}
-	if err := errors.Join(s.forPatterns(options), s.forBootstrap(options)); err != nil {
-		return nil, nil, err
-	}
-	if skims {
-		s.scope = scopeOf(options)
-	}
-	read := s.readFiles
-	if s.Root != "" {
-		read = s.readRoot
-	}
-	if incoming, installed, err = read(options); err == nil {
-		err = s.addMirror(options)
-	}
-	if s.Root != "" && options.Request == nil && options.Mode != Installable {
-		options.Origins = unreadLists{options.Origins, s}
-	}
-	if errors.Is(err, fs.ErrNotExist) && s.Root != "" && slices.ContainsFunc(s.Operands, isNoFile) {
-		err = fmt.Errorf("%w\nan operand names a file; the names of packages go in %s or %s, parted by commas", err, s.Spell.Of(job.InstallOption), s.Spell.Of(job.RemoveOption))
-	}
-	if err != nil {
-		return nil, nil, err
-	}
-	return incoming, installed, nil
-}
-
-// isNoFile reports whether an operand may be a package's name, put where apt takes one.
-func isNoFile(operand string) bool {
-	_, err := os.Stat(operand)
-	return err != nil && operand != "-" && !strings.Contains(operand, "/") && !control.IsDebOrDir(operand)
-}
-
-func (s Sources) readFiles(options *Options) (incoming, installed *control.List, err error) {
-	var implicit *job.Implicit
-	if options.Autoremove == nil {
-		options.Automatic, err = s.readAutomatic(options.Mode)
-	} else if implicit, err = s.ReadImplicit(options.Mode); err == nil {
-		options.Automatic = implicit.Names
-		options.Autoremove = excepting(*options.Autoremove, implicit.Except)
-	}
-	if err != nil {
-		return nil, nil, err
-	}
-	return s.Read(options.Mode)
-}
-
-func excepting(implicit job.Implicit, patterns []*regexp.Regexp) *job.Implicit {
-	implicit.Except = slices.Concat(implicit.Except, patterns)
-	return &implicit
-}
-
 // readRoot takes from the root whatever no other source names.
-func (s Sources) readRoot(options *Options) (incoming, installed *control.List, err error) {
-	incoming, system, err := s.readNamedAndRoot(options.Arch)
-	if err == nil && bootstraps(options) {
-		err = emptySystem(system, options)
-	}
+func (l loader) readRoot(options Options) (material, error) {
+	incoming, system, err := l.readOperandsAndSystem(options.Arch)
 	if err != nil {
-		return nil, nil, err
+		return material{}, l.withAdviceOnNames(err)
 	}
-	options.Arch, options.Automatic, options.HostRecommends = system.Arch, system.Automatic, system.Recommends
-	if s.ExtendedStates != "" {
-		if options.Automatic, err = s.readStates(s.ExtendedStates); err != nil {
-			return nil, nil, err
+	if l.kind == newSystem {
+		options.Request, err = emptySystem(system, *options.Request)
+		if err != nil {
+			return material{}, err
 		}
 	}
-	if options.Autoremove != nil {
-		options.Autoremove = excepting(*options.Autoremove, system.NeverAutoRemove)
+	options, err = l.withSettingsOf(system, options)
+	if err != nil {
+		return material{}, err
 	}
-	for _, warning := range system.Unfollowed(*options) {
-		logging.OrSilent(s.Reader.Logger).Warn(warning.Error())
+	for _, warning := range system.Unfollowed(options) {
+		logging.OrSilent(l.Reader.Logger).Warn(warning.Error())
 	}
-	// Nobody wants all that a system's sources offer installed.
-	if options.Request != nil || options.Mode == Installable && len(s.Operands) == 0 && !options.WhatBreaks {
-		err = s.addLists(system, incoming, options)
-	} else if options.Mode == Installable { // they are what the new packages build on
-		base := &control.List{}
-		if err = s.addLists(system, base, options); err == nil || errors.Is(err, apt.ErrNoLists) {
-			base.Merge(system.Installed)
-			return incoming, base, nil
-		}
+	m := material{incoming: incoming, installed: system.Installed, options: options}
+	switch {
+	case l.kind == plainList: // nobody wants all that a system's sources offer installed
+		return m, nil
+	case l.kind == upload, l.kind == repository && len(l.Operands) > 0:
+		return l.withListsAsBase(m, system)
 	}
-	return incoming, system.Installed, err
+	return l.withListsOnOffer(m, system)
 }
 
-// readNamedAndRoot returns the new packages among the operands, and the root. Any
+// readOperandsAndSystem returns the new packages among the operands, and the root. Any
 // installed packages that are named stand in for the root's status.
-func (s Sources) readNamedAndRoot(arch control.Arch) (*control.List, *apt.System, error) {
-	named := s
-	named.Root, named.scope = "", nil
-	incoming, installed, err := named.Read(OrderOnly) // that mode has no default status
+func (l loader) readOperandsAndSystem(arch control.Arch) (*control.List, *apt.System, error) {
+	l.scope = nil // all that the operands need must be found in the lists
+	incoming, installed, err := l.readOperands()
 	if err != nil {
 		return nil, nil, err
 	}
-	if !s.namesInstalled() {
+	// A new system's root need not have a status. If it has, that shows its architectures.
+	lacksStatus := l.kind == newSystem && !exists(l.Root+systemStatus)
+	if !l.namesInstalled() && !lacksStatus {
 		installed = nil
 	}
-	system, err := s.readSystem(arch, installed)
+	system, err := l.readSystem(arch, installed)
 	return incoming, system, err
 }
 
 // readSystem reads the root. If installed is set, it stands for the root's status.
 func (s Sources) readSystem(arch control.Arch, installed *control.List) (*apt.System, error) {
-	return apt.Read(s.Root, apt.Options{Arch: arch, TargetRelease: s.TargetRelease, Installed: installed, Lists: s.Lists, Spell: s.Spell, Reader: s.Reader})
+	return apt.Read(s.Root, apt.Options{
+		Arch:          arch,
+		TargetRelease: s.TargetRelease,
+		Installed:     installed,
+		Lists:         s.Lists,
+		Spell:         s.Spell,
+		Reader:        s.Reader,
+	})
 }
 
-func (s Sources) addLists(system *apt.System, incoming *control.List, options *Options) error {
-	lists, err := s.readLists(system, incoming)
-	if errors.Is(err, apt.ErrNoLists) && (incoming.Len() > 0 || options.Request != nil && len(options.Request.Packages) > 0) {
-		logging.OrSilent(s.Reader.Logger).Warn(err.Error())
-		return nil
+// withAdviceOnNames is for the user who has put a package's name where apt takes one.
+func (s Sources) withAdviceOnNames(err error) error {
+	mayBeName := func(operand string) bool {
+		looksLikeFile := operand == stdinPath || strings.Contains(operand, "/") || control.IsDebOrDir(operand)
+		return !looksLikeFile && !exists(operand)
 	}
-	if err == nil {
-		incoming.Merge(lists.Offered)
-		options.Origins = lists
+	if !errors.Is(err, fs.ErrNotExist) || !slices.ContainsFunc(s.Operands, mayBeName) {
+		return err
 	}
-	return err
+	return fmt.Errorf("%w\nan operand names a file; the names of packages go in %s or %s, parted by commas",
+		err, s.Spell.Of(job.InstallOption), s.Spell.Of(job.RemoveOption))
 }
 
-// unreadLists stands for the origins of a root whose lists Load has had no use for.
-// If the caller sets a request afterwards, they are read then.
-type unreadLists struct {
-	others  job.Origins // may be nil
-	sources Sources
+// withSettingsOf returns the options with what a system's apt is set to.
+func (s Sources) withSettingsOf(system *apt.System, options Options) (_ Options, err error) {
+	options.Arch = system.Arch
+	options.HostRecommends = system.Recommends
+	options.Automatic = system.Automatic
+	if s.ExtendedStates != "" {
+		options.Automatic, err = s.readStates(s.ExtendedStates)
+	}
+	if options.Autoremove != nil {
+		options.Autoremove = excepting(*options.Autoremove, system.NeverAutoRemove)
+	}
+	return options, err
 }
 
-func (l unreadLists) Origin(p *control.Package) job.Origin {
-	return universe.OriginOf(l.others, p)
-}
-
-// read returns a new list, which has the root's packages too.
-func (l unreadLists) read(incoming, installed *control.List, options *Options) (*control.List, error) {
-	system, err := l.sources.readSystem(options.Arch, installed)
+// withListsOnOffer adds the system's lists to the new packages. A system without lists
+// will do if there are others.
+func (l loader) withListsOnOffer(m material, system *apt.System) (material, error) {
+	lists, err := l.readLists(system, m.incoming)
+	hasOthers := m.incoming.Len() > 0 || m.options.Request != nil && len(m.options.Request.Packages) > 0
+	if errors.Is(err, apt.ErrNoLists) && hasOthers {
+		logging.OrSilent(l.Reader.Logger).Warn(err.Error())
+		return m, nil
+	}
 	if err != nil {
-		return nil, err
+		return material{}, err
 	}
-	all := &control.List{}
-	all.Merge(incoming)
-	options.Origins = nil
-	return all, cmp.Or(l.sources.addLists(system, all, options), l.sources.addMirror(options))
+	m.incoming = joined(m.incoming, lists.Offered)
+	m.options.Origins = lists
+	return m, nil
+}
+
+// withListsAsBase adds the system's lists, if it has any, to what the new packages build on.
+func (l loader) withListsAsBase(m material, system *apt.System) (material, error) {
+	lists, err := system.ReadLists()
+	if errors.Is(err, apt.ErrNoLists) {
+		return m, nil
+	}
+	if err != nil {
+		return material{}, err
+	}
+	m.installed = joined(lists.Offered, m.installed)
+	m.options.Origins = lists
+	return m, nil
+}
+
+// readLists reads as much of a root's lists as the job needs, beside the new
+// packages that it has.
+func (l loader) readLists(system *apt.System, incoming *control.List) (*apt.Lists, error) {
+	if l.scope == nil {
+		return system.ReadLists()
+	}
+	scope := *l.scope
+	scope.Packages = slices.AppendSeq(scope.Packages, incoming.All())
+	return system.ReadListsFor(scope)
+}
+
+func joined(first, second *control.List) *control.List {
+	both := &control.List{}
+	both.Merge(first)
+	both.Merge(second)
+	return both
 }

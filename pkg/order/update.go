@@ -13,7 +13,8 @@ func (s Sources) Suites(options Options) ([]apt.Suite, error) {
 		return nil, errors.New("only a root has sources to update")
 	}
 	s.Operands = nil
-	_, system, err := s.readNamedAndRoot(options.Arch)
+	s.Reader.Skim = false
+	_, system, err := loader{Sources: s}.readOperandsAndSystem(options.Arch)
 	if err != nil {
 		return nil, err
 	}

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"reflect"
+	"slices"
 	"strings"
 	"testing"
 
@@ -39,12 +40,28 @@ func TestNoZeroValuePanics(t *testing.T) {
 	if findings, err := check.Of(&resolve.Selection{}).Run(); err != nil || len(findings) > 0 {
 		t.Error(findings, err)
 	}
-	for format := range report.Dot + 1 {
-		for _, result := range []*order.Result{nil, {}} {
-			if err := errors.Join(report.Write(io.Discard, result, format), report.WriteFindings(io.Discard, result, report.Style{}),
-				report.WriteNotes(io.Discard, result, report.Style{Detail: report.Verbose})); err != nil || report.Summary(result) != "nothing to do" {
+}
+
+func TestAZeroResultCanBeWrittenInEveryFormat(t *testing.T) {
+	var formats []report.Format
+	for format := report.Text; new(report.Format).UnmarshalText([]byte(format.String())) == nil; format++ {
+		formats = append(formats, format)
+	}
+	if !slices.Contains(formats, report.Fetch) {
+		t.Fatalf("the formats are only %v", formats)
+	}
+	for _, result := range []*order.Result{nil, {}} {
+		for _, format := range formats {
+			if err := report.Write(io.Discard, result, format); err != nil {
 				t.Error(format, err)
 			}
+		}
+		err := errors.Join(
+			report.WriteFindings(io.Discard, result, report.Style{}),
+			report.WriteNotes(io.Discard, result, report.Style{Detail: report.Verbose}),
+		)
+		if summary := report.Summary(result); err != nil || summary != "nothing to do" {
+			t.Error(summary, err)
 		}
 	}
 }

@@ -25,13 +25,9 @@
 package resolve
 
 import (
-	"context"
-	"slices"
-
 	"pkg-order/internal/model/change"
 	"pkg-order/internal/model/search"
 	"pkg-order/internal/model/universe"
-	"pkg-order/internal/util/prose"
 	"pkg-order/pkg/control"
 	"pkg-order/pkg/job"
 )
@@ -66,17 +62,11 @@ type Failure struct {
 	Err error
 }
 
-func failures(findings []job.Finding) []Failure {
-	if len(findings) == 0 {
-		return nil
+func failures(findings []job.Finding) (short []Failure) {
+	for _, f := range findings {
+		short = append(short, Failure{Package: f.Package, Relation: f.Relation, Message: f.Message, Err: f.Err})
 	}
-	return prose.Map(findings, func(f job.Finding) Failure { return Failure{f.Package, f.Relation, f.Message, f.Err} })
-}
-
-// Installable is [Judge] without a context, and with the failures in short.
-func Installable(repository, base *control.List, options Options) ([]Failure, error) {
-	findings, err := Judge(context.Background(), repository, base, options)
-	return failures(slices.DeleteFunc(findings, func(f job.Finding) bool { return f.Policy != job.Stop })), err
+	return short
 }
 
 // Unneeded returns the implicit packages that only those in options.Remove need,
@@ -86,10 +76,11 @@ func Installable(repository, base *control.List, options Options) ([]Failure, er
 func Unneeded(incoming, installed *control.List, implicit Implicit, options Options) ([]*control.Package, error) {
 	options.Autoremove = &implicit
 	c := change.New(incoming, installed, options)
-	for p := c.Universe().FirstNew(); p < c.Universe().Len(); p++ {
-		if !c.AskedToGo(c.Universe().Predecessor(p)) {
+	u := c.Universe()
+	for p := u.FirstNew(); p < u.Len(); p++ {
+		if !c.AskedToGo(u.Predecessor(p)) {
 			c.Take(p, change.Because(change.NoReason))
 		}
 	}
-	return c.Universe().Packages(c.Unneeded()), c.Universe().VersionsErr()
+	return u.Packages(c.Unneeded()), u.VersionsErr()
 }

@@ -8,7 +8,6 @@ import (
 	"pkg-order/internal/model/say"
 	"pkg-order/internal/util/prose"
 	"pkg-order/pkg/control"
-	"pkg-order/pkg/job"
 )
 
 var stepReasons = [...]string{
@@ -76,8 +75,8 @@ func pendingTriggers(r *rules) []Step {
 	return []Step{{Action: Configure, Packages: pending, Installment: 1, Reason: say.WhyTriggers}}
 }
 
-// reportTemporary adds the run's temporary removals to a plan.
-func (d *dryRun) reportTemporary(plan *Plan) {
+// temporaryRemovals returns an obstacle for each old version that the run removes for a while.
+func (d *dryRun) temporaryRemovals() (obstacles obstacle.List) {
 	r := d.rules
 	for _, old := range sortedKeys(d.calls.temporary) {
 		p := d.calls.temporary[old]
@@ -90,9 +89,9 @@ func (d *dryRun) reportTemporary(plan *Plan) {
 		if at := slices.IndexFunc(d.calls.lingering, func(c clash) bool { return c.Owner == old }); at >= 0 {
 			o.Lingering = &d.calls.lingering[at]
 		}
-		f := plan.add(o)
-		plan.Temporary = append(plan.Temporary, TemporaryRemoval{r.u.Package(old), f.Package, f.Message})
+		obstacles = append(obstacles, o)
 	}
+	return obstacles
 }
 
 // blockedBy returns the package for which a knot's calls remove an old version.
@@ -103,8 +102,8 @@ func (k *knot) blockedBy(r *rules, old id) id {
 	return k.circle[0].Package
 }
 
-// report adds a hopeless knot to a plan. The first becomes its caveat.
-func (k *knot) report(r *rules, plan *Plan) {
+// obstacle returns that of a hopeless knot.
+func (k *knot) obstacle(r *rules) obstacle.Obstacle {
 	o := obstacle.Obstacle{Kind: obstacle.NoOrder, Change: r.c, Members: prose.Map(k.circle, func(w *hindrance) id { return w.Package })}
 	o.Knot = &obstacle.Knot{Circle: k.circle, Closed: k.closed, Size: len(k.members), Spare: k.spare, Vital: r.vital}
 	if !errors.Is(k.verdict, errNoOrder) {
@@ -116,13 +115,5 @@ func (k *knot) report(r *rules, plan *Plan) {
 			o.Members = append(o.Members, p)
 		}
 	}
-	if f := plan.add(o); plan.Caveat == nil {
-		plan.Caveat = &DeadlockError{Packages: f.Others()[:len(k.circle)], Relation: f.Relation, Message: f.Message, Err: f.Err}
-	}
-}
-
-func (p *Plan) add(o obstacle.Obstacle) job.Finding {
-	f := say.Obstacle(o)
-	p.obstacles, p.Findings = append(p.obstacles, o), append(p.Findings, f)
-	return f
+	return o
 }

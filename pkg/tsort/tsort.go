@@ -48,6 +48,7 @@ import (
 
 	"pkg-order/internal/model/depgraph"
 	"pkg-order/internal/model/obstacle"
+	"pkg-order/internal/model/say"
 	"pkg-order/internal/util/prose"
 	"pkg-order/pkg/check"
 	"pkg-order/pkg/control"
@@ -106,11 +107,7 @@ type Plan struct {
 	Findings []job.Finding
 	// Caveat is nil unless the plan is only a best effort.
 	Caveat error
-
-	obstacles
 }
-
-type obstacles = obstacle.List
 
 // Installments returns the number of installments.
 func (p *Plan) Installments() int {
@@ -159,12 +156,29 @@ func Sort(survivors check.Survivors, options Options) (*Plan, error) {
 
 // SortContext is like Sort, but ends early with the context's error.
 func SortContext(ctx context.Context, survivors check.Survivors, options Options) (*Plan, error) {
+	plan, obstacles, err := Arrange(ctx, depgraph.Open(depgraph.Sealed(survivors)), options)
+	if err != nil {
+		return nil, err
+	}
+	plan.Explain(obstacles)
+	if plan.Caveat != nil && !options.BestEffort {
+		return nil, plan.Caveat
+	}
+	return plan, nil
+}
+
+// Arrange plans an end state, and returns what the planner has against it, unworded.
+// The plan has only its steps, and as its caveat what the verifier has against them.
+//
+// It is how package order hands the change over, and its types are internal: other
+// programs use [SortContext].
+func Arrange(ctx context.Context, end *depgraph.Graph, options Options) (*Plan, obstacle.List, error) {
 	for _, kind := range options.OrderBy {
 		if !kind.IsDependency() {
-			return nil, fmt.Errorf("packages cannot be ordered by %v", kind)
+			return nil, nil, fmt.Errorf("packages cannot be ordered by %v", kind)
 		}
 	}
-	r := newRules(depgraph.Open(depgraph.Sealed(survivors)))
+	r := newRules(end)
 	best, hopeless := planBy(ctx, r, options)
 	if len(hopeless) == 0 && len(best.calls.lingering) > 0 {
 		careful := *r
@@ -173,25 +187,36 @@ func SortContext(ctx context.Context, survivors check.Survivors, options Options
 			best = safer
 		}
 	}
-	plan := &Plan{}
+	var obstacles obstacle.List
 	for _, k := range hopeless {
-		k.report(r, plan)
+		obstacles = append(obstacles, k.obstacle(r))
 	}
 	if len(hopeless) > 0 && options.BestEffort {
 		best.force(ctx)
 	}
 	if err := ctx.Err(); err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	plan.Steps = best.steps()
-	if best.reportTemporary(plan); len(hopeless) == 0 {
-		plan.Caveat = verifyCalls(r.g, best.calls.all())
+	plan := &Plan{Steps: best.steps()}
+	if len(hopeless) == 0 {
+		plan.Caveat = verifyCalls(end, best.calls.all())
 	}
-	if err := r.u.VersionsErr(); err != nil {
-		return nil, err
+	return plan, append(obstacles, best.temporaryRemovals()...), r.u.VersionsErr()
+}
+
+// Explain completes a plan of [Arrange] with a finding for each of its obstacles, in
+// their order. The first that bars an order becomes the caveat.
+func (p *Plan) Explain(obstacles obstacle.List) {
+	for _, o := range obstacles {
+		f := say.Obstacle(o)
+		p.Findings = append(p.Findings, f)
+		members := o.Change.Universe().Packages(o.Members)
+		switch {
+		case o.Kind == obstacle.TemporaryRemoval:
+			p.Temporary = append(p.Temporary, TemporaryRemoval{Package: members[1], For: members[0], Message: f.Message})
+		case p.Caveat == nil:
+			circle := members[:len(o.Knot.Circle)]
+			p.Caveat = &DeadlockError{Packages: circle, Relation: f.Relation, Message: f.Message, Err: f.Err}
+		}
 	}
-	if plan.Caveat != nil && !options.BestEffort {
-		return nil, plan.Caveat
-	}
-	return plan, nil
 }

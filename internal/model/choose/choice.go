@@ -60,17 +60,7 @@ func First(ctx context.Context, repository, installed *control.List, options job
 	if len(options.Request.Packages) > 0 {
 		options.Request, repository = withPackages(*options.Request, repository)
 	}
-	m := newMenu(change.New(repository, installed, options), nil, budget)
-	first, err := m.choose(ctx, route{})
-	if first.Change != nil || err != nil {
-		return first, err
-	}
-	if older := m.olderVersions(); len(older) > 0 {
-		if second, err := newMenu(m.base, older, m.budget).choose(ctx, route{}); second.Change != nil || err != nil {
-			return second, err
-		}
-	}
-	return first, nil
+	return newMenu(change.New(repository, installed, options), nil, budget).choose(ctx, route{})
 }
 
 // withPackages returns the request with each of its packages once, and the repository
@@ -91,15 +81,28 @@ func withPackages(request job.Request, repository *control.List) (*job.Request, 
 	return &request, all
 }
 
-// Around chooses again without the obstacles. It returns nil if they are no news,
+// Around chooses again: without the obstacles, or with older versions on the menu if
+// the request could not be met at all. It returns nil if the obstacles are no news,
 // if there is no other way, or if many have been tried.
 func (c *Choice) Around(ctx context.Context, obstacles obstacle.List) (*Choice, error) {
+	if c.Change == nil {
+		older := c.olderVersions()
+		if len(older) == 0 {
+			return nil, nil
+		}
+		return newMenu(c.base, older, c.budget).otherChoice(ctx, route{})
+	}
 	way, isNews := c.route.around(c.menu, c.Change, obstacles)
 	c.budget -= costOfTrying * (int(c.u.FirstNew()) + len(c.chosen))
 	if !isNews || way.rounds > mostRounds || c.budget <= 0 {
 		return nil, nil
 	}
-	next, err := c.choose(ctx, way)
+	return c.otherChoice(ctx, way)
+}
+
+// otherChoice returns nil unless it meets the request.
+func (m *menu) otherChoice(ctx context.Context, way route) (*Choice, error) {
+	next, err := m.choose(ctx, way)
 	if err != nil || next.Change == nil {
 		return nil, err
 	}

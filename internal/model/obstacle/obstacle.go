@@ -4,6 +4,8 @@
 package obstacle
 
 import (
+	"slices"
+
 	"pkg-order/internal/model/change"
 	"pkg-order/internal/model/universe"
 	"pkg-order/pkg/job"
@@ -41,7 +43,13 @@ const (
 
 // Pass returns the pass whose policy says what becomes of the obstacle.
 func (o Obstacle) Pass() job.Pass {
-	return [...]job.Pass{ImpossibleLoop: job.PreDependsPass, NoOrder: job.PreDependsPass, TemporaryRemoval: job.ReplacesPass, Files: job.FilesPass}[o.Kind]
+	switch o.Kind {
+	case TemporaryRemoval:
+		return job.ReplacesPass
+	case Files:
+		return job.FilesPass
+	}
+	return job.PreDependsPass
 }
 
 // BarsOrder reports whether dpkg cannot make the change at all.
@@ -78,11 +86,8 @@ type Knot struct {
 	Vital  []bool       // by ID
 }
 
-// A List is embedded in a public type, under an unexported name. That hands
-// obstacles from one stage to the next without making them part of the API.
+// A List is all that a stage has against a change.
 type List []Obstacle
 
-func (l List) list() List { return l }
-
-// In returns the obstacles of a value that embeds a List.
-func In(holder interface{ list() List }) List { return holder.list() }
+// BarsOrder reports whether one of the obstacles does.
+func (l List) BarsOrder() bool { return slices.ContainsFunc(l, Obstacle.BarsOrder) }
