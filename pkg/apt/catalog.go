@@ -1,6 +1,8 @@
 package apt
 
 import (
+	"slices"
+
 	"strings"
 
 	"pkg-order/internal/model/aptrules"
@@ -31,6 +33,19 @@ func (v *version) listedIn(i int) *control.Package {
 		return v.Package
 	}
 	return v.later[i-1]
+}
+
+// addList notes one more list that has v, as the stanza p. The first stanza gives the
+// sums of the file, so one that a signature covers goes before one that none does.
+func (v *version) addList(x *index, p *control.Package) {
+	if x.proof.covers(p) && !v.indexes[0].proof.covers(v.Package) {
+		v.indexes = slices.Concat([]*index{x}, v.indexes)
+		v.later = slices.Insert(v.later, 0, v.Package)
+		v.Package = p
+		return
+	}
+	v.indexes = append(v.indexes, x)
+	v.later = append(v.later, p)
 }
 
 // versions is all that is known of one package on one architecture.
@@ -107,7 +122,7 @@ func (c *catalog) add(vs *versions, p *control.Package, indexes []*index) *versi
 			break
 		}
 		if order == 0 && isSameBuild(p, v.Package) {
-			v.indexes, v.later = append(v.indexes, indexes...), append(v.later, p)
+			v.addList(indexes[0], p)
 			return v
 		}
 	}

@@ -40,6 +40,9 @@ func (s *System) readReleases() (releases []*release, err error) {
 			r.want(t)
 		}
 	}
+	if err := s.checkOptions(releases); err != nil {
+		return nil, err
+	}
 	releases = slices.DeleteFunc(releases, func(r *release) bool { return r.wanted == nil })
 	if len(releases) == 0 {
 		s.root.log.Warnf("%s names no source of packages", s.root.name(s.config.path(etcDir)))

@@ -34,7 +34,9 @@ func (l *Lists) Origin(p *control.Package) job.Origin {
 	if v == nil {
 		return job.Origin{}
 	}
-	origin := job.Origin{Suite: v.indexes[0].name, Priority: v.priority, Standing: v.standing, Early: v.isEarly}
+	first := v.indexes[0]
+	origin := job.Origin{Suite: first.name, Priority: v.priority, Standing: v.standing, Early: v.isEarly}
+	origin.Unproven = first.unproven(p)
 	for x, base := range v.places {
 		origin.Base, origin.Suite = base, v.indexes[x].name
 		break
@@ -52,8 +54,9 @@ func (l *Lists) InSuite(p *control.Package, suite string) bool {
 	if vs == nil {
 		return false
 	}
+	isNamed := func(name string) bool { return strings.EqualFold(name, suite) }
 	isSuite := func(x *index) bool {
-		return slices.ContainsFunc([]string{x.name, x.archive, x.codename, x.version}, func(name string) bool { return strings.EqualFold(name, suite) })
+		return slices.ContainsFunc([]string{x.name, x.archive, x.codename, x.version}, isNamed)
 	}
 	for v := vs.highest; v != nil; v = v.next {
 		if v.Version.Compare(p.Version) == 0 && slices.ContainsFunc(v.indexes, isSuite) {
@@ -83,6 +86,7 @@ type index struct {
 	component    string
 	arch         control.Arch
 	packages     []*control.Package
+	checked      []byte // the file, from its check against the Release file until it is parsed
 
 	unpinned int // its priority without preferences
 	priority int
@@ -98,7 +102,8 @@ func (s *System) ReadLists() (*Lists, error) { return s.readLists(nil) }
 // ReadListsFor is like ReadLists, but offers only the packages in a scope, to which
 // it adds the installed ones. That is much quicker.
 func (s *System) ReadListsFor(scope control.Scope) (*Lists, error) {
-	scope.Packages, scope.Native = slices.AppendSeq(slices.Clip(scope.Packages), s.Installed.All()), s.Arch
+	scope.Packages = slices.AppendSeq(slices.Clip(scope.Packages), s.Installed.All())
+	scope.Native = s.Arch
 	return s.readLists(&scope)
 }
 
@@ -124,7 +129,8 @@ func (s *System) readLists(scope *control.Scope) (*Lists, error) {
 	lists := policy.rank(indexes, s.Installed)
 	lists.Offered.Merge(unparsed)
 	if policy.phasing.lackedID {
-		s.root.warnf(place{file: s.root.name(s.config.path(machineIDFile))}, "there is no machine-id, so all phased updates are taken")
+		at := place{file: s.root.name(s.config.path(machineIDFile))}
+		s.root.warnf(at, "there is no machine-id, so all phased updates are taken")
 	}
 	return lists, nil
 }
@@ -133,21 +139,16 @@ func (s *System) readLists(scope *control.Scope) (*Lists, error) {
 // list that it returns has no packages, only the count of the stanzas left unparsed.
 func (s *System) readIndexes(indexes []*index, scope *control.Scope) (unparsed *control.List, err error) {
 	reader := s.options.Reader
-	reader.LikeApt, reader.Skim = true, scope != nil
-	reader.Fields = append(slices.Clip(reader.Fields), phasingField, aptrules.SourceField) // pins and phasing go by the source
-	var group errgroup.Group
-	group.SetLimit(2 * runtime.GOMAXPROCS(0))
-	lists, errs := make([]*control.List, len(indexes)), make([]error, len(indexes)) // in a fixed order, unlike the group's
-	for i, x := range indexes {
-		group.Go(func() error {
-			lists[i], errs[i] = s.readIndex(x, reader)
-			return errs[i]
-		})
+	reader.LikeApt = true
+	reader.Skim = scope != nil
+	// Pins and phasing go by the source.
+	reader.Fields = append(slices.Clip(reader.Fields), phasingField, aptrules.SourceField)
+	lists, err := s.readAtOnce(indexes, reader)
+	if err != nil {
+		return nil, err
 	}
-	if group.Wait() != nil {
-		return nil, errors.Join(errs...)
-	}
-	packages, unparsed := prose.Map(lists, func(l *control.List) []*control.Package { return slices.Collect(l.All()) }), &control.List{}
+	packages := prose.Map(lists, func(l *control.List) []*control.Package { return slices.Collect(l.All()) })
+	unparsed = &control.List{}
 	if scope != nil {
 		if packages, err = scope.Parse(lists...); err != nil {
 			return nil, err
@@ -164,7 +165,28 @@ func (s *System) readIndexes(indexes []*index, scope *control.Scope) (unparsed *
 	return unparsed, nil
 }
 
+// readAtOnce reads several lists at a time. Its errors are in the order of the lists.
+func (s *System) readAtOnce(indexes []*index, reader control.Reader) ([]*control.List, error) {
+	lists := make([]*control.List, len(indexes))
+	errs := make([]error, len(indexes))
+	var group errgroup.Group
+	group.SetLimit(2 * runtime.GOMAXPROCS(0))
+	for i, x := range indexes {
+		group.Go(func() error {
+			lists[i], errs[i] = s.readIndex(x, reader)
+			return errs[i]
+		})
+	}
+	if group.Wait() != nil {
+		return nil, errors.Join(errs...)
+	}
+	return lists, nil
+}
+
 func (s *System) readIndex(x *index, reader control.Reader) (*control.List, error) {
+	if x.checked != nil {
+		return s.readChecked(x, reader)
+	}
 	file, err := os.Open(s.lists.locate(x.file))
 	if err != nil {
 		return nil, input.FileError(s.lists.name(x.file), err)

@@ -20,6 +20,8 @@ type release struct {
 	site    string // the repository's host
 	name    string // the suite, as the source calls it
 
+	proof proof
+
 	fields                                    stanza
 	archive, codename, version, origin, label string
 	files                                     map[string][]promise // by path below the Release file
@@ -53,6 +55,7 @@ func (s *System) releaseFile(r *release) string {
 func (s *System) readOwnRelease(r *release) error {
 	lines, err := s.lists.lines(s.releaseFile(r))
 	r.parse(lines)
+	r.proof = s.ownProof(r)
 	until := s.validUntil(r)
 	if !until.IsZero() && until.Before(time.Now()) {
 		s.root.warnf(r.source.at, "the lists of %s expired on %s, and may name files that are gone; %v",

@@ -1,7 +1,6 @@
 package apt
 
 import (
-	"cmp"
 	"path"
 	"regexp"
 	"slices"
@@ -74,64 +73,75 @@ var (
 // that says the same.
 func (s *System) oneLineEntries(file string) (entries []stanza, err error) {
 	lines, err := s.root.lines(file)
-	fieldOf := map[string]string{
-		"arch": "architectures", "arch+": "architectures-add", "arch-": "architectures-remove",
-		"target": "targets", "target+": "targets-add", "target-": "targets-remove",
-	}
 	for i, line := range lines {
 		line = beforeComment.FindString(line)
 		head := oneLineHead.FindStringSubmatch(line)
 		if head == nil {
 			continue
 		}
-		entry := stanza{at: place{s.root.name(file), i + 1}, fields: map[string][]string{"types": {head[1]}}}
-		for _, option := range oneLineWord.FindAllString(head[2], -1) {
-			name, value, ok := strings.Cut(strings.ReplaceAll(option, `"`, ""), "=")
+		kind, options, rest := head[1], head[2], line[len(head[0]):]
+		entry := stanza{at: place{s.root.name(file), i + 1}, isOneLine: true}
+		entry.fields = map[string][]string{"types": {kind}}
+		for _, option := range wordsOfLine(options) {
+			word, value, ok := strings.Cut(option, "=")
 			if !ok {
 				return nil, entry.at.errorf("an option in brackets is not name=value")
 			}
-			entry.fields[cmp.Or(fieldOf[name], name)] = []string{value}
+			s.setOption(entry, word, value)
 		}
-		for i, word := range oneLineWord.FindAllString(line[len(head[0]):], -1) {
+		for i, word := range wordsOfLine(rest) {
 			field := []string{"uris", "suites", "components"}[min(i, 2)]
-			entry.fields[field] = append(entry.fields[field], prose.PercentUnescape(strings.ReplaceAll(word, `"`, "")))
+			entry.fields[field] = append(entry.fields[field], word)
 		}
-		entry.isOneLine = true
 		entries = append(entries, entry)
 	}
 	return entries, err
 }
 
+// wordsOfLine splits a part of a line, and undoes the quotes and each %xx in its words.
+func wordsOfLine(text string) []string {
+	return prose.Map(oneLineWord.FindAllString(text, -1), func(word string) string {
+		return prose.PercentUnescape(strings.ReplaceAll(word, `"`, ""))
+	})
+}
+
+// sourcesOf returns a source for each address and suite of an entry.
 func (s *System) sourcesOf(entry stanza) (sources []source, err error) {
-	types, uris, suites, components := entry.words("Types"), entry.words("URIs"), entry.words("Suites"), entry.words("Components")
-	if enabled, ok := truth(entry.get("Enabled")); ok && !enabled {
+	if isNo(entry.get("Enabled")) {
 		return nil, nil
 	}
+	types := entry.words("Types")
 	if len(types) == 0 || slices.ContainsFunc(types, func(t string) bool { return t != "deb" && t != "deb-src" }) {
 		return nil, entry.at.errorf("the type of a source must be deb or deb-src")
 	}
-	if len(uris) == 0 || len(suites) == 0 {
+	addresses, suites := entry.words("URIs"), entry.words("Suites")
+	if len(addresses) == 0 || len(suites) == 0 {
 		return nil, entry.at.errorf("a source needs an address and a suite")
 	}
-	hasPackages := slices.Contains(types, "deb") && slices.Contains(entry.adjusted("Targets", []string{"Packages"}), "Packages")
-	for _, option := range []string{"Snapshot", "Include", "Exclude"} {
-		if _, isSwitch := truth(entry.get(option)); hasPackages && entry.has(option) && !isSwitch {
-			s.root.warnf(entry.at, "the option %s is not followed, so apt may choose otherwise", option)
-		}
+	targets := entry.adjusted("Targets", []string{"Packages"})
+	src := source{
+		at:          entry.at,
+		components:  entry.words("Components"),
+		archs:       s.archsOf(entry),
+		entry:       s.withoutIdleOptions(entry),
+		hasPackages: slices.Contains(types, "deb") && slices.Contains(targets, "Packages"),
 	}
-	archs := s.archsOf(entry)
-	for _, address := range uris {
-		uri, ok := parseURI(strings.ReplaceAll(address, "$(ARCH)", string(s.Arch)))
-		if !ok {
+	if src.hasPackages {
+		s.warnOfOptions(src.entry)
+	}
+	withArch := strings.NewReplacer("$(ARCH)", string(s.Arch)).Replace
+	for _, address := range addresses {
+		var ok bool
+		if src.uri, ok = parseURI(withArch(address)); !ok {
 			return nil, entry.at.errorf("the address of the source is not a URI")
 		}
 		for _, suite := range suites {
-			src := source{entry.at, uri, suite, components, archs, entry, hasPackages}
-			if src.isFlat() != (len(components) == 0) {
+			src.suite = suite
+			if src.isFlat() != (len(src.components) == 0) {
 				return nil, entry.at.errorf("a suite needs components, unless it ends in a slash; then it takes none")
 			}
 			if src.isFlat() || !entry.isOneLine {
-				src.suite = strings.ReplaceAll(suite, "$(ARCH)", string(s.Arch))
+				src.suite = withArch(suite)
 			}
 			sources = append(sources, src)
 		}

@@ -21,7 +21,14 @@ func (s stanza) get(name string) string {
 
 // text returns a value of several lines, in which a full stop is an empty one.
 func (s stanza) text(name string) string {
-	return strings.ReplaceAll(strings.Join(s.fields[strings.ToLower(name)], "\n"), "\n.\n", "\n\n")
+	var text strings.Builder
+	for _, line := range s.fields[strings.ToLower(name)] {
+		if line != "." {
+			text.WriteString(line)
+		}
+		text.WriteByte('\n')
+	}
+	return text.String()
 }
 
 func (s stanza) has(name string) bool { return s.fields[strings.ToLower(name)] != nil }
@@ -40,11 +47,14 @@ func items(list string) []string { return strings.Fields(strings.ReplaceAll(list
 // A stray line, which has no colon, begins the name of a field. That name runs to
 // the next colon, even past an empty line, so the field there is lost.
 func splitStanzas(lines []string, name string) (stanzas []stanza, strays []place) {
-	key, isStray := "", false // of the field being read
+	const lostField = "\n" // no field has that name
+	key := ""              // of the field being read; empty between stanzas
+	isStray := false       // the name of that field has not ended yet
 	for i, line := range lines {
 		at := place{name, i + 1}
 		field, value, hasColon := strings.Cut(line, ":")
-		switch text := strings.TrimSpace(line); {
+		text := strings.TrimSpace(line)
+		switch {
 		case strings.HasPrefix(line, "#"):
 		case isStray:
 			isStray = !hasColon
@@ -59,8 +69,11 @@ func splitStanzas(lines []string, name string) (stanzas []stanza, strays []place
 				stanzas = append(stanzas, stanza{at: at, fields: make(map[string][]string)})
 			}
 			s := &stanzas[len(stanzas)-1]
-			if key, isStray = strings.ToLower(strings.TrimSpace(field)), !hasColon; isStray || key == "" {
-				key, strays = "\n", append(strays, at) // no field has that name
+			key = strings.ToLower(strings.TrimSpace(field))
+			isStray = !hasColon
+			if isStray || key == "" {
+				key = lostField
+				strays = append(strays, at)
 			} else if s.has(key) {
 				s.repeated = append(s.repeated, key)
 			}

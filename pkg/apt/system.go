@@ -16,6 +16,7 @@ import (
 	"os"
 	"regexp"
 	"slices"
+	"sync"
 
 	"pkg-order/internal/model/aptrules"
 	"pkg-order/internal/read/input"
@@ -61,6 +62,7 @@ type System struct {
 	lists      root            // holds the directory of lists
 	aptVersion control.Version // empty if no apt is installed
 	config     config
+	warned     *sync.Map // has each warning that warnOnce has given
 }
 
 // Read reads the system under dir, but not yet its lists.
@@ -70,8 +72,10 @@ func Read(dir string, options Options) (*System, error) {
 	} else if !info.IsDir() {
 		return nil, fmt.Errorf("%s: a root must be a directory", dir)
 	}
-	s := &System{Installed: options.Installed, options: options, root: root{dir: dir, log: logging.OrSilent(options.Reader.Logger)}}
-	if s.lists = s.root; options.Lists != "" {
+	s := &System{Installed: options.Installed, options: options, warned: &sync.Map{}}
+	s.root = root{dir: dir, log: logging.OrSilent(options.Reader.Logger)}
+	s.lists = s.root
+	if options.Lists != "" {
 		s.lists = root{dir: options.Lists, log: s.root.log, isPlain: true}
 	}
 	for _, step := range []func() error{s.readConfig, s.readStatus, s.readMarks} {
@@ -84,10 +88,17 @@ func Read(dir string, options Options) (*System, error) {
 	}
 	s.findArchitectures()
 	s.Recommends = job.RecommendsTaken
-	if taken, ok := truth(s.config.get("APT::Install-Recommends").value); ok && !taken {
+	if isNo(s.config.get("APT::Install-Recommends").value) {
 		s.Recommends = job.RecommendsNotTaken
 	}
 	return s, nil
+}
+
+// warnOnce is for a fault that many sources meet.
+func (s *System) warnOnce(warning string) {
+	if _, isOld := s.warned.LoadOrStore(warning, true); !isOld {
+		s.root.log.Warn(warning)
+	}
 }
 
 // aptIsAtLeast reports whether apt is installed, in this version or a later one.

@@ -59,7 +59,7 @@ func (s *System) suiteOf(r *release) Suite {
 	suite := Suite{
 		Name:            r.source.String(),
 		Release:         r.file("Release", target{}),
-		ReleaseOptional: r.isTrusted() || s.allows(r, "Allow-Insecure"),
+		ReleaseOptional: r.isTrusted() || s.allows(r, allowInsecure),
 	}
 	for _, t := range r.wanted {
 		var files []SuiteFile

@@ -28,6 +28,9 @@ type Origin struct {
 	// Early is set for an update that its publisher rolls out to only a share of
 	// all hosts so far.
 	Early bool
+	// Unproven is set if its source is signed, but gives no strong sum that would tie
+	// the file to the signature. A plan does not take such a file.
+	Unproven error
 }
 
 // An Address is one place that has a package's file.

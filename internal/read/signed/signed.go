@@ -1,22 +1,21 @@
-// Package signed checks OpenPGP signatures by apt's rules. A text is accepted if
-// one signature is good and none is forged. Signatures by unknown, expired or
-// revoked keys, or with a weak hash, count for nothing: archives sign with several
-// keys, so that old and new hosts each know one.
+// Package signed checks OpenPGP signatures as apt does. A text is accepted if one
+// signature is good. Those by unknown, expired, revoked or weak keys, or with a weak
+// hash, count for nothing: archives sign with several keys, so that old and new
+// hosts each know one.
+//
+// apt leaves the check to one of two programs, which differ; see [Verifier]. The
+// OpenPGP library does the arithmetic, but has the rules of neither.
 package signed
 
 import (
 	"bytes"
-	"crypto"
 	"errors"
 	"fmt"
 	"io"
-	"slices"
 	"strings"
 	"time"
 
 	"github.com/ProtonMail/go-crypto/openpgp"
-	"github.com/ProtonMail/go-crypto/openpgp/clearsign"
-	pgperrors "github.com/ProtonMail/go-crypto/openpgp/errors"
 	"github.com/ProtonMail/go-crypto/openpgp/packet"
 )
 
@@ -24,117 +23,150 @@ import (
 type Message struct {
 	// Text is all that the signatures cover, and nothing else.
 	Text       []byte
-	signatures []byte
+	signatures []byte // in packets
 }
 
-// Inline reads a text that holds its own signature, as InRelease does.
-func Inline(data []byte) (Message, error) {
-	block, rest := clearsign.Decode(data)
-	if block == nil {
-		return Message{}, errors.New("it is not a whole signed message")
-	}
-	first, err := io.ReadAll(block.ArmoredSignature.Body)
-	more, outside, moreErr := dearmor(rest, openpgp.SignatureType)
-	if err != nil || moreErr != nil {
-		return Message{}, errDamaged
-	}
-	if outside || !bytes.HasPrefix(data, []byte("-----BEGIN PGP SIGNED MESSAGE-----")) {
-		return Message{}, errors.New("it has lines outside the signed text")
-	}
-	return Message{block.Plaintext, append(first, more...)}, nil
+// Signers says whose signatures count. The zero value trusts nobody.
+type Signers struct {
+	Rules Rules
+	// Fingerprints, if there are any, limit the keys to those that they name.
+	Fingerprints []string
+
+	keys []*key
 }
 
-// Detached joins a text and the file that signs it, as Release.gpg signs Release.
-func Detached(text, signature []byte) (Message, error) {
-	packets, outside, err := dearmor(signature, openpgp.SignatureType)
-	if err != nil || outside {
-		return Message{}, errors.New("its signature is damaged, or not in ASCII armor")
-	}
-	return Message{text, packets}, nil
+// An UnknownKeysError says that the signers have none of the keys that signed.
+type UnknownKeysError struct {
+	// Keys has the fingerprints or, for old signatures, the key IDs.
+	Keys []string
+}
+
+func (e *UnknownKeysError) Error() string {
+	return fmt.Sprintf("the signature of %s is by a key that this source may not use", strings.Join(e.Keys, " and of "))
 }
 
 var (
-	errDamaged = errors.New("its signature is damaged")
-	errForged  = errors.New("does not match the text")
-	errUnknown = errors.New("is by a key that this source may not use")
+	errDamaged     = errors.New("its signature is damaged")
+	errUnsupported = errors.New("a signature is damaged, or of a kind that is too weak or too old")
+
+	// These end a sentence that begins "the signature of KEY".
+	errForged     = errors.New("does not match the text")
+	errUnknownKey = errors.New("is by a key that this source may not use")
 )
 
 // Verify returns nil if the signers vouch for the text, and else says why not.
 func (m Message) Verify(signers Signers, now time.Time) error {
-	good, anyKnown := false, false
-	var reasons []string
-	for packets := packet.NewOpaqueReader(bytes.NewReader(m.signatures)); ; {
-		raw, err := packets.Next()
-		if err == io.EOF {
-			break
-		} else if err != nil {
-			return errDamaged
+	packets, err := splitPackets(m.signatures)
+	if err != nil || len(packets) == 0 {
+		return errDamaged
+	}
+	var reasons, unknownKeys []string
+	for _, raw := range packets {
+		signature := parseSignature(raw)
+		if signature == nil || signature.IssuerKeyId == nil {
+			reasons = append(reasons, errUnsupported.Error())
+			continue
 		}
-		switch err := m.verifyOne(raw, signers, now); {
-		case err == nil:
-			good = true
-		case errors.Is(err, errForged):
-			return err
-		default:
-			reasons, anyKnown = append(reasons, err.Error()), anyKnown || !errors.Is(err, errUnknown)
+		fault := m.check(signature, signers, now)
+		if fault == nil {
+			continue
 		}
+		reason := fmt.Errorf("the signature of %s %w", issuerOf(signature), fault)
+		if fault == errForged && signers.Rules.Verifier == GnuPG {
+			return reason
+		}
+		if fault == errUnknownKey {
+			unknownKeys = append(unknownKeys, issuerOf(signature))
+		}
+		reasons = append(reasons, reason.Error())
 	}
 	switch {
-	case good:
+	case len(reasons) < len(packets):
 		return nil
-	case reasons == nil:
-		return errDamaged
-	case !anyKnown:
-		reasons = append(reasons, "if that key is the publisher's, add it to the root: in the source's Signed-By, or else in etc/apt/trusted.gpg.d")
+	case len(unknownKeys) == len(packets):
+		return &UnknownKeysError{unknownKeys}
 	}
 	return errors.New(strings.Join(reasons, "; "))
 }
 
-var strongHashes = []crypto.Hash{crypto.SHA224, crypto.SHA256, crypto.SHA384, crypto.SHA512, crypto.SHA3_256, crypto.SHA3_512}
-
-func (m Message) verifyOne(raw *packet.OpaquePacket, signers Signers, now time.Time) error {
-	parsed, err := raw.Parse()
-	signature, ok := parsed.(*packet.Signature)
-	if err != nil || !ok || signature.IssuerKeyId == nil {
-		return errors.New("a signature is damaged, or of a kind that is too weak or too old")
-	}
-	var alone bytes.Buffer
-	_ = raw.Serialize(&alone) // writing to memory cannot fail
-
-	// Keyrings may hold one key several times, as before and after it was renewed.
-	verdict := errUnknown
-	for _, key := range signers.find(*signature.IssuerKeyId) {
-		_, _, err := openpgp.VerifyDetachedSignature(onlyKey(key), bytes.NewReader(m.Text), bytes.NewReader(alone.Bytes()), &packet.Config{Time: func() time.Time { return now }})
-		if errors.Is(err, pgperrors.ErrKeyRevoked) {
-			verdict = errors.New("is by a key that was revoked")
+// check returns nil if one signature is good. Several keys may answer to its key ID.
+func (m Message) check(signature *packet.Signature, signers Signers, now time.Time) error {
+	fault := errUnknownKey
+	for _, k := range signers.keys {
+		if !signature.CheckKeyIdOrFingerprint(k.PublicKey) || !signers.mayUse(k) {
+			continue
+		}
+		fault = errForged
+		if m.isSignedBy(k, signature) {
+			fault = signers.Rules.judge(k, signature, now)
+		}
+		if fault == nil {
 			break
-		} else if verdict != nil {
-			verdict = signers.judge(key, signature, err)
 		}
 	}
-	if verdict == nil {
-		return nil
-	}
-	name := fmt.Sprintf("%016X", *signature.IssuerKeyId)
-	if signature.IssuerFingerprint != nil {
-		name = fmt.Sprintf("%X", signature.IssuerFingerprint)
-	}
-	return fmt.Errorf("the signature of %s %w", name, verdict)
+	return fault
 }
 
-// judge words the library's verdict, and adds what it does not check.
-func (s Signers) judge(key openpgp.Key, signature *packet.Signature, err error) error {
-	switch {
-	case errors.Is(err, pgperrors.ErrKeyExpired):
-		return errors.New("is by a key that has expired")
-	case errors.Is(err, pgperrors.ErrSignatureExpired):
-		return errors.New("has expired, or is dated after this machine's clock")
-	case err != nil:
-		return errForged
-	case !slices.Contains(strongHashes, signature.Hash):
-		return fmt.Errorf("uses the weak hash %s", signature.Hash)
-	case s.OnlyStrong && isWeak(key):
-		return errors.New("is by a key that is too weak for that system's apt")
+func (m Message) isSignedBy(k *key, signature *packet.Signature) bool {
+	sum, err := signature.PrepareVerify()
+	if err != nil {
+		return false
 	}
-	return nil
+	switch signature.SigType {
+	case packet.SigTypeBinary:
+		sum.Write(m.Text)
+	case packet.SigTypeText:
+		openpgp.NewCanonicalTextHash(sum).Write(m.Text)
+	default:
+		return false
+	}
+	return k.VerifySignature(sum, signature) == nil
+}
+
+// mayUse reports whether the fingerprints allow a key. That of a primary key stands
+// for its subkeys too. Only with GnuPG can one name a subkey, or end in "!" to leave
+// the subkeys out.
+func (s Signers) mayUse(k *key) bool {
+	for _, named := range s.Fingerprints {
+		if strings.EqualFold(named, k.primary.fingerprint()) {
+			return true
+		}
+		if s.Rules.Verifier == GnuPG && strings.EqualFold(strings.TrimSuffix(named, "!"), k.fingerprint()) {
+			return true
+		}
+	}
+	return len(s.Fingerprints) == 0
+}
+
+func issuerOf(signature *packet.Signature) string {
+	if signature.IssuerFingerprint != nil {
+		return fmt.Sprintf("%X", signature.IssuerFingerprint)
+	}
+	return fmt.Sprintf("%016X", *signature.IssuerKeyId)
+}
+
+// splitPackets does not parse the packets, so that one of an unknown kind spoils no
+// other. With an error, it returns those that came before the damage.
+func splitPackets(data []byte) (packets []*packet.OpaquePacket, err error) {
+	reader := packet.NewOpaqueReader(bytes.NewReader(data))
+	for {
+		raw, err := reader.Next()
+		if err == io.EOF {
+			return packets, nil
+		}
+		if err != nil {
+			return packets, err
+		}
+		packets = append(packets, raw)
+	}
+}
+
+// parseSignature returns nil for anything but a signature that the library knows.
+func parseSignature(raw *packet.OpaquePacket) *packet.Signature {
+	parsed, err := raw.Parse()
+	if err != nil {
+		return nil
+	}
+	signature, _ := parsed.(*packet.Signature)
+	return signature
 }

@@ -4,127 +4,68 @@ import (
 	"bytes"
 	"compress/gzip"
 	"crypto"
-	"crypto/sha256"
+	"errors"
 	"fmt"
+	"math/rand/v2"
 	"net/http"
 	"net/http/httptest"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 	"time"
 
-	"github.com/ProtonMail/go-crypto/openpgp/packet"
-
 	"pkg-order/internal/test/fixture"
+	"pkg-order/internal/test/pgptest"
 	aptfiles "pkg-order/pkg/apt"
+	"pkg-order/pkg/control"
 	"pkg-order/pkg/report"
 )
 
-// A repository is a flat one with one package. A case changes it before it is
-// published, or spoils its files afterwards.
+// A repository is a flat one with one package, and the host that uses it. A case
+// changes it before it is published, or spoils its files afterwards.
 type repository struct {
-	options string // of its source, as lines of a stanza
-	fields  string // of its Release file
-	hash    crypto.Hash
-	keyring string // the contents of the file that Signed-By names, unless options has one
-	suffix  string // of that file's name
-	signers []testKey
+	// On the host. In the sources, @KEYRING stands for the path of the keyring.
+	stanza  string            // the options of its source, as lines of a stanza
+	lines   []string          // if set, the options of each line that names it, in place of a stanza
+	keyring string            // the contents of that file
+	suffix  string            // of that file's name
+	host    map[string]string // more files
+
+	debSums  []crypto.Hash // in the package's stanza
+	listSums []crypto.Hash // in the Release file
+	fields   string        // more for the Release file
+	// misstate spoils a sum before the Release file is signed.
+	misstate struct {
+		file string
+		hash crypto.Hash
+	}
+	signers []pgptest.Key
 	detach  bool
 	spoil   func(files map[string]string)
 }
 
+// A verdict is a part of our error, or else accepted.
+type verdict string
+
+const accepted verdict = ""
+
+// A trustCase has our verdict for a host with apt 2, and for one with apt 3.
 type trustCase struct {
-	name    string
-	change  func(*repository)
-	refusal string // part of our error, or "" if the repository is accepted
+	name       string // without a comma, which would get into the path of the keyring
+	apt2, apt3 verdict
+	change     func(*repository)
 }
 
-func date(days time.Duration) string { return time.Now().Add(days * day).UTC().Format(time.RFC1123) }
-
-func edit(file, old, text string) func(map[string]string) {
-	return func(files map[string]string) { files[file] = strings.Replace(files[file], old, text, 1) }
-}
-
-func dropFiles(names ...string) func(map[string]string) {
-	return func(files map[string]string) {
-		for _, name := range names {
-			delete(files, name)
-		}
+func surely(err error) {
+	if err != nil {
+		panic(err)
 	}
 }
 
-// trustCases takes the key of the usual repository, and one that the root trusts
-// for all sources that name no keyring.
-func trustCases(vendor, trusted testKey, usesSequoia bool) []trustCase {
-	expired := newKey(func(c *packet.Config) { c.KeyLifetimeSecs = uint32(15 * day / time.Second) })
-	small := newKey(func(c *packet.Config) { c.Algorithm, c.RSABits = packet.PubKeyAlgoRSA, 1024 })
-	revoked, sub, revokedSub := newKey(nil), newKey(nil).withSubkey(), newKey(nil).withSubkey()
-	surely(revoked.RevokeKey(packet.KeyCompromised, "", daysAgo(10)))
-	surely(revokedSub.RevokeSubkey(&revokedSub.Subkeys[1], packet.KeyCompromised, "", daysAgo(10)))
-	by := func(k testKey) func(*repository) {
-		return func(r *repository) { r.keyring, r.signers = k.armored(), []testKey{k} }
-	}
-	inline := func(k testKey) string {
-		return "Signed-By:\n " + strings.NewReplacer("\n\n", "\n .\n ", "\n", "\n ").Replace(strings.TrimSpace(k.armored()))
-	}
-	const trustedKeys, unknown = "Comment: no Signed-By", "may not use"
-	forged, stale := edit("InRelease", "Label: a", "Label: b"), "Valid-Until: "+date(-1)
-	withGpgv, withSequoia := map[bool]string{false: unknown}[usesSequoia], map[bool]string{true: "too weak"}[usesSequoia]
-	return []trustCase{
-		{"sound", func(*repository) {}, ""},
-		{"a binary keyring", func(r *repository) { r.keyring, r.suffix = vendor.binary(), ".gpg" }, ""},
-		{"the second key of a file", func(r *repository) { r.keyring = trusted.armored() + vendor.armored() }, ""},
-		{"a binary keyring named .asc", func(r *repository) { r.keyring = vendor.binary() }, withGpgv},
-		{"armor named .gpg", func(r *repository) { r.suffix = ".gpg" }, withGpgv},
-		{"a missing keyring", func(r *repository) { r.options = "Signed-By: /nowhere.asc" }, "is missing"},
-		{"a key in the source", func(r *repository) { r.options = inline(vendor) }, ""},
-		{"another key in the source", func(r *repository) { r.options = inline(trusted) }, unknown},
-		{"a trusted key", func(r *repository) { r.options, r.signers = trustedKeys, []testKey{trusted} }, ""},
-		{"a key that is not trusted", func(r *repository) { r.options = trustedKeys }, unknown + "; if that key is the publisher's, add it"},
-		{"a trusted key that is not the named one", func(r *repository) { r.signers = []testKey{trusted} }, unknown},
-		{"a fingerprint", func(r *repository) { r.options, r.signers = "Signed-By: "+trusted.fingerprint(), []testKey{trusted} }, ""},
-		{"another fingerprint", func(r *repository) { r.options, r.signers = "Signed-By: "+vendor.fingerprint(), []testKey{trusted} }, unknown},
-		{"a fingerprint without subkeys", func(r *repository) {
-			r.options, r.signers = "Signed-By: "+trusted.fingerprint()+"!", []testKey{trusted}
-		}, unknown},
-		{"an unknown signer first", func(r *repository) { r.signers = []testKey{sub, vendor} }, ""},
-		{"an expired signer first", func(r *repository) { r.keyring, r.signers = r.keyring+expired.armored(), []testKey{expired, vendor} }, ""},
-		{"a subkey", by(sub), ""},
-		{"a revoked key", by(revoked), "revoked"},
-		{"a revoked subkey", by(revokedSub), "revoked"},
-		{"an expired key", by(expired), "key that has expired"},
-		{"a small key", by(small), withSequoia},
-		{"SHA-1", by(small.with(crypto.SHA1)), "weak hash SHA-1"},
-		{"SHA-512", by(vendor.with(crypto.SHA512)), ""},
-		{"a changed text", func(r *repository) { r.spoil = forged }, "does not match"},
-		{"text before", func(r *repository) { r.spoil = edit("InRelease", "", "Label: b\n\n") }, "no Release file"},
-		{"text after", func(r *repository) { r.spoil = func(f map[string]string) { f["InRelease"] += "Label: b\n" } }, "outside the signed text"},
-		{"cut short", func(r *repository) { r.spoil = edit("InRelease", "-----END PGP SIGNATURE-----", "") }, "Release file for it"},
-		{"detached", func(r *repository) { r.detach = true }, ""},
-		{"detached and changed", func(r *repository) { r.detach, r.spoil = true, edit("Release", "Label: a", "Label: b") }, "does not match"},
-		{"unsigned", func(r *repository) { r.detach, r.spoil = true, dropFiles("Release.gpg") }, "Release file for it"},
-		{"no Release file", func(r *repository) { r.spoil = dropFiles("InRelease") }, "no Release file"},
-		{"only MD5 sums", func(r *repository) { r.hash = crypto.MD5 }, "weak MD5Sum"},
-		{"only SHA512 sums", func(r *repository) { r.hash = crypto.SHA512 }, ""},
-		{"a changed list", func(r *repository) {
-			r.spoil = func(f map[string]string) { f["Packages.gz"] = gzipped("Package: b\n") }
-		}, "no Release file"},
-		{"not yet expired", func(r *repository) { r.fields = "Valid-Until: " + date(1) }, ""},
-		{"expired", func(r *repository) { r.fields = stale }, "expired on"},
-		{"expired, unchecked", func(r *repository) { r.fields, r.options = stale, r.options+"\nCheck-Valid-Until: no" }, ""},
-		{"expired, extended", func(r *repository) { r.fields, r.options = stale, r.options+"\nValid-Until-Min: 9000000" }, ""},
-		{"too old for the source", func(r *repository) { r.options += "\nValid-Until-Max: 60" }, "expired on"},
-		{"an expiry that is no date", func(r *repository) { r.fields = "Valid-Until: soon" }, "not a date"},
-		{"from the future", func(r *repository) { r.fields = "Date: " + date(1) }, "not valid until"},
-		{"trusted and unsigned", func(r *repository) { r.options, r.detach, r.spoil = "Trusted: yes", true, dropFiles("Release.gpg") }, ""},
-		{"trusted and changed", func(r *repository) { r.options, r.spoil = r.options+"\nTrusted: yes", forged }, ""},
-		{"trusted without Release", func(r *repository) { r.options, r.spoil = "Trusted: yes", dropFiles("InRelease") }, ""},
-		{"trusted with MD5 sums", func(r *repository) { r.options, r.hash = r.options+"\nTrusted: yes", crypto.MD5 }, ""},
-		{"trusted and expired", func(r *repository) { r.options, r.fields = r.options+"\nTrusted: yes", stale }, "expired on"},
-	}
-}
+func date(day pgptest.Days) string { return day.Time().UTC().Format(time.RFC1123) }
 
 func gzipped(text string) string {
 	var out bytes.Buffer
@@ -134,25 +75,96 @@ func gzipped(text string) string {
 	return out.String()
 }
 
+func sumOf(hash crypto.Hash, text string) string {
+	sum := hash.New()
+	fmt.Fprint(sum, text)
+	return fmt.Sprintf("%x", sum.Sum(nil))
+}
+
+func fieldOfHash(hash crypto.Hash) string {
+	return strings.NewReplacer("-", "", "MD5", "MD5Sum").Replace(hash.String())
+}
+
 func (r repository) files() map[string]string {
-	list := fixture.Index("a 1; Filename: a.deb; Size: 1")
-	files := map[string]string{"Packages.gz": gzipped(list)}
-	release := "Label: a\nDate: " + date(-20) + "\n" + strings.TrimPrefix(r.fields+"\n", "\n")
-	release += strings.NewReplacer("-", "", "MD5", "MD5Sum").Replace(r.hash.String()) + ":\n"
-	for _, file := range [][2]string{{"Packages", list}, {"Packages.gz", files["Packages.gz"]}} { // as in Debian, the first is not there
-		sum := r.hash.New()
-		fmt.Fprint(sum, file[1])
-		release += fmt.Sprintf(" %x %d %s\n", sum.Sum(nil), len(file[1]), file[0])
+	const deb = "a stand-in, which is only downloaded"
+	stanza := fmt.Sprint("a 1; Filename: a.deb; Size: ", len(deb))
+	for _, hash := range r.debSums {
+		stanza += fmt.Sprintf("; %s: %s", fieldOfHash(hash), sumOf(hash, deb))
 	}
+	list := fixture.Index(stanza)
+	files := map[string]string{"a.deb": deb, "Packages": list, "Packages.gz": gzipped(list)}
+	release := "Label: a\nDate: " + date(-20) + "\n" + strings.TrimPrefix(r.fields+"\n", "\n")
+	for _, hash := range r.listSums {
+		release += fieldOfHash(hash) + ":\n"
+		for _, name := range []string{"Packages", "Packages.gz"} {
+			sum := sumOf(hash, files[name])
+			if r.misstate.file == name && r.misstate.hash == hash {
+				sum = sumOf(hash, "another list")
+			}
+			release += fmt.Sprintf(" %s %d %s\n", sum, len(files[name]), name)
+		}
+	}
+	delete(files, "Packages") // as in Debian, it is named but not there
 	if r.detach {
-		files["Release"], files["Release.gpg"] = release, signatures(packet.SigTypeBinary, release, r.signers...)
+		files["Release"] = release
+		files["Release.gpg"] = pgptest.Detached(release, r.signers...)
 	} else {
-		files["InRelease"] = signedInline(release, r.signers...)
+		files["InRelease"] = pgptest.Inline(release, r.signers...)
 	}
 	if r.spoil != nil {
 		r.spoil(files)
 	}
 	return files
+}
+
+// publish makes a host that uses the repository at an address. It has the files
+// in "www" to be served, and in "fetched" as an update leaves them.
+func (r repository) publish(h aptHost, address string) {
+	for name, text := range r.files() {
+		h.write("www/"+name, text)
+		h.write("fetched/"+strings.TrimPrefix(address, "http://")+"_"+name, text)
+	}
+	// apt looks for a keyring on this machine, and we look under the root.
+	keyring := h.dir + "/vendor" + r.suffix
+	h.write("vendor"+r.suffix, r.keyring)
+	h.write(keyring, r.keyring)
+	h.write("etc/apt/trusted.gpg.d/empty.gpg", "")
+	for name, text := range r.host {
+		h.write(name, text)
+	}
+	fill := strings.NewReplacer("@URL", address, "@KEYRING", keyring).Replace
+	if r.lines == nil {
+		h.write("etc/apt/sources.list.d/a.sources", fill("Types: deb\nURIs: @URL\nSuites: /\n"+r.stanza+"\n"))
+		return
+	}
+	var lines string
+	for _, options := range r.lines {
+		lines += fill("deb [" + options + "] @URL /\n")
+	}
+	h.write("etc/apt/sources.list.d/a.list", lines)
+}
+
+// ourFault returns why we would not plan to fetch the package, if the host had this apt.
+func (h aptHost) ourFault(apt string) error {
+	h.write("var/lib/dpkg/status", fixture.Status(apt))
+	lists, err := h.readFetched()
+	if err != nil {
+		return err
+	}
+	for p := range lists.Offered.All() {
+		return lists.Origin(p).Unproven
+	}
+	return errors.New("nothing is on offer")
+}
+
+// aptsFault returns what apt says, unless it downloads the package.
+func (h aptHost) aptsFault() string {
+	said := h.aptUpdate()
+	said += h.ask("sh", "-c", "apt-get -q download a --allow-unauthenticated "+aptOnLoopback+" 2>&1 || :")
+	if _, err := os.Stat(filepath.Join(h.dir, "a_1_amd64.deb")); err == nil {
+		return ""
+	}
+	return said
 }
 
 // update runs the script that fetches the host's lists, which may fail for some.
@@ -171,7 +183,8 @@ func (h aptHost) update() string {
 }
 
 func (h aptHost) readFetched() (*aptfiles.Lists, error) {
-	system, err := aptfiles.Read(h.dir, aptfiles.Options{Lists: filepath.Join(h.dir, "fetched")})
+	options := aptfiles.Options{Lists: filepath.Join(h.dir, "fetched"), Reader: control.Reader{Lean: true}}
+	system, err := aptfiles.Read(h.dir, options)
 	surely(err)
 	return system.ReadLists()
 }
@@ -183,96 +196,66 @@ func (h aptHost) serve() string {
 	return server.URL
 }
 
+const (
+	aptOnLoopback = "-o APT::Sandbox::User=root -o Acquire::http::Proxy=DIRECT"
+	sequoiaPolicy = "etc/crypto-policies/back-ends/apt-sequoia.config"
+)
+
 // aptUpdate runs "apt-get update", which may fail for some sources.
 func (h aptHost) aptUpdate() string {
 	h.write("var/lib/apt/lists/partial/empty", "")
-	return h.ask("sh", "-c", "apt-get -q update -o APT::Sandbox::User=root -o Acquire::http::Proxy=DIRECT -o Acquire::Languages=none 2>&1 || :")
+	// apt looks for a policy on this machine, unless it is told of the root's.
+	const policy = `[ ! -e ` + sequoiaPolicy + ` ] || export APT_SEQUOIA_CRYPTO_POLICY="$PWD/` + sequoiaPolicy + `"; `
+	return h.ask("sh", "-c", policy+"apt-get -q update -o Acquire::Languages=none "+aptOnLoopback+" 2>&1 || :")
 }
 
-func TestRootTrustsTheListsThatAptDoes(t *testing.T) {
-	h := newAptHost(t)
-	address, vendor, trusted := h.serve(), newKey(nil), newKey(nil).withSubkey()
-	h.write("etc/apt/trusted.gpg.d/a.asc", trusted.armored())
-	h.write("var/lib/dpkg/status", fixture.Status("apt "+string(h.aptVersion())))
-	usesSequoia := h.aptVersion().Compare("2.9.19") >= 0
-	cases := trustCases(vendor, trusted, usesSequoia)
-	var sources []string
+// aptsInMakeTest is for how many cases "make test" asks apt. "make against-apt-root" asks for all.
+const aptsInMakeTest = 10
+
+func TestRootTrustsWhatAptDoes(t *testing.T) {
+	isApt3 := newAptHost(t).aptVersion().Compare("3.0") >= 0
+	vendor := pgptest.New(pgptest.Spec{})
+	cases := trustCases(vendor)
+	turns := rand.New(rand.NewPCG(*firstSeed, 0)).Perm(len(cases))
 	for i, c := range cases {
-		r := repository{options: "Signed-By: KEYRING", hash: crypto.SHA256, keyring: vendor.armored(), suffix: ".asc", signers: []testKey{vendor}}
-		c.change(&r)
-		for name, text := range r.files() {
-			h.write(fmt.Sprintf("www/%d/%s", i, name), text)
-		}
-		// apt looks for a keyring on this machine, and we look under the root.
-		keyring := fmt.Sprintf("%s/keys/%d%s", h.dir, i, r.suffix)
-		h.write(strings.TrimPrefix(keyring, h.dir), r.keyring)
-		h.write(keyring, r.keyring)
-		sources = append(sources, fmt.Sprintf("Types: deb\nURIs: %s/%d\nSuites: /\n%s\n", address, i, strings.Replace(r.options, "KEYRING", keyring, 1)))
-	}
-	h.write("etc/apt/sources.list.d/a.sources", strings.Join(sources, "\n"))
-	t.Log(h.update())
-	if *debianRoot != "" { // apt's part is slow, so it belongs to "make against-apt-root"
-		t.Log(h.aptUpdate())
-	}
-	for i, c := range cases {
-		h.write("etc/apt/sources.list.d/a.sources", sources[i])
-		lists, err := h.readFetched()
-		switch said := fmt.Sprint(err); {
-		case c.refusal == "" && (err != nil || lists.Offered.Len() != 1):
-			t.Errorf("%s: not accepted: %v", c.name, err)
-		case c.refusal != "" && (!strings.Contains(said, c.refusal) || !strings.Contains(said, fmt.Sprintf("a.sources:1: %s/%d", address, i))):
-			t.Errorf("%s: got %v, want %q", c.name, err, c.refusal)
-		}
-		kept, _ := filepath.Glob(fmt.Sprintf("%s/var/lib/apt/lists/*_%d_Packages*", h.dir, i))
-		// Sequoia takes a signature that was made before its key expired. We do not.
-		if *debianRoot != "" && (kept != nil) != (c.refusal == "" || usesSequoia && c.name == "an expired key") {
-			t.Errorf("%s: apt's verdict is another", c.name)
-		}
+		t.Run(c.name, func(t *testing.T) {
+			h := newAptHost(t)
+			address := h.serve()
+			r := usualRepository(vendor)
+			c.change(&r)
+			r.publish(h, address)
+			for apt, want := range map[string]verdict{"apt 2.6.1": c.apt2, "apt 3.0.4": c.apt3} {
+				err := h.ourFault(apt)
+				if (err == nil) != (want == accepted) || !strings.Contains(fmt.Sprint(err), string(want)) {
+					t.Errorf("with %s: got %v, want %q", apt, err, want)
+				}
+				if err != nil && !strings.Contains(err.Error(), ": "+address+" /") {
+					t.Errorf("with %s: the source is not named in: %v", apt, err)
+				}
+			}
+			if *debianRoot != "" || turns[i] < aptsInMakeTest {
+				c.compareWithApt(h, isApt3)
+			}
+		})
 	}
 }
 
-func TestRootRefusesListsThatWereSpoiltAfterTheUpdate(t *testing.T) {
-	h, vendor := newAptHost(t), newKey(nil)
-	files := repository{hash: crypto.SHA256, signers: []testKey{vendor}}.files()
-	h.write("etc/apt/trusted.gpg", vendor.binary())
-	h.write("etc/apt/sources.list", "deb http://h /\n")
-	list := fixture.Index("a 1; Filename: a.deb; Size: 1")
-	for want, spoil := range map[string]func(map[string]string){
-		"<nil>": func(f map[string]string) { f["Packages"] = list },
-		"its SHA256 is not": func(f map[string]string) {
-			f["Packages"], f["Packages.gz"] = strings.Replace(list, "a.deb", "b.deb", 1), ""
-		},
-		"its size is not":         func(f map[string]string) { f["Packages.gz"] = gzipped(list + list) },
-		"no list for Packages":    dropFiles("Packages.gz"),
-		"outside the signed text": edit("InRelease", "", "SHA256:\n 00 1 Packages\n\n"),
-	} {
-		spoilt := map[string]string{"InRelease": files["InRelease"], "Packages.gz": files["Packages.gz"]}
-		spoil(spoilt)
-		surely(os.RemoveAll(filepath.Join(h.dir, "fetched")))
-		for name, text := range spoilt {
-			h.write("fetched/h_"+name, text)
-		}
-		if _, err := h.readFetched(); !strings.Contains(fmt.Sprint(err), want) {
-			t.Errorf("got %v, want %q", err, want)
-		}
+func (c trustCase) compareWithApt(h aptHost, isApt3 bool) {
+	ours, differences := c.apt2, differencesFromApt2
+	if isApt3 {
+		ours, differences = c.apt3, differencesFromApt3
+	}
+	isMeant := slices.Contains(differences, c.name)
+	fault := h.aptsFault()
+	if differs := (fault == "") != (ours == accepted); differs != isMeant {
+		h.t.Errorf("our verdict is %q; is a difference meant: %t; apt's fault is %q", ours, isMeant, fault)
 	}
 }
 
-// The list of one variant is asked for by name, and is also among those that could
-// serve for the architecture, which takes another.
-func TestRootChecksEachListThatItReads(t *testing.T) {
-	h, vendor := newAptHost(t), newKey(nil)
-	h.write("etc/apt/trusted.gpg", vendor.binary())
-	h.write("etc/apt/apt.conf.d/variants", `APT::Architecture-Variants { "amd64v3"; "amd64v2"; };`)
-	h.write("etc/apt/sources.list", "deb [arch=amd64v2,amd64] http://h s main\n")
-	list, release := fixture.Index("a 1; Filename: a.deb; Size: 1"), "SHA256:\n"
-	for _, variant := range []string{"amd64v2", "amd64v3"} {
-		release += fmt.Sprintf(" %x %d main/binary-%s/Packages\n", sha256.Sum256([]byte(list)), len(list), variant)
-	}
-	h.write("fetched/h_dists_s_InRelease", signedInline(release, vendor))
-	h.write("fetched/h_dists_s_main_binary-amd64v2_Packages", list)
-	h.write("fetched/h_dists_s_main_binary-amd64v3_Packages", strings.Replace(list, "a.deb", "b.deb", 1))
-	if _, err := h.readFetched(); !strings.Contains(fmt.Sprint(err), "amd64v3_Packages: its SHA256 is not") {
-		t.Errorf("got %v", err)
+func usualRepository(vendor pgptest.Key) repository {
+	return repository{
+		stanza: "Signed-By: @KEYRING", keyring: vendor.Armored(), suffix: ".asc",
+		debSums: []crypto.Hash{crypto.SHA256}, listSums: []crypto.Hash{crypto.SHA256},
+		signers: []pgptest.Key{vendor},
 	}
 }
