@@ -32,6 +32,7 @@ type config struct {
 	options  order.Options
 	format   report.Format
 	logLevel logrus.Level
+	notes    []string // on flags that have no effect
 
 	// These are flags as they were given.
 	request                           job.Request
@@ -64,7 +65,22 @@ func parseArguments(args []string) (*config, error) {
 	}
 	line := c.commandLine(flags)
 	c.completeOptions(line)
+	c.notes = c.idleFlags(line)
 	return c, c.validate(line)
+}
+
+// formatIn returns the format that a faulty command line asks for.
+func formatIn(args []string) report.Format {
+	c := newConfig()
+	flags := c.flags()
+	flags.ParseErrorsAllowlist.UnknownFlags = true
+	_ = flags.ParseAll(args, func(flag *pflag.Flag, value string) error { // its fault has been told
+		if flag.Name == "format" {
+			_ = flag.Value.Set(value)
+		}
+		return nil
+	})
+	return c.format
 }
 
 func (c *config) mode() order.Mode {
@@ -147,7 +163,8 @@ func (c *config) commandLine(flags *pflag.FlagSet) commandLine {
 
 func isSwitchedOff(flag *pflag.Flag) bool {
 	isSwitch := flag.NoOptDefVal != ""
-	return isSwitch && flag.Value.String() == flag.DefValue
+	choosesTask := flag.Name == "commands" // an empty one never has
+	return (isSwitch || choosesTask) && flag.Value.String() == flag.DefValue
 }
 
 // firstGiven returns the first word that is given and in a list, or "".

@@ -14,6 +14,7 @@ import (
 
 	"pkg-order/internal/util/prose"
 	"pkg-order/pkg/commands"
+	"pkg-order/pkg/job"
 	"pkg-order/pkg/order"
 	"pkg-order/pkg/report"
 	"pkg-order/pkg/virtual"
@@ -49,15 +50,31 @@ func run(args []string, s streams) exitStatus {
 	if err != nil {
 		complain(s.err, err)
 		fmt.Fprintln(s.err, "Try 'pkg-order --help'.")
+		printFailingScript(s.out, formatIn(args), err)
 		return exitTrouble
 	}
+	config.printIdleFlags(s)
 	status, err := config.run(s)
 	// A reader that has seen enough is no fault.
 	if err != nil && !errors.Is(err, syscall.EPIPE) {
 		complain(s.err, err)
+		printFailingScript(s.out, config.format, err)
 		return exitTrouble
 	}
 	return status
+}
+
+// printFailingScript prints, if a script was asked for, that of a run which has stopped.
+// An empty one would pass for a success wherever it is piped or carried.
+func printFailingScript(w io.Writer, format report.Format, cause error) {
+	if format != report.Shell && format != report.Fetch {
+		return
+	}
+	stopped := &order.Result{
+		Outcome:  order.Stopped,
+		Findings: []job.Finding{{Policy: job.Stop, Message: cause.Error()}},
+	}
+	_ = report.Write(w, stopped, format) // the run has failed already
 }
 
 func complain(w io.Writer, err error) {

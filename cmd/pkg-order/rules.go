@@ -37,7 +37,7 @@ var rules = []rule{
 	{of: "quiet", excludes: "verbose"},
 	{
 		of: "commands",
-		excludes: requests + " remove keep purge autoremove build-order installable what-breaks check-only order-only " +
+		excludes: requests + " remove keep purge build-order installable what-breaks check-only order-only " +
 			"root mirror status installed read-payloads contents format " + operands,
 	},
 

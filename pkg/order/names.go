@@ -10,7 +10,6 @@ import (
 	"pkg-order/internal/util/prose"
 	"pkg-order/pkg/control"
 	"pkg-order/pkg/job"
-	"pkg-order/pkg/virtual"
 )
 
 // patternsOf returns every pattern by which the options name packages.
@@ -49,26 +48,28 @@ func (n noter) noteAbsent(patterns []string, list *control.List, absence, verb s
 	for _, p := range present {
 		byName[p.Name] = append(byName[p.Name], p)
 	}
-	scope := n.scope()
+	scope := universe.ScopeOf(&n.options, n.incoming)
 	for _, text := range slices.Compact(slices.Sorted(slices.Values(patterns))) {
 		pattern := universe.ParsePattern(text)
 		fits := pattern.Test(scope)
 		name, isPlain := pattern.PlainName()
 		switch {
 		case isPlain && !slices.ContainsFunc(byName[name], fits):
-			names := slices.Sorted(maps.Keys(byName))
-			n.note("%s is %s, so there is nothing to %s%s", text, absence, verb, prose.Suggest(name, slices.Values(names)))
+			suggestion := prose.Suggest(name, slices.Values(slices.Sorted(maps.Keys(byName))))
+			n.note("%s is %s, so there is nothing to %s%s", text, absence, verb, suggestion)
 		case !isPlain && !slices.ContainsFunc(present, fits):
 			n.note("no package fits %s, so there is nothing to %s", text, verb)
 		}
 	}
 }
 
-// scope returns what a pattern may ask about.
-func (in *input) scope() universe.Scope {
-	return universe.Scope{
-		Rules:   virtual.Rules{Native: in.options.Arch, Versions: in.options.Versions},
-		Origins: in.options.Origins,
-		Offered: in.incoming.All(),
+// countExcluded returns how many of the new packages the options do without.
+func (in *input) countExcluded() (count int) {
+	isExcluded := universe.ScopeOf(&in.options, in.incoming).FitsAny(in.options.Exclude...)
+	for p := range in.incoming.All() {
+		if isExcluded(p) {
+			count++
+		}
 	}
+	return count
 }

@@ -57,7 +57,11 @@ func (n noter) noteAbsentNames() {
 	}
 	n.noteAbsent(n.options.Remove, n.installed, absence, "remove")
 	n.noteAbsent(n.options.Keep, n.installed, "not installed", "keep")
-	n.noteAbsent(n.options.Exclude, n.incoming, "not among the new packages", "exclude")
+	excludable := n.incoming
+	if n.kind == repository { // which can be judged without a part of its base, too
+		excludable = joined(n.incoming, n.installed)
+	}
+	n.noteAbsent(n.options.Exclude, excludable, "not among the new packages", "exclude")
 }
 
 func (n noter) noteEmptyInput() {
@@ -71,10 +75,27 @@ func (n noter) noteEmptyInput() {
 func (n noter) noteIdlePolicies() {
 	for _, pass := range job.Passes() {
 		policy := n.asked[pass]
-		if n.options.Mode == OrderOnly && policy != 0 && policy != job.Ignore {
-			n.note("%s has no effect, since %s runs no pass", n.spellPolicy(pass, policy), n.spell(job.OrderOnlyOption))
+		switch {
+		case policy == 0:
+		case n.options.Mode == OrderOnly && policy != job.Ignore:
+			n.note("%s has no effect, since %s runs no pass",
+				n.spellPolicy(pass, policy), n.spell(job.OrderOnlyOption))
+		case n.options.Mode == Installable && !isAsJudged(pass, policy):
+			n.note("%s has no effect, since each package is judged on its own, by what dpkg insists on",
+				n.spellPolicy(pass, policy))
 		}
 	}
+}
+
+// isAsJudged reports whether a policy says what the mode Installable does.
+func isAsJudged(pass job.Pass, policy job.Policy) bool {
+	switch pass {
+	case job.FilesPass: // it decides whether a faulty .deb file counts
+		return true
+	case job.PreDependsPass, job.DependsPass, job.ConflictsPass, job.BreaksPass:
+		return policy == job.Stop
+	}
+	return policy == job.Ignore
 }
 
 // noteWayOut says what may help a run that has failed as a whole.
@@ -208,6 +229,7 @@ func (n noter) addBuildNotes() {
 	for _, s := range n.sources {
 		known.Add(&control.Package{Name: s.Name, Version: s.Version})
 	}
+	n.noteIdlePolicies()
 	n.noteHostArch()
 	n.noteAbsent(n.options.Exclude, known, "neither a source nor a binary", "exclude")
 	isJudged := n.options.Mode == Installable

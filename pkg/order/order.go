@@ -103,6 +103,7 @@ func (in *input) judge(ctx context.Context) (*Result, error) {
 	}
 	result := in.newResult()
 	result.Findings = findings
+	result.Offered -= in.countExcluded()
 	result.conclude()
 	return result, nil
 }

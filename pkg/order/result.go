@@ -36,7 +36,7 @@ type Result struct {
 	Mode       Mode
 	Arch       control.Arch // the native architecture
 	WhatBreaks bool         // as in the options
-	Offered    int          // how many new packages there were to begin with
+	Offered    int          // how many new packages there were to begin with, or were judged
 
 	// Plan is never nil. It has no steps if the run stopped or only checked.
 	Plan     *tsort.Plan

@@ -36,7 +36,7 @@ func (f Format) String() string { return prose.Name(formatNames, f) }
 func (f *Format) UnmarshalText(text []byte) error { return prose.Parse(formatNames, text, f) }
 
 // Write writes a result of [order.Run] or [order.Build]. If the run stopped or made
-// no plan, only JSON has anything to say.
+// no plan, only JSON has all to say. A script then only says so, and fails.
 func Write(w io.Writer, result *order.Result, format Format) error {
 	// A bufio.Writer keeps its first error, so only Flush is checked.
 	out, result := bufio.NewWriterSize(w, 64<<10), whole(result)
@@ -46,7 +46,9 @@ func Write(w io.Writer, result *order.Result, format Format) error {
 	switch {
 	case format == JSON:
 		writeJSON(out, result)
-	case result.Outcome == order.Stopped || result.Mode == order.CheckOnly || result.Mode == order.Installable:
+	case !hasPlan(result) && (format == Shell || format == Fetch):
+		writeFailure(out, result)
+	case !hasPlan(result):
 	case result.Builds != nil && format == Dot:
 		drawWaves(out, result)
 	case result.Builds != nil:
@@ -67,6 +69,10 @@ func Write(w io.Writer, result *order.Result, format Format) error {
 		writeText(out, result)
 	}
 	return out.Flush()
+}
+
+func hasPlan(result *order.Result) bool {
+	return result.Outcome != order.Stopped && result.Mode != order.CheckOnly && result.Mode != order.Installable
 }
 
 // whole returns a result that has a plan, as one that a caller has made may not.

@@ -3,6 +3,7 @@ package resolve
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"maps"
 	"slices"
 
@@ -23,29 +24,30 @@ import (
 func Judge(ctx context.Context, repository, base *control.List, options Options) ([]job.Finding, error) {
 	options.Arch = universe.Native(&options, repository, base)
 	if options.WhatBreaks {
-		return judgeUpload(ctx, repository, usable(base), options)
+		return judgeUpload(ctx, repository, base, options)
 	}
 	a := newArchive(slices.Collect(repository.All()), usable(base), options)
-	u := a.u
-	insists := func(p id, r rel) bool { return a.isOwn(p) || slices.ContainsFunc(u.Candidates(r), a.isBase) }
-	failed := a.judge(ctx, a.isOwn, insists, say.AboutChoosing(a.c))
+	failed := a.judge(ctx, a.isOwn, a.insists, say.AboutChoosing(a.c))
 	findings := inOrder(failed, job.Stop)
-	for p := range u.Len() {
-		if a.isBase(p) && slices.ContainsFunc(u.Needs(p), func(r rel) bool { return !insists(p, r) }) {
-			passed := func(p id) bool { return a.isOwn(p) && failed[p].Package == nil }
-			findings = append(findings, inOrder(a.judge(ctx, passed, always, say.AboutChoosing(a.c).ExcusingBase()), job.Warn)...)
-			break
+	if a.baseHasGaps() {
+		hasPassed := func(p id) bool {
+			_, hasFailed := failed[p]
+			return a.isOwn(p) && !hasFailed
 		}
+		excused := a.judge(ctx, hasPassed, always, say.AboutChoosing(a.c).ExcusingBase())
+		findings = append(findings, inOrder(excused, job.Warn)...)
 	}
-	return findings, cmp.Or(ctx.Err(), u.VersionsErr())
+	return findings, cmp.Or(ctx.Err(), a.u.VersionsErr())
 }
 
 // usable returns the packages of a base that can meet a dependency, as offers.
 func usable(base *control.List) (packages []*control.Package) {
 	for p := range base.All() {
-		if p.Status == (control.Status{}) {
+		switch {
+		case p.Status == control.Status{}:
 			packages = append(packages, p)
-		} else if copied := *p; p.Status.State.Configured() {
+		case p.Status.State.Configured():
+			copied := *p
 			copied.Status = control.Status{} // so that it overrides nothing
 			packages = append(packages, &copied)
 		}
@@ -82,7 +84,9 @@ func newArchive(own, base []*control.Package, options Options) (a archive) {
 		}
 		all.Add(slices.DeleteFunc(slices.Clone(base), func(p *control.Package) bool { return a.own[p] })...)
 	}
-	options.Origins, options.Request, options.Remove = nil, nil, nil // every version counts, whatever the pins say
+	options.Exclude = exactly(all, options)
+	options.Origins = nil // every version counts, whatever the pins say
+	options.Request, options.Remove = nil, nil
 	a.c = change.New(all, nil, options)
 	a.u = a.c.Universe()
 	return a
@@ -90,3 +94,39 @@ func newArchive(own, base []*control.Package, options Options) (a archive) {
 
 func (a archive) isOwn(p id) bool  { return a.own == nil || a.own[a.u.Package(p)] }
 func (a archive) isBase(p id) bool { return !a.isOwn(p) }
+
+// insists reports whether a package cannot do without a dependency. One of the base
+// can, if the base does not meet it.
+func (a archive) insists(p id, r rel) bool {
+	return a.isOwn(p) || slices.ContainsFunc(a.u.Candidates(r), a.isBase)
+}
+
+// baseHasGaps reports whether the base has a dependency that it does not meet itself.
+func (a archive) baseHasGaps() bool {
+	for p := range a.u.Len() {
+		for _, r := range a.u.Needs(p) {
+			if !a.insists(p, r) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// exactly returns the options' exclusions with those of a suite spelt out as versions,
+// since an archive knows no suites.
+func exactly(all *control.List, options Options) (patterns []string) {
+	for _, text := range options.Exclude {
+		if universe.ParsePattern(text).Suite == "" {
+			patterns = append(patterns, text)
+			continue
+		}
+		fits := universe.ScopeOf(&options, all).FitsAny(text)
+		for p := range all.All() {
+			if fits(p) {
+				patterns = append(patterns, fmt.Sprintf("%s:%s=%s", p.Name, p.Architecture, p.Version))
+			}
+		}
+	}
+	return patterns
+}

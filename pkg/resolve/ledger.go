@@ -33,7 +33,8 @@ func (l *Ledger[K]) entry(p K) *ledgerEntry[K] {
 // Depend records that p needs some more packages.
 func (l *Ledger[K]) Depend(p K, needs ...K) {
 	e := l.entry(p)
-	if e.needs = append(e.needs, needs...); l.Has(p) {
+	e.needs = append(e.needs, needs...)
+	if l.Has(p) {
 		l.use(needs, +1)
 	}
 }
@@ -52,11 +53,14 @@ func (l *Ledger[K]) IsNeeded(p K) bool { return l.entries[p] != nil && l.entries
 
 // Installed returns the installed packages, in the order of their installation.
 func (l *Ledger[K]) Installed() []K {
-	return l.byAge(slices.DeleteFunc(slices.Collect(maps.Keys(l.entries)), func(p K) bool { return !l.Has(p) }))
+	known := slices.Collect(maps.Keys(l.entries))
+	return l.byAge(slices.DeleteFunc(known, func(p K) bool { return !l.Has(p) }))
 }
 
 func (l *Ledger[K]) byAge(packages []K) []K {
-	slices.SortFunc(packages, func(p, q K) int { return cmp.Compare(l.entries[p].installedAt, l.entries[q].installedAt) })
+	slices.SortFunc(packages, func(p, q K) int {
+		return cmp.Compare(l.entries[p].installedAt, l.entries[q].installedAt)
+	})
 	return packages
 }
 
@@ -75,11 +79,13 @@ func (l *Ledger[K]) Install(p K) (installed []K) {
 		last := &path[len(path)-1]
 		if len(last.rest) == 0 {
 			l.record(last.p, last.p == p)
-			installed, path = append(installed, last.p), path[:len(path)-1]
+			installed = append(installed, last.p)
+			path = path[:len(path)-1]
 			continue
 		}
 		need := last.rest[0]
-		if last.rest = last.rest[1:]; !l.Has(need) && !entered[need] {
+		last.rest = last.rest[1:]
+		if !l.Has(need) && !entered[need] {
 			entered[need] = true
 			path = append(path, visit{need, l.entry(need).needs})
 		}
@@ -108,15 +114,19 @@ func (l *Ledger[K]) Remove(packages ...K) (unneeded []K) {
 		}
 	}
 	for work := unneeded; len(work) > 0; work = work[1:] {
-		if e := l.entries[work[0]]; l.Has(work[0]) && !e.explicit && !going[work[0]] {
-			going[work[0]] = true
+		p := work[0]
+		e := l.entries[p]
+		if l.Has(p) && !e.explicit && !going[p] {
+			going[p] = true
 			l.use(e.needs, -1)
 			work = append(work, e.needs...)
 		}
 	}
 	for work := slices.Collect(maps.Keys(going)); len(work) > 0; work = work[1:] {
-		if e := l.entries[work[0]]; going[work[0]] && e.users > 0 {
-			delete(going, work[0])
+		p := work[0]
+		e := l.entries[p]
+		if going[p] && e.users > 0 {
+			delete(going, p)
 			l.use(e.needs, +1)
 			work = append(work, e.needs...)
 		}

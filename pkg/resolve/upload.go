@@ -10,41 +10,48 @@ import (
 	"pkg-order/internal/model/universe"
 	"pkg-order/pkg/control"
 	"pkg-order/pkg/job"
-	"pkg-order/pkg/virtual"
 )
 
 // judgeUpload judges the archive with the upload and without, at the same time. What
 // fails in both is no news.
-func judgeUpload(ctx context.Context, upload *control.List, base []*control.Package, options Options) ([]job.Finding, error) {
+func judgeUpload(ctx context.Context, offered, base *control.List, options Options) ([]job.Finding, error) {
+	scope := universe.ScopeOf(&options, offered)
+	upload := slices.DeleteFunc(slices.Collect(offered.All()), scope.FitsAny(options.Exclude...))
+	options.Exclude = nil // the base has its namesakes still
+	old := usable(base)
+	rest := slices.DeleteFunc(withoutReplaced(old, upload, options.Arch), scope.FitsAny(options.Remove...))
+
 	all := func(id) bool { return true }
 	var failedBefore map[id]job.Finding
 	var group sync.WaitGroup
 	group.Go(func() {
-		before := newArchive(nil, base, options)
+		silent := options
+		silent.Logger = nil // its messages would mingle with the others
+		before := newArchive(nil, old, silent)
 		failedBefore = before.judge(ctx, all, always, say.AboutChoosing(before.c))
 	})
-	after := newArchive(slices.Collect(upload.All()), staying(base, upload, options), options)
+	after := newArchive(upload, rest, options)
 	failed := after.judge(ctx, all, always, say.AboutChoosing(after.c))
 	group.Wait()
 	for _, f := range failedBefore {
-		if p := after.u.ID(f.Package); p != none && after.isBase(p) && f.Err == nil {
+		p := after.u.ID(f.Package)
+		isCertain := f.Err == nil
+		if isCertain && p != none && after.isBase(p) {
 			delete(failed, p)
 		}
 	}
 	return inOrder(failed, job.Stop), cmp.Or(ctx.Err(), after.u.VersionsErr())
 }
 
-// staying returns what is left of a base after an upload and the names to remove.
-func staying(base []*control.Package, upload *control.List, options Options) []*control.Package {
+// withoutReplaced returns the packages of a base that an upload leaves in place.
+func withoutReplaced(base, upload []*control.Package, native control.Arch) []*control.Package {
 	uploaded := make(map[string][]control.Arch)
-	for p := range upload.All() {
+	for _, p := range upload {
 		uploaded[p.Name] = append(uploaded[p.Name], p.Architecture)
 	}
-	isRemoved := universe.Scope{Rules: virtual.Rules{Native: options.Arch, Versions: options.Versions}, Origins: options.Origins}.FitsAny(options.Remove...)
 	return slices.DeleteFunc(slices.Clone(base), func(p *control.Package) bool {
-		replaces := func(arch control.Arch) bool {
-			return arch == control.ArchAll || arch.On(options.Arch) == p.Architecture.On(options.Arch)
-		}
-		return slices.ContainsFunc(uploaded[p.Name], replaces) || isRemoved(p)
+		return slices.ContainsFunc(uploaded[p.Name], func(arch control.Arch) bool {
+			return arch == control.ArchAll || arch.On(native) == p.Architecture.On(native)
+		})
 	})
 }
