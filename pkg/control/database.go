@@ -59,28 +59,14 @@ func (d *Database) Files(p *Package) (map[string]File, error) {
 	if err != nil {
 		return nil, err
 	}
-	listed, err := d.lists.Files(p.owner(), conffiles[p.NameOn("")])
-	if err != nil {
-		return nil, err
-	}
-	files := make(map[string]File, len(listed))
-	for path, f := range listed {
-		files[path] = File(f)
-	}
-	return files, nil
+	return d.lists.Files(p.owner(), conffiles[p.NameOn("")])
 }
 
-// A Diversion makes dpkg put a file elsewhere, unless the package By ships it.
-type Diversion struct {
-	From, To string
-	By       string // empty if the administrator has made it
-}
+// A Diversion makes dpkg put a file elsewhere, unless the package By ships it. Its fields are:
+//
+//	From, To string
+//	By       string // empty if the administrator has made it
+type Diversion = filelist.Diversion
 
 // Diversions returns those that dpkg-divert has recorded.
-func (d *Database) Diversions() (diversions []Diversion, err error) {
-	listed, err := d.lists.Diversions()
-	for _, diversion := range listed {
-		diversions = append(diversions, Diversion(diversion))
-	}
-	return diversions, err
-}
+func (d *Database) Diversions() ([]Diversion, error) { return d.lists.Diversions() }

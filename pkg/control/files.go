@@ -2,22 +2,22 @@ package control
 
 import (
 	"errors"
-	"slices"
 
 	"pkg-order/internal/read/contents"
+	"pkg-order/internal/read/debfile"
 	"pkg-order/internal/read/filelist"
 	"pkg-order/internal/read/input"
 )
 
-// A File is a path that a package ships.
-type File struct {
-	Path   string // absolute
-	MD5    string // of a regular file, in hexadecimal; may be unknown
-	Target string // of a symbolic link
-	Type   FileType
-	// Conffile files stay when their package no longer ships them, as Obsolete.
-	Conffile, Obsolete bool
-}
+// A File is a path that a package ships. Its fields are:
+//
+//	Path     string // absolute
+//	MD5      string // of a regular file, in hexadecimal; may be unknown
+//	Target   string // of a symbolic link
+//	Type     FileType
+//	Conffile bool
+//	Obsolete bool // a conffile that stays, though its package no longer ships it
+type File = filelist.File
 
 // FileType says what is at a path.
 type FileType = filelist.FileType
@@ -30,17 +30,13 @@ const (
 	Directory   = filelist.Directory
 )
 
-// A Manifest lists what a .deb file ships.
-type Manifest struct {
-	Files []File
-	// FromPayload is set if Files has links and directories too. If not, it has
-	// what md5sums and conffiles name.
-	FromPayload bool
-	// RemovedOnUpgrade names the old conffiles that go when it is unpacked.
-	RemovedOnUpgrade []string
-	// Preinst is the script that runs before the files are unpacked, if any.
-	Preinst string
-}
+// A Manifest lists what a .deb file ships. Its fields are:
+//
+//	Files            []File
+//	FromPayload      bool     // Files has links and directories too, not only what md5sums and conffiles name
+//	RemovedOnUpgrade []string // the old conffiles that go when it is unpacked
+//	Preinst          string   // the script that runs before the files are unpacked, if any
+type Manifest = debfile.Manifest
 
 // ReadManifest lists the files of a package that was read from a .deb file. It
 // reads the payload if told to, or if there is no md5sums to rely on. An error
@@ -51,12 +47,7 @@ func (p *Package) ReadManifest(payload bool) (Manifest, error) {
 	if !p.FromDeb() {
 		return Manifest{}, errors.New("the package does not come from a .deb file")
 	}
-	m, err := p.details.deb.Manifest(payload)
-	manifest := Manifest{slices.Grow([]File(nil), len(m.Files)), m.FromPayload, m.RemovedOnUpgrade, m.Preinst}
-	for _, f := range m.Files {
-		manifest.Files = append(manifest.Files, File(f))
-	}
-	return manifest, err
+	return p.details.deb.Manifest(payload)
 }
 
 // ReadContents reads an archive's Contents file, which may be compressed. It
