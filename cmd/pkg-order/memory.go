@@ -12,30 +12,40 @@ import (
 	"pkg-order/pkg/order"
 )
 
-// prepareHeap tunes the runtime to the size of the input. Nearly all that is
-// allocated stays in use, so collecting early or often frees little.
+// prepareHeap puts off the first garbage collection until the input is likely to have
+// been read. Nearly all that is allocated stays in use, so collecting early frees little.
 func prepareHeap(sources order.Sources) {
-	const perByte = 8 // enough for an index of short stanzas, or a compressed one
-	size := perByte * indexSizes(sources)
-	preferHugePages(size)
+	const (
+		heapPerByte = 8 // enough for an index of short stanzas, or a compressed one
+		leastHeap   = 16 << 20
+		mostHeap    = 80 << 20
+		// The runtime first collects at 4 MiB, if GOGC is the usual 100.
+		bytesPerPercent = 4 << 20 / 100
+		laterPercent    = 200
+	)
 	if os.Getenv("GOGC") != "" {
 		return
 	}
-	// The first collection comes at this many bytes for each percent.
-	const bytesPerPercent, laterPercent = 4 << 20 / 100, 200
-	debug.SetGCPercent(int(min(max(size, 16<<20), 80<<20) / bytesPerPercent))
-	runtime.AddCleanup(new(*byte), func(percent int) { debug.SetGCPercent(percent) }, laterPercent)
+	heap := min(max(heapPerByte*indexSizes(sources), leastHeap), mostHeap)
+	debug.SetGCPercent(int(heap / bytesPerPercent))
+
+	// The first collection frees this object, and so runs its cleanup.
+	garbage := new(*byte)
+	runtime.AddCleanup(garbage, func(percent int) { debug.SetGCPercent(percent) }, laterPercent)
 }
 
-func indexSizes(sources order.Sources) (size uint64) {
+// indexSizes guesses how many bytes of stanzas a job will read.
+func indexSizes(sources order.Sources) (size int64) {
 	paths := slices.Concat(sources.Operands, sources.Installed)
 	if sources.Root != "" {
-		lists, _ := filepath.Glob(filepath.Join(cmp.Or(sources.Lists, filepath.Join(sources.Root, "var/lib/apt/lists")), "*_Packages*")) // it is only a guess
+		dir := cmp.Or(sources.Lists, filepath.Join(sources.Root, "var/lib/apt/lists"))
+		lists, _ := filepath.Glob(filepath.Join(dir, "*_Packages*"))
 		paths = append(paths, lists...)
 	}
 	for _, path := range paths {
-		if info, err := os.Stat(path); err == nil && !strings.HasSuffix(path, ".deb") {
-			size += uint64(info.Size())
+		info, err := os.Stat(path)
+		if err == nil && !strings.HasSuffix(path, ".deb") {
+			size += info.Size()
 		}
 	}
 	return size

@@ -4,83 +4,43 @@ import (
 	"fmt"
 	"math"
 	"os"
-	"os/exec"
-	"regexp"
-	"runtime"
 	"runtime/debug"
-	"strconv"
-	"strings"
 	"syscall"
+	"time"
 )
 
-// preferHugePages asks for a part of the heap to be mapped in huge pages. A run
-// is so short that faulting in small ones takes a fifth of it. The memory is not
-// touched, so it costs nothing until the heap grows into it.
-func preferHugePages(size uint64) {
-	const worthwhile, most = 32 << 20, 1 << 30
-	var system syscall.Sysinfo_t
-	if size < worthwhile || isLimited(syscall.RLIMIT_AS) || isLimited(syscall.RLIMIT_DATA) || syscall.Sysinfo(&system) != nil {
-		return
-	}
-	size = min(size, most, uint64(system.Totalram)*uint64(system.Unit)/4)
-	defer debug.SetGCPercent(debug.SetGCPercent(-1))               // one collection is enough
-	_ = syscall.Madvise(make([]byte, size), syscall.MADV_HUGEPAGE) // it is only advice
-	runtime.GC()                                                   // hands the range back to the heap
-}
-
-func isLimited(resource int) bool {
-	var limit syscall.Rlimit
-	return syscall.Getrlimit(resource, &limit) != nil || limit.Cur != math.MaxUint64
-}
-
-// respectDataLimit has the collector work harder near the cap of "ulimit -d",
-// where the runtime would otherwise die with garbage still to be freed. Under such
-// a cap it also has the job supervised, and then does not return.
+// respectDataLimit heeds the cap of "ulimit -d", of which the runtime knows nothing.
+// It would die at the cap with garbage still to be freed, and leave a dump of its stacks.
 func respectDataLimit() {
 	const uncounted = 96 << 20 // mapped by the runtime, but no part of its own limit
 	var limit syscall.Rlimit
-	if syscall.Getrlimit(syscall.RLIMIT_DATA, &limit) != nil || limit.Cur >= math.MaxInt64 {
+	err := syscall.Getrlimit(syscall.RLIMIT_DATA, &limit)
+	if err != nil || limit.Cur >= math.MaxInt64 {
 		return
 	}
+	allowed := int64(limit.Cur)
 	if os.Getenv("GOMEMLIMIT") == "" {
-		debug.SetMemoryLimit(max(int64(limit.Cur)-uncounted, int64(limit.Cur)/4))
+		debug.SetMemoryLimit(max(allowed-uncounted, allowed/4))
 	}
-	if fd, err := strconv.Atoi(os.Getenv(stderrVariable)); err == nil {
-		os.Stderr = os.NewFile(uintptr(fd), "standard error")
-	} else if status, ran := supervise(limit.Cur); ran {
-		os.Exit(int(status))
-	}
+	go stopShortOf(allowed)
 }
 
-// stderrVariable tells a supervised process where to write its messages. Its own
-// standard error then has only what the runtime writes.
-const stderrVariable = "PKG_ORDER_STDERR"
+// stopShortOf ends the process with a message when it has taken nearly all that is
+// allowed. One large allocation can still pass the cap unseen, and the runtime then
+// ends the process, with the same exit status.
+func stopShortOf(allowed int64) {
+	const margin = 12 << 20 // the heap grows by 4 MiB at a time
+	for dataSize() < allowed-margin {
+		time.Sleep(time.Millisecond)
+	}
+	complain(os.Stderr, fmt.Errorf("this job needs more than the %d MiB of memory that ulimit -d allows", allowed>>20))
+	os.Exit(int(exitTrouble))
+}
 
-// supervise does the job in a second process. A Go program cannot recover when it
-// is refused memory, so only another can say that in place of the runtime's dump.
-func supervise(limit uint64) (status exitStatus, ran bool) {
-	fd, err := syscall.Dup(syscall.Stderr)
-	if err != nil {
-		return 0, false
-	}
-	var dump strings.Builder
-	worker := exec.Cmd{
-		Path: "/proc/self/exe", Args: os.Args, Env: append(os.Environ(), stderrVariable+"="+strconv.Itoa(fd)),
-		Stdin: os.Stdin, Stdout: os.Stdout, Stderr: &dump, SysProcAttr: &syscall.SysProcAttr{Pdeathsig: syscall.SIGKILL},
-	}
-	runtime.LockOSThread() // Pdeathsig goes by the thread
-	if err = worker.Run(); worker.ProcessState == nil {
-		return 0, false
-	}
-	// The runtime does not check every one of its own allocations, and may fault.
-	outOfMemory := regexp.MustCompile(`(?m)^(fatal error: .*(out of memory|cannot allocate)|SIGSEGV: |runtime.*(failed to create|pthread_create))`)
-	switch {
-	case outOfMemory.MatchString(dump.String()):
-		err = fmt.Errorf("this job needs more than the %d MiB of memory that ulimit -d allows", limit>>20)
-	case worker.ProcessState.Exited():
-		fmt.Fprint(os.Stderr, dump.String())
-		return exitStatus(worker.ProcessState.ExitCode()), true
-	}
-	complain(os.Stderr, err)
-	return exitTrouble, true
+// dataSize returns the bytes that the kernel holds against the cap, or 0 if it does not say.
+func dataSize() int64 {
+	text, _ := os.ReadFile("/proc/self/statm")
+	var other, dataPages int64
+	_, _ = fmt.Sscan(string(text), &other, &other, &other, &other, &other, &dataPages)
+	return dataPages * int64(os.Getpagesize())
 }

@@ -2,6 +2,4 @@
 
 package main
 
-func preferHugePages(uint64) {}
-
 func respectDataLimit() {}
