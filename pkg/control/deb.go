@@ -13,6 +13,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"pkg-order/internal/read/debfile"
+	"pkg-order/internal/read/decompress"
 	"pkg-order/internal/read/input"
 )
 
@@ -74,7 +75,7 @@ func (r Reader) readDebs(files []debFile) ([]*Package, []error) {
 	done := 0
 	var kept atomic.Int64
 	var group errgroup.Group
-	group.SetLimit(min(2*runtime.GOMAXPROCS(0), 16)) // some wait for the disk
+	group.SetLimit(decompress.AtOnce(min(2*runtime.GOMAXPROCS(0), 16))) // some wait for the disk
 	for i, file := range files {
 		group.Go(func() error {
 			packages[i], errs[i] = r.readDeb(file, &kept)

@@ -121,11 +121,6 @@ func changelogVersion(control string) (Version, error) {
 
 // openSourceText is like decompress.Text, but takes a signed file too.
 func openSourceText(src io.Reader, name string) (io.ReadCloser, error) {
-	if file := input.RandomAccess(src); file != nil { // so that src is still a file to decompress.Text
-		if _, head := textfile.Decode(file); !textfile.IsSigned(string(head)) {
-			return decompress.Text(src, name)
-		}
-	}
 	buffered := bufio.NewReader(src)
 	head, _ := buffered.Peek(buffered.Size()) // an error comes again
 	if _, head = textfile.Decode(bytes.NewReader(head)); !textfile.IsSigned(string(head)) {
@@ -202,7 +197,7 @@ func opensWithSource(path string) bool {
 		return false
 	}
 	defer file.Close()
-	text, err := openSourceText(struct{ io.Reader }{file}, path) // as a pipe, of which little is decoded ahead
+	text, err := openSourceText(file, path)
 	if err != nil {
 		return false
 	}

@@ -12,6 +12,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"pkg-order/internal/model/universe"
+	"pkg-order/internal/read/decompress"
 	"pkg-order/pkg/control"
 	"pkg-order/pkg/job"
 )
@@ -49,7 +50,7 @@ func (s *Survey) readDebs(ctx context.Context, debs []id, options job.FileOption
 	slices.SortStableFunc(debs, func(a, b id) int { return cmp.Compare(s.u.Package(b).Size, s.u.Package(a).Size) })
 	var group errgroup.Group
 	var lock sync.Mutex
-	group.SetLimit(runtime.GOMAXPROCS(0))
+	group.SetLimit(decompress.AtOnce(runtime.GOMAXPROCS(0)))
 	done := 0
 	for _, p := range debs {
 		group.Go(func() error {

@@ -37,9 +37,11 @@ func besideLibrary(b *testing.B, library func(io.Reader) (io.Reader, error), com
 }
 
 func BenchmarkXZ(b *testing.B) {
-	besideLibrary(b, func(src io.Reader) (io.Reader, error) { return xz.NewReader(bufio.NewReader(src)) }, "xz", "-1")
+	library := func(src io.Reader) (io.Reader, error) { return xz.NewReader(bufio.NewReader(src)) }
+	besideLibrary(b, library, "xz", "-1")
 }
 
 func BenchmarkLZ4(b *testing.B) {
-	besideLibrary(b, func(src io.Reader) (io.Reader, error) { return lz4.NewReader(src), nil }, "lz4", "-c", "-B4", "-BD", "--no-frame-crc")
+	library := func(src io.Reader) (io.Reader, error) { return lz4.NewReader(src), nil }
+	besideLibrary(b, library, "lz4", "-c", "-B4", "-BD", "--no-frame-crc")
 }

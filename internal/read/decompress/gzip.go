@@ -7,8 +7,6 @@ import (
 	"github.com/klauspost/compress/gzip"
 )
 
-const gzipMagic = "\x1f\x8b"
-
 // A gzipReader reads gzip members that stand end to end. Unlike the library, it
 // passes over the zeros with which some archivers fill their last block, as gzip
 // does, or over anything that is no member, as dpkg and apt do.

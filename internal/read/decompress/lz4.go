@@ -12,7 +12,7 @@ import (
 // aptLZ4 is the frame header of apt's lists: blocks of 64 KiB, each of which may
 // refer to the text before it, and no checksums.
 const (
-	aptLZ4       = "\x04\x22\x4d\x18\x40\x40\xc0"
+	aptLZ4       = lz4Magic + "\x40\x40\xc0"
 	aptLZ4Window = 64 << 10
 )
 
@@ -38,9 +38,11 @@ func (r *aptLZ4Reader) Read(buf []byte) (int, error) {
 		if r.rest != nil {
 			return r.rest.Read(buf)
 		}
-		if err := r.nextBlock(); err == io.EOF {
+		err := r.nextBlock()
+		if err == io.EOF { // a frame has a mark at its end
 			return 0, io.ErrUnexpectedEOF
-		} else if err != nil {
+		}
+		if err != nil {
 			return 0, err
 		}
 	}
@@ -49,9 +51,11 @@ func (r *aptLZ4Reader) Read(buf []byte) (int, error) {
 	return n, nil
 }
 
+// nextBlock reads one block. Its header is its size, with a bit that says whether it
+// is compressed. A header of 0 ends the frame.
 func (r *aptLZ4Reader) nextBlock() error {
-	const stored = 1 << 31 // the block is not compressed
-	if _, err := io.ReadFull(r.src, r.packed[:4]); err != nil {
+	const headerSize, uncompressed = 4, 1 << 31
+	if _, err := io.ReadFull(r.src, r.packed[:headerSize]); err != nil {
 		return err
 	}
 	header := binary.LittleEndian.Uint32(r.packed[:])
@@ -59,31 +63,44 @@ func (r *aptLZ4Reader) nextBlock() error {
 		r.nextFrame()
 		return nil
 	}
-	if header&^stored > aptLZ4Window {
+	size := header &^ uncompressed
+	if size > aptLZ4Window {
 		return errors.New("lz4: a block is too large")
 	}
-	packed := r.packed[:header&^stored]
+	packed := r.packed[:size]
 	if _, err := io.ReadFull(r.src, packed); err != nil {
 		return err
 	}
-	window := append(r.text[:0], r.text[max(0, len(r.text)-aptLZ4Window):]...)
-	r.text, r.read = window, len(window)
-	if header&stored != 0 {
-		r.text = append(window, packed...)
+
+	r.slideWindow()
+	if header&uncompressed != 0 {
+		r.text = append(r.text, packed...)
 		return nil
 	}
-	n, err := lz4.UncompressBlockWithDict(packed, window[r.read:r.read+aptLZ4Window], window)
-	if err == nil {
-		r.text = window[:r.read+n]
+	room := r.text[r.read : r.read+aptLZ4Window]
+	n, err := lz4.UncompressBlockWithDict(packed, room, r.text)
+	if err != nil {
+		return err
 	}
-	return err
+	r.text = r.text[:r.read+n]
+	return nil
 }
 
+// slideWindow keeps only as much text as the next block can refer to.
+func (r *aptLZ4Reader) slideWindow() {
+	window := r.text[max(0, len(r.text)-aptLZ4Window):]
+	r.text = append(r.text[:0], window...)
+	r.read = len(r.text)
+}
+
+// nextFrame begins another of apt's frames, or else leaves the rest to the library.
 func (r *aptLZ4Reader) nextFrame() {
-	r.text, r.read = r.text[:0], 0
-	if head, _ := r.src.Peek(len(aptLZ4)); string(head) == aptLZ4 {
-		_, _ = r.src.Discard(len(head)) // these bytes are in memory
-	} else {
+	r.text = r.text[:0]
+	r.read = 0
+	head, _ := r.src.Peek(len(aptLZ4))
+	if string(head) != aptLZ4 {
 		r.rest = lz4.NewReader(r.src)
+		return
 	}
+	_, _ = r.src.Discard(len(head)) // these bytes are in memory
 }

@@ -3,161 +3,122 @@ package decompress
 import (
 	"bufio"
 	"bytes"
-	"encoding/binary"
 	"fmt"
-	"hash/crc32"
 	"io"
-	"math/bits"
+	"runtime"
 	"runtime/debug"
-	"sync"
-
-	"github.com/klauspost/compress/zstd"
 
 	"pkg-order/internal/read/input"
 )
 
 // A decoder allocates the window that a header asks for, even for a file of a few
-// bytes. But no data can refer further back than its own length, so a smaller
-// window gives the same text until it is full.
+// bytes. dpkg-deb asks for 8 MiB, and with -z9 for 64 MiB, which takes far longer to
+// make than a control member takes to read. But no data can refer further back than
+// its own length, so we write a narrower window into the header where that will do.
 const (
-	usualWindow = 8 << 20 // what dpkg-deb and Debian's mirrors ask for
+	// shortData is more than nearly every control member has, while it is compressed.
+	shortData = 256 << 10
+	// usualWindow is what dpkg-deb and Debian's mirrors ask for.
+	usualWindow = 8 << 20
 	// maxWindow is what the zstd command allows unless told otherwise.
 	maxWindow = 128 << 20
-	// lookahead is more than a decoder has worked ahead when it first fills its window.
-	lookahead = 1 << 20
 )
 
 // isMemoryShort reports whether the process has a limit that a few wide windows pass.
 func isMemoryShort() bool { return debug.SetMemoryLimit(-1) < 4*maxWindow }
 
-func mostWindow() int64 {
+// windowLimit returns the widest window that a decoder may have.
+func windowLimit() int64 {
 	if isMemoryShort() {
 		return maxWindow / 2
 	}
 	return maxWindow
 }
 
-// window returns the size that the header in head asks for, or 0, and a function
-// that writes a power of two in its place.
-func (f Format) window(head []byte) (size int64, set func(log2 int)) {
-	const singleSegment = 0x20 // the window of such a zstd frame is its content
-	switch {
-	case f == LZMA && len(head) >= 5:
-		return int64(binary.LittleEndian.Uint32(head[1:])), func(log2 int) { binary.LittleEndian.PutUint32(head[1:], 1<<log2) }
-	case f == Zstd && len(head) >= 6 && string(head[:4]) == zstdMagic && head[4]&singleSegment == 0:
-		if size = (8 + int64(head[5]&7)) << (7 + head[5]>>3); size <= maxWindow { // dpkg refuses more too
-			return size, func(log2 int) { head[5] = byte(log2-10) << 3 }
-		}
-	case f == XZ && len(head) > xzHeaderSize:
-		return xzWindow(head[xzHeaderSize:])
+// AtOnce returns how many files to decompress at the same time: as many as wanted,
+// or one where the process has no memory for several wide windows.
+func AtOnce(wanted int) int {
+	if isMemoryShort() {
+		return 1
 	}
-	return 0, nil
+	return wanted
 }
 
-// xzWindow reads the header of a block. Its last filter is LZMA2, with one byte for
-// the window, and zeros and a checksum follow.
-func xzWindow(block []byte) (size int64, set func(log2 int)) {
-	const lzma2, largest = "\x21\x01", 40
-	end := 4 * int(block[0])
-	if end+4 > len(block) || crc32.ChecksumIEEE(block[:end]) != binary.LittleEndian.Uint32(block[end:]) {
-		return 0, nil
+// open returns a decoder with no wider a window than the data needs and the limit
+// allows. head is the beginning of what src has to give.
+func (d decoding) open(src *bufio.Reader, head []byte) (io.ReadCloser, error) {
+	asked := d.format.askedWindow(head)
+	limit := windowLimit()
+	if asked == 0 {
+		return d.newDecoder(src, limit)
 	}
-	at := len(bytes.TrimRight(block[:end], "\x00")) - 1
-	if at < 0 || !bytes.HasSuffix(block[:at], []byte(lzma2)) || block[at] > largest {
-		return 0, nil
+	start, err := io.ReadAll(io.LimitReader(src, shortData))
+	if err != nil {
+		return nil, err
 	}
-	return int64(2|block[at]&1) << (11 + block[at]/2), func(log2 int) {
-		block[at] = byte(2 * (log2 - 12))
-		binary.LittleEndian.PutUint32(block[end:], crc32.ChecksumIEEE(block[:end]))
+	if text, isShort := d.decodeShort(start); isShort {
+		return io.NopCloser(bytes.NewReader(text)), nil
 	}
+
+	if asked > usualWindow && isMemoryShort() {
+		runtime.GC() // the last file's window must go before this one's comes
+	}
+	if asked > limit {
+		d.format.setWindow(start, limit)
+	}
+	plain, err := d.newDecoder(bufio.NewReader(io.MultiReader(bytes.NewReader(start), src)), limit)
+	if err != nil || asked <= limit {
+		return plain, err
+	}
+	return &narrowedReader{ReadCloser: plain, window: limit}, nil
 }
 
-// A wideReader reads data that asks for more than the usual window. It begins with
-// that one, and starts again with a wide one if the data turns out to be longer.
-type wideReader struct {
-	format     Format
-	ignoreRest bool
-	src        io.Reader
-	consumed   *bytes.Buffer // of src; nil once the window is wide
+// decodeShort returns the whole text of short data, if it fits in the window that such
+// data usually needs. It leaves any fault to be found again by the decoder for long data.
+func (d decoding) decodeShort(packed []byte) (text []byte, isShort bool) {
+	const leastWindow, usualExpansion = 32 << 10, 8
+	if len(packed) >= shortData {
+		return nil, false
+	}
+	window := int64(leastWindow)
+	for window < usualExpansion*int64(len(packed)) {
+		window *= 2
+	}
+	if window >= d.format.askedWindow(packed) {
+		return nil, false
+	}
 
-	plain         io.ReadCloser
-	asked, window int64
-	given         int64
-	hasTurn       bool
+	packed = bytes.Clone(packed)
+	d.format.setWindow(packed, window)
+	plain, err := d.newDecoder(bufio.NewReader(bytes.NewReader(packed)), window)
+	if err != nil {
+		return nil, false
+	}
+	defer plain.Close()
+	text, err = io.ReadAll(io.LimitReader(plain, window))
+	return text, err == nil && int64(len(text)) < window
 }
 
-// wideTurn allows one wide window at a time where memory is short.
-var wideTurn sync.Mutex
-
-func newWideReader(f Format, src io.Reader, ignoreRest bool) (io.ReadCloser, error) {
-	r := &wideReader{format: f, ignoreRest: ignoreRest, src: src, consumed: &bytes.Buffer{}}
-	return r, r.start(io.TeeReader(src, r.consumed), usualWindow)
+// A narrowedReader decodes with a narrower window than the header asked for. Once
+// that is full, sound data may refer past it, so a failure is not called damage.
+type narrowedReader struct {
+	io.ReadCloser
+	window int64
+	given  int64
 }
 
-func (r *wideReader) start(src io.Reader, most int64) error {
-	buffered := bufio.NewReader(src)
-	head, err := buffered.Peek(headSize)
-	asked, set := r.format.window(head)
-	if set == nil {
-		return err
-	}
-	if r.asked, r.window = asked, min(asked, most); asked > most {
-		set(bits.Len64(uint64(most)) - 1) // head is the buffer itself
-	}
-	plain, err := r.format.decoder(buffered, r.ignoreRest)
-	if err == nil {
-		r.plain = plain
-	}
-	return err
-}
-
-func (r *wideReader) widen() error {
-	r.plain.Close()
-	again := io.MultiReader(bytes.NewReader(r.consumed.Bytes()), r.src)
-	if r.consumed, r.hasTurn = nil, isMemoryShort(); r.hasTurn {
-		wideTurn.Lock()
-		debug.FreeOSMemory() // the last one's window may still be there
-	}
-	if err := r.start(again, mostWindow()); err != nil {
-		return err
-	}
-	_, err := io.CopyN(io.Discard, r.plain, r.given)
-	return err
-}
-
-func (r *wideReader) Read(buf []byte) (int, error) {
-	if r.consumed != nil && r.given >= usualWindow-lookahead {
-		if err := r.widen(); err != nil {
-			return 0, err
-		}
-	}
-	n, err := r.plain.Read(buf[:min(len(buf), lookahead/2)])
-	r.given += int64(n)
-	if err != nil && err != io.EOF && err != io.ErrUnexpectedEOF && r.consumed == nil && r.window < r.asked && r.given >= r.window-lookahead {
-		err = errWideWindow()
-	}
-	return n, err
-}
-
-func (r *wideReader) Close() error {
-	if r.hasTurn {
-		r.hasTurn = false
-		wideTurn.Unlock()
-	}
-	return r.plain.Close()
-}
-
-// A zstdReader does not call a window damage if only short memory rules it out.
-type zstdReader struct{ io.ReadCloser }
-
-func (r zstdReader) Read(buf []byte) (int, error) {
+func (r *narrowedReader) Read(buf []byte) (int, error) {
+	const lookahead = 1 << 20 // more than a decoder works ahead of its reader
 	n, err := r.ReadCloser.Read(buf)
-	if (err == zstd.ErrWindowSizeExceeded || err == zstd.ErrDecoderSizeExceeded) && isMemoryShort() {
-		err = errWideWindow()
+	r.given += int64(n)
+	isAtEnd := err == io.EOF || err == io.ErrUnexpectedEOF
+	isFull := r.given >= r.window-lookahead
+	if err != nil && !isAtEnd && isFull {
+		return n, errWideWindow()
 	}
 	return n, err
 }
 
 func errWideWindow() error {
-	return input.Unsupported(fmt.Sprintf("it needs a decompression window above the limit of %d MiB", mostWindow()>>20))
+	return input.Unsupported(fmt.Sprintf("it needs a decompression window above the limit of %d MiB", windowLimit()>>20))
 }

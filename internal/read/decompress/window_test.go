@@ -18,11 +18,14 @@ import (
 // widened returns packed with a header that asks for a window of 1<<log2 bytes.
 func widened(t *testing.T, packed string, log2 int) string {
 	data := []byte(packed)
-	_, set := Detect(data).window(data)
-	if set == nil {
+	format := Detect(data)
+	if format.askedWindow(data) == 0 {
 		t.Fatalf("%q shows no window", data[:16])
 	}
-	set(log2)
+	format.setWindow(data, 1<<log2)
+	if got := format.askedWindow(data); got != 1<<log2 {
+		t.Fatalf("the header asks for %d bytes, want %d", got, 1<<log2)
+	}
 	return string(data)
 }
 
@@ -31,16 +34,33 @@ func TestASmallFileGetsASmallWindow(t *testing.T) {
 		widened(t, through(t, tiny, "xz", "-0"), 30),
 		widened(t, through(t, tiny, "xz", "--x86", "--lzma2=preset=0"), 27),
 		widened(t, through(t, tiny, "xz", "--format=lzma", "--lzma1=preset=0,lc=2"), 30),
-		widened(t, zstdOf(t, tiny+strings.Repeat("\n", 1<<18), 1<<17), 27),
+		widened(t, zstdOf(t, tiny+strings.Repeat("\n", 1<<14), 1<<12), 27),
 	} {
 		var before, after runtime.MemStats
 		runtime.ReadMemStats(&before)
 		text, err := readAll(pipeOf(packed))
 		runtime.ReadMemStats(&after)
-		if allocated := after.TotalAlloc - before.TotalAlloc; err != nil || !strings.HasPrefix(text, tiny) || allocated > 3*usualWindow {
-			t.Errorf("%s: %d bytes of text, the error %v, and %d MiB allocated", Detect([]byte(packed)), len(text), err, allocated>>20)
+		format := Detect([]byte(packed))
+		if err != nil || !strings.HasPrefix(text, tiny) {
+			t.Errorf("%s: %d bytes of text, and the error %v", format, len(text), err)
+		}
+		if allocated := after.TotalAlloc - before.TotalAlloc; allocated > usualWindow/2 {
+			t.Errorf("%s: %d MiB allocated", format, allocated>>20)
 		}
 	}
+}
+
+func TestTextAboutAsLongAsTheLeastWindow(t *testing.T) {
+	for _, size := range []int{32<<10 - 1, 32 << 10, 32<<10 + 1} {
+		text := strings.Repeat(tiny, size)[:size]
+		wantText(t, through(t, text, "xz", "--lzma2=preset=0,dict=1MiB"), text)
+		wantText(t, zstdOf(t, text, 1<<20), text)
+	}
+}
+
+func TestAWindowPastTheLimitIsNarrowed(t *testing.T) {
+	text := strings.Repeat(tiny, 10_000)
+	wantText(t, widened(t, through(t, text, "xz", "-0"), 30), text)
 }
 
 func zstdOf(t *testing.T, text string, window int) string {
@@ -54,7 +74,7 @@ func zstdOf(t *testing.T, text string, window int) string {
 
 func TestDataThatNeedsItsWideWindow(t *testing.T) {
 	far := sampleText(100)
-	text := far + strings.Repeat("\n", usualWindow+lookahead) + far
+	text := far + strings.Repeat("\n", usualWindow) + far
 	wantText(t, through(t, text, "xz", "--lzma2=preset=0,dict=12MiB"), text)
 	wantText(t, through(t, text, "xz", "--format=lzma", "--lzma1=preset=0,dict=12MiB"), text)
 	wantText(t, zstdOf(t, text, 16<<20), text)
@@ -66,7 +86,9 @@ func TestAnUnknownFilterIsNoDamage(t *testing.T) {
 	packed[xzHeaderSize+1+bytes.Index(packed[xzHeaderSize+1:], []byte{x86, 0, 0x21})] = arm64
 	end := xzHeaderSize + 4*int(packed[xzHeaderSize])
 	binary.LittleEndian.PutUint32(packed[end:], crc32.ChecksumIEEE(packed[xzHeaderSize:end]))
-	if _, err := readAll(bytes.NewReader(packed)); !errors.Is(input.Damaged(err), errors.ErrUnsupported) || strings.Contains(input.Damaged(err).Error(), "damaged") {
+	_, err := readAll(bytes.NewReader(packed))
+	err = input.Damaged(err)
+	if !errors.Is(err, errors.ErrUnsupported) || strings.Contains(err.Error(), "damaged") {
 		t.Errorf("the error is %v", err)
 	}
 }

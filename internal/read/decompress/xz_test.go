@@ -7,8 +7,6 @@ import (
 	"testing"
 
 	"github.com/ulikunitz/xz"
-
-	"pkg-order/internal/read/input"
 )
 
 func xzInBlocks(t *testing.T, text string, blockSize int64) string {
@@ -21,24 +19,16 @@ func xzInBlocks(t *testing.T, text string, blockSize int64) string {
 	return out.String()
 }
 
-func TestXZBlocksAreDecodedSideBySide(t *testing.T) {
-	text := sampleText(2000)
+func TestXZOfSeveralBlocksOrStreams(t *testing.T) {
+	text := sampleText(100)
 	packed := xzInBlocks(t, text, int64(len(text)/7+1))
-	for name, form := range map[string]struct {
-		packed string
-		blocks int
-	}{
-		"one stream":    {packed, 7},
-		"padded":        {packed + "\x00\x00\x00\x00", 0},
-		"two streams":   {xzInBlocks(t, text[:2], 1) + xzInBlocks(t, text[2:], chunkSize), 0},
-		"chunk by size": {xzInBlocks(t, text, chunkSize), len(text)/chunkSize + 1},
+	for name, packed := range map[string]string{
+		"one stream":                          packed,
+		"padded":                              packed + "\x00\x00\x00\x00",
+		"two streams":                         xzInBlocks(t, text[:2], 1) + xzInBlocks(t, text[2:], 1<<14),
+		"a wider window in the second stream": through(t, text[:2], "xz", "-1") + through(t, text[2:], "xz", "-2"),
 	} {
-		t.Run(name, func(t *testing.T) {
-			if blocks := len(splitXZ(input.RandomAccess(strings.NewReader(form.packed)))); blocks != form.blocks {
-				t.Errorf("split into %d blocks, want %d", blocks, form.blocks)
-			}
-			wantText(t, form.packed, text)
-		})
+		t.Run(name, func(t *testing.T) { wantText(t, packed, text) })
 	}
 }
 

@@ -95,24 +95,3 @@ func ReadString(src io.Reader, size int64) (string, error) {
 	}
 	return text.String(), err
 }
-
-// RandomAccess returns a second way to read what is left of src, or nil if src
-// is a pipe or the like.
-func RandomAccess(src io.Reader) *io.SectionReader {
-	file, ok := src.(interface {
-		io.ReaderAt
-		io.Seeker
-	})
-	if !ok {
-		return nil
-	}
-	start, err := file.Seek(0, io.SeekCurrent)
-	if err != nil {
-		return nil
-	}
-	end, err := file.Seek(0, io.SeekEnd)
-	if _, errBack := file.Seek(start, io.SeekStart); err != nil || errBack != nil || end <= start {
-		return nil
-	}
-	return io.NewSectionReader(file, start, end-start)
-}
