@@ -35,32 +35,50 @@ func Each(name string, visit func(path, pkg []byte) error) error {
 		return err
 	}
 	defer text.Close()
+	bounded := &input.Bounded{Src: text, Left: maxSize, Err: input.PastLimit(maxSize>>30, "GiB of text")}
+	line, err := visitLines(bounded, visit)
+	if err != nil {
+		return &input.SyntaxError{File: name, Line: line, Err: err}
+	}
+	return nil
+}
+
+// visitLines returns the first error with its line, or with 0 if it is in no one line.
+func visitLines(text io.Reader, visit func(path, pkg []byte) error) (faultyLine int, err error) {
 	const bufferSize = 64 << 10
-	src := bufio.NewReaderSize(&input.Bounded{Src: text, Left: maxSize, Err: input.PastLimit(maxSize>>30, "GiB of text")}, bufferSize)
+	src := bufio.NewReaderSize(text, bufferSize)
 	head, err := src.Peek(bufferSize)
 	if err != nil && err != io.EOF {
-		return &input.SyntaxError{File: name, Err: input.Damaged(err)}
+		return 0, input.Damaged(err)
 	}
-	preface, begun := prefaceLines(head), false
+	preface := prefaceLines(head)
+
 	lines := bufio.NewScanner(src)
 	lines.Buffer(make([]byte, bufferSize), maxLine)
+	isFirst := true
+	// After a failure to read, the scanner still gives the part of a line that it has.
 	for number := 1; lines.Scan() && lines.Err() == nil; number++ {
 		line := trimSpace(lines.Bytes())
 		if number <= preface || len(line) == 0 {
 			continue
 		}
-		if word, _, more := bytes.Cut(line, []byte(" ")); !begun && more && bytes.HasSuffix(word, []byte(":")) {
-			return &input.SyntaxError{File: name, Line: number, Err: input.WrongFile("it holds stanzas, and not the paths of a Contents file")}
+		if isFirst && looksLikeField(line) {
+			return number, input.WrongFile("it holds stanzas, and not the paths of a Contents file")
 		}
-		begun = true
+		isFirst = false
 		if err := visitLine(line, visit); err != nil {
-			return &input.SyntaxError{File: name, Line: number, Err: err}
+			return number, err
 		}
 	}
 	if lines.Err() != nil {
-		return &input.SyntaxError{File: name, Err: input.Damaged(lines.Err())}
+		return 0, input.Damaged(lines.Err())
 	}
-	return nil
+	return 0, nil
+}
+
+func looksLikeField(line []byte) bool {
+	word, _, hasMore := bytes.Cut(line, []byte(" "))
+	return hasMore && bytes.HasSuffix(word, []byte(":"))
 }
 
 // prefaceLines measures the prose with which an old file opens. It ends in
@@ -69,7 +87,8 @@ func prefaceLines(head []byte) int {
 	const longest = 100
 	number := 0
 	for line := range bytes.Lines(head) {
-		if number++; number > longest {
+		number++
+		if number > longest {
 			break
 		}
 		if string(bytes.Join(bytes.Fields(line), nil)) == "FILELOCATION" {
@@ -82,7 +101,9 @@ func prefaceLines(head []byte) int {
 // visitLine reads "PATH  [[AREA/]SECTION/]NAME,...". The path may hold spaces.
 func visitLine(line []byte, visit func(path, pkg []byte) error) error {
 	gap := bytes.LastIndexByte(line, ' ')
-	gap += bytes.LastIndexByte(line[gap+1:], '\t') + 1
+	if tab := bytes.LastIndexByte(line[gap+1:], '\t'); tab >= 0 {
+		gap += 1 + tab
+	}
 	if gap < 0 {
 		return fmt.Errorf("expected a path and its packages, found %s", prose.Excerpt(line))
 	}
@@ -91,7 +112,8 @@ func visitLine(line []byte, visit func(path, pkg []byte) error) error {
 		return errors.New("the path is too long for Linux")
 	}
 	for place := range bytes.SplitSeq(line[gap+1:], []byte(",")) {
-		if err := visit(path, place[bytes.LastIndexByte(place, '/')+1:]); err != nil {
+		name := place[bytes.LastIndexByte(place, '/')+1:]
+		if err := visit(path, name); err != nil {
 			return err
 		}
 	}

@@ -13,7 +13,6 @@ import (
 	"pkg-order/internal/read/decompress"
 	"pkg-order/internal/read/filelist"
 	"pkg-order/internal/read/input"
-	"pkg-order/internal/util/prose"
 )
 
 // The limits on a control member, after decompression.
@@ -34,7 +33,8 @@ func (d *Archive) readControlMember(file io.ReaderAt, m member) ([]byte, error) 
 	}
 	defer plain.Close()
 	d.lists = &controlLists{}
-	texts, err := d.readControlFiles(&input.Bounded{Src: plain, Left: maxControlMember, Err: input.PastLimit(maxControlMember>>20, "MiB in it")})
+	tooLarge := input.PastLimit(maxControlMember>>20, "MiB in it")
+	texts, err := d.readControlFiles(&input.Bounded{Src: plain, Left: maxControlMember, Err: tooLarge})
 	if err != nil {
 		return nil, err
 	}
@@ -42,7 +42,8 @@ func (d *Archive) readControlMember(file io.ReaderAt, m member) ([]byte, error) 
 	if !found {
 		return nil, errors.New("it has no control file")
 	}
-	d.lists.md5sums, d.lists.preinst = texts["md5sums"], texts["preinst"]
+	d.lists.md5sums = texts["md5sums"]
+	d.lists.preinst = texts["preinst"]
 	d.Refuse(eachLine("conffiles", texts["conffiles"], longestConffile, d.lists.addConffile))
 	d.Refuse(eachLine("triggers", texts["triggers"], longestTrigger, checkTrigger))
 	for _, script := range []string{"preinst", "postinst"} {
@@ -58,39 +59,79 @@ var dosScript = regexp.MustCompile(`^#! *[^ \t\n]+\r\n`)
 
 // readControlFiles returns, by name, the files that bear on an installation.
 func (d *Archive) readControlFiles(src io.Reader) (map[string]string, error) {
-	const longestName = 100
-	texts, archive := make(map[string]string), tar.NewReader(src)
+	texts := make(map[string]string)
+	archive := tar.NewReader(src)
 	for {
 		header, err := archive.Next()
 		if err == io.EOF {
 			_, err = io.Copy(io.Discard, src) // the checksum comes at the end
 			return texts, err
-		} else if err != nil {
+		}
+		if err != nil {
 			return nil, err
 		}
-		d.lists.handMade = d.lists.handMade || len(header.PAXRecords) > 0
-		name, _, nested := strings.Cut(strings.TrimPrefix(path.Clean(header.Name), "/"), "/")
-		switch limit := int64(maxControlFile); {
-		case name == "" || name == "." || header.Typeflag == tar.TypeXGlobalHeader:
-		case nested || header.Typeflag == tar.TypeDir:
-			d.Refuse(fmt.Errorf("its control member holds the directory %s", prose.Excerpt([]byte(name))))
-		case len(name) > longestName && !strings.Contains(name, "."): // dpkg passes over those with a dot
-			d.Refuse(fmt.Errorf("the name %s in its control member is too long", prose.Excerpt([]byte(name))))
-		case name == "control" && header.Size > limit:
-			return nil, fmt.Errorf("the control file is larger than the limit of %d MiB", maxControlFile>>20)
-		case name == "postinst" || name == "preinst": // some have a whole installer attached
-			if texts[name], err = input.ReadString(archive, min(header.Size, limit)); err != nil {
-				return nil, err
-			}
-		case header.Size > filelist.MaxListSize:
-			return nil, filelist.ErrLargeList
-		case slices.Contains([]string{"control", "md5sums", "conffiles", "triggers"}, name):
-			if texts[name], err = input.ReadString(archive, header.Size); err != nil {
-				return nil, err
-			}
+		if len(header.PAXRecords) > 0 {
+			d.lists.handMade = true
+		}
+		name, refusal := controlFileName(header)
+		d.Refuse(refusal)
+		if name == "" {
+			continue
+		}
+		size, err := sizeToRead(name, header.Size)
+		if err != nil {
+			return nil, err
+		}
+		if slices.Contains(neededFiles, name) {
+			texts[name], err = input.ReadString(archive, size)
+		}
+		if err != nil {
+			return nil, err
 		}
 	}
 }
+
+var neededFiles = []string{"control", "md5sums", "conffiles", "triggers", "preinst", "postinst"}
+
+// controlFileName returns the name of an entry of the control member. It returns ""
+// for one that is no file of it, and with that any reason that dpkg has to refuse it.
+func controlFileName(header *tar.Header) (name string, refusal error) {
+	const longestName = 100
+	name, _, isNested := strings.Cut(strings.TrimPrefix(path.Clean(header.Name), "/"), "/")
+	switch {
+	case name == "" || name == "." || header.Typeflag == tar.TypeXGlobalHeader:
+		return "", nil
+	case isNested || header.Typeflag == tar.TypeDir:
+		return "", fmt.Errorf("its control member holds the directory %s", quote(name))
+	case len(name) > longestName && !strings.Contains(name, "."): // dpkg passes over those with a dot
+		return "", fmt.Errorf("the name %s in its control member is too long", quote(name))
+	}
+	return name, nil
+}
+
+// sizeToRead holds a file of the control member to its limit.
+func sizeToRead(name string, size int64) (int64, error) {
+	switch {
+	case name == "preinst" || name == "postinst": // some have a whole installer attached
+		return min(size, maxControlFile), nil
+	case name == "control" && size > maxControlFile:
+		return 0, fmt.Errorf("the control file is larger than the limit of %d MiB", maxControlFile>>20)
+	case size > filelist.MaxListSize:
+		return 0, filelist.ErrLargeList
+	}
+	return size, nil
+}
+
+// The lines of a triggers file. An interest is in a path or in a name like a
+// package's. Any word can be activated.
+const (
+	triggerPath  = `(/[!-.0-~]+)+`
+	triggerName  = `[[:alnum:]][[:alnum:]+.-]*`
+	interestLine = `interest(-await|-noawait)?[ \t]+(` + triggerPath + `|` + triggerName + `)`
+	activateLine = `activate(-await|-noawait)?[ \t]+[!-~]+`
+)
+
+var triggerLine = regexp.MustCompile(`^(|#.*|` + activateLine + `|` + interestLine + `)$`)
 
 // dpkg reads these lines, with their newlines, into buffers of a fixed size.
 const (
@@ -103,7 +144,8 @@ func eachLine(file, text string, longest int, judge func(line string) error) err
 	number := 0
 	for line := range strings.Lines(text) {
 		var err error
-		switch number++; {
+		number++
+		switch {
 		case len(line) > longest:
 			err = errors.New("the line is too long")
 		case !strings.HasSuffix(line, "\n"):
@@ -128,10 +170,13 @@ func LineFault(file string, line int, err error) error {
 
 func (l *controlLists) addConffile(line string) error {
 	line = strings.TrimRight(line, Space)
-	switch name, removed := strings.CutPrefix(line, "remove-on-upgrade "); {
-	case line == "":
+	if line == "" {
+		return nil
+	}
+	name, removed := strings.CutPrefix(line, "remove-on-upgrade ")
+	switch {
 	case !strings.HasPrefix(name, "/"):
-		return fmt.Errorf("%s is not an absolute path", prose.Excerpt([]byte(line)))
+		return fmt.Errorf("%s is not an absolute path", quote(line))
 	case removed:
 		l.removed = append(l.removed, filelist.Rooted(name))
 	default:
@@ -140,12 +185,10 @@ func (l *controlLists) addConffile(line string) error {
 	return nil
 }
 
-// An interest is in a path or in a name like a package's. Any word can be activated.
-var triggerLine = regexp.MustCompile(`^(|#.*|activate(-await|-noawait)?[ \t]+[!-~]+|interest(-await|-noawait)?[ \t]+((/[!-.0-~]+)+|[[:alnum:]][[:alnum:]+.-]*))$`)
-
 func checkTrigger(line string) error {
-	if line = strings.Trim(line, " \t\n"); !triggerLine.MatchString(line) {
-		return fmt.Errorf(`%s is not "interest" or "activate" with one trigger`, prose.Excerpt([]byte(line)))
+	line = strings.Trim(line, " \t\n")
+	if !triggerLine.MatchString(line) {
+		return fmt.Errorf(`%s is not "interest" or "activate" with one trigger`, quote(line))
 	}
 	return nil
 }

@@ -36,13 +36,16 @@ func Read(path string) (d *Archive, control []byte, err error) {
 		return nil, nil, input.FileError(path, errors.New("a .deb must be a regular file"))
 	}
 	d = &Archive{Path: path, Size: info.Size()}
-	err = d.open(func(file *os.File) (err error) {
-		if control, err = d.readMembers(file); err != nil {
-			return &input.SyntaxError{File: path, Err: err}
-		}
-		return nil
-	})
-	return d, control, err
+	file, err := d.open()
+	if err != nil {
+		return nil, nil, err
+	}
+	defer file.Close()
+	control, err = d.readMembers(file)
+	if err != nil {
+		return nil, nil, &input.SyntaxError{File: path, Err: err}
+	}
+	return d, control, nil
 }
 
 // controlLists is what a control member says of the payload.
@@ -82,36 +85,55 @@ type Manifest struct {
 // md5sums to rely on. An error then says why dpkg would refuse the payload, or
 // which limit it passes. With an [input.Unsupported], there is what md5sums names.
 func (d *Archive) Manifest(payload bool) (Manifest, error) {
-	deb := *d // others may be reading it
-	if deb.lists == nil {
-		if err := deb.open(func(file *os.File) error { _, err := deb.readMembers(file); return err }); err != nil {
-			return Manifest{}, err
-		}
+	lists, err := d.controlLists()
+	if err != nil {
+		return Manifest{}, err
 	}
-	m := Manifest{RemovedOnUpgrade: slices.Clone(deb.lists.removed), Preinst: deb.lists.preinst}
-	var sound bool
-	var err error
-	m.Files, sound = filelist.ParseMD5Sums(deb.lists.md5sums)
-	if payload || deb.lists.handMade || !sound || len(m.Files) == 0 || len(m.Files) > filelist.MaxPaths {
-		var files []filelist.File
-		switch err = deb.open(func(file *os.File) (err error) { files, err = deb.readPayload(file); return err }); {
+	listed, sound := filelist.ParseMD5Sums(lists.md5sums)
+	m := Manifest{Files: listed, RemovedOnUpgrade: slices.Clone(lists.removed), Preinst: lists.preinst}
+
+	var unsupported error
+	isReliable := sound && !lists.handMade && len(listed) > 0 && len(listed) <= filelist.MaxPaths
+	if payload || !isReliable {
+		shipped, err := d.readPayload(lists.removed)
+		switch {
 		case err == nil:
-			m.Files, m.FromPayload = files, true
-		case !errors.Is(err, errors.ErrUnsupported):
+			m.Files = shipped
+			m.FromPayload = true
+		case errors.Is(err, errors.ErrUnsupported):
+			unsupported = err
+		default:
 			return Manifest{}, err
 		}
 	}
-	m.addConffiles(deb.lists.conffiles)
-	return m, err
+	m.addConffiles(lists.conffiles)
+	if len(m.Files) == 0 {
+		m.Files = nil
+	}
+	return m, unsupported
 }
 
-func (d *Archive) open(read func(*os.File) error) error {
-	file, err := os.Open(d.Path)
+// controlLists reads the control member again if its lists have been forgotten.
+func (d *Archive) controlLists() (*controlLists, error) {
+	if d.lists != nil {
+		return d.lists, nil
+	}
+	file, err := d.open()
 	if err != nil {
-		return input.FileError(d.Path, err)
+		return nil, err
 	}
 	defer file.Close()
-	return read(file)
+	again := *d // others may be reading d
+	_, err = again.readMembers(file)
+	return again.lists, err
+}
+
+func (d *Archive) open() (*os.File, error) {
+	file, err := os.Open(d.Path)
+	if err != nil {
+		return nil, input.FileError(d.Path, err)
+	}
+	return file, nil
 }
 
 // addConffiles labels them, and adds those that md5sums leaves out, as it may.
@@ -119,18 +141,23 @@ func (m *Manifest) addConffiles(names []string) {
 	if len(names) == 0 {
 		return
 	}
-	listed := make(map[string]bool, len(names))
+	isListed := make(map[string]bool, len(names)) // has a key for each conffile
 	for _, name := range names {
-		listed[name] = false
+		isListed[name] = false
 	}
-	for i := range m.Files {
-		if _, found := listed[m.Files[i].Path]; found {
-			m.Files[i].Conffile, listed[m.Files[i].Path] = true, true
+	for i, f := range m.Files {
+		if _, isConffile := isListed[f.Path]; isConffile {
+			m.Files[i].Conffile = true
+			isListed[f.Path] = true
 		}
 	}
+	if m.FromPayload {
+		return
+	}
 	for _, name := range names {
-		if !listed[name] && !m.FromPayload {
-			m.Files, listed[name] = append(m.Files, filelist.File{Path: name, Type: filelist.RegularFile, Conffile: true}), true
+		if !isListed[name] {
+			m.Files = append(m.Files, filelist.File{Path: name, Type: filelist.RegularFile, Conffile: true})
+			isListed[name] = true
 		}
 	}
 }

@@ -55,13 +55,39 @@ func (d *Archive) memberAt(file io.ReaderAt, offset int64) (member, error) {
 	if n, _ := file.ReadAt(header, offset); n < arHeaderSize {
 		return member{}, errDebCut
 	}
-	size, err := strconv.ParseUint(strings.TrimSpace(string(header[48:58])), 10, 63)
-	if err != nil || string(header[58:]) != "`\n" {
+	name := strings.TrimRight(string(header[:16]), " ")
+	digits := strings.TrimSpace(string(header[48:58]))
+	endMark := string(header[58:])
+	size, err := strconv.ParseUint(digits, 10, 63)
+	if err != nil || endMark != "`\n" {
 		return member{}, errDebDamaged
 	}
-	m := member{strings.TrimSuffix(strings.TrimRight(string(header[:16]), " "), "/"), offset + arHeaderSize, int64(size)}
+	m := member{name: strings.TrimSuffix(name, "/"), offset: offset + arHeaderSize, size: int64(size)}
 	if m.offset+m.size > d.Size {
 		return member{}, errDebCut
+	}
+	return m, nil
+}
+
+// memberAfter reads the next header, which begins at an even offset.
+func (d *Archive) memberAfter(file io.ReaderAt, m member) (member, error) {
+	return d.memberAt(file, m.offset+m.size+m.size%2)
+}
+
+// readFirstMember makes sure that the file is a .deb file.
+func (d *Archive) readFirstMember(file io.ReaderAt) (member, error) {
+	if !HasMagic(file) {
+		return member{}, errNoDeb
+	}
+	m, err := d.memberAt(file, int64(len(arMagic)))
+	if err != nil {
+		return member{}, err
+	}
+	if m.name != "debian-binary" {
+		return member{}, errNoDeb
+	}
+	if head := m.head(file); !isFormat2(head) {
+		d.Refuse(fmt.Errorf(`its member "debian-binary" holds %q, and not "2.0" and a newline`, head))
 	}
 	return m, nil
 }
@@ -69,53 +95,57 @@ func (d *Archive) memberAt(file io.ReaderAt, offset int64) (member, error) {
 // readMembers returns the control file. Of the data member it reads only the
 // beginning. An error means that there is no package to speak of; what dpkg
 // would refuse besides is noted in d.
-func (d *Archive) readMembers(file io.ReaderAt) (text []byte, err error) {
-	if !HasMagic(file) {
-		return nil, errNoDeb
+func (d *Archive) readMembers(file io.ReaderAt) (control []byte, err error) {
+	m, err := d.readFirstMember(file)
+	if err != nil {
+		return nil, err
 	}
-	for offset := int64(len(arMagic)); ; {
-		m, err := d.memberAt(file, offset)
+	for {
+		m, err = d.memberAfter(file, m)
 		if err != nil {
 			return nil, err
 		}
-		switch first := offset == int64(len(arMagic)); {
-		case first && m.name != "debian-binary":
-			return nil, errNoDeb
-		case first && !isFormat2(m.head(file)):
-			d.Refuse(fmt.Errorf(`its member "debian-binary" holds %q, and not "2.0" and a newline`, m.head(file)))
-		case first || strings.HasPrefix(m.name, "_"):
-		case strings.HasPrefix(m.name, controlMember) && text != nil:
+		isControl := strings.HasPrefix(m.name, controlMember)
+		isData := strings.HasPrefix(m.name, dataMember)
+		switch {
+		case isControl && control != nil:
 			d.Refuse(errors.New("it has two control members"))
-		case strings.HasPrefix(m.name, controlMember):
-			if text, err = d.readControlMember(file, m); err != nil {
+		case isControl:
+			control, err = d.readControlMember(file, m)
+			if err != nil {
 				return nil, fmt.Errorf("cannot read its member %q: %w", m.name, err)
 			}
-		case strings.HasPrefix(m.name, dataMember) && text == nil:
+		case isData && control == nil:
 			return nil, errors.New("the .deb file has no control member")
-		case strings.HasPrefix(m.name, dataMember):
+		case isData:
 			d.data = m
 			d.judgeCompression(file, m)
-			return text, nil
-		default:
-			d.Refuse(fmt.Errorf("its member %q comes before the data member, and its name does not begin with an underscore", m.name))
+			return control, nil
+		case !strings.HasPrefix(m.name, "_"):
+			const fault = "its member %q comes before the data member, and its name does not begin with an underscore"
+			d.Refuse(fmt.Errorf(fault, m.name))
 		}
-		offset = m.offset + m.size + m.size%2
 	}
 }
 
 // judgeCompression holds a member's contents against the suffix of its name, by
 // which dpkg goes.
 func (d *Archive) judgeCompression(file io.ReaderAt, m member) {
-	_, suffix, _ := strings.Cut(m.name, ".tar")
-	named, known := decompress.Format(suffix), []decompress.Format{decompress.Plain, decompress.Gzip, decompress.XZ, decompress.Zstd}
+	known := []decompress.Format{decompress.Plain, decompress.Gzip, decompress.XZ, decompress.Zstd}
 	if strings.HasPrefix(m.name, dataMember) {
 		known = append(known, decompress.Bzip2, decompress.LZMA)
 	}
-	d.Zstd = d.Zstd || named == decompress.Zstd
-	switch actual := decompress.Detect(m.head(file)); {
+	_, suffix, _ := strings.Cut(m.name, ".tar")
+	named := decompress.Format(suffix)
+	if named == decompress.Zstd {
+		d.Zstd = true
+	}
+	actual := decompress.Detect(m.head(file))
+	isPassedThrough := named == decompress.Gzip && actual == decompress.Plain // zlib does that
+	switch {
 	case !slices.Contains(known, named):
 		d.Refuse(fmt.Errorf("dpkg knows no member %q; compress it with gzip or xz", m.name))
-	case actual != named && (actual != decompress.Plain || named != decompress.Gzip): // zlib passes plain data through
+	case actual != named && !isPassedThrough:
 		d.Refuse(fmt.Errorf("its member %q is not compressed as its name says", m.name))
 	}
 }

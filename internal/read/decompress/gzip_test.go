@@ -27,7 +27,8 @@ func TestOnlyAptsListsMayHaveBytesAfterTheirGzipData(t *testing.T) {
 	}
 	whole := gzipMember("one ") + gzipMember("two")
 	for _, rest := range []string{"\n", "\x00\x00junk", "Package: more\nVersion: 1\n"} {
-		if text, err := read(OpenLikeApt, whole+rest); err != nil || text != "one two" {
+		text, err := read(OpenLikeApt, whole+rest)
+		if err != nil || text != "one two" {
 			t.Errorf("with %q after a list: got %q, %v", rest, text, err)
 		}
 		if _, err := read(Open, whole+rest); err == nil {

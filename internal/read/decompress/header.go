@@ -83,7 +83,8 @@ func xzBlockHeader(head []byte) (fields, checksum []byte) {
 	if len(block) < size+crc32.Size {
 		return nil, nil
 	}
-	fields, checksum = block[:size], block[size:]
+	fields = block[:size]
+	checksum = block[size:]
 	if crc32.ChecksumIEEE(fields) != binary.LittleEndian.Uint32(checksum) {
 		return nil, nil
 	}

@@ -42,7 +42,8 @@ func readAll(src io.Reader) (string, error) {
 func wantText(t *testing.T, packed, want string) {
 	t.Helper()
 	for _, src := range []io.Reader{strings.NewReader(packed), pipeOf(packed)} {
-		if got, err := readAll(src); got != want || err != nil {
+		got, err := readAll(src)
+		if got != want || err != nil {
 			t.Errorf("got %d bytes and the error %v, want %d bytes", len(got), err, len(want))
 		}
 	}

@@ -120,5 +120,6 @@ func (r *narrowedReader) Read(buf []byte) (int, error) {
 }
 
 func errWideWindow() error {
-	return input.Unsupported(fmt.Sprintf("it needs a decompression window above the limit of %d MiB", windowLimit()>>20))
+	mebibytes := windowLimit() >> 20
+	return input.Unsupported(fmt.Sprintf("it needs a decompression window above the limit of %d MiB", mebibytes))
 }

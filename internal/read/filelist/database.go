@@ -7,6 +7,7 @@ import (
 	"os"
 	"path"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"pkg-order/internal/read/input"
@@ -95,7 +96,8 @@ func (d *Database) Paths(p Owner) (iter.Seq[string], error) {
 	text, err := d.info(p, ".list")
 	return func(yield func(string) bool) {
 		for line := range strings.Lines(text) {
-			if name := Rooted(strings.TrimRight(line, "\r\n")); name != "" && !yield(name) {
+			name := Rooted(strings.TrimRight(line, "\r\n"))
+			if name != "" && !yield(name) {
 				return
 			}
 		}
@@ -113,8 +115,9 @@ func (d *Database) Files(p Owner, conffilesField string) (map[string]File, error
 	}
 	files := make(map[string]File)
 	for name := range paths {
-		if files[name] = (File{Path: name}); len(path.Dir(name)) > 1 {
-			files[path.Dir(name)] = File{Path: path.Dir(name), Type: Directory}
+		files[name] = File{Path: name}
+		if parent := path.Dir(name); parent != "/" {
+			files[parent] = File{Path: parent, Type: Directory}
 		}
 	}
 	regular, _ := ParseMD5Sums(sums)
@@ -131,38 +134,47 @@ func (d *Database) Files(p Owner, conffilesField string) (map[string]File, error
 	return files, nil
 }
 
+// onDisk looks at a path below the root that the database belongs to.
 func (d *Database) onDisk(name string) File {
-	f := File{Path: name}
+	unknown := File{Path: name}
 	admin, _ := filepath.Abs(d.dir)
-	if !strings.HasSuffix(filepath.ToSlash(admin), "/var/lib/dpkg") || path.Clean(name) != name {
-		return f
+	hasRoot := strings.HasSuffix(filepath.ToSlash(admin), "/var/lib/dpkg")
+	if !hasRoot || path.Clean(name) != name {
+		return unknown
 	}
-	place := filepath.Join(d.beside("../../.."+path.Dir(name)), path.Base(name))
-	switch info, err := os.Lstat(place); {
+	// Links are followed on the way to the file, but not in its own name.
+	const toRoot = "../../.."
+	place := filepath.Join(d.beside(toRoot+path.Dir(name)), path.Base(name))
+	info, err := os.Lstat(place)
+	switch {
 	case err != nil:
+		return unknown
 	case info.IsDir():
-		f.Type = Directory
-	case info.Mode()&fs.ModeSymlink != 0:
-		if f.Target, err = os.Readlink(place); err == nil {
-			f.Type = Symlink
-		}
-	default:
-		f.Type = RegularFile
+		return File{Path: name, Type: Directory}
+	case info.Mode()&fs.ModeSymlink == 0:
+		return File{Path: name, Type: RegularFile}
 	}
-	return f
+	target, err := os.Readlink(place)
+	if err != nil {
+		return unknown
+	}
+	return File{Path: name, Type: Symlink, Target: target}
 }
 
 // parseConffilesField reads lines of "PATH MD5 [obsolete] [remove-on-upgrade]".
 func parseConffilesField(text string) (files []File) {
 	for line := range strings.Lines(text) {
-		line, obsolete := strings.CutSuffix(strings.TrimSuffix(strings.TrimSpace(line), " remove-on-upgrade"), " obsolete")
-		if space := strings.LastIndexByte(line, ' '); space > 0 {
-			f := File{Path: Rooted(line[:space]), Type: RegularFile, Conffile: true, Obsolete: obsolete}
-			if sum := line[space+1:]; len(sum) == md5Length { // or else "newconffile"
-				f.MD5 = sum
-			}
-			files = append(files, f)
+		line = strings.TrimSuffix(strings.TrimSpace(line), " remove-on-upgrade")
+		line, obsolete := strings.CutSuffix(line, " obsolete")
+		space := strings.LastIndexByte(line, ' ')
+		if space <= 0 {
+			continue
 		}
+		f := File{Path: Rooted(line[:space]), Type: RegularFile, Conffile: true, Obsolete: obsolete}
+		if sum := line[space+1:]; len(sum) == md5Length { // or else "newconffile"
+			f.MD5 = sum
+		}
+		files = append(files, f)
 	}
 	return files
 }
@@ -173,12 +185,18 @@ func (d *Database) Diversions() (diversions []Diversion, err error) {
 	if text == "" {
 		return nil, err
 	}
-	lines := strings.Split(strings.TrimRight(strings.ReplaceAll(text, "\r\n", "\n"), "\n"), "\n")
-	for at := 0; at < len(lines); at += 3 {
-		if len(lines) < at+3 || !strings.HasPrefix(lines[at], "/") || !strings.HasPrefix(lines[at+1], "/") {
-			return nil, &input.SyntaxError{File: d.beside("diversions"), Line: at + 1, Err: errors.New("expected three lines for a diversion: two paths and a package")}
+	text = strings.TrimRight(strings.ReplaceAll(text, "\r\n", "\n"), "\n")
+	const linesEach = 3
+	for lines := range slices.Chunk(strings.Split(text, "\n"), linesEach) {
+		if len(lines) < linesEach || !path.IsAbs(lines[0]) || !path.IsAbs(lines[1]) {
+			return nil, &input.SyntaxError{
+				File: d.beside("diversions"),
+				Line: linesEach*len(diversions) + 1,
+				Err:  errors.New("expected three lines for a diversion: two paths and a package"),
+			}
 		}
-		diversions = append(diversions, Diversion{From: Rooted(lines[at]), To: Rooted(lines[at+1]), By: strings.TrimPrefix(lines[at+2], ":")})
+		by := strings.TrimPrefix(lines[2], ":") // a lone colon stands for the administrator
+		diversions = append(diversions, Diversion{From: Rooted(lines[0]), To: Rooted(lines[1]), By: by})
 	}
 	return diversions, nil
 }

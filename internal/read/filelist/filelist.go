@@ -51,25 +51,38 @@ func Rooted(name string) string {
 	for strings.HasPrefix(rest, "/") || strings.HasPrefix(rest, "./") {
 		rest = rest[1:]
 	}
-	switch skipped := len(name) - len(rest); {
+	switch {
 	case rest == "" || rest == ".":
 		return ""
-	case skipped > 0:
-		return name[skipped-1:]
+	case rest == name:
+		return "/" + rest
 	}
-	return "/" + rest
+	return name[len(name)-len(rest)-1:] // with the last slash that was skipped, which saves a copy
 }
 
 // ParseMD5Sums reads lines of "MD5  PATH", and reports whether all were such.
 func ParseMD5Sums(text string) (files []File, sound bool) {
-	files, sound = make([]File, 0, min(strings.Count(text, "\n"), len(text)/md5Length)), true
+	files = make([]File, 0, min(strings.Count(text, "\n"), len(text)/md5Length))
+	sound = true
 	for line := range strings.Lines(text) {
-		sum, name, _ := strings.Cut(strings.TrimRight(line, "\r\n"), " ")
-		if len(sum) != md5Length || len(name) < 2 || name[0] != ' ' && name[0] != '*' || len(name) > MaxPathLength {
-			sound = false
+		f, ok := parseMD5Sum(strings.TrimRight(line, "\r\n"))
+		if ok {
+			files = append(files, f)
 		} else {
-			files = append(files, File{Path: Rooted(name[1:]), MD5: strings.ToLower(sum), Type: RegularFile})
+			sound = false
 		}
 	}
 	return files, sound
+}
+
+// parseMD5Sum reads a line as md5sum writes it: the sum, a space, a space or a star, and the path.
+func parseMD5Sum(line string) (f File, ok bool) {
+	sum, rest, _ := strings.Cut(line, " ")
+	if len(sum) != md5Length || len(rest) < 2 || len(rest) > MaxPathLength {
+		return File{}, false
+	}
+	if rest[0] != ' ' && rest[0] != '*' {
+		return File{}, false
+	}
+	return File{Path: Rooted(rest[1:]), MD5: strings.ToLower(sum), Type: RegularFile}, true
 }

@@ -34,14 +34,16 @@ func (e *SyntaxError) Unwrap() error { return e.Err }
 // FileError words a failure to open or read a file as "file: cause".
 func FileError(file string, err error) error {
 	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
-		file, err = pathErr.Path, pathErr.Err
+		file = pathErr.Path
+		err = pathErr.Err
 	}
 	return fmt.Errorf("%s: %w", prose.Printable(file), err)
 }
 
 // Damaged words a failure in the middle of a file.
 func Damaged(err error) error {
-	if _, limit := errors.AsType[Limit](err); limit || errors.Is(err, errors.ErrUnsupported) {
+	_, isLimit := errors.AsType[Limit](err)
+	if isLimit || errors.Is(err, errors.ErrUnsupported) {
 		return err
 	}
 	return fmt.Errorf("the file is cut off or damaged: %w", err)
@@ -79,7 +81,8 @@ type Bounded struct {
 
 func (b *Bounded) Read(buf []byte) (int, error) {
 	n, err := b.Src.Read(buf)
-	if b.Left -= int64(n); b.Left < 0 {
+	b.Left -= int64(n)
+	if b.Left < 0 {
 		return 0, b.Err
 	}
 	return n, err
