@@ -10,16 +10,22 @@ func IsSigned(head string) bool {
 // WithoutSignature returns what a signed text signs, with each line at its own
 // number, and whether the signature was reached.
 func WithoutSignature(lines []string) (signed []string, whole bool) {
-	begun, inHeader := false, true
+	// The header runs from the first line of text to the next blank line.
+	hasBegun := false
+	inHeader := true
 	for _, line := range lines {
-		switch blank := strings.TrimSpace(line) == ""; {
-		case strings.HasPrefix(line, "-----BEGIN PGP SIGNATURE-----"):
+		if strings.HasPrefix(line, "-----BEGIN PGP SIGNATURE-----") {
 			return signed, !inHeader
-		case inHeader:
-			inHeader, begun = !begun || !blank, begun || !blank
-			signed = append(signed, "")
-		default:
+		}
+		if !inHeader {
 			signed = append(signed, strings.TrimPrefix(line, "- "))
+			continue
+		}
+		signed = append(signed, "")
+		if strings.TrimSpace(line) != "" {
+			hasBegun = true
+		} else if hasBegun {
+			inHeader = false
 		}
 	}
 	return signed, false

@@ -28,11 +28,16 @@ func Decode(src io.Reader) (text io.Reader, head []byte) {
 		_, _ = io.CopyN(io.Discard, text, int64(len(mark))) // these bytes are in memory
 		head = head[len(mark):]
 	}
-	// A return that is the last byte of head may be half of a CRLF.
-	if cr := bytes.IndexByte(head, '\r'); cr >= 0 && cr < len(head)-1 && !bytes.Contains(head, []byte("\n")) {
+	if endsLinesWithReturns(head) {
 		text = returnsAsNewlines{text}
 	}
 	return text, head
+}
+
+func endsLinesWithReturns(head []byte) bool {
+	// A return that is the last byte of head may be half of a CRLF.
+	_, afterReturn, _ := bytes.Cut(head, []byte("\r"))
+	return len(afterReturn) > 0 && !bytes.Contains(head, []byte("\n"))
 }
 
 // returnsAsNewlines works on bytes, not runes, so that Latin-1 text survives.
@@ -82,19 +87,37 @@ func utf16Order(head []byte) (order unicode.Endianness, ok bool) {
 
 // ReadLines reads a small text file, and returns its lines without their ends.
 func ReadLines(src io.Reader) ([]string, error) {
-	text, _ := Decode(src)
-	data, err := io.ReadAll(io.LimitReader(text, maxSmall+1))
+	decoded, _ := Decode(src)
+	text, err := readSmall(decoded)
 	if err != nil {
 		return nil, err
 	}
-	if len(data) > maxSmall {
-		return nil, fmt.Errorf("the file is larger than the limit of %d MiB", maxSmall>>20)
-	}
 	var lines []string
-	for line := range strings.Lines(string(data)) {
+	for line := range strings.Lines(text) {
 		lines = append(lines, strings.TrimRight(line, "\r\n"))
 	}
 	return lines, nil
+}
+
+// readSmall joins the pieces only at the end, so that a text past the limit takes
+// no more memory than that.
+func readSmall(src io.Reader) (string, error) {
+	var pieces []string
+	buf := make([]byte, 4<<10)
+	size := 0
+	for {
+		n, err := src.Read(buf)
+		pieces = append(pieces, string(buf[:n]))
+		size += n
+		switch {
+		case size > maxSmall:
+			return "", fmt.Errorf("the file is larger than the limit of %d MiB", maxSmall>>20)
+		case err == io.EOF:
+			return strings.Join(pieces, ""), nil
+		case err != nil:
+			return "", err
+		}
+	}
 }
 
 // Uncomment returns a line without its "#" comment and the space around it.

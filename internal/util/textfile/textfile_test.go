@@ -33,14 +33,16 @@ func TestReadLines(t *testing.T) {
 func TestAFailedReadIsNotAnEnd(t *testing.T) {
 	broken := errors.New("broken")
 	for _, before := range []string{"", "a\n", "\xff\xfea\x00", strings.Repeat("a\n", headSize)} {
-		if _, err := ReadLines(io.MultiReader(strings.NewReader(before), iotest.ErrReader(broken))); !errors.Is(err, broken) {
+		_, err := ReadLines(io.MultiReader(strings.NewReader(before), iotest.ErrReader(broken)))
+		if !errors.Is(err, broken) {
 			t.Errorf("after %d bytes: got %v", len(before), err)
 		}
 	}
 }
 
 func TestSizeLimit(t *testing.T) {
-	if _, err := ReadLines(strings.NewReader(strings.Repeat("x", maxSmall+1))); err == nil || !strings.Contains(err.Error(), "64 MiB") {
+	_, err := ReadLines(strings.NewReader(strings.Repeat("x", maxSmall+1)))
+	if err == nil || !strings.Contains(err.Error(), "64 MiB") {
 		t.Errorf("got %v", err)
 	}
 }
