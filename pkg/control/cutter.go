@@ -26,7 +26,8 @@ type cutter struct {
 
 // next returns a block, which is good until the next call.
 func (c *cutter) next() []byte {
-	c.buf, c.end = append(c.buf[:0], c.buf[c.end:]...), 0
+	c.buf = append(c.buf[:0], c.buf[c.end:]...)
+	c.end = 0
 	for c.end == 0 && !c.done {
 		c.fill()
 		c.end = lastBoundary(c.buf)
@@ -36,15 +37,25 @@ func (c *cutter) next() []byte {
 		c.lastLine = c.buf[bytes.LastIndexByte(c.buf, '\n')+1:]
 	}
 	if err := c.tally.add(c.buf[:c.end]); err != nil {
-		c.done, c.err, c.end = true, err, 0
+		c.stop(err)
+		c.end = 0
 	}
 	return c.buf[:c.end]
 }
 
+// stop ends the stream early.
+func (c *cutter) stop(err error) {
+	c.done = true
+	c.err = err
+}
+
+// endsMidLine reports whether the stream's last text has no newline after it.
+func (c *cutter) endsMidLine() bool { return !isBlank(c.lastLine) }
+
 // fill makes c.buf longer by reading, or sets c.done.
 func (c *cutter) fill() {
 	if len(c.buf) >= maxStanzaSize {
-		c.done, c.err = true, errLargeStanza
+		c.stop(errLargeStanza)
 		return
 	}
 	want := min(max(blockSize, 2*len(c.buf)), maxStanzaSize)
@@ -55,11 +66,11 @@ func (c *cutter) fill() {
 		c.size += int64(n)
 		switch {
 		case c.size > maxFileSize:
-			c.done, c.err = true, errLargeFile
+			c.stop(errLargeFile)
 		case err == io.EOF:
 			c.done = true
 		case err != nil:
-			c.done, c.err = true, input.Damaged(err)
+			c.stop(input.Damaged(err))
 		}
 	}
 }
@@ -67,15 +78,19 @@ func (c *cutter) fill() {
 // lastBoundary returns the offset just past the last line in text that is sure
 // to end a stanza, or 0.
 func lastBoundary(text []byte) int {
-	const opener = "Package:"
-	for end := bytes.LastIndexByte(text, '\n'); end >= 0; {
+	end := bytes.LastIndexByte(text, '\n')
+	for end >= 0 {
 		start := bytes.LastIndexByte(text[:end], '\n') + 1
-		line, rest := text[start:end], text[end+1:]
-		if isEmptyLine(line) ||
-			span(line, isSpace) == len(line) && bytes.EqualFold(rest[:min(len(rest), len(opener))], []byte(opener)) {
+		line := text[start:end]
+		if isEmptyLine(line) || isBlank(line) && opensWithPackage(text[end+1:]) {
 			return end + 1
 		}
 		end = start - 1
 	}
 	return 0
+}
+
+func opensWithPackage(text []byte) bool {
+	const opener = "Package:"
+	return len(text) >= len(opener) && bytes.EqualFold(text[:len(opener)], []byte(opener))
 }

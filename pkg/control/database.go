@@ -26,15 +26,19 @@ func (r Reader) findDatabase(status string) *Database {
 	if !found {
 		return nil
 	}
-	// Few jobs need this field, so the status file is read again for it.
-	return &Database{lists, sync.OnceValues(func() (map[string]string, error) {
-		list, err := Reader{Lean: true, Fields: []string{"Conffiles"}, Locate: r.Locate}.ReadStatusFile(status)
-		fields := make(map[string]string)
-		for p := range list.All() {
-			fields[p.NameOn("")] = p.Field("Conffiles")
-		}
-		return fields, err
-	})}
+	conffiles := sync.OnceValues(func() (map[string]string, error) { return r.readConffiles(status) })
+	return &Database{lists, conffiles}
+}
+
+// readConffiles returns the Conffiles field of each "name:arch". Few jobs need it, so
+// the status file is read again for it.
+func (r Reader) readConffiles(status string) (map[string]string, error) {
+	list, err := Reader{Lean: true, Fields: []string{"Conffiles"}, Locate: r.Locate}.ReadStatusFile(status)
+	fields := make(map[string]string)
+	for p := range list.All() {
+		fields[p.NameOn("")] = p.Field("Conffiles")
+	}
+	return fields, err
 }
 
 func (p *Package) owner() filelist.Owner {

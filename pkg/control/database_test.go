@@ -6,7 +6,8 @@ import (
 )
 
 func TestReadStatusFile(t *testing.T) {
-	a, b := record("a", "1", "amd64", Installed), record("b", "1", "all", Installed)
+	a := record("a", "1", "amd64", Installed)
+	b := record("b", "1", "all", Installed)
 	tests := map[string]struct {
 		path  string
 		files map[string]string

@@ -27,11 +27,10 @@ func hasDebSuffix(name string) bool {
 // IsDebOrDir reports whether path names a directory, or a .deb file by its
 // suffix or its contents. It reads nothing from a pipe.
 func IsDebOrDir(path string) bool {
-	info, err := os.Stat(path)
-	if hasDebSuffix(path) || err == nil && info.IsDir() {
+	if hasDebSuffix(path) || isDir(path) {
 		return true
 	}
-	if err != nil || !info.Mode().IsRegular() {
+	if !isRegular(path) {
 		return false
 	}
 	file, err := os.Open(path)
@@ -42,40 +41,42 @@ func IsDebOrDir(path string) bool {
 	return debfile.HasMagic(file)
 }
 
+var errNoDebs = errors.New("the directory holds no .deb file; an index or a status file must be named itself")
+
 // findDebs returns the .deb files at or below root. Below it, links to files
 // are followed and links to directories are not. The file ._NAME is passed over,
 // since macOS keeps the attributes of NAME in it on a USB stick or in an archive.
 func findDebs(root string) ([]debFile, error) {
-	if info, err := os.Stat(root); err != nil || !info.IsDir() {
+	if !isDir(root) {
 		return []debFile{{filepath.Dir(root), filepath.Base(root)}}, nil
 	}
-	var found []debFile
-	var errs []error
 	root = filepath.Clean(root)
-	// The trailing slash makes WalkDir follow a root that is a link.
-	_ = filepath.WalkDir(root+string(filepath.Separator), func(path string, entry fs.DirEntry, err error) error {
-		if err != nil {
-			errs = append(errs, input.FileError(path, err))
-		} else if !entry.IsDir() && hasDebSuffix(path) && !strings.HasPrefix(entry.Name(), "._") {
+	var found []debFile
+	err := walk(root, func(path string, entry fs.DirEntry) error {
+		if !entry.IsDir() && hasDebSuffix(path) && !strings.HasPrefix(entry.Name(), "._") {
 			name, _ := filepath.Rel(root, path) // cannot fail below root
 			found = append(found, debFile{root, name})
 		}
 		return nil
 	})
-	if len(found) == 0 && len(errs) == 0 {
-		return nil, input.FileError(root, errors.New("the directory holds no .deb file; an index or a status file must be named itself"))
+	if len(found) == 0 && err == nil {
+		return nil, input.FileError(root, errNoDebs)
 	}
-	return found, joinErrors(errs)
+	return found, err
 }
 
 // readDebs reads files in parallel, and returns a package and an error for each.
 func (r Reader) readDebs(files []debFile) ([]*Package, []error) {
-	packages, errs := make([]*Package, len(files)), make([]error, len(files))
+	const mostReaders = 16
+	readers := min(2*runtime.GOMAXPROCS(0), mostReaders) // some wait for the disk
+	var group errgroup.Group
+	group.SetLimit(decompress.AtOnce(readers))
+
+	packages := make([]*Package, len(files))
+	errs := make([]error, len(files))
+	var kept atomic.Int64
 	var progress sync.Mutex
 	done := 0
-	var kept atomic.Int64
-	var group errgroup.Group
-	group.SetLimit(decompress.AtOnce(min(2*runtime.GOMAXPROCS(0), 16))) // some wait for the disk
 	for i, file := range files {
 		group.Go(func() error {
 			packages[i], errs[i] = r.readDeb(file, &kept)
@@ -96,20 +97,26 @@ func (r Reader) readDebs(files []debFile) ([]*Package, []error) {
 // double the time for a folder, and keeping all would take a gigabyte for a mirror.
 const mostKept = 64 << 20
 
+// readDeb adds to kept the size of the file's lists.
 func (r Reader) readDeb(f debFile, kept *atomic.Int64) (*Package, error) {
-	found, text, err := debfile.Read(filepath.Join(f.dir, f.name))
+	archive, text, err := debfile.Read(filepath.Join(f.dir, f.name))
 	if err != nil {
 		return nil, err
 	}
-	if kept.Add(int64(found.ListsSize())) > mostKept {
-		found.ForgetLists()
+	keptInAll := kept.Add(int64(archive.ListsSize()))
+	if keptInAll > mostKept {
+		archive.ForgetLists()
 	}
-	pkg, err := r.parseControl(text, found, f.dir)
+	pkg, err := r.parseControl(text, archive, f.dir)
 	if err != nil {
 		return nil, err
 	}
-	pkg.Filename, pkg.Size, pkg.SHA256, pkg.Status = f.name, found.Size, "", Status{}
-	pkg.details.deb = found
+	// What a control file says of these is not about this file.
+	pkg.Filename = f.name
+	pkg.Size = archive.Size
+	pkg.SHA256 = ""
+	pkg.Status = Status{}
+	pkg.details.deb = archive
 	return pkg, nil
 }
 

@@ -6,6 +6,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 )
@@ -27,9 +28,13 @@ func tarOf(t *testing.T, members ...string) string {
 
 func arOf(members ...string) string {
 	out := arMagic
-	for i := 0; i < len(members); i += 2 {
-		body := members[i+1]
-		out += fmt.Sprintf("%-16s%-12d%-6d%-6d%-8d%-10d`\n%s%s", members[i], 0, 0, 0, 644, len(body), body, "\n"[:len(body)%2])
+	for member := range slices.Chunk(members, 2) {
+		name := member[0]
+		body := member[1]
+		out += fmt.Sprintf("%-16s%-12d%-6d%-6d%-8d%-10d`\n", name, 0, 0, 0, 644, len(body)) + body
+		if len(body)%2 == 1 {
+			out += "\n"
+		}
 	}
 	return out
 }

@@ -20,7 +20,8 @@ import (
 const (
 	tiny = "Package: a\nVersion: 1\nArchitecture: all\n\nPackage: b\nVersion: 2\nArchitecture: all\n"
 	// Go has no bzip2 writer, so this is tiny through "bzip2 | base64".
-	tinyBzip2 = "QlpoOTFBWSZTWTAisTYAAAvfgAAQQAAwECAAQQA67Z4AIABAVUmKeRM1HlNP1QUAGI000aZpWdOPN0rtMFkqctJy7cLM0bQy8NIdpsqoQh+YYVbun8XckU4UJAwIrE2A"
+	tinyBzip2 = "QlpoOTFBWSZTWTAisTYAAAvfgAAQQAAwECAAQQA67Z4AIABAVUmKeRM1HlNP1QUAGI00" +
+		"0aZpWdOPN0rtMFkqctJy7cLM0bQy8NIdpsqoQh+YYVbun8XckU4UJAwIrE2A"
 )
 
 // compress packs text in the format that has the given suffix.

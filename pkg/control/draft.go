@@ -16,12 +16,13 @@ import (
 // A draft is a package whose stanza is still being read.
 type draft struct {
 	*Package
-	own            details
+	configVersion  Version
 	section        []byte
 	relationFields [kindCount]*rawField
 	mayBeSource    bool
 }
 
+// build makes a package of a stanza, or else reports its faults.
 func (p *parser) build(s *stanza) {
 	d := draft{Package: p.newPackage()}
 	faults := len(p.result.errors)
@@ -50,33 +51,41 @@ func (p *parser) build(s *stanza) {
 	if odd := s.oddity; odd != nil {
 		p.warn(odd.Line, fmt.Errorf("%s is read as apt reads it, but dpkg may refuse it: %w", s.title(), odd.Err))
 	}
-	d.details = p.inSection(d.section)
-	if p.single {
-		d.own.kindOrder = d.kindOrder()
-	}
-	if d.own.configVersion != "" || p.single {
-		own := d.own
-		own.dir, own.section, d.details = p.shared.dir, d.Section(), &own
-	}
+	d.details = p.detailsOf(&d)
 	p.result.packages = append(p.result.packages, d.Package)
 }
 
 func describesSource(s *stanza) bool {
-	return slices.ContainsFunc([]string{"Binary", "Build-Depends", "Package-List", "Directory"}, s.has) &&
-		slices.ContainsFunc([]string{"Files", "Format", "Checksums-Sha256", "Directory"}, s.has)
+	return s.hasAny("Binary", "Build-Depends", "Package-List", "Directory") &&
+		s.hasAny("Files", "Format", "Checksums-Sha256", "Directory")
+}
+
+// detailsOf returns those of the package's section, or a copy if it has more to add.
+func (p *parser) detailsOf(d *draft) *details {
+	shared := p.inSection(d.section)
+	if d.configVersion == "" && !p.single {
+		return shared
+	}
+	own := *shared
+	own.configVersion = d.configVersion
+	if p.single {
+		own.kindOrder = d.kindOrder()
+	}
+	return &own
 }
 
 // inSection returns the details that the packages of a section share.
 func (p *parser) inSection(section []byte) *details {
-	shared := p.sections[string(section)]
-	if shared == nil {
-		if p.sections == nil {
-			p.sections = make(map[string]*details)
-		}
-		shared = &details{dir: p.shared.dir, section: string(section)}
-		p.sections[shared.section] = shared
+	if known := p.sections[string(section)]; known != nil {
+		return known
 	}
-	return shared
+	if p.sections == nil {
+		p.sections = make(map[string]*details)
+	}
+	added := *p.shared
+	added.section = string(section)
+	p.sections[added.section] = &added
+	return &added
 }
 
 // kindOrder returns the relation fields as written, and then those that are absent.
@@ -87,7 +96,9 @@ func (d *draft) kindOrder() []Kind {
 		}
 		return math.MaxInt
 	}
-	return slices.SortedStableFunc(slices.Values(d.Package.KindOrder()), func(a, b Kind) int { return cmp.Compare(line(a), line(b)) })
+	kinds := d.Package.KindOrder()
+	slices.SortStableFunc(kinds, func(a, b Kind) int { return cmp.Compare(line(a), line(b)) })
+	return kinds
 }
 
 // setField takes what the job needs from a field.
@@ -102,7 +113,8 @@ func (p *parser) setField(d *draft, f *rawField) (err error) {
 	case filenameRole:
 		d.Filename, err = p.text(f)
 	case sha256Role:
-		if d.Name != "" || bytes.IndexByte(f.value, '\n') < 0 { // a Release file has a table here
+		isReleaseTable := d.Name == "" && bytes.IndexByte(f.value, '\n') >= 0
+		if !isReleaseTable {
 			d.SHA256, err = p.text(f)
 		}
 	case statusRole:
@@ -111,10 +123,11 @@ func (p *parser) setField(d *draft, f *rawField) (err error) {
 		}
 	case configVersionRole:
 		if p.form != aptForm {
-			d.own.configVersion, err = p.version(f)
+			d.configVersion, err = p.version(f)
 		}
 	case sizeRole:
-		if d.Size, err = parseSize(f.trimmed()); p.single {
+		d.Size, err = parseSize(f.trimmed())
+		if p.single {
 			return nil // only in an index is it the size of the file
 		}
 		return p.tolerate(f, err)
@@ -138,6 +151,7 @@ func (p *parser) setField(d *draft, f *rawField) (err error) {
 	case sourceRole:
 		d.mayBeSource = true
 	case checksumRole:
+		// setText keeps it.
 	default:
 		d.relationFields[f.role] = f
 	}
@@ -149,8 +163,7 @@ func (p *parser) tolerate(f *rawField, err error) error {
 	if err == nil || p.form != aptForm {
 		return err
 	}
-	s := &p.scanner.stanza
-	s.oddity = cmp.Or(s.oddity, &SyntaxError{Line: f.line, Err: fmt.Errorf("%s: %w", f.name, err)})
+	p.scanner.stanza.passOver(f.line, fmt.Errorf("%s: %w", f.name, err))
 	return nil
 }
 
@@ -158,7 +171,11 @@ func (p *parser) tolerate(f *rawField, err error) error {
 // for yes, which are an error all the same.
 func (p *parser) parseFlag(f *rawField, flag *bool) error {
 	err := parseYes(f.trimmed(), flag)
-	if err != nil && p.form == aptForm && slices.Contains([]string{"true", "with", "on", "enable", "1"}, strings.ToLower(string(f.trimmed()))) {
+	if err == nil || p.form != aptForm {
+		return err
+	}
+	switch strings.ToLower(string(f.trimmed())) {
+	case "true", "with", "on", "enable", "1":
 		*flag = true
 	}
 	return err
@@ -183,10 +200,9 @@ func (p *parser) setText(d *draft, s *stanza) {
 }
 
 func (p *parser) addRelations(d *draft, kind Kind, f *rawField) {
-	value, start := withoutComments(f.value), len(p.relations.out)
-	if err := p.relations.parse(value, kind); err != nil {
-		line := f.line + bytes.Count(value[:p.relations.at], []byte("\n"))
-		p.fail(line, fmt.Errorf("%s: %w", kind, err))
+	start := len(p.relations.out)
+	if err := p.relations.parse(withoutComments(f.value), kind); err != nil {
+		p.fail(f.line+p.relations.linesRead(), fmt.Errorf("%s: %w", kind, err))
 	}
 	if len(p.relations.out) > start {
 		p.relations.out = append(p.relations.out, '\n')
@@ -199,15 +215,12 @@ func (p *parser) keepsWhole(f *rawField) bool {
 	return !p.lean || f.wanted || f.role == checksumRole
 }
 
+// validate judges the fields of a stanza together.
 func (p *parser) validate(pkg *Package, s *stanza) error {
 	state := pkg.Status.State
 	switch {
-	case pkg.Name == "" && (s.has("Suite") || s.has("Codename") || s.has("Components") || s.has("Archive")):
-		return input.WrongFile("it is a Release file")
-	case pkg.Name == "" && s.has("Source") && !s.has("Version"):
-		return input.WrongFile("it describes a source package")
 	case pkg.Name == "":
-		return errNoPackage
+		return whyNameless(s)
 	case p.form == statusForm && state == NoState:
 		return fmt.Errorf("%s has %w", prose.Printable(pkg.Name), ErrNoStatus)
 	case pkg.Version == "" && state != NotInstalled && state != HalfInstalled:
@@ -217,7 +230,8 @@ func (p *parser) validate(pkg *Package, s *stanza) error {
 		if p.form != aptForm {
 			return err
 		}
-		pkg.MultiArch, s.oddity = MultiArchNo, cmp.Or(s.oddity, &SyntaxError{Line: s.line, Err: err})
+		pkg.MultiArch = MultiArchNo
+		s.passOver(s.line, err)
 	}
 	if state == NoState { // what is installed already is beyond dpkg's refusal
 		p.warnOfIllegal(pkg, s.line)
@@ -225,20 +239,33 @@ func (p *parser) validate(pkg *Package, s *stanza) error {
 	return nil
 }
 
-func isLegalName(name []byte) bool {
-	return span(name, isAlphanumeric) > 0 && span(name, isNameByte) == len(name)
+// whyNameless returns the error for a stanza without a package's name.
+func whyNameless(s *stanza) error {
+	switch {
+	case s.hasAny("Suite", "Codename", "Components", "Archive"):
+		return input.WrongFile("it is a Release file")
+	case s.has("Source") && !s.has("Version"):
+		return input.WrongFile("it describes a source package")
+	}
+	return errNoPackage
 }
 
 func (p *parser) warnOfIllegal(pkg *Package, line int) {
-	if !isLegalName([]byte(pkg.Name)) {
+	if !isLegalName(pkg.Name) {
 		p.warn(line, fmt.Errorf("dpkg will refuse the package name %s", quote(pkg.Name)))
 	}
-	_, upstream := cutByte(string(pkg.Version), ':')
-	if upstream == "" {
-		upstream = string(pkg.Version)
-	}
-	version := []byte(upstream)
-	if version[0] < '0' || version[0] > '9' || span(version, isLegalVersionByte) < len(version) || version[len(version)-1] == '-' {
+	if !isLegalVersion(pkg.Version) {
 		p.warn(line, fmt.Errorf("dpkg will refuse the version %s", quote(string(pkg.Version))))
 	}
+}
+
+func isLegalName(name string) bool {
+	text := []byte(name)
+	return beginsWith(text, alphanumericBytes) && hasOnly(text, nameBytes)
+}
+
+func isLegalVersion(version Version) bool {
+	_, afterEpoch := cutByte(string(version), ':')
+	text := cmp.Or(afterEpoch, string(version))
+	return beginsWithDigit(text) && hasOnly([]byte(text), legalVersionBytes) && !strings.HasSuffix(text, "-")
 }

@@ -30,17 +30,42 @@ const (
 )
 
 var roles = map[string]role{
-	"pre-depends": role(PreDepends), "depends": role(Depends), "recommends": role(Recommends), "suggests": role(Suggests),
-	"conflicts": role(Conflicts), "breaks": role(Breaks), "replaces": role(Replaces), "provides": role(Provides),
+	"pre-depends": role(PreDepends),
+	"depends":     role(Depends),
+	"recommends":  role(Recommends),
+	"suggests":    role(Suggests),
+	"conflicts":   role(Conflicts),
+	"breaks":      role(Breaks),
+	"replaces":    role(Replaces),
+	"provides":    role(Provides),
 
-	"package": packageRole, "version": versionRole, "architecture": architectureRole, "filename": filenameRole,
-	"sha256": sha256Role, "status": statusRole, "config-version": configVersionRole, "size": sizeRole,
-	"installed-size": installedSizeRole, "multi-arch": multiArchRole, "essential": essentialRole,
-	"protected": protectedRole, "important": importantRole, "section": sectionRole, "priority": priorityRole,
+	"package":        packageRole,
+	"version":        versionRole,
+	"architecture":   architectureRole,
+	"filename":       filenameRole,
+	"sha256":         sha256Role,
+	"status":         statusRole,
+	"config-version": configVersionRole,
+	"size":           sizeRole,
+	"installed-size": installedSizeRole,
+	"multi-arch":     multiArchRole,
+	"essential":      essentialRole,
+	"protected":      protectedRole,
+	"important":      importantRole,
+	"section":        sectionRole,
+	"priority":       priorityRole,
 
-	"sha512": checksumRole, "sha1": checksumRole, "md5sum": checksumRole,
-	"binary": sourceRole, "build-depends": sourceRole, "package-list": sourceRole, "directory": sourceRole,
-	"files": sourceRole, "format": sourceRole, "checksums-sha256": sourceRole,
+	"sha512": checksumRole,
+	"sha1":   checksumRole,
+	"md5sum": checksumRole,
+
+	"binary":           sourceRole,
+	"build-depends":    sourceRole,
+	"package-list":     sourceRole,
+	"directory":        sourceRole,
+	"files":            sourceRole,
+	"format":           sourceRole,
+	"checksums-sha256": sourceRole,
 }
 
 // A fieldKey stands for a field's name in any case.
@@ -52,7 +77,8 @@ type fieldKey struct {
 }
 
 // fieldKeys finds the key of each line. An index has a million lines and a few dozen
-// names, so comparing a line with the names seen so far beats hashing its name.
+// names, so a line is first compared with the names seen so far that have its initial.
+// Looking each one up in byName makes a request take a third longer.
 type fieldKeys struct {
 	wanted    []string
 	byName    map[string]*fieldKey // in lower case
@@ -60,6 +86,7 @@ type fieldKeys struct {
 	lower     []byte
 }
 
+// A spelling is a field's name as the input writes it.
 type spelling struct {
 	name string
 	key  *fieldKey
@@ -68,31 +95,36 @@ type spelling struct {
 // find returns the key and the name of the field that line begins, and where its
 // colon is. The key is nil if it begins none. The line must not be empty.
 func (k *fieldKeys) find(line []byte) (key *fieldKey, name []byte, colon int) {
-	const mostSpellings = 16 // for one initial
-	known := &k.byInitial[int(line[0])%len(k.byInitial)]
-	for _, s := range *known {
-		if end := len(s.name); end < len(line) && line[end] == ':' && string(line[:end]) == s.name {
+	seen := &k.byInitial[int(line[0])%len(k.byInitial)]
+	for _, s := range *seen {
+		end := len(s.name)
+		if end < len(line) && line[end] == ':' && string(line[:end]) == s.name {
 			return s.key, line[:end], end
 		}
 	}
-	if name, colon = fieldName(line); len(name) == 0 || name[0] == '#' {
+
+	name, colon = fieldName(line)
+	if len(name) == 0 || name[0] == '#' {
 		return nil, nil, 0
 	}
 	k.lower = appendLower(k.lower[:0], name)
-	if key = k.byName[string(k.lower)]; key == nil {
+	key = k.byName[string(k.lower)]
+	if key == nil {
 		key = k.add(string(k.lower))
 	}
-	if colon == len(name) && len(*known) < mostSpellings {
-		*known = append(*known, spelling{string(name), key})
+	const mostSpellings = 16 // for one initial
+	if colon == len(name) && len(*seen) < mostSpellings {
+		*seen = append(*seen, spelling{string(name), key})
 	}
 	return key, name, colon
 }
 
 func (k *fieldKeys) add(name string) *fieldKey {
-	key := &fieldKey{role: noRole, wanted: slices.ContainsFunc(k.wanted, func(want string) bool { return strings.EqualFold(want, name) })}
+	key := &fieldKey{role: noRole}
 	if role, found := roles[name]; found {
 		key.role = role
 	}
+	key.wanted = slices.ContainsFunc(k.wanted, func(want string) bool { return strings.EqualFold(want, name) })
 	if k.byName == nil {
 		k.byName = make(map[string]*fieldKey)
 	}
@@ -111,8 +143,8 @@ func (k *fieldKeys) prune() {
 // fieldName returns the name of the field that line begins, if any, and where
 // its colon is. As in dpkg, white space may come between them.
 func fieldName(line []byte) (name []byte, colon int) {
-	end := span(line, isFieldNameByte)
-	colon = end + span(line[end:], isSpace)
+	end := span(line, fieldNameBytes)
+	colon = end + span(line[end:], spaceBytes)
 	if colon == len(line) || line[colon] != ':' {
 		return nil, 0
 	}

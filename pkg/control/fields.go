@@ -41,11 +41,15 @@ func (p *Package) Field(name string) string {
 // UTF-8, with one space to fold each further line.
 func appendField(out []byte, f *rawField) []byte {
 	value := trimSpace(f.value)
-	if bytes.IndexByte(value, '\n') >= 0 || len(value) > 0 && value[0] == '#' || !utf8.Valid(value) {
+	isFolded := bytes.IndexByte(value, '\n') >= 0
+	mayBeComment := len(value) > 0 && value[0] == '#'
+	if isFolded || mayBeComment || !utf8.Valid(value) {
 		value = []byte(strings.ReplaceAll(unfold(f.value), "\n", "\n "))
 	}
-	out = append(append(out, f.name...), ':')
-	return append(append(out, value...), '\n')
+	out = append(out, f.name...)
+	out = append(out, ':')
+	out = append(out, value...)
+	return append(out, '\n')
 }
 
 // unfold returns a value as text: each line trimmed of the space that folds it.
@@ -58,7 +62,8 @@ func unfold(value []byte) string {
 		if line[0] == ' ' || line[0] == '\t' {
 			line = line[1:]
 		}
-		out = append(append(out, bytes.TrimRight(line, " \t\r\n")...), '\n')
+		out = append(out, bytes.TrimRight(line, " \t\r\n")...)
+		out = append(out, '\n')
 	}
 	return prose.UTF8(string(trimSpace(out)))
 }

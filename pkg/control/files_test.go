@@ -30,10 +30,19 @@ func readDebOf(t *testing.T, payload string, members ...string) *Package {
 	return list.slice()[0]
 }
 
+// described writes for each file its path, a letter for its type, and what else it has.
 func described(files []File) (lines []string) {
+	letters := map[FileType]string{UnknownType: "?", RegularFile: "f", Symlink: "l", Directory: "d"}
 	for _, f := range files {
-		lines = append(lines, strings.Join(strings.Fields(fmt.Sprintf("%s %c %.4s %s %s %s", f.Path, "?fld"[f.Type], f.MD5, f.Target,
-			map[bool]string{true: "conffile"}[f.Conffile], map[bool]string{true: "obsolete"}[f.Obsolete])), " "))
+		line := fmt.Sprintf("%s %s %.4s%s", f.Path, letters[f.Type], f.MD5, f.Target)
+		line = strings.TrimSpace(line)
+		if f.Conffile {
+			line += " conffile"
+		}
+		if f.Obsolete {
+			line += " obsolete"
+		}
+		lines = append(lines, line)
 	}
 	slices.Sort(lines)
 	return lines
@@ -42,7 +51,7 @@ func described(files []File) (lines []string) {
 func TestRefusalsNameTheirCause(t *testing.T) {
 	for text, want := range map[string]string{
 		"Package: a\nVersion: 1\n":                     "gives no Architecture",
-		"Package: a\nVersion: v1\nArchitecture: all\n": `line 2 of its control file: Version: the version "v1" does not begin with a digit`,
+		"Package: a\nVersion: v1\nArchitecture: all\n": `line 2 of its control file: Version: ..."v1" does not begin`,
 		"\ufeff" + soundControl:                        "line 1 ...byte-order mark",
 		soundControl + "Status: hold ok installed\n":   "line 4 ...only in dpkg's status file",
 		soundControl + "Enhances: b (\n":               "line 4 ...Enhances: cannot read",
@@ -58,7 +67,8 @@ func TestRefusalsNameTheirCause(t *testing.T) {
 
 func TestManifests(t *testing.T) {
 	payload := tarOf(t, "./etc/a", "", "./bin/a", "")
-	p := readDebOf(t, payload, "control", soundControl, "conffiles", "/etc/a\n", "md5sums", sumOfNothing+"  ./bin/stale\n")
+	staleSums := sumOfNothing + "  ./bin/stale\n"
+	p := readDebOf(t, payload, "control", soundControl, "conffiles", "/etc/a\n", "md5sums", staleSums)
 	for range 2 { // with the lists kept, and read again
 		m, err := p.ReadManifest(false)
 		must(t, err)
@@ -92,7 +102,8 @@ func TestPayloadsPastTheLimitsAreRefusedAtOnce(t *testing.T) {
 
 func TestDatabase(t *testing.T) {
 	t.Chdir(writeTree(t, map[string]string{
-		"var/lib/dpkg/status": "Package: a\nVersion: 1\nArchitecture: i386\nMulti-Arch: same\nStatus: install ok installed\n" +
+		"var/lib/dpkg/status": "Package: a\nVersion: 1\nArchitecture: i386\nMulti-Arch: same\n" +
+			"Status: install ok installed\n" +
 			"Conffiles:\n /etc/a b " + sumOfNothing + " obsolete\n /etc/taken newconffile\n",
 		"var/lib/dpkg/info/a:i386.list":    "/.\n/etc\n/etc/a b\n/lib/a\n/lib/link\n/lib/lost\n",
 		"var/lib/dpkg/info/a:i386.md5sums": sumOfNothing + "  lib/a\n",
@@ -105,7 +116,8 @@ func TestDatabase(t *testing.T) {
 	p := list.slice()[0]
 	files, err := p.Database().Files(p)
 	must(t, err)
-	wantEqual(t, described(slices.Collect(maps.Values(files))), "/etc d", "/etc/a b f d41d conffile obsolete", "/lib d", "/lib/a f d41d", "/lib/link l a", "/lib/lost ?")
+	wantEqual(t, described(slices.Collect(maps.Values(files))),
+		"/etc d", "/etc/a b f d41d conffile obsolete", "/lib d", "/lib/a f d41d", "/lib/link l a", "/lib/lost ?")
 	diversions, err := p.Database().Diversions()
 	must(t, err)
 	wantEqual(t, diversions, Diversion{From: "/a", To: "/a.real", By: "b"}, Diversion{From: "/c", To: "/c.real"})
@@ -118,7 +130,13 @@ func TestDatabase(t *testing.T) {
 
 func TestContents(t *testing.T) {
 	const text = "bin/a b \t utils/a,contrib/net/b\r\n\n./bin/c\ta\nbin/d x/other"
-	t.Chdir(writeTree(t, map[string]string{"plain": text, "old": "This file maps paths.\n\nFILE   LOCATION\n" + text, "packed": compress(t, ".gz", text), "cut": compress(t, ".gz", text)[:30], "bad": "bin/a x/a\nbin/b\n"}))
+	t.Chdir(writeTree(t, map[string]string{
+		"plain":  text,
+		"old":    "This file maps paths.\n\nFILE   LOCATION\n" + text,
+		"packed": compress(t, ".gz", text),
+		"cut":    compress(t, ".gz", text)[:30],
+		"bad":    "bin/a x/a\nbin/b\n",
+	}))
 	for _, name := range []string{"plain", "old", "packed"} {
 		paths, err := ReadContents(name, map[string]bool{"a": true, "b": true})
 		must(t, err)
@@ -136,7 +154,8 @@ func TestAPayloadThatOnlyDpkgCanDecompress(t *testing.T) {
 	end := header + 4*int(packed[header])
 	packed[header+bytes.Index(packed[header:], []byte("\x21\x01"))] = arm64
 	binary.LittleEndian.PutUint32(packed[end:], crc32.ChecksumIEEE(packed[header:end]))
-	m, err := readDebOf(t, string(packed), "control", soundControl, "md5sums", sumOfNothing+"  bin/a\n").ReadManifest(true)
+	p := readDebOf(t, string(packed), "control", soundControl, "md5sums", sumOfNothing+"  bin/a\n")
+	m, err := p.ReadManifest(true)
 	wantEqual(t, []bool{errors.Is(err, errors.ErrUnsupported), m.FromPayload}, true, false)
 	wantEqual(t, described(m.Files), "/bin/a f d41d")
 }

@@ -15,7 +15,8 @@ func FuzzReader(f *testing.F) {
 	f.Add(generateIndex(2))
 	f.Add(utf16Text(tiny, true))
 	f.Add("Package: a\nVersion: 1\n \npackage:b\r\n#\nVersion:\n 2\n\n\ufeffPackage: c\nVersion: 3")
-	f.Add("Package: b\nPackage: A\nstray\nVersion: 1\nProvides: x\nProvides: Y:any (= 1),\n# c\n z\nEssential: true\nSize: x\n")
+	f.Add("Package: b\nPackage: A\nstray\nVersion: 1\nProvides: x\n" +
+		"Provides: Y:any (= 1),\n# c\n z\nEssential: true\nSize: x\n")
 	for _, test := range refused {
 		f.Add(test.text)
 	}
@@ -65,7 +66,8 @@ func checkSkimLikeApt(t *testing.T, text string) {
 		for _, name := range names {
 			skimmed, _, err := readIn(Scope{Names: []string{name}}, reader, text)
 			must(t, err)
-			if want := describe(&List{packages: []*Package{p}})[0]; !slices.Contains(describe(skimmed), want) {
+			want := describe(&List{packages: []*Package{p}})[0]
+			if !slices.Contains(describe(skimmed), want) {
 				t.Errorf("the scope of %q has %q, and lacks %q", name, describe(skimmed), want)
 			}
 		}
@@ -79,7 +81,7 @@ func checkSplit(t *testing.T, text []byte) {
 		for _, block := range blocks {
 			s.results = append(s.results, (&parser{shared: &details{}}).parse(block))
 		}
-		whole := s.merge(&parser{})
+		whole, _ := s.merge()
 		var errs []error
 		for _, e := range whole.errors {
 			errs = append(errs, &e)
@@ -109,7 +111,7 @@ func FuzzRelation(f *testing.F) {
 		// Only spacing, case, commas and operators may be respelt.
 		rest := func(s string) []byte {
 			return slices.DeleteFunc(appendLower(nil, []byte(s)), func(c byte) bool {
-				return c == ',' || classOf[c]&isSpace != 0 || strings.IndexByte("<=>", c) >= 0
+				return c == ',' || classOf[c]&spaceBytes != 0 || strings.IndexByte("<=>", c) >= 0
 			})
 		}
 		wantEqual(t, rest(string(relation)), rest(text)...)
@@ -121,14 +123,7 @@ func FuzzRelation(f *testing.F) {
 func checkSpelling(t *testing.T, relation Relation) {
 	var parts []string
 	for alt := range relation.Alternatives() {
-		part := alt.Name
-		if alt.Arch != "" {
-			part += ":" + string(alt.Arch)
-		}
-		if alt.Operator != AnyVersion {
-			part += fmt.Sprintf(" (%s %s)", alt.Operator, alt.Version)
-		}
-		parts = append(parts, part)
+		parts = append(parts, alt.String())
 	}
 	again, err := ParseRelation(string(relation))
 	must(t, err)

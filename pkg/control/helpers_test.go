@@ -44,7 +44,8 @@ func wantErrors(t *testing.T, err error, patterns ...string) {
 	}
 	matches := func(line, pattern string) (found bool) {
 		for part := range strings.SplitSeq(pattern, "...") {
-			if _, line, found = strings.Cut(line, part); !found {
+			_, line, found = strings.Cut(line, part)
+			if !found {
 				break
 			}
 		}
@@ -64,7 +65,8 @@ func record(name, version, arch string, state State, more ...string) string {
 // brief lists packages as "name:arch=version", with the state if there is one.
 func brief(list *List) (lines []string) {
 	for p := range list.All() {
-		lines = append(lines, strings.TrimSpace(fmt.Sprintf("%s:%s=%s %s", p.Name, p.Architecture, p.Version, p.Status.State)))
+		line := fmt.Sprintf("%s:%s=%s %s", p.Name, p.Architecture, p.Version, p.Status.State)
+		lines = append(lines, strings.TrimSpace(line))
 	}
 	return lines
 }
@@ -75,7 +77,8 @@ func readText(text string) (*List, error) { return Reader{}.Read(strings.NewRead
 func describe(list *List) (lines []string) {
 	for p := range list.All() {
 		lean := *p
-		lean.details, lean.text = nil, p.relationText()
+		lean.details = nil
+		lean.text = p.relationText()
 		lines = append(lines, fmt.Sprintf("%+v %s %s", lean, p.ConfigVersion(), p.Section()))
 	}
 	return lines

@@ -26,14 +26,15 @@ const maxPackages = 2_000_000
 var (
 	errTooManyPackages = input.PastLimit(maxPackages, "packages")
 	errLargeStanza     = input.Limit(fmt.Sprintf("the stanza is larger than the limit of %d MiB", maxStanzaSize>>20))
-	errLargeFile       = input.Limit(fmt.Sprintf("the file holds more than the limit of %d GiB of text", maxFileSize>>30))
+	errLargeFile       = input.Limit(fmt.Sprintf(
+		"the file holds more than the limit of %d GiB of text", maxFileSize>>30))
 )
 
 // A textTally counts what shows in text without parsing it.
 type textTally struct{ lines, separators int }
 
 func (t *textTally) add(text []byte) error {
-	t.lines += bytes.Count(text, []byte("\n"))
+	t.lines += countLines(text)
 	t.separators += bytes.Count(text, []byte(",")) + bytes.Count(text, []byte("|"))
 	switch {
 	case t.lines > maxLines:

@@ -35,13 +35,19 @@ func numbered(format string, n int) string {
 func TestLimits(t *testing.T) {
 	const endless = 1 << 32
 	word := strings.Repeat("x", 1<<16)
+	manyFields := strings.NewReader(stub + numbered("X%d: x\n", maxFields-1))
+	endlessLine := io.MultiReader(strings.NewReader(stub+"\n"), fileOf(word, endless))
+	endlessStanzas := fileOf(stub+"Description: "+word+"\n\n", endless)
+	endlessNewlines := fileOf(strings.Repeat("\n", 1000), endless)
+	bomb := fileOf(compress(t, ".zst", strings.Repeat("#"+word+"\n\n", 16)), 1000)
+	lzmaAskingForAGibibyte := "\x5d\x00\x00\x00\x40" + strings.Repeat("\xff", 8) + "\x00\x00\x00\x00\x00"
 	for want, src := range map[string]io.Reader{
-		"f:1001: the stanza has more than the limit of 1000 fields": strings.NewReader(stub + numbered("X%d: x\n", maxFields-1)),
-		"f:4: the stanza is larger than the limit of 8 MiB":         io.MultiReader(strings.NewReader(stub+"\n"), fileOf(word, endless)),
-		"the file holds more than the limit of 1 GiB":               fileOf(stub+"Description: "+word+"\n\n", endless),
-		"more than the limit of 30000000 lines":                     fileOf(strings.Repeat("\n", 1000), endless),
-		"expands to more than the limit of 100 times":               fileOf(compress(t, ".zst", strings.Repeat("#"+word+"\n\n", 16)), 1000),
-		"f:1: the file is cut off":                                  strings.NewReader("\x5d\x00\x00\x00\x40" + strings.Repeat("\xff", 8) + "\x00\x00\x00\x00\x00"), // with a window of 1 GiB
+		"f:1001: the stanza has more than the limit of 1000 fields": manyFields,
+		"f:4: the stanza is larger than the limit of 8 MiB":         endlessLine,
+		"the file holds more than the limit of 1 GiB":               endlessStanzas,
+		"more than the limit of 30000000 lines":                     endlessNewlines,
+		"expands to more than the limit of 100 times":               bomb,
+		"f:1: the file is cut off":                                  strings.NewReader(lzmaAskingForAGibibyte),
 	} {
 		var before, after runtime.MemStats
 		runtime.ReadMemStats(&before)

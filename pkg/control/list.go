@@ -24,15 +24,16 @@ type List struct {
 func (l *List) Add(packages ...*Package) {
 	l.packages = slices.Grow(l.packages, len(packages))
 	for _, p := range packages {
-		if p.Status.State == NoState || !l.override(p) {
+		if p.Status.State == NoState {
 			l.packages = append(l.packages, p)
+		} else {
+			l.record(p)
 		}
 	}
 }
 
-// override puts p in place of its earlier record. If there is none, it notes
-// that p will come at the end.
-func (l *List) override(p *Package) bool {
+// record puts a package that has a Status in place of its earlier record, or else at the end.
+func (l *List) record(p *Package) {
 	places := l.recorded[p.Name]
 	at := slices.IndexFunc(places, func(i int) bool { return l.packages[i].Architecture == p.Architecture })
 	if at < 0 {
@@ -40,13 +41,13 @@ func (l *List) override(p *Package) bool {
 	}
 	if at >= 0 {
 		l.packages[places[at]] = p
-		return true
+		return
 	}
 	if l.recorded == nil {
 		l.recorded = make(map[string][]int)
 	}
 	l.recorded[p.Name] = append(places, len(l.packages))
-	return false
+	l.packages = append(l.packages, p)
 }
 
 // changesArch reports whether later is the same package as earlier, moved to
@@ -62,7 +63,8 @@ func (l *List) Merge(other *List) {
 		return
 	}
 	l.Add(other.packages...)
-	l.skimmed, l.unparsed = append(l.skimmed, other.skimmed...), l.unparsed+other.unparsed
+	l.skimmed = append(l.skimmed, other.skimmed...)
+	l.unparsed += other.unparsed
 	if l.architectures == nil {
 		l.architectures = other.Architectures()
 		return
@@ -96,7 +98,8 @@ func (l *List) Remove(name string) []*Package {
 			kept = append(kept, p)
 		}
 	}
-	l.packages, l.recorded = nil, nil
+	l.packages = nil
+	l.recorded = nil
 	l.Add(kept...)
 	return removed
 }

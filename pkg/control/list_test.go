@@ -17,10 +17,15 @@ func TestListOverrides(t *testing.T) {
 			[]string{old, record("a", "2", "all", Unpacked)}, []string{"a:all=2 unpacked"},
 		},
 		"leftovers do not displace an installed package": {
-			[]string{old, record("a", "0", "i386", ConfigFiles)}, []string{"a:amd64=1 installed", "a:i386=0 config-files"},
+			[]string{old, record("a", "0", "i386", ConfigFiles)},
+			[]string{"a:amd64=1 installed", "a:i386=0 config-files"},
 		},
 		"Multi-Arch: same is installed twice": {
-			[]string{record("a", "1", "amd64", Installed, same), record("a", "1", "i386", Installed, same), record("a", "2", "i386", Unpacked, same)},
+			[]string{
+				record("a", "1", "amd64", Installed, same),
+				record("a", "1", "i386", Installed, same),
+				record("a", "2", "i386", Unpacked, same),
+			},
 			[]string{"a:amd64=1 installed", "a:i386=2 unpacked"},
 		},
 	} {

@@ -81,8 +81,9 @@ func (p *Package) Relations(kind Kind) iter.Seq[Relation] {
 
 // textFrom returns p.text without the lines of the kinds before this one.
 func (p *Package) textFrom(kind Kind) string {
+	earlierKinds := uint(p.kinds) & (1<<kind - 1)
 	text := p.text
-	for range bits.OnesCount(uint(p.kinds) & (1<<kind - 1)) {
+	for range bits.OnesCount(earlierKinds) {
 		_, text = cutByte(text, '\n')
 	}
 	return text
@@ -132,7 +133,8 @@ func Compare(a, b *Package) int {
 	if a.Name != b.Name {
 		return strings.Compare(a.Name, b.Name)
 	}
-	if order := cmp.Or(cmp.Compare(a.Architecture, b.Architecture), cmp.Compare(a.Version, b.Version)); order != 0 {
+	order := cmp.Or(cmp.Compare(a.Architecture, b.Architecture), cmp.Compare(a.Version, b.Version))
+	if order != 0 { // as nearly always, which spares the rest
 		return order
 	}
 	return cmp.Or(

@@ -1,12 +1,9 @@
 package control
 
 import (
-	"cmp"
 	"fmt"
 	"os"
 	"slices"
-
-	"pkg-order/internal/util/prose"
 )
 
 // A form is a kind of file that is made of stanzas.
@@ -56,32 +53,50 @@ type parsed struct {
 	lastStanza  int // its first line
 }
 
+// parse reads a block. It gives up after too many errors.
 func (p *parser) parse(text []byte) parsed {
-	p.result, p.outlines = parsed{packages: p.packages[:0], size: len(text)}, p.outlines[:0]
+	p.result = parsed{packages: p.packages[:0], size: len(text)}
+	p.outlines = p.outlines[:0]
 	p.begin(text, 0)
-	for len(p.result.errors) <= maxErrors && p.next() {
+	for !p.hasGivenUp() {
+		if !p.next() {
+			break
+		}
 	}
-	p.result.lines, p.result.tally.packages = p.scanner.line, len(p.result.packages)+len(p.outlines)
-	p.packages, p.result.packages = p.result.packages, slices.Clone(p.result.packages)
+	p.result.lines = p.scanner.line
+	p.result.tally.packages = len(p.result.packages) + len(p.outlines)
+
+	// The result gets copies, so that the next block can use the grown slices.
+	p.packages = p.result.packages
+	p.result.packages = slices.Clone(p.packages)
 	p.result.outlines = [][]outline{slices.Clone(p.outlines)}
 	return p.result
 }
 
+func (p *parser) hasGivenUp() bool { return len(p.result.errors) > maxErrors }
+
 // begin points the parser at a text that comes after so many lines.
 func (p *parser) begin(text []byte, lines int) {
 	s := &p.scanner
-	s.text, s.at, s.line, s.fault = text, 0, lines, p.fail
-	s.lenient, s.keys.wanted = p.form == aptForm, p.keepFields
+	s.text = text
+	s.at = 0
+	s.line = lines
+	s.fault = p.fail
+	s.lenient = p.form == aptForm
+	s.keys.wanted = p.keepFields
 }
 
 // next adds a stanza to p.result, and reports whether there was one.
 func (p *parser) next() bool {
-	faults, s := len(p.result.errors), &p.scanner.stanza
+	faults := len(p.result.errors)
 	if !p.scanner.scan() {
 		return false
 	}
-	switch p.result.lastStanza = s.line; {
+	s := &p.scanner.stanza
+	p.result.lastStanza = s.line
+	switch {
 	case s.broken:
+		// The scanner has said why.
 	case p.form == statesForm:
 		p.buildState(s)
 	case p.skims:
@@ -95,11 +110,6 @@ func (p *parser) next() bool {
 		p.warn(first.Line, fmt.Errorf("%s is skipped: %w", s.title(), first.Err))
 	}
 	return true
-}
-
-// title names the stanza in a message.
-func (s *stanza) title() string {
-	return cmp.Or(prose.Printable(string(s.value("Package"))), "a stanza")
 }
 
 func (p *parser) fail(line int, err error) {

@@ -2,6 +2,7 @@ package control
 
 import (
 	"bufio"
+	"cmp"
 	"fmt"
 	"os"
 	"slices"
@@ -44,25 +45,31 @@ func TestReaderAgreesWithGoDebian(t *testing.T) {
 		}
 		wantEqual(t, names, q.Order...)
 		for kind := range kindCount {
-			parsed, err := dependency.Parse(q.Values[kind.String()])
-			must(t, err)
-			var got, want []string
-			for relation := range p.Relations(kind) {
-				for n, alt := range slices.Collect(relation.Alternatives()) {
-					got = append(got, fmt.Sprint(n, alt.Name, alt.Arch != "", alt.Operator.String(), string(alt.Version)))
-				}
-			}
-			for _, relation := range parsed.Relations {
-				for n, alt := range relation.Possibilities {
-					if alt.Version == nil {
-						alt.Version = &dependency.VersionRelation{}
-					}
-					want = append(want, fmt.Sprint(n, alt.Name, alt.Arch != nil, alt.Version.Operator, alt.Version.Number))
-				}
-			}
-			wantEqual(t, got, want...)
+			wantEqual(t, ourAlternatives(p, kind), theirAlternatives(t, q.Values[kind.String()])...)
 		}
 	}
+}
+
+// ourAlternatives and theirAlternatives write a line for each alternative in a field.
+func ourAlternatives(p *Package, kind Kind) (lines []string) {
+	for relation := range p.Relations(kind) {
+		for n, alt := range slices.Collect(relation.Alternatives()) {
+			lines = append(lines, fmt.Sprint(n, alt.Name, alt.Arch != "", alt.Operator.String(), string(alt.Version)))
+		}
+	}
+	return lines
+}
+
+func theirAlternatives(t *testing.T, field string) (lines []string) {
+	parsed, err := dependency.Parse(field)
+	must(t, err)
+	for _, relation := range parsed.Relations {
+		for n, alt := range relation.Possibilities {
+			version := cmp.Or(alt.Version, &dependency.VersionRelation{})
+			lines = append(lines, fmt.Sprint(n, alt.Name, alt.Arch != nil, version.Operator, version.Number))
+		}
+	}
+	return lines
 }
 
 func BenchmarkRead(b *testing.B) {

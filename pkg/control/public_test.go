@@ -1,6 +1,7 @@
 package control_test
 
 import (
+	"cmp"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -51,7 +52,8 @@ func TestPublicFiles(t *testing.T) {
 func checkVersionTable(t *testing.T, table string) {
 	for row := range strings.Lines(table) {
 		cells := strings.Fields(row)
-		if got := control.Version(cells[0]).Compare(control.Version(cells[1])); strconv.Itoa(max(-1, min(got, 1))) != cells[2] {
+		got := control.Version(cells[0]).Compare(control.Version(cells[1]))
+		if strconv.Itoa(cmp.Compare(got, 0)) != cells[2] {
 			t.Errorf("%v: got %d", cells, got)
 		}
 	}
@@ -68,7 +70,8 @@ func checkPublicList(t *testing.T, path, text string) {
 		t.Fatal(err)
 	}
 
-	wantPackages, wantDepends := strings.Count("\n"+text, "\nPackage:"), 0
+	wantPackages := strings.Count("\n"+text, "\nPackage:")
+	wantDepends := 0
 	if strings.Contains(path, "dpkg-dupe-multi") {
 		wantPackages--
 	}

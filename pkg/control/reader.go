@@ -63,7 +63,8 @@ func (r Reader) ReadFiles(paths ...string) (*List, error) {
 	for _, path := range paths {
 		if IsDebOrDir(path) {
 			found, err := findDebs(path)
-			debs, errs = append(debs, found...), append(errs, err)
+			debs = append(debs, found...)
+			errs = append(errs, err)
 			continue
 		}
 		index, err := r.readPath(path, r.indexParser(filepath.Dir(path)))
@@ -100,7 +101,8 @@ func (r Reader) readPath(path string, p *parser) (*List, error) {
 }
 
 func (r Reader) read(src io.Reader, name string, template *parser) (*List, error) {
-	template.lean, template.keepFields = r.Lean, r.Fields
+	template.lean = r.Lean
+	template.keepFields = r.Fields
 	if template.skims {
 		template.file = reopen(src)
 	}
@@ -113,27 +115,34 @@ func (r Reader) read(src io.Reader, name string, template *parser) (*List, error
 		return nil, err
 	}
 	if template.skims {
-		return &List{skimmed: []*skimmedFile{{name, r, template, result.outlines}}, unparsed: result.tally.packages}, nil
+		file := &skimmedFile{name: name, reader: r, parser: template, outlines: result.outlines}
+		return &List{skimmed: []*skimmedFile{file}, unparsed: result.tally.packages}, nil
 	}
 	list := &List{packages: result.packages[:0]} // filled in place
 	list.Add(result.packages...)
 	if repeats := len(result.packages) - list.Len(); repeats > 0 {
-		logging.OrSilent(r.Logger).Warnf("%s: %d of its stanzas repeat a package; as in dpkg, the last one counts", name, repeats)
+		r.warnf("%s: %d of its stanzas repeat a package; as in dpkg, the last one counts", name, repeats)
 	}
 	return list, nil
 }
+
+func (r Reader) warnf(format string, args ...any) { logging.OrSilent(r.Logger).Warnf(format, args...) }
 
 // report logs the warnings of a parse, and returns its errors.
 func (r Reader) report(name string, result parsed) error {
 	for _, warning := range result.warnings[:min(len(result.warnings), maxErrors)] {
 		warning.File = name
-		logging.OrSilent(r.Logger).Warn(warning.Error())
+		r.warnf("%v", &warning)
 	}
 	var errs []error
 	for _, err := range result.errors {
 		err.File = name
 		errs = append(errs, &err)
-		if _, wrong := errors.AsType[input.WrongFile](err.Err); wrong || errors.Is(err.Err, ErrNoStatus) && len(result.packages) == 0 {
+
+		// If it is the wrong file, every other stanza would have the same fault.
+		_, isWrongFile := errors.AsType[input.WrongFile](err.Err)
+		isNoStatusFile := errors.Is(err.Err, ErrNoStatus) && len(result.packages) == 0
+		if isWrongFile || isNoStatusFile {
 			break
 		}
 	}
@@ -161,15 +170,20 @@ func (r Reader) parseOne(text []byte, name, dir string) (*Package, error) {
 // withoutInfoHeader undoes the layout of "dpkg --info": a header, in the user's
 // language, and then the stanza indented by one space.
 func withoutInfoHeader(text string) string {
-	if lower := "\n" + strings.ToLower(text); strings.Contains(lower, "\npackage:") || !strings.Contains(lower, "\n package:") {
+	lower := "\n" + strings.ToLower(text)
+	isIndented := strings.Contains(lower, "\n package:") && !strings.Contains(lower, "\npackage:")
+	if !isIndented {
 		return text
 	}
 	var stanza strings.Builder
 	inHeader := true
 	for line := range strings.Lines(text) {
 		line = strings.TrimPrefix(line, " ")
-		colon := span([]byte(line), isFieldNameByte)
-		if inHeader = inHeader && (colon == 0 || !strings.HasPrefix(line[colon:], ":")); inHeader {
+		nameEnd := span([]byte(line), fieldNameBytes)
+		if nameEnd > 0 && strings.HasPrefix(line[nameEnd:], ":") {
+			inHeader = false
+		}
+		if inHeader {
 			line = "\n" // keeps the line numbers of errors true
 		}
 		stanza.WriteString(line)

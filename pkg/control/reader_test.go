@@ -56,11 +56,13 @@ func TestReadKeepsEveryField(t *testing.T) {
 	list, err := readText(sample)
 	must(t, err)
 	wantEqual(t, brief(list), "wren:amd64=1:2.0-1", "libwren:amd64=2.0")
-	wren, lib := list.slice()[0], list.slice()[1]
+	wren := list.slice()[0]
+	lib := list.slice()[1]
 	wantEqual[any](t, []any{wren.Essential, wren.Protected, wren.Priority, wren.MultiArch, wren.Filename, wren.Size},
 		true, false, PriorityRequired, MultiArchNo, "pool/wren.deb", int64(120))
-	wantEqual[any](t, []any{lib.Essential, lib.Protected, lib.Priority, lib.MultiArch, lib.NameOn("amd64"), lib.NameOn("i386")},
-		false, true, PriorityOptional, MultiArchSame, "libwren", "libwren:amd64")
+	wantEqual[any](t, []any{lib.Essential, lib.Protected, lib.Priority, lib.MultiArch},
+		false, true, PriorityOptional, MultiArchSame)
+	wantEqual(t, []string{lib.NameOn("amd64"), lib.NameOn("i386")}, "libwren", "libwren:amd64")
 	wantEqual(t, relationsOf(wren, PreDepends), "libwren (>= 2.0)")
 	wantEqual(t, relationsOf(wren, Depends), "mawk | gawk:any (<= 5)", "libc6 (= 2.36)")
 	wantEqual(t, relationsOf(wren, Provides))
@@ -123,7 +125,8 @@ func TestVariantsReadAlike(t *testing.T) {
 // Each byte around a separator takes its turn as the last of a block.
 func TestBlockBoundaries(t *testing.T) {
 	for _, separator := range []string{"\n\n", "\r\n\r\n", "\n \n", "\n \n \n# c\n"} {
-		head, tail := "Package: a\nVersion: 1\nX: ", "\n \n y"+separator+"Package: b\nVersion: 2\n"
+		head := "Package: a\nVersion: 1\nX: "
+		tail := "\n \n y" + separator + "Package: b\nVersion: 2\n"
 		for shift := range len(tail) + 1 {
 			text := head + strings.Repeat("x", blockSize-len(head)-shift) + tail
 			list, err := readText(text)
@@ -164,29 +167,48 @@ var refused = map[string]struct {
 	"binary":    {"\x7fELF\x02\x01\x01\x00\x00", []string{"f:1: ...binary data"}},
 	"a .deb":    {arMagic + "debian-binary", []string{"f:1: this is a .deb"}},
 	"InRelease": {"-----BEGIN PGP SIGNED MESSAGE-----\nHash: SHA256\n\nOrigin: x\n", []string{"f:1: ...InRelease"}},
-	"Release":   {"Origin: x\nSuite: stable\nVersion: 12.1\nSHA256:\n 00 1 a\n 00 2 b\n", []string{"f:1: ...Release file"}},
+	"Release": {
+		"Origin: x\nSuite: stable\nVersion: 12.1\nSHA256:\n 00 1 a\n 00 2 b\n",
+		[]string{"f:1: ...Release file"},
+	},
 	"Sources": {
 		strings.Repeat(stub+"Binary: a, b\nArchitecture: any all\nFormat: 3.0 (quilt)\n\n", 2),
 		[]string{"f:1: ...Sources file"},
 	},
-	"debian/control":      {"Source: a\nSection: misc\n\nPackage: a\nDepends: ${misc:Depends}\n", []string{"f:1: ...source package"}},
-	"cut in a field name": {sample + "\nPackage: a\nVers", []string{`f:26: expected "Field: value", found "Vers"`, "f:26: ...fetch or copy it again"}},
-	"cut in a relation":   {sample + "\n" + stub + "Depends: b (>", []string{"f:27: Depends", "f:27: ...middle of a stanza"}},
-	"cut before Version":  {sample + "\nPackage: a\nSource: b", []string{"f:25: a has no Version", "f:26: ...middle of a stanza"}},
-	"cut in a file name":  {strings.TrimSuffix(sample, "deb\nSize: 34\n"), []string{"f:22: ...middle of a stanza"}},
-	"folded relation":     {stub + "Depends: b,\n# c\n c (=> 1),\n d\n", []string{`f:5: Depends: cannot read "c (=> 1)": "=>" is not`}},
-	"repeated field":      {stub + "Depends: b\nDEPENDS: c\n", []string{`f:4: the field "DEPENDS" is repeated`}},
-	"missing separator":   {stub + stub, []string{"f:3: ...empty line missing"}},
-	"stray separator":     {stub + "\nDepends: b\n", []string{"f:4: ...no Package"}},
-	"stray indent":        {" " + stub, []string{"f:1: ...continues no field"}},
-	"control characters":  {"Package: a\x1b[2J\n", []string{`f:1: a\x1b[2j has no Version`}},
-	"same and all":        {stub + "Architecture: all\nMulti-Arch: same\n", []string{"f:1: a cannot be both"}},
+	"debian/control": {
+		"Source: a\nSection: misc\n\nPackage: a\nDepends: ${misc:Depends}\n",
+		[]string{"f:1: ...source package"},
+	},
+	"cut in a field name": {
+		sample + "\nPackage: a\nVers",
+		[]string{`f:26: expected "Field: value", found "Vers"`, "f:26: ...fetch or copy it again"},
+	},
+	"cut in a relation": {
+		sample + "\n" + stub + "Depends: b (>",
+		[]string{"f:27: Depends", "f:27: ...middle of a stanza"},
+	},
+	"cut before Version": {
+		sample + "\nPackage: a\nSource: b",
+		[]string{"f:25: a has no Version", "f:26: ...middle of a stanza"},
+	},
+	"cut in a file name": {strings.TrimSuffix(sample, "deb\nSize: 34\n"), []string{"f:22: ...middle of a stanza"}},
+	"folded relation": {
+		stub + "Depends: b,\n# c\n c (=> 1),\n d\n",
+		[]string{`f:5: Depends: cannot read "c (=> 1)": "=>" is not`},
+	},
+	"repeated field":     {stub + "Depends: b\nDEPENDS: c\n", []string{`f:4: the field "DEPENDS" is repeated`}},
+	"missing separator":  {stub + stub, []string{"f:3: ...empty line missing"}},
+	"stray separator":    {stub + "\nDepends: b\n", []string{"f:4: ...no Package"}},
+	"stray indent":       {" " + stub, []string{"f:1: ...continues no field"}},
+	"control characters": {"Package: a\x1b[2J\n", []string{`f:1: a\x1b[2j has no Version`}},
+	"same and all":       {stub + "Architecture: all\nMulti-Arch: same\n", []string{"f:1: a cannot be both"}},
 	"several at a time": {
 		"Package: a\n b\nVersion: x:1\nSize: -1\nEssential: 1\nMulti-Arch: any\nFilename: a\n b\nConflicts: b | c\n\n" +
 			stub + "Status: installed\n\n" + stub + "Status: want ok installed\n\n" +
 			stub + "Status: install bad installed\n\n" + stub + "Status: install ok gone\n",
 		[]string{
-			"f:1: Package: ...several lines", "f:3: Version: the epoch", "f:4: Size", "f:5: Essential", "f:6: Multi-Arch",
+			"f:1: Package: ...several lines", "f:3: Version: the epoch", "f:4: Size",
+			"f:5: Essential", "f:6: Multi-Arch",
 			"f:7: Filename", "f:9: Conflicts: ...cannot have alternatives",
 			"f:13: ...three words", `f:17: Status: "want"`, `f:21: Status: "bad"`, `f:25: Status: "gone"`,
 		},
@@ -198,7 +220,8 @@ func TestRefusals(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			list, err := readText(test.text)
 			wantErrors(t, err, test.want...)
-			if _, ok := errors.AsType[*SyntaxError](err); !ok || list != nil {
+			_, ok := errors.AsType[*SyntaxError](err)
+			if !ok || list != nil {
 				t.Errorf("got %v and a %T, want only a SyntaxError", brief(list), err)
 			}
 		})
@@ -231,7 +254,8 @@ func TestStatusField(t *testing.T) {
 	} {
 		p, err := ParsePackage(stub + "Config-Version: 0.9\nStatus: " + text)
 		must(t, err)
-		wantEqual[any](t, []any{p.Status, p.Status.State.Present(), p.ConfigVersion()}, want.status, want.present, want.configured)
+		wantEqual[any](t, []any{p.Status, p.Status.State.Present(), p.ConfigVersion()},
+			want.status, want.present, want.configured)
 	}
 }
 
@@ -269,7 +293,8 @@ func TestWhatALeanReaderKeeps(t *testing.T) {
 	must(t, err)
 	var got []string
 	for p := range list.All() {
-		got = append(got, fmt.Sprintf("%s,%t,%d,%s,%s", p.Section(), p.IsMetapackage(), p.InstalledSize(), p.Field("MD5sum"), p.Field("SHA512")))
+		got = append(got, fmt.Sprintf("%s,%t,%d,%s,%s",
+			p.Section(), p.IsMetapackage(), p.InstalledSize(), p.Field("MD5sum"), p.Field("SHA512")))
 	}
 	wantEqual(t, got, "contrib/tasks,true,3072,1,5", ",false,0,1,5")
 }

@@ -23,7 +23,9 @@ const (
 	kindCount
 )
 
-var kindNames = []string{"Pre-Depends", "Depends", "Recommends", "Suggests", "Conflicts", "Breaks", "Replaces", "Provides"}
+var kindNames = []string{
+	"Pre-Depends", "Depends", "Recommends", "Suggests", "Conflicts", "Breaks", "Replaces", "Provides",
+}
 
 // String returns the field's name.
 func (k Kind) String() string { return prose.Name(kindNames, k) }
@@ -102,7 +104,8 @@ type Alternative struct {
 // Alternatives yields the relation's choices in the order written.
 func (r Relation) Alternatives() iter.Seq[Alternative] {
 	return func(yield func(Alternative) bool) {
-		for rest := string(r); ; {
+		rest := string(r)
+		for {
 			bar := strings.IndexByte(rest, '|')
 			if bar < 0 {
 				yield(splitAlternative(rest))
@@ -116,17 +119,21 @@ func (r Relation) Alternatives() iter.Seq[Alternative] {
 	}
 }
 
+// splitAlternative takes apart "name[:arch][ (operator version)]".
 func splitAlternative(text string) (alt Alternative) {
 	name, constraint := cutByte(text, ' ')
 	name, arch := cutByte(name, ':')
-	alt.Name, alt.Arch = name, Arch(arch)
+	alt.Name = name
+	alt.Arch = Arch(arch)
 	if len(constraint) > len("()") {
 		operator, version := cutByte(constraint[1:len(constraint)-1], ' ')
-		alt.Operator, alt.Version = operatorOf(operator), Version(version)
+		alt.Operator = operatorOf(operator)
+		alt.Version = Version(version)
 	}
 	return alt
 }
 
+// cutByte is [strings.Cut] for one byte, which is faster.
 func cutByte(text string, at byte) (before, after string) {
 	if i := strings.IndexByte(text, at); i >= 0 {
 		return text[:i], text[i+1:]

@@ -32,77 +32,39 @@ type relationParser struct {
 	ofSource bool // alternatives may have restrictions
 }
 
-// A byteClass is a set of the roles that a byte can play.
-type byteClass uint8
-
-const (
-	isSpace byteClass = 1 << iota
-	isUpper
-	isAlphanumeric
-	isNameByte
-	isOperatorByte
-	isVersionByte      // can be read as part of a version
-	isLegalVersionByte // and dpkg allows it there
-	isFieldNameByte
-)
-
-var classOf = func() (table [256]byteClass) {
-	add := func(class byteClass, members string) {
-		for _, c := range []byte(members) {
-			table[c] |= class
-		}
-	}
-	const upper = "ABCDEFGHIJKLMNOPQRSTUVWXYZ"
-	add(isSpace, " \t\r\n")
-	add(isUpper, upper)
-	add(isAlphanumeric|isNameByte|isLegalVersionByte, upper+"abcdefghijklmnopqrstuvwxyz0123456789")
-	add(isNameByte, "+-._")
-	add(isLegalVersionByte, "+-.~:")
-	add(isOperatorByte, "<=>!")
-	for c := byte('!'); c <= '~'; c++ {
-		if c != ':' {
-			table[c] |= isFieldNameByte
-		}
-		if bytes.IndexByte([]byte("(),|<=>${}"), c) < 0 {
-			table[c] |= isVersionByte
-		}
-	}
-	return table
-}()
-
-// span returns the length of the longest prefix of text within class.
-func span(text []byte, class byteClass) int {
-	for i, c := range text {
-		if classOf[c]&class == 0 {
-			return i
-		}
-	}
-	return len(text)
-}
-
+// take passes over the bytes of a class, and returns them.
 func (p *relationParser) take(class byteClass) []byte {
 	start := p.at
 	p.at += span(p.text[start:], class)
 	return p.text[start:p.at]
 }
 
+func (p *relationParser) atEnd() bool { return p.at == len(p.text) }
+
+func (p *relationParser) nextIs(c byte) bool { return p.at < len(p.text) && p.text[p.at] == c }
+
 // accept passes over white space, and then over c if it comes next.
 func (p *relationParser) accept(c byte) bool {
-	p.take(isSpace)
-	if p.at < len(p.text) && p.text[p.at] == c {
-		p.at++
-		return true
+	p.take(spaceBytes)
+	if !p.nextIs(c) {
+		return false
 	}
-	return false
+	p.at++
+	return true
 }
+
+// acceptEnd passes over the comma that ends a relation. The end of the field does too.
+func (p *relationParser) acceptEnd() bool { return p.accept(',') || p.atEnd() }
 
 // parse reads a whole field. After an error, p.at is where the fault lies.
 func (p *relationParser) parse(text []byte, kind Kind) error {
-	p.text, p.at = text, 0
+	p.text = text
+	p.at = 0
 	for {
-		for p.accept(',') {
+		if p.accept(',') { // a spare one
+			continue
 		}
-		if p.at == len(text) {
+		if p.atEnd() {
 			return nil
 		}
 		start := p.at
@@ -114,22 +76,35 @@ func (p *relationParser) parse(text []byte, kind Kind) error {
 	}
 }
 
+// linesRead says, after an error, how far down in the field the fault lies.
+func (p *relationParser) linesRead() int { return countLines(p.text[:p.at]) }
+
+var errRestriction = errors.New(
+	"architecture lists and build profiles belong in source packages; a version needs round brackets")
+
 func (p *relationParser) relation(kind Kind) error {
 	for {
-		err := p.alternative()
-		if err == nil && p.ofSource {
-			err = p.restrictions()
-		}
-		switch {
-		case err != nil || p.accept(',') || p.at == len(p.text):
+		if err := p.alternative(); err != nil {
 			return err
-		case !p.ofSource && (p.text[p.at] == '[' || p.text[p.at] == '<'):
-			return errors.New("architecture lists and build profiles belong in source packages; a version needs round brackets")
-		case !p.accept('|'):
+		}
+		if p.ofSource {
+			if err := p.restrictions(); err != nil {
+				return err
+			}
+		}
+		if p.acceptEnd() {
+			return nil
+		}
+		if !p.ofSource && (p.nextIs('[') || p.nextIs('<')) {
+			return errRestriction
+		}
+		if !p.accept('|') {
 			return errors.New(`expected "," or "|" after the package`)
-		case !kind.IsDependency():
+		}
+		if !kind.IsDependency() {
 			return errors.New("this field cannot have alternatives")
-		case p.ofSource && (p.accept(',') || p.at == len(p.text)): // dpkg-source passes over a last "|"
+		}
+		if p.ofSource && p.acceptEnd() { // dpkg-source passes over a last "|"
 			return nil
 		}
 		p.out = append(p.out, " | "...)
@@ -137,19 +112,20 @@ func (p *relationParser) relation(kind Kind) error {
 }
 
 func (p *relationParser) alternative() error {
-	p.take(isSpace)
-	name := p.take(isNameByte)
-	if span(name, isAlphanumeric) == 0 {
+	p.take(spaceBytes)
+	name := p.take(nameBytes)
+	if !beginsWith(name, alphanumericBytes) {
 		return errors.New("expected a package name")
 	}
 	p.out = appendLower(p.out, name)
-	if p.at < len(p.text) && p.text[p.at] == ':' {
+	if p.nextIs(':') {
 		p.at++
-		arch := p.take(isNameByte)
+		arch := p.take(nameBytes)
 		if len(arch) == 0 {
 			return errors.New("expected an architecture after the colon")
 		}
-		p.out = append(append(p.out, ':'), arch...)
+		p.out = append(p.out, ':')
+		p.out = append(p.out, arch...)
 	}
 	if p.accept('(') {
 		return p.constraint()
@@ -157,34 +133,26 @@ func (p *relationParser) alternative() error {
 	return nil
 }
 
+// constraint reads an operator and a version, whose opening bracket is read.
 func (p *relationParser) constraint() error {
-	p.take(isSpace)
-	written := p.take(isOperatorByte)
+	p.take(spaceBytes)
+	written := p.take(operatorBytes)
 	operator := operatorOf(string(written))
 	if operator == AnyVersion {
 		return fmt.Errorf("%s is not one of <<, <=, =, >=, >>", prose.Excerpt(written))
 	}
-	p.take(isSpace)
-	version := p.take(isVersionByte)
+	p.take(spaceBytes)
+	version := p.take(versionBytes)
 	if err := checkVersion(version); err != nil {
 		return err
 	}
 	if !p.accept(')') {
 		return errors.New(`expected ")" after the version`)
 	}
-	p.out = append(append(p.out, " ("...), operatorNames[operator]...)
-	p.out = append(append(append(p.out, ' '), version...), ')')
+	p.out = append(p.out, " ("...)
+	p.out = append(p.out, operatorNames[operator]...)
+	p.out = append(p.out, ' ')
+	p.out = append(p.out, version...)
+	p.out = append(p.out, ')')
 	return nil
-}
-
-// appendLower appends text with its ASCII letters in lower case.
-func appendLower(dst, text []byte) []byte {
-	dst = append(dst, text...)
-	added := dst[len(dst)-len(text):]
-	for i, c := range added {
-		if classOf[c]&isUpper != 0 {
-			added[i] = c + 'a' - 'A'
-		}
-	}
-	return dst
 }

@@ -40,7 +40,8 @@ var brokenRelations = map[string]string{
 
 func TestParseRelation(t *testing.T) {
 	for written, want := range spellings {
-		if got, err := ParseRelation(written); got != want || err != nil {
+		got, err := ParseRelation(written)
+		if got != want || err != nil {
 			t.Errorf("%q: got %q, %v; want %q", written, got, err, want)
 		}
 	}

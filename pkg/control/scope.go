@@ -44,26 +44,7 @@ type skimmedFile struct {
 func (s Scope) Parse(lists ...*List) ([][]*Package, error) {
 	r := newReach(lists)
 	defer r.close()
-	r.kinds = []Kind{PreDepends, Depends, Recommends}
-	if s.Suggests {
-		r.kinds = append(r.kinds, Suggests)
-	}
-	whole := s.Native == "" && r.hasSeveralArchs()
-	for i := range r.entries {
-		if whole || r.entries[i].always {
-			r.take(&r.entries[i])
-		}
-	}
-	for _, name := range s.Names {
-		r.name(name)
-	}
-	for _, p := range s.Packages {
-		r.work = append(r.work, p)
-		r.name(replacedMark + p.Name)
-		for provided := range p.Relations(Provides) {
-			r.name(replacedMark + splitAlternative(string(provided)).Name)
-		}
-	}
+	r.start(s)
 	r.follow()
 	if err := r.report(); err != nil {
 		return nil, err
@@ -78,7 +59,7 @@ func (s Scope) Parse(lists ...*List) ([][]*Package, error) {
 		if e.pkg != nil {
 			packages[e.list] = append(packages[e.list], e.pkg)
 		}
-		if e.tried {
+		if e.isParsed {
 			lists[e.list].unparsed--
 		}
 	}
@@ -91,48 +72,83 @@ type reach struct {
 	entries []entry
 	names   graph.Table[int32] // numbers the names of all entries
 	answers []answer           // by that number
-	kinds   []Kind
+	kinds   []Kind             // the fields to follow
 
 	reached map[string]bool
 	work    []*Package // whose relations are still to be followed
 }
 
+// An entry is an outline, and what has come of it.
 type entry struct {
 	*outline
-	pkg        *Package
+	pkg        *Package // nil until it is parsed, or if it is faulty
 	file, list int32
-	tried      bool
+	isParsed   bool
 }
 
-// An answer is one of the names that an entry answers to, as a part of its names.
+// An answer is one name that an entry answers to: entries[entry].names[start:end].
 type answer struct{ entry, start, end int32 }
 
+// newReach takes the outlines out of the lists.
 func newReach(lists []*List) *reach {
-	count := 0
+	stanzas := 0
 	for _, list := range lists {
-		count += list.unparsed
+		stanzas += list.unparsed
 	}
-	r := &reach{entries: make([]entry, 0, count), reached: make(map[string]bool)}
+	r := &reach{entries: make([]entry, 0, stanzas), reached: make(map[string]bool)}
 	for i, list := range lists {
 		for _, file := range list.skimmed {
 			for o := range eachOutline(file.outlines) {
 				r.entries = append(r.entries, entry{outline: o, file: int32(len(r.files)), list: int32(i)})
-				count += strings.Count(o.names, " ")
 			}
 			r.files = append(r.files, file)
 		}
 		list.skimmed = nil
 	}
-	r.names, r.answers = graph.NewTable[int32](count), make([]answer, 0, count)
+	r.numberNames()
+	return r
+}
+
+func (r *reach) numberNames() {
+	count := 0
+	for _, e := range r.entries {
+		count += 1 + strings.Count(e.names, " ")
+	}
+	r.names = graph.NewTable[int32](count)
+	r.answers = make([]answer, 0, count)
 	for i, e := range r.entries {
 		start := 0
 		for name := range strings.SplitSeq(e.names, " ") {
+			end := start + len(name)
 			r.names.Add(name)
-			r.answers = append(r.answers, answer{int32(i), int32(start), int32(start + len(name))})
-			start += len(name) + 1
+			r.answers = append(r.answers, answer{int32(i), int32(start), int32(end)})
+			start = end + 1
 		}
 	}
-	return r
+}
+
+// start takes what is in scope without any relation.
+func (r *reach) start(s Scope) {
+	r.kinds = []Kind{PreDepends, Depends, Recommends}
+	if s.Suggests {
+		r.kinds = append(r.kinds, Suggests)
+	}
+	needsAll := s.Native == "" && r.hasSeveralArchs()
+	for i := range r.entries {
+		if needsAll || r.entries[i].always {
+			r.take(&r.entries[i])
+		}
+	}
+	for _, name := range s.Names {
+		r.takeName(name)
+	}
+	for _, p := range s.Packages {
+		r.work = append(r.work, p)
+		r.takeName(replacedMark + p.Name)
+		for provided := range p.Relations(Provides) {
+			r.takeName(replacedMark + splitAlternative(string(provided)).Name)
+		}
+	}
 }
 
 func (r *reach) close() {
@@ -141,50 +157,60 @@ func (r *reach) close() {
 	}
 }
 
-// answering yields the entries among whose names this is.
+// answering yields the entries that answer to a name.
 func (r *reach) answering(name string) iter.Seq[*entry] {
 	return func(yield func(*entry) bool) {
 		for n := range r.names.Likely(name) {
 			a := r.answers[n]
-			if e := &r.entries[a.entry]; e.names[a.start:a.end] == name && !yield(e) {
+			e := &r.entries[a.entry]
+			if e.names[a.start:a.end] != name {
+				continue
+			}
+			if !yield(e) {
 				return
 			}
 		}
 	}
 }
 
-func (r *reach) name(name string) {
-	if !r.reached[name] {
-		r.reached[name] = true
-		for e := range r.answering(name) {
-			r.take(e)
-		}
+// takeName takes all that answer to a name.
+func (r *reach) takeName(name string) {
+	if r.reached[name] {
+		return
+	}
+	r.reached[name] = true
+	for e := range r.answering(name) {
+		r.take(e)
 	}
 }
 
+// take parses an entry, and has its relations followed.
 func (r *reach) take(e *entry) {
-	if len(r.files[e.file].parser.result.errors) <= maxErrors && r.try(e) {
+	if e.isParsed || r.files[e.file].parser.hasGivenUp() {
+		return
+	}
+	r.parse(e)
+	if e.pkg != nil {
 		r.work = append(r.work, e.pkg)
 	}
 }
 
-// try reports whether it has made a new package.
-func (r *reach) try(e *entry) bool {
-	if e.tried {
-		return false
+// parse makes an entry's package, once.
+func (r *reach) parse(e *entry) {
+	if !e.isParsed {
+		e.isParsed = true
+		e.pkg = r.files[e.file].parser.complete(e.outline)
 	}
-	e.tried, e.pkg = true, r.files[e.file].parser.complete(e.outline)
-	return e.pkg != nil
 }
 
 func (r *reach) follow() {
 	for ; len(r.work) > 0; r.work = r.work[1:] {
 		p := r.work[0]
-		r.name(p.Name) // which version is preferred depends on all of them
+		r.takeName(p.Name) // which version is preferred depends on all of them
 		for _, kind := range r.kinds {
 			for relation := range p.Relations(kind) {
 				for alternative := range relation.Alternatives() {
-					r.name(alternative.Name)
+					r.takeName(alternative.Name)
 				}
 			}
 		}
@@ -206,13 +232,14 @@ func (r *reach) report() error {
 // addSimilar parses the stanzas whose names are near one that no package has.
 func (r *reach) addSimilar(name string, native Arch) {
 	for e := range r.answering(name) {
-		if e.pkg != nil && e.pkg.Name == name && (native == "" || e.arch.On(native) == native) {
+		isNative := native == "" || e.arch.On(native) == native
+		if e.pkg != nil && e.pkg.Name == name && isNative {
 			return
 		}
 	}
 	for i := range r.entries {
 		if e := &r.entries[i]; prose.IsNear(name, e.name()) {
-			r.try(e)
+			r.parse(e)
 		}
 	}
 }
@@ -221,23 +248,31 @@ func (r *reach) addSimilar(name string, native Arch) {
 // packages so far lack.
 func (r *reach) addOtherArchs() {
 	shown := make([][]Arch, len(r.files))
-	for _, e := range r.entries {
-		if e.pkg != nil && !slices.Contains(shown[e.file], e.arch) {
+	isShown := func(e *entry) bool { return slices.Contains(shown[e.file], e.arch) }
+	show := func(e *entry) {
+		if e.pkg != nil && !isShown(e) {
 			shown[e.file] = append(shown[e.file], e.arch)
 		}
 	}
 	for i := range r.entries {
-		if e := &r.entries[i]; !slices.Contains(shown[e.file], e.arch) && r.try(e) {
-			shown[e.file] = append(shown[e.file], e.arch)
+		show(&r.entries[i])
+	}
+	for i := range r.entries {
+		if e := &r.entries[i]; !isShown(e) {
+			r.parse(e)
+			show(e)
 		}
 	}
 }
 
 func (r *reach) hasSeveralArchs() bool {
 	var first Arch
-	return slices.ContainsFunc(r.entries, func(e entry) bool {
+	for _, e := range r.entries {
 		arch := e.arch.On("")
 		first = cmp.Or(first, arch)
-		return arch != "" && arch != first
-	})
+		if arch != "" && arch != first {
+			return true
+		}
+	}
+	return false
 }

@@ -9,10 +9,10 @@ import (
 	"strings"
 	"testing"
 
+	logtest "github.com/sirupsen/logrus/hooks/test"
+
 	"pkg-order/internal/util/prose"
 )
-
-import logtest "github.com/sirupsen/logrus/hooks/test"
 
 // readIn returns the packages of an index that are in scope, and the warnings.
 func readIn(scope Scope, r Reader, text string) (*List, []string, error) {
@@ -21,8 +21,10 @@ func readIn(scope Scope, r Reader, text string) (*List, []string, error) {
 
 func readFrom(src io.Reader, scope Scope, r Reader) (list *List, warnings []string, err error) {
 	logger, hook := logtest.NewNullLogger()
-	r.Logger, r.Skim = logger, true
-	if list, err = r.Read(src, "f"); err != nil {
+	r.Logger = logger
+	r.Skim = true
+	list, err = r.Read(src, "f")
+	if err != nil {
 		return nil, nil, err
 	}
 	packages, err := scope.Parse(list)
@@ -94,7 +96,10 @@ func TestSkimmingKeepsTheErrorsThatCanMatter(t *testing.T) {
 	for name, test := range refused {
 		t.Run(name, func(t *testing.T) {
 			_, _, err := readIn(Scope{Names: []string{"a"}}, Reader{Lean: true}, test.text)
-			if err == nil || !strings.Contains(test.want[len(test.want)-1], "...middle") && name != "several at a time" {
+			// Of these, skimming sees only some of the errors, but at least one.
+			isCutOff := strings.Contains(test.want[len(test.want)-1], "...middle")
+			mayHaveFewer := isCutOff || name == "several at a time"
+			if err == nil || !mayHaveFewer {
 				wantErrors(t, err, test.want...)
 			}
 		})
@@ -106,14 +111,18 @@ func TestSkimmingKeepsTheErrorsThatCanMatter(t *testing.T) {
 		wantErrors(t, err, want)
 	}
 	index := generateIndex(2000)
-	_, _, err := readIn(Scope{Names: []string{"pkg1999"}}, Reader{Lean: true}, strings.NewReplacer("Size: 11999\n", "Size: x\n", "Size: 11998\n", "Size: y\n").Replace(index))
+	lastTwoFaulty := strings.NewReplacer("Size: 11999\n", "Size: x\n", "Size: 11998\n", "Size: y\n").Replace(index)
+	_, _, err := readIn(Scope{Names: []string{"pkg1999"}}, Reader{Lean: true}, lastTwoFaulty)
 	wantErrors(t, err, fmt.Sprintf("f:%d: Size", strings.Count(index, "\n")-3))
 }
 
 func TestOddStanzasInAptsLists(t *testing.T) {
 	const skipped = ""
 	for fields, want := range map[string]struct{ same, warning string }{
-		"Depends: b; Depends: c":                          {"Depends: c", `f:3: a is read as apt reads it, ..."Depends" is repeated`},
+		"Depends: b; Depends: c": {
+			"Depends: c",
+			`f:3: a is read as apt reads it, ..."Depends" is repeated`,
+		},
 		"Description: x; stray;  more; Size: 1":           {"Size: 1", `f:3: a is read ...found "stray"`},
 		"Essential: false":                                {"Essential: no", "f:2: a is read ...Essential"},
 		"Essential: True":                                 {"Essential: yes", "f:2: a is read ...Essential"},
@@ -129,7 +138,8 @@ func TestOddStanzasInAptsLists(t *testing.T) {
 		"Size: 1; ; Package: z":                           {skipped, "f:1: a is skipped: a has no Version"},
 	} {
 		t.Run(fields, func(t *testing.T) {
-			index, reader := indexOf("a; "+fields), Reader{Lean: true, LikeApt: true}
+			index := indexOf("a; " + fields)
+			reader := Reader{Lean: true, LikeApt: true}
 			same := &List{}
 			if want.same != skipped {
 				same, _ = readText(indexOf("a; " + want.same))
@@ -143,7 +153,8 @@ func TestOddStanzasInAptsLists(t *testing.T) {
 				list.Remove("z")
 				wantEqual(t, describe(list), describe(same)...)
 			}
-			if _, warnings, err = readIn(Scope{}, reader, index); err != nil || len(warnings) > 0 && want.same != "Essential: yes" {
+			_, warnings, err = readIn(Scope{}, reader, index)
+			if err != nil || len(warnings) > 0 && want.same != "Essential: yes" {
 				t.Errorf("out of scope, it gives %q and %v", warnings, err)
 			}
 		})
@@ -151,12 +162,16 @@ func TestOddStanzasInAptsLists(t *testing.T) {
 }
 
 func TestSkimmingAFileInAnyEncoding(t *testing.T) {
-	text, scope := generateIndex(600), Scope{Names: []string{"pkg599", "pkg300"}}
+	text := generateIndex(600)
+	scope := Scope{Names: []string{"pkg599", "pkg300"}}
 	want, _, err := readIn(scope, Reader{}, text)
 	must(t, err)
 	for name, form := range map[string]string{
 		"plain": text, "CRLF": strings.ReplaceAll(text, "\n", "\r\n"), "CR": strings.ReplaceAll(text, "\n", "\r"),
-		"BOM": "\ufeff" + text, "UTF-16": utf16Text(text, true), "gzip": compress(t, ".gz", text), "no last newline": strings.TrimSpace(text),
+		"BOM":             "\ufeff" + text,
+		"UTF-16":          utf16Text(text, true),
+		"gzip":            compress(t, ".gz", text),
+		"no last newline": strings.TrimSpace(text),
 	} {
 		t.Run(name, func(t *testing.T) {
 			file, err := os.Open(filepath.Join(writeTree(t, map[string]string{"f": form}), "f"))
@@ -170,7 +185,10 @@ func TestSkimmingAFileInAnyEncoding(t *testing.T) {
 }
 
 func TestAFileThatChangesAfterSkimming(t *testing.T) {
-	for want, later := range map[string]string{"f:4: ...has changed": indexOf("a\nc"), "f:4: ...cut off": indexOf("a")} {
+	for want, later := range map[string]string{
+		"f:4: ...has changed": indexOf("a\nc"),
+		"f:4: ...cut off":     indexOf("a"),
+	} {
 		path := filepath.Join(writeTree(t, map[string]string{"f": indexOf("a\nb")}), "f")
 		list, err := Reader{Skim: true}.ReadFiles(path)
 		must(t, errors.Join(err, os.WriteFile(path, []byte(later), 0o644)))

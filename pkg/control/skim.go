@@ -50,12 +50,15 @@ func eachOutline(blocks [][]outline) iter.Seq[*outline] {
 
 // skim makes the outline of a stanza. It checks little but the names.
 func (p *parser) skim(s *stanza) {
-	var name, provides, replaces []byte
-	var hasVersion, suspect bool
-	whole := p.scanner.text[s.start:min(p.scanner.at, len(p.scanner.text))]
+	end := min(p.scanner.at, len(p.scanner.text))
+	whole := p.scanner.text[s.start:end]
 	o := outline{line: int32(s.line), start: int32(s.start), size: int32(len(whole))}
+	var name, provides, replaces []byte
+	var hasVersion, isEssential bool
+	isSuspect := false // only parsing can tell whether it is a sound stanza of an index
 	for i := range s.fields {
-		switch f := &s.fields[i]; f.role {
+		f := &s.fields[i]
+		switch f.role {
 		case packageRole:
 			name = f.trimmed()
 		case role(Provides):
@@ -65,21 +68,27 @@ func (p *parser) skim(s *stanza) {
 		case architectureRole:
 			o.arch, _ = p.architecture(f) // an error comes again
 		case essentialRole:
-			suspect = p.parseFlag(f, &o.always) != nil || suspect
+			if err := p.parseFlag(f, &isEssential); err != nil {
+				isSuspect = true
+			}
 		case statusRole, sourceRole:
-			suspect = true
+			isSuspect = true
 		case versionRole:
 			hasVersion = true
 		}
 	}
-	p.scratch = appendLower(p.scratch[:0], name)
-	if cmp.Or(p.addNames(provides, ""), p.addNames(replaces, replacedMark)) != nil || !hasVersion {
-		suspect = true
+
+	var namesErr error
+	o.names, namesErr = p.joinNames(name, provides, replaces)
+	if namesErr != nil || !hasVersion || !hasOnly(name, nameBytes) {
+		isSuspect = true
 	}
-	o.names = p.keep(&p.names, p.scratch)
-	o.always = o.always || len(name) == 0 || p.form != aptForm && (suspect || span(name, isNameByte) < len(name))
+	// In apt's lists a fault ends no run, so it can wait until a request reaches it.
+	o.always = isEssential || len(name) == 0 || isSuspect && p.form != aptForm
+
 	switch {
 	case p.file != nil:
+		// The stanza can be read from there.
 	case o.always || s.oddity != nil: // parsing may have something to say of any line
 		o.text = p.keep(&p.texts, whole)
 	default:
@@ -88,23 +97,37 @@ func (p *parser) skim(s *stanza) {
 	p.outlines = append(p.outlines, o)
 }
 
-// addNames appends the names in a relation field to p.scratch, up to any fault.
+// joinNames returns the names of an outline. A field counts up to its first fault.
+func (p *parser) joinNames(name, provides, replaces []byte) (string, error) {
+	p.scratch = appendLower(p.scratch[:0], name)
+	providesErr := p.addNames(provides, "")
+	replacesErr := p.addNames(replaces, replacedMark)
+	return p.keep(&p.names, p.scratch), cmp.Or(providesErr, replacesErr)
+}
+
+// addNames appends the names in a relation field to p.scratch, each after a mark.
 func (p *parser) addNames(value []byte, mark string) error {
 	if value == nil {
 		return nil
 	}
 	p.relations.out = p.relations.out[:0]
 	err := p.relations.parse(withoutComments(value), Provides)
-	for rest := p.relations.out; len(rest) > 0; _, rest, _ = bytes.Cut(rest, []byte{relationEnd}) {
-		p.scratch = append(append(append(p.scratch, ' '), mark...), rest[:span(rest, isNameByte)]...)
+	rest := p.relations.out
+	for len(rest) > 0 {
+		name := rest[:span(rest, nameBytes)]
+		p.scratch = append(p.scratch, ' ')
+		p.scratch = append(p.scratch, mark...)
+		p.scratch = append(p.scratch, name...)
+		_, rest, _ = bytes.Cut(rest, []byte{relationEnd})
 	}
 	return err
 }
 
-// abridge returns a stanza's text with comments in place of the fields that the
-// parser would drop, which are over half of it.
+// abridge returns a stanza's text without the fields that the parser would drop, which
+// are over half of it. Empty comments take their place, so that the lines keep their numbers.
 func (p *parser) abridge(s *stanza) []byte {
-	text, out, line := p.scanner.text, p.scratch[:0], s.line
+	out := p.scratch[:0]
+	line := s.line
 	for i := range s.fields {
 		f := &s.fields[i]
 		if f.role == noRole && !p.keepsWhole(f) {
@@ -113,7 +136,8 @@ func (p *parser) abridge(s *stanza) []byte {
 		for ; line < f.line; line++ {
 			out = append(out, "#\n"...)
 		}
-		out = append(append(out, text[f.start:f.end]...), '\n')
+		out = append(out, p.scanner.text[f.start:f.end]...)
+		out = append(out, '\n')
 		line = f.lastLine + 1
 	}
 	p.scratch = out
@@ -128,14 +152,19 @@ func reopen(src io.Reader) *os.File {
 		return nil
 	}
 	info, err := file.Stat()
-	if at, _ := file.Seek(0, io.SeekCurrent); err != nil || !info.Mode().IsRegular() || at != 0 || !decompress.IsText(file) {
+	if err != nil || !info.Mode().IsRegular() {
+		return nil
+	}
+	at, _ := file.Seek(0, io.SeekCurrent)
+	if at != 0 || !decompress.IsText(file) {
 		return nil
 	}
 	again, err := os.Open(file.Name())
 	if err != nil {
 		return nil
 	}
-	if other, err := again.Stat(); err != nil || !os.SameFile(info, other) {
+	againInfo, err := again.Stat()
+	if err != nil || !os.SameFile(info, againInfo) {
 		again.Close()
 		return nil
 	}
@@ -147,22 +176,32 @@ var errChanged = errors.New("the file has changed while it was being read")
 // complete parses the stanza of an outline. It returns nil if that is faulty, and adds
 // what there is to say to p.result.
 func (p *parser) complete(o *outline) *Package {
-	p.stanzaText = append(p.stanzaText[:0], o.text...)
-	if p.file != nil {
-		p.stanzaText = slices.Grow(p.stanzaText, int(o.size))[:o.size]
-		if _, err := p.file.ReadAt(p.stanzaText, int64(o.start)); err != nil {
-			p.fail(int(o.line), input.Damaged(err))
-			return nil
-		}
-	}
-	p.skims, p.result.packages = false, p.result.packages[:0]
-	p.begin(p.stanzaText, int(o.line)-1)
-	if p.next(); len(p.result.packages) == 0 {
+	if err := p.loadStanza(o); err != nil {
+		p.fail(int(o.line), input.Damaged(err))
 		return nil
 	}
-	if pkg := p.result.packages[0]; strings.HasPrefix(o.names, pkg.Name) {
-		return pkg
+	p.skims = false
+	p.result.packages = p.result.packages[:0]
+	p.begin(p.stanzaText, int(o.line)-1)
+	p.next()
+	if len(p.result.packages) == 0 {
+		return nil
 	}
-	p.fail(int(o.line), errChanged)
-	return nil
+	pkg := p.result.packages[0]
+	if !strings.HasPrefix(o.names, pkg.Name) {
+		p.fail(int(o.line), errChanged)
+		return nil
+	}
+	return pkg
+}
+
+// loadStanza puts the text of an outline in p.stanzaText.
+func (p *parser) loadStanza(o *outline) error {
+	if p.file == nil {
+		p.stanzaText = append(p.stanzaText[:0], o.text...)
+		return nil
+	}
+	p.stanzaText = slices.Grow(p.stanzaText[:0], int(o.size))[:o.size]
+	_, err := p.file.ReadAt(p.stanzaText, int64(o.start))
+	return err
 }

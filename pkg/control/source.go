@@ -76,18 +76,25 @@ func (s *Source) Binaries(t Target) (binaries []Binary) {
 		if arch == "" || !t.hasProfiles(listed.profiles) {
 			continue
 		}
-		b := Binary{Package: &Package{Name: listed.name, Version: s.Version, Architecture: arch}, MoreProvides: true}
-		if stanza := listed.stanza; stanza != nil {
-			b.Package.MultiArch, b.Described, b.MoreProvides = stanza.multiArch, true, stanza.moreProvides
-			fields := make(RelationFields)
-			for kind, field := range stanza.relations {
-				fields[Kind(kind)] = field.on(t)
-			}
-			b.Package = b.Package.WithRelations(fields)
+		p := &Package{Name: listed.name, Version: s.Version, Architecture: arch}
+		if listed.stanza == nil {
+			binaries = append(binaries, Binary{Package: p, MoreProvides: true})
+		} else {
+			binaries = append(binaries, listed.stanza.describe(p, t))
 		}
-		binaries = append(binaries, b)
 	}
 	return binaries
+}
+
+// describe adds to a package what its stanza in debian/control says.
+func (b *binaryStanza) describe(p *Package, t Target) Binary {
+	fields := make(RelationFields)
+	for kind, field := range b.relations {
+		fields[Kind(kind)] = field.on(t)
+	}
+	p = p.WithRelations(fields)
+	p.MultiArch = b.multiArch
+	return Binary{Package: p, Described: true, MoreProvides: b.moreProvides}
 }
 
 // RelationFields holds the relations of each [Kind].

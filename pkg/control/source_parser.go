@@ -7,11 +7,8 @@ import (
 	"path"
 	"path/filepath"
 	"regexp"
-	"slices"
-	"strings"
 
 	"pkg-order/internal/read/input"
-	"pkg-order/internal/util/prose"
 )
 
 // A sourceParser turns stanzas into sources. Three kinds of stanza make one: that
@@ -37,11 +34,13 @@ func (p *sourceParser) parseBlock(text []byte) {
 	if p.inControlFile() {
 		text = blankLine.ReplaceAll(text, nil)
 	}
-	p.scanner.text, p.scanner.at, p.scanner.fault = text, 0, p.fail
-	for len(p.result.errors) <= maxErrors && p.scanner.scan() {
-		switch s := &p.scanner.stanza; {
+	p.begin(text, p.scanner.line)
+	for !p.hasGivenUp() && p.scanner.scan() {
+		s := &p.scanner.stanza
+		switch {
 		case s.broken:
-		case p.control != nil && s.has("Package") && (p.inControlFile() || !s.has("Version")):
+			// The scanner has said why.
+		case p.isOfBinary(s):
 			p.addBinary(s)
 		default:
 			p.addSource(s)
@@ -49,65 +48,97 @@ func (p *sourceParser) parseBlock(text []byte) {
 	}
 }
 
+// isOfBinary reports whether a stanza describes a binary of the source before it.
+func (p *sourceParser) isOfBinary(s *stanza) bool {
+	return p.control != nil && s.has("Package") && (p.inControlFile() || !s.has("Version"))
+}
+
+// opensControlFile reports whether a source's stanza is the first of a debian/control.
+func (p *sourceParser) opensControlFile(s *stanza) bool {
+	return !s.has("Package") && (p.inControlFile() || !s.hasAny("Binary", "Package-List", "Format"))
+}
+
+// readField returns what read makes of a field, and reports its error. For a field
+// that the stanza lacks, it returns the zero value.
+func readField[T any](p *sourceParser, s *stanza, name string, read func(*rawField) (T, error)) (value T) {
+	f := s.find(name)
+	if f == nil {
+		return value
+	}
+	value, err := read(f)
+	if err != nil {
+		p.fail(f.line, fmt.Errorf("%s: %w", name, err))
+	}
+	return value
+}
+
 // inControlFile reports whether the file's name settles what its stanzas are.
 // dpkg-source passes over fields in debian/control that belong elsewhere.
 func (p *sourceParser) inControlFile() bool { return filepath.Base(p.filename) == "control" }
 
-// field calls use with a field, if the stanza has it, and reports its error.
-func (p *sourceParser) field(s *stanza, name string, use func(*rawField) error) {
-	if f := s.find([]byte(name)); f != nil {
-		if err := use(f); err != nil {
-			p.fail(f.line, fmt.Errorf("%s: %w", name, err))
-		}
-	}
-}
-
-// value returns a field's value, or nothing if the stanza lacks it.
-func (s *stanza) value(name string) []byte {
-	if f := s.find([]byte(name)); f != nil {
-		return f.trimmed()
-	}
-	return nil
-}
-
 func (p *sourceParser) addSource(s *stanza) {
-	source, faults, inIndex := &Source{Filename: p.filename}, len(p.result.errors), s.has("Package")
+	inIndex := s.has("Package")
 	if inIndex && isBinaryStanza(s) {
 		p.fail(s.line, errBinaries)
 		return
 	}
-	nameField := "Source"
-	if inIndex {
-		nameField, source.Filename = "Package", dscOf(s)
+	faults := len(p.result.errors)
+	source := p.readSource(s, inIndex)
+	if inIndex && source.binaries == nil { // it is taken to make its namesake
+		source.binaries = []listedBinary{{name: source.Name}}
 	}
-	p.field(s, nameField, func(f *rawField) (err error) { source.Name, err = p.legalName(f); return err })
-	p.field(s, "Version", func(f *rawField) (err error) { source.Version, err = p.version(f); return err })
-	p.field(s, "Extra-Source-Only", func(f *rawField) error { return parseYes(f.trimmed(), &source.ExtraOnly) })
-	source.architectures = p.keep(&p.others, s.value("Architecture"))
-	source.depends = p.restricted(s, Depends, withoutComments, "Build-Depends", "Build-Depends-Arch", "Build-Depends-Indep")
-	source.conflicts = p.restricted(s, Conflicts, withoutComments, "Build-Conflicts", "Build-Conflicts-Arch", "Build-Conflicts-Indep")
-	source.binaries = p.listedBinaries(s)
+	p.control = nil
+	if p.opensControlFile(s) {
+		p.control = source
+		source.binaries = nil // their stanzas follow
+	}
 
-	var err error
-	if p.control = nil; !inIndex && (p.inControlFile() || !s.has("Binary") && !s.has("Package-List") && !s.has("Format")) {
-		if p.control, source.binaries = source, nil; source.Version == "" && source.Name != "" {
-			source.Version, err = p.changelog(source.Name)
-		}
+	var changelogErr error
+	if p.control != nil && source.Version == "" && source.Name != "" {
+		source.Version, changelogErr = p.changelog(source.Name)
 	}
 	switch {
 	case len(p.result.errors) > faults:
-	case err != nil:
-		p.fail(s.line, err)
+		// A field has been found faulty.
+	case changelogErr != nil:
+		p.fail(s.line, changelogErr)
 	case source.Name == "":
 		p.fail(s.line, errors.New("the stanza has neither a Source nor a Package field"))
 	case source.Version == "":
 		p.fail(s.line, fmt.Errorf("%s has no Version field", source.Name))
-	case source.binaries == nil && inIndex: // it is taken to make its namesake
-		source.binaries = []listedBinary{{name: source.Name}}
-		fallthrough
 	default:
 		p.sources = append(p.sources, source)
 	}
+}
+
+// The relation fields of a source.
+var (
+	buildDepends   = []string{"Build-Depends", "Build-Depends-Arch", "Build-Depends-Indep"}
+	buildConflicts = []string{"Build-Conflicts", "Build-Conflicts-Arch", "Build-Conflicts-Indep"}
+)
+
+// readSource takes the fields of a source's own stanza.
+func (p *sourceParser) readSource(s *stanza, inIndex bool) *Source {
+	source := &Source{}
+	if inIndex {
+		source.Name = readField(p, s, "Package", p.legalName)
+		source.Filename = dscOf(s)
+	} else {
+		source.Name = readField(p, s, "Source", p.legalName)
+		source.Filename = p.filename
+	}
+	source.Version = readField(p, s, "Version", p.version)
+	source.ExtraOnly = readField(p, s, "Extra-Source-Only", isYes)
+	source.architectures = p.keep(&p.others, s.value("Architecture"))
+	source.depends = p.restricted(s, Depends, withoutComments, buildDepends...)
+	source.conflicts = p.restricted(s, Conflicts, withoutComments, buildConflicts...)
+	source.binaries = p.listedBinaries(s)
+	return source
+}
+
+func isYes(f *rawField) (yes bool, err error) {
+	err = parseYes(f.trimmed(), &yes)
+	return yes, err
 }
 
 // isSourceStanza and isBinaryStanza look for the fields that only one kind has.
@@ -116,17 +147,18 @@ func isSourceStanza(s *stanza) bool {
 	if !s.has("Package") {
 		return s.has("Source") && !s.has("Changes")
 	}
-	return !isBinaryStanza(s) && slices.ContainsFunc([]string{"Binary", "Package-List", "Directory", "Build-Depends", "Build-Depends-Arch", "Build-Depends-Indep"}, s.has)
+	hasSourceField := s.hasAny("Binary", "Package-List", "Directory") || s.hasAny(buildDepends...)
+	return hasSourceField && !isBinaryStanza(s)
 }
 
 func isBinaryStanza(s *stanza) bool {
-	return slices.ContainsFunc([]string{"Filename", "Status", "Installed-Size", "Depends", "Pre-Depends", "Provides"}, s.has)
+	return s.hasAny("Filename", "Status", "Installed-Size", "Depends", "Pre-Depends", "Provides")
 }
 
 func (p *sourceParser) legalName(f *rawField) (string, error) {
 	name, err := p.name(f)
-	if text := []byte(name); err == nil && !isLegalName(text) {
-		err = fmt.Errorf("%s is not a package name", prose.Excerpt(text))
+	if err == nil && !isLegalName(name) {
+		err = fmt.Errorf("%s is not a package name", quote(name))
 	}
 	return name, err
 }
@@ -143,109 +175,18 @@ func dscOf(s *stanza) string {
 	return ""
 }
 
-// restricted joins relation fields. prepare must leave each line in its place.
+// restricted joins the relation fields that have these names. prepare rewrites each
+// value first, and must leave every line in its place.
 func (p *sourceParser) restricted(s *stanza, kind Kind, prepare func([]byte) []byte, names ...string) restricted {
 	p.relations = relationParser{out: p.relations.out[:0], ofSource: true}
 	for _, name := range names {
-		if f := s.find([]byte(name)); f != nil {
-			value := prepare(f.value)
-			if err := p.relations.parse(value, kind); err != nil {
-				p.fail(f.line+bytes.Count(value[:p.relations.at], []byte("\n")), fmt.Errorf("%s: %w", name, err))
-			}
+		f := s.find(name)
+		if f == nil {
+			continue
+		}
+		if err := p.relations.parse(prepare(f.value), kind); err != nil {
+			p.fail(f.line+p.relations.linesRead(), fmt.Errorf("%s: %w", name, err))
 		}
 	}
 	return restricted(p.keep(&p.texts, p.relations.out))
-}
-
-// In Package-List, "a,b+c" stands for the formula "<a b> <c>".
-var listedProfiles = strings.NewReplacer(",", " ", "+", "> <")
-
-// listedBinaries reads Package-List, whose lines are "name type section priority
-// key=value...", or else Binary.
-func (p *sourceParser) listedBinaries(s *stanza) (binaries []listedBinary) {
-	list := s.value("Package-List")
-	if len(list) == 0 {
-		list = bytes.Join(bytes.Fields(bytes.ReplaceAll(s.value("Binary"), []byte(","), []byte(" "))), []byte("\n"))
-	}
-	if len(list) > 0 {
-		binaries = []listedBinary{}
-	}
-	for line := range strings.Lines(p.keep(&p.names, bytes.ToLower(list))) {
-		words := strings.Fields(line)
-		if len(words) == 0 || len(words) > 1 && words[1] == "udeb" {
-			continue
-		}
-		b := listedBinary{name: words[0]}
-		for _, word := range words[1:] {
-			switch key, value := cutByte(word, '='); key {
-			case "arch":
-				b.architectures = strings.ReplaceAll(value, ",", " ")
-			case "profile":
-				b.profiles = listedProfiles.Replace(value)
-			}
-		}
-		binaries = append(binaries, b)
-	}
-	return binaries
-}
-
-// addBinary reads a later stanza of debian/control.
-func (p *sourceParser) addBinary(s *stanza) {
-	source := p.control
-	b := listedBinary{architectures: p.keep(&p.others, s.value("Architecture")), stanza: &binaryStanza{}}
-	p.field(s, "Package", func(f *rawField) (err error) { b.name, err = p.legalName(f); return err })
-	p.field(s, "Multi-Arch", func(f *rawField) error {
-		if bytes.Contains(f.value, []byte("${")) {
-			b.stanza.multiArch = MultiArchAllowed // which meets the most relations
-			return nil
-		}
-		return prose.Parse(multiArchNames, f.trimmed(), &b.stanza.multiArch)
-	})
-	p.field(s, "Build-Profiles", func(f *rawField) error {
-		formula := relationParser{text: f.trimmed()}
-		err := formula.profiles()
-		if b.profiles = string(formula.out); err == nil && formula.at < len(formula.text) {
-			err = errors.New(`expected a list of profiles, such as "<!nodoc>"`)
-		}
-		return err
-	})
-	for kind := range kindCount {
-		b.stanza.relations[kind] = p.restricted(s, kind, func(value []byte) []byte {
-			value, whole := substitute(withoutComments(value), kind, source.Version)
-			b.stanza.moreProvides = b.stanza.moreProvides || kind == Provides && !whole
-			return value
-		}, kind.String())
-	}
-	if b.architectures == "" {
-		b.architectures = string(ArchAny)
-	}
-	source.architectures += " " + b.architectures
-	if string(s.value("Package-Type")) != "udeb" && string(s.value("XC-Package-Type")) != "udeb" {
-		source.binaries = append(source.binaries, b)
-	}
-}
-
-var (
-	openVersion  = regexp.MustCompile(`\([^(),]*\$\{[^(),]*\)`)
-	openRelation = regexp.MustCompile(`[^,]*\$\{[^,]*`)
-)
-
-// substitute fills in the variables that stand for the version. Of those that only
-// the build knows, it drops the version or else the relation, but no line. A
-// Conflicts or Breaks goes whole, since without its version it would hit them all.
-func substitute(value []byte, kind Kind, version Version) (_ []byte, whole bool) {
-	if !bytes.Contains(value, []byte("${")) {
-		return value, true
-	}
-	upstream := string(version)
-	if dash := strings.LastIndexByte(upstream, '-'); dash >= 0 {
-		upstream = upstream[:dash]
-	}
-	value = []byte(strings.NewReplacer("${binary:Version}", string(version), "${source:Version}", string(version), "${source:Upstream-Version}", upstream).Replace(string(value)))
-	whole = !bytes.Contains(value, []byte("${"))
-	drop := func(text []byte) []byte { return bytes.Repeat([]byte("\n"), bytes.Count(text, []byte("\n"))) }
-	if kind.IsDependency() || kind == Provides {
-		value = openVersion.ReplaceAllFunc(value, drop)
-	}
-	return openRelation.ReplaceAllFunc(value, drop), whole
 }

@@ -10,12 +10,10 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
-	"slices"
 	"strings"
 
 	"pkg-order/internal/read/decompress"
 	"pkg-order/internal/read/input"
-	"pkg-order/internal/util/logging"
 	"pkg-order/internal/util/prose"
 	"pkg-order/internal/util/textfile"
 )
@@ -30,7 +28,8 @@ func (r Reader) ReadSources(paths ...string) (sources []*Source, err error) {
 		errs = append(errs, err)
 		for _, name := range files {
 			more, err := r.readSourceFile(name)
-			sources, errs = append(sources, more...), append(errs, err)
+			sources = append(sources, more...)
+			errs = append(errs, err)
 			if len(sources) > maxPackages {
 				return nil, &SyntaxError{File: name, Err: errTooManyPackages}
 			}
@@ -65,33 +64,35 @@ func (r Reader) readSources(src io.Reader, name string, p *sourceParser) ([]*Sou
 	p.changelog = func(source string) (Version, error) {
 		version, err := changelogVersion(p.filename)
 		if errors.Is(err, fs.ErrNotExist) {
-			logging.OrSilent(r.Logger).Warnf("%s: there is no changelog beside it, so the version of %s is taken to be 0", name, source)
+			r.warnf("%s: there is no changelog beside it, so the version of %s is taken to be 0", name, source)
 			return "0", nil
 		}
 		return version, err
 	}
-	c := cutter{src: text}
-	for !c.done && len(p.result.errors) <= maxErrors {
-		if p.parseBlock(c.next()); len(p.sources) > maxFilePackages {
-			c.done, c.err = true, input.PastLimit(maxFilePackages, "packages")
-		}
-	}
-	if c.err != nil {
-		p.fail(p.scanner.line+1, c.err)
-	} else if len(trimSpace(c.lastLine)) > 0 && lastAloneLacksDirectory(p.sources) {
-		p.fail(p.scanner.line, errCutOff)
-	}
+	p.parseStream(text)
 	if err := r.report(name, p.result); err != nil {
 		return nil, err
 	}
 	return p.sources, nil
 }
 
-// lastAloneLacksDirectory tells a cut-off index from one that only lacks its last
-// newline. Directory is among the last fields of a stanza.
-func lastAloneLacksDirectory(sources []*Source) bool {
-	first := slices.IndexFunc(sources, func(s *Source) bool { return !strings.Contains(s.Filename, "/") })
-	return first > 0 && first == len(sources)-1
+func (p *sourceParser) parseStream(text io.Reader) {
+	c := cutter{src: text}
+	for !c.done && !p.hasGivenUp() {
+		p.parseBlock(c.next())
+		if len(p.sources) > maxFilePackages {
+			c.stop(input.PastLimit(maxFilePackages, "packages"))
+		}
+	}
+	// Directory is among the last fields of a stanza. So it tells a cut-off index
+	// from one that only lacks its last newline.
+	hasDirectory := func(s *Source) bool { return strings.Contains(s.Filename, "/") }
+	switch {
+	case c.err != nil:
+		p.fail(p.scanner.line+1, c.err)
+	case c.endsMidLine() && onlyLastLacks(p.sources, hasDirectory):
+		p.fail(p.scanner.line, errCutOff)
+	}
 }
 
 var changelogHeading = regexp.MustCompile(`^\S+ +\(([^()\s]+)\)`)
@@ -108,22 +109,34 @@ func changelogVersion(control string) (Version, error) {
 	}
 	defer file.Close()
 	text, _ := textfile.Decode(file)
-	at, line := 0, []byte(nil)
-	for lines := bufio.NewScanner(text); (len(line) == 0 || line[0] == '#') && lines.Scan(); at++ {
-		line = trimSpace(lines.Bytes())
-	}
+	line, number := firstLineOfText(text)
 	heading := changelogHeading.FindSubmatch(line)
-	if heading == nil || span(heading[1], isVersionByte) < len(heading[1]) || checkVersion(heading[1]) != nil {
-		return "", &SyntaxError{File: path, Line: at, Err: fmt.Errorf(`expected "name (version)", found %s`, prose.Excerpt(line))}
+	if heading == nil || !hasOnly(heading[1], versionBytes) || checkVersion(heading[1]) != nil {
+		err := fmt.Errorf(`expected "name (version)", found %s`, prose.Excerpt(line))
+		return "", &SyntaxError{File: path, Line: number, Err: err}
 	}
 	return Version(heading[1]), nil
+}
+
+// firstLineOfText passes over blank lines and comments. If all are such, it returns the last.
+func firstLineOfText(text io.Reader) (line []byte, number int) {
+	lines := bufio.NewScanner(text)
+	for lines.Scan() {
+		number++
+		line = trimSpace(lines.Bytes())
+		if len(line) > 0 && line[0] != '#' {
+			break
+		}
+	}
+	return line, number
 }
 
 // openSourceText is like decompress.Text, but takes a signed file too.
 func openSourceText(src io.Reader, name string) (io.ReadCloser, error) {
 	buffered := bufio.NewReader(src)
-	head, _ := buffered.Peek(buffered.Size()) // an error comes again
-	if _, head = textfile.Decode(bytes.NewReader(head)); !textfile.IsSigned(string(head)) {
+	rawHead, _ := buffered.Peek(buffered.Size()) // an error comes again
+	_, head := textfile.Decode(bytes.NewReader(rawHead))
+	if !textfile.IsSigned(string(head)) {
 		return decompress.Text(buffered, name)
 	}
 	decoded, _ := textfile.Decode(buffered)
@@ -133,7 +146,8 @@ func openSourceText(src io.Reader, name string) (io.ReadCloser, error) {
 	}
 	lines, whole := textfile.WithoutSignature(strings.Split(string(signed), "\n"))
 	if !whole {
-		return nil, &SyntaxError{File: name, Line: bytes.Count(signed, []byte("\n")), Err: errors.New("the signed file ends before its signature; fetch or copy it again")}
+		err := errors.New("the signed file ends before its signature; fetch or copy it again")
+		return nil, &SyntaxError{File: name, Line: countLines(signed), Err: err}
 	}
 	return io.NopCloser(strings.NewReader(strings.Join(lines, "\n") + "\n")), nil
 }
@@ -141,24 +155,24 @@ func openSourceText(src io.Reader, name string) (io.ReadCloser, error) {
 var sourcesIndex = regexp.MustCompile(`Sources(\.(gz|xz|bz2|zstd?|lz4|lzma))?$`)
 
 func hasSourceName(path string) bool {
-	return strings.HasSuffix(path, ".dsc") || sourcesIndex.MatchString(path) ||
-		filepath.Base(path) == "control" && filepath.Base(filepath.Dir(path)) == "debian"
+	isControlFile := filepath.Base(path) == "control" && filepath.Base(filepath.Dir(path)) == "debian"
+	return isControlFile || strings.HasSuffix(path, ".dsc") || sourcesIndex.MatchString(path)
 }
 
 // findSources returns the files to read for a path. It does not look further into
 // a directory that has debian/control, where tests may keep such files.
-func findSources(root string) (found []string, err error) {
-	if info, err := os.Stat(root); err != nil || !info.IsDir() {
+func findSources(root string) ([]string, error) {
+	if !isDir(root) {
 		return []string{root}, nil
 	}
-	var errs []error
-	// The trailing slash makes WalkDir follow a root that is a link.
-	_ = filepath.WalkDir(filepath.Clean(root)+string(filepath.Separator), func(path string, entry fs.DirEntry, err error) error {
-		switch control := filepath.Join(path, "debian", "control"); {
-		case err != nil:
-			errs = append(errs, input.FileError(path, err))
-		case !entry.Type().IsRegular() && isRegular(control):
-			if found = append(found, control); entry.IsDir() {
+	var found []string
+	err := walk(root, func(path string, entry fs.DirEntry) error {
+		control := filepath.Join(path, "debian", "control")
+		isSourceTree := !entry.Type().IsRegular() && isRegular(control) // or a link to one
+		switch {
+		case isSourceTree:
+			found = append(found, control)
+			if entry.IsDir() {
 				return filepath.SkipDir
 			}
 		case hasSourceName(path) && isRegular(path):
@@ -166,22 +180,17 @@ func findSources(root string) (found []string, err error) {
 		}
 		return nil
 	})
-	if len(found) == 0 && len(errs) == 0 {
-		return nil, input.FileError(root, errors.New("the directory holds no Sources index, .dsc file or debian/control"))
+	if len(found) == 0 && err == nil {
+		err = input.FileError(root, errors.New("the directory holds no Sources index, .dsc file or debian/control"))
 	}
-	return found, joinErrors(errs)
-}
-
-func isRegular(path string) bool {
-	info, err := os.Stat(path)
-	return err == nil && info.Mode().IsRegular()
+	return found, err
 }
 
 // IsSource reports whether path names source packages: a file by its name or its
 // first stanza, or a directory that holds some and no .deb file. It reads nothing
 // from a pipe.
 func IsSource(path string) bool {
-	if info, err := os.Stat(path); err == nil && info.IsDir() {
+	if isDir(path) {
 		if debs, _ := findDebs(path); len(debs) > 0 {
 			return false
 		}

@@ -23,6 +23,7 @@ func (r restricted) on(t Target) (relations []Relation) {
 	return relations
 }
 
+// reduce keeps the alternatives that concern a target, without their restrictions.
 func reduce(relation string, t Target) string {
 	var kept []string
 	for alt := range strings.SplitSeq(relation, " | ") {
@@ -45,11 +46,13 @@ func (p *relationParser) restrictions() error {
 	return p.profiles()
 }
 
-func (p *relationParser) profiles() (err error) {
-	for err == nil && p.accept('<') {
-		err = p.terms('<', '>', "a build profile")
+func (p *relationParser) profiles() error {
+	for p.accept('<') {
+		if err := p.terms('<', '>', "a build profile"); err != nil {
+			return err
+		}
 	}
-	return err
+	return nil
 }
 
 // terms reads a list of names that may be negated, whose opening bracket is read.
@@ -59,11 +62,12 @@ func (p *relationParser) terms(opening, closing byte, what string) error {
 		if p.accept('!') {
 			p.out = append(p.out, '!')
 		}
-		name := p.take(isNameByte)
+		name := p.take(nameBytes)
 		if len(name) == 0 {
 			return fmt.Errorf("expected %s, in a list that ends with %q", what, string(closing))
 		}
-		if p.out = appendLower(p.out, name); p.accept(closing) {
+		p.out = appendLower(p.out, name)
+		if p.accept(closing) {
 			p.out = append(p.out, closing)
 			return nil
 		}

@@ -35,7 +35,9 @@ func (t Target) Matches(pattern string) bool {
 	}
 	// go-debian fills a short wildcard up with "base-gnu", so that its linux-any misses armhf.
 	parts := strings.SplitN(pattern, "-", len(t.tuple))
-	return slices.EqualFunc(parts, t.tuple[len(t.tuple)-len(parts):], func(want, have string) bool { return want == string(ArchAny) || want == have })
+	lastParts := t.tuple[len(t.tuple)-len(parts):]
+	fits := func(want, have string) bool { return want == string(ArchAny) || want == have }
+	return slices.EqualFunc(parts, lastParts, fits)
 }
 
 // archOf returns what an Architecture field comes to: the target's architecture,
@@ -54,17 +56,18 @@ func (t Target) archOf(field string) (arch Arch) {
 	return arch
 }
 
-// inList judges an architecture list, as "amd64 any-arm" or "!hurd-any". As in
-// dpkg, the first entry that fits decides.
-func (t Target) inList(list string) (byDefault bool) {
+// inList judges an architecture list, as "amd64 any-arm" or "!hurd-any". As in dpkg,
+// the first entry that fits decides. If none does, a list with a negation holds.
+func (t Target) inList(list string) bool {
+	hasNegation := false
 	for entry := range strings.FieldsSeq(list) {
 		pattern, negated := strings.CutPrefix(entry, "!")
 		if t.Matches(pattern) {
 			return !negated
 		}
-		byDefault = byDefault || negated
+		hasNegation = hasNegation || negated
 	}
-	return byDefault
+	return hasNegation
 }
 
 // hasProfiles judges a formula, as "<!nocheck !cross> <stage1>": all terms of

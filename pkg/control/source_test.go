@@ -1,6 +1,7 @@
 package control_test
 
 import (
+	"errors"
 	"fmt"
 	"os"
 	"os/exec"
@@ -18,7 +19,8 @@ func readSources(text string) ([]*control.Source, error) {
 
 // describeSource writes all that a source has for a target.
 func describeSource(s *control.Source, target control.Target) string {
-	text := fmt.Sprintf("%s %s %s %v %v", s.Name, s.Version, s.Filename, s.Relations(control.Depends, target), s.Relations(control.Conflicts, target))
+	text := fmt.Sprintf("%s %s %s %v %v", s.Name, s.Version, s.Filename,
+		s.Relations(control.Depends, target), s.Relations(control.Conflicts, target))
 	for _, b := range s.Binaries(target) {
 		text += fmt.Sprintf("; %s:%s %v %v", b.Package.Name, b.Package.Architecture,
 			slices.Collect(b.Package.Relations(control.Depends)), slices.Collect(b.Package.Relations(control.Provides)))
@@ -96,22 +98,26 @@ Architecture: any`: "a 1:2-3  [x z] []; a:amd64 [b (= 1:2-3) c | d f (>= 1:2)] [
 
 func TestFaultySources(t *testing.T) {
 	const head = "Package: a\nBinary: a\nVersion: 1\n"
-	for text, want := range map[string]string{
-		head + "Build-Depends: x,\n y [amd64":                                 "in:5: Build-Depends: cannot read \"y [amd64\": expected an architecture",
-		head + "Build-Depends: x <>":                                          "in:4: Build-Depends: cannot read \"x <>\": expected a build profile",
-		head + "Build-Depends: x y":                                           `expected "," or "|"`,
-		head + "Build-Conflicts: x | y":                                       "cannot have alternatives",
-		"Package: a\nBinary: a\n":                                             "in:1: a has no Version field",
-		"Package: -a\nBinary: a\nVersion: 1":                                  `"-a" is not a package name`,
-		"Package: a\nVersion: 1\nFilename: a.deb\n":                           "it describes binary packages",
-		"Origin: Debian\n":                                                    "neither a Source nor a Package",
-		"Source: a\n\nPackage: a\nBuild-Profiles: nocheck\n":                  "in:4: Build-Profiles: expected a list",
-		strings.Replace(signedSource, ": x", ": (", 1):                        "in:9: Build-Depends",
-		head + "Files: a.dsc\nDirectory: a\n\n" + head + "Build-Depends: lib": "in:10: the file ends in the middle",
-		signedSource[:120]:                                                    "ends before its signature",
+	for _, c := range []struct{ text, want string }{
+		{
+			head + "Build-Depends: x,\n y [amd64",
+			`in:5: Build-Depends: cannot read "y [amd64": expected an architecture`,
+		},
+		{head + "Build-Depends: x <>", `in:4: Build-Depends: cannot read "x <>": expected a build profile`},
+		{head + "Build-Depends: x y", `expected "," or "|"`},
+		{head + "Build-Conflicts: x | y", "cannot have alternatives"},
+		{"Package: a\nBinary: a\n", "in:1: a has no Version field"},
+		{"Package: -a\nBinary: a\nVersion: 1", `"-a" is not a package name`},
+		{"Package: a\nVersion: 1\nFilename: a.deb\n", "it describes binary packages"},
+		{"Origin: Debian\n", "neither a Source nor a Package"},
+		{"Source: a\n\nPackage: a\nBuild-Profiles: nocheck\n", "in:4: Build-Profiles: expected a list"},
+		{strings.Replace(signedSource, ": x", ": (", 1), "in:9: Build-Depends"},
+		{head + "Files: a.dsc\nDirectory: a\n\n" + head + "Build-Depends: lib", "in:10: the file ends in the middle"},
+		{signedSource[:120], "ends before its signature"},
 	} {
-		if _, err := readSources(text); err == nil || !strings.Contains(err.Error(), want) {
-			t.Errorf("%q: got %v, want %s", text, err, want)
+		_, err := readSources(c.text)
+		if err == nil || !strings.Contains(err.Error(), c.want) {
+			t.Errorf("%q: got %v, want %s", c.text, err, c.want)
 		}
 	}
 }
@@ -133,8 +139,9 @@ func TestSourcesInADirectory(t *testing.T) {
 		"no-heading/b/debian/control":   "Source: b\n",
 		"no-heading/b/debian/changelog": "  * a change\n",
 	} {
-		if err := os.MkdirAll(filepath.Dir(path), 0o755); err != nil || os.WriteFile(path, []byte(text), 0o644) != nil {
-			t.Fatal("cannot write", path)
+		err := errors.Join(os.MkdirAll(filepath.Dir(path), 0o755), os.WriteFile(path, []byte(text), 0o644))
+		if err != nil {
+			t.Fatal(err)
 		}
 	}
 	sources, err := control.Reader{}.ReadSources("all")
@@ -142,51 +149,70 @@ func TestSourcesInADirectory(t *testing.T) {
 	for _, s := range sources {
 		got = append(got, s.Name+" "+string(s.Version)+" "+s.Filename)
 	}
-	if want := []string{"b 2:1.0-1 all/b/debian/control", "c 3 ", "a 1-1 all/pool/a_1.dsc"}; err != nil || !slices.Equal(got, want) {
+	want := []string{"b 2:1.0-1 all/b/debian/control", "c 3 ", "a 1-1 all/pool/a_1.dsc"}
+	if err != nil || !slices.Equal(got, want) {
 		t.Errorf("got %q, %v", got, err)
 	}
-	for path, want := range map[string]bool{"all": true, "all/b": true, "unnamed": true, "binaries": false, "mixed": false, "absent": false} {
+	for path, want := range map[string]bool{
+		"all": true, "all/b": true, "unnamed": true,
+		"binaries": false, "mixed": false, "absent": false,
+	} {
 		if control.IsSource(path) != want {
 			t.Errorf("IsSource(%s) is not %v", path, want)
 		}
 	}
-	if _, err := (control.Reader{}).ReadSources("no-heading"); err == nil || !strings.Contains(err.Error(), "changelog:1: expected") {
+	_, err = control.Reader{}.ReadSources("no-heading")
+	if err == nil || !strings.Contains(err.Error(), "changelog:1: expected") {
 		t.Error(err)
 	}
 }
 
 func TestArchitectureListsAsInDpkg(t *testing.T) {
-	arches := strings.Fields("amd64 i386 arm64 armel armhf x32 mips64el ppc64el riscv64 loong64 hurd-i386 hurd-amd64 kfreebsd-amd64 musl-linux-amd64 musl-linux-armhf")
-	lists := []string{"any", "linux-any", "any-amd64", "any-arm", "any-i386", "hurd-any", "gnu-any-any", "musl-linux-any", "eabihf-any-any-any",
-		"linux-amd64", "armhf", "!armel !any-amd64", "!linux-any", "amd64 !amd64", "any-mips64el i386"}
-	const script = `my @arches = split ' ', shift; for my $list (@ARGV) { print debarch_is_concerned($_, split ' ', $list) ? 1 : 0 for @arches }`
-	verdicts, err := exec.Command("perl", append([]string{"-MDpkg::Arch=debarch_is_concerned", "-e", script, strings.Join(arches, " ")}, lists...)...).Output()
+	const arches = "amd64 i386 arm64 armel armhf x32 mips64el ppc64el riscv64 loong64 " +
+		"hurd-i386 hurd-amd64 kfreebsd-amd64 musl-linux-amd64 musl-linux-armhf"
+	lists := []string{
+		"any", "linux-any", "any-amd64", "any-arm", "any-i386", "hurd-any",
+		"gnu-any-any", "musl-linux-any", "eabihf-any-any-any", "linux-amd64", "armhf",
+		"!armel !any-amd64", "!linux-any", "amd64 !amd64", "any-mips64el i386",
+	}
+	// It prints a line for each list, with the architectures that the list concerns.
+	const script = `
+		my @arches = split ' ', shift;
+		for my $list (@ARGV) {
+			say join ' ', grep { debarch_is_concerned($_, split ' ', $list) } @arches;
+		}`
+	args := append([]string{"-MDpkg::Arch=debarch_is_concerned", "-E", script, arches}, lists...)
+	output, err := exec.Command("perl", args...).Output()
 	if err != nil {
 		t.Skip("this test needs libdpkg-perl")
 	}
+	verdicts := strings.Split(string(output), "\n")
 	for i, list := range lists {
 		sources, err := readSources("Package: a\nVersion: 1\nBuild-Depends: x [" + list + "]")
 		if err != nil {
 			t.Fatal(err)
 		}
-		for j, arch := range arches {
-			if got := len(sources[0].Relations(control.Depends, control.NewTarget(control.Arch(arch)))); got != int(verdicts[i*len(arches)+j]-'0') {
-				t.Errorf("[%s] on %s leaves %d relations", list, arch, got)
-			}
+		concerned := slices.DeleteFunc(strings.Fields(arches), func(arch string) bool {
+			return sources[0].Relations(control.Depends, control.NewTarget(control.Arch(arch))) == nil
+		})
+		if got := strings.Join(concerned, " "); got != verdicts[i] {
+			t.Errorf("[%s] concerns %q, and for dpkg %q", list, got, verdicts[i])
 		}
 	}
 }
 
 func FuzzSources(f *testing.F) {
 	f.Add(signedSource)
-	f.Add("Source: a\nBuild-Depends: x [!i386] <a !b> <c> | y\n\nPackage: a\nDepends: ${a}, b (= ${binary:Version})\nBuild-Profiles: <!a>\n")
+	f.Add("Source: a\nBuild-Depends: x [!i386] <a !b> <c> | y\n\n" +
+		"Package: a\nDepends: ${a}, b (= ${binary:Version})\nBuild-Profiles: <!a>\n")
 	f.Fuzz(func(t *testing.T, text string) {
 		sources, _ := readSources(text)
 		for _, s := range sources {
 			target := control.NewTarget("amd64", s.Profiles()...)
 			describeSource(s, target)
 			for _, relation := range s.Relations(control.Depends, target) {
-				if again, err := control.ParseRelation(string(relation)); err != nil || again != relation {
+				again, err := control.ParseRelation(string(relation))
+				if err != nil || again != relation {
 					t.Errorf("%q is not in the standard spelling: %q, %v", relation, again, err)
 				}
 			}

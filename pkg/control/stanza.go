@@ -2,6 +2,7 @@ package control
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
 	"slices"
 
@@ -12,10 +13,11 @@ import (
 type stanza struct {
 	line, start int // of its first field
 	fields      []rawField
-	oddity      *SyntaxError // the first fault that a lenient scanner has passed over
+	oddity      *SyntaxError // the first fault that has been passed over, as apt does
 	broken      bool         // the scanner has reported a fault in it
 }
 
+// A rawField is a field as it stands in the input.
 type rawField struct {
 	name           []byte
 	value          []byte // untrimmed, with its continuation lines and any comments among them
@@ -24,16 +26,42 @@ type rawField struct {
 	start, end int // in the scanner's text, without the last newline
 }
 
-func (s *stanza) find(name []byte) *rawField {
+// find returns the field that has a name in any case, or nil.
+func (s *stanza) find(name string) *rawField {
 	for i := range s.fields {
-		if f := &s.fields[i]; len(f.name) == len(name) && bytes.EqualFold(f.name, name) {
+		f := &s.fields[i]
+		if len(f.name) == len(name) && bytes.EqualFold(f.name, []byte(name)) {
 			return f
 		}
 	}
 	return nil
 }
 
-func (s *stanza) has(name string) bool { return s.find([]byte(name)) != nil }
+func (s *stanza) has(name string) bool { return s.find(name) != nil }
+
+func (s *stanza) hasAny(names ...string) bool { return slices.ContainsFunc(names, s.has) }
+
+// value returns a field's value, or nothing if the stanza lacks it.
+func (s *stanza) value(name string) []byte {
+	if f := s.find(name); f != nil {
+		return f.trimmed()
+	}
+	return nil
+}
+
+// title names the stanza in a message.
+func (s *stanza) title() string {
+	return cmp.Or(prose.Printable(string(s.value("Package"))), "a stanza")
+}
+
+func (s *stanza) hasBegun() bool { return len(s.fields) > 0 || s.broken }
+
+// passOver notes a fault that apt passes over, if it is the stanza's first.
+func (s *stanza) passOver(line int, err error) {
+	if s.oddity == nil {
+		s.oddity = &SyntaxError{Line: line, Err: err}
+	}
+}
 
 // A scanner splits text into stanzas, and stanzas into fields.
 type scanner struct {
@@ -46,58 +74,68 @@ type scanner struct {
 	lenient bool
 
 	keys    fieldKeys
-	stanzas int
-	open    int // the place of the field that an indented line continues, or -1
+	stanzas int // counts them, and so is the number of this one
+	open    int // the place of the field that an indented line continues, or noField
 }
+
+const noField = -1
 
 var byteOrderMark = []byte("\ufeff")
 
 // scan reads the next stanza into s.stanza, and reports whether there was one.
 func (s *scanner) scan() bool {
 	s.stanza = stanza{fields: s.stanza.fields[:0]}
-	s.stanzas, s.open = s.stanzas+1, -1
+	s.stanzas++
+	s.open = noField
 	s.keys.prune()
-	for afterGap := false; s.at < len(s.text); {
+	afterGap := false // a line of only white space has come since the last text
+	for s.at < len(s.text) {
 		start := s.at
 		line := s.nextLine()
-		begun := len(s.stanza.fields) > 0 || s.stanza.broken
 		if isEmptyLine(line) {
-			if begun {
+			if s.stanza.hasBegun() {
 				return true
 			}
 			s.stanza.oddity = nil
 			continue
 		}
-		switch key, name, colon := s.keys.find(line); {
+		key, name, colon := s.keys.find(line)
+		switch {
+		case key != nil && afterGap && s.opensAnother(key):
+			s.backTo(start)
+			return true
 		case key != nil:
-			// To dpkg a line of white space is part of a value, but people type
-			// it as a separator.
-			if afterGap && begun && (key.role == packageRole || key.stanza == s.stanzas) {
-				s.at, s.line = start, s.line-1
-				return true
-			}
-			if !begun {
-				s.stanza.line, s.stanza.start = s.line, start
-			}
-			if f := s.addField(key, name); f != nil {
-				f.name, f.value, f.fieldKey = name, line[colon+1:], key
-				f.line, f.lastLine, f.start, f.end = s.line, s.line, start, start+len(line)
-			}
+			s.addField(key, name, line[colon+1:], start, start+len(line))
 			afterGap = false
 		case line[0] == '#':
-		case span(line, isSpace) == len(line):
+			// a comment
+		case isBlank(line):
 			afterGap = true
 		case line[0] == ' ' || line[0] == '\t':
 			s.continueField(start+len(line), line)
 			afterGap = false
 		case bytes.HasPrefix(line, byteOrderMark): // files joined end to end
-			s.at, s.line = start+len(byteOrderMark), s.line-1
+			s.backTo(start + len(byteOrderMark))
 		default:
 			s.object(fmt.Errorf(`expected "Field: value", found %s`, prose.Excerpt(line)))
-			s.open = -1
+			s.open = noField
 		}
 	}
 	return len(s.stanza.fields) > 0
+}
+
+// opensAnother reports whether a field after a line of white space begins a new stanza.
+// To dpkg such a line is part of a value, but people type it as a separator.
+func (s *scanner) opensAnother(key *fieldKey) bool {
+	return s.stanza.hasBegun() && (key.role == packageRole || s.isRepeated(key))
+}
+
+func (s *scanner) isRepeated(key *fieldKey) bool { return key.stanza == s.stanzas }
+
+// backTo has the last line read again, from an offset within it.
+func (s *scanner) backTo(offset int) {
+	s.at = offset
+	s.line--
 }
 
 func (s *scanner) nextLine() []byte {
@@ -112,39 +150,56 @@ func (s *scanner) nextLine() []byte {
 
 func isEmptyLine(line []byte) bool { return len(line) == 0 || len(line) == 1 && line[0] == '\r' }
 
-// addField returns the field to fill in, or nil if the stanza is full.
-func (s *scanner) addField(key *fieldKey, name []byte) *rawField {
-	switch count := len(s.stanza.fields); {
-	case key.stanza == s.stanzas:
-		s.object(fmt.Errorf("the field %s is repeated (is an empty line missing between two packages?)", prose.Excerpt(name)))
+// addField takes the first line of a field, which lies between start and end.
+func (s *scanner) addField(key *fieldKey, name, value []byte, start, end int) {
+	if !s.stanza.hasBegun() {
+		s.stanza.line = s.line
+		s.stanza.start = start
+	}
+	count := len(s.stanza.fields)
+	switch {
+	case s.isRepeated(key):
+		const hint = "is an empty line missing between two packages?"
+		s.object(fmt.Errorf("the field %s is repeated (%s)", prose.Excerpt(name), hint))
 	case count == maxFields:
 		s.fail(fmt.Errorf("the stanza has more than the limit of %d fields", maxFields))
-		s.open = -1
+		s.open = noField
 		s.keys.prune() // nothing more is made of this stanza
-		return nil
+		return
 	default:
-		key.stanza, key.place = s.stanzas, count
+		key.stanza = s.stanzas
+		key.place = count
 		s.stanza.fields = slices.Grow(s.stanza.fields, 1)[:count+1]
 	}
 	s.open = key.place
-	return &s.stanza.fields[s.open]
+
+	// Filling it in place is faster than copying a whole one in.
+	f := &s.stanza.fields[s.open]
+	f.fieldKey = key
+	f.name, f.value = name, value
+	f.line, f.lastLine = s.line, s.line
+	f.start, f.end = start, end
 }
 
+// continueField lengthens the open field to the end of an indented line.
 func (s *scanner) continueField(end int, line []byte) {
-	if s.open < 0 {
+	if s.open == noField {
 		s.object(fmt.Errorf("the indented line %s continues no field", prose.Excerpt(line)))
 		return
 	}
 	f := &s.stanza.fields[s.open]
-	f.value, f.end, f.lastLine = s.text[f.end-len(f.value):end], end, s.line
+	valueStart := f.end - len(f.value)
+	f.value = s.text[valueStart:end]
+	f.end = end
+	f.lastLine = s.line
 }
 
 // object reports a fault that apt passes over.
 func (s *scanner) object(err error) {
-	if !s.lenient {
+	if s.lenient {
+		s.stanza.passOver(s.line, err)
+	} else {
 		s.fail(err)
-	} else if s.stanza.oddity == nil {
-		s.stanza.oddity = &SyntaxError{Line: s.line, Err: err}
 	}
 }
 
@@ -170,13 +225,4 @@ func withoutComments(value []byte) []byte {
 		out = append(out, line...)
 	}
 	return out
-}
-
-// trimSpace trims ASCII white space only: other bytes may be Latin-1 text.
-func trimSpace(text []byte) []byte {
-	text = text[span(text, isSpace):]
-	for len(text) > 0 && classOf[text[len(text)-1]]&isSpace != 0 {
-		text = text[:len(text)-1]
-	}
-	return text
 }

@@ -54,18 +54,22 @@ func (r Reader) locate(path string) string {
 // returns nil for any other file that happens to be called "arch".
 func readArchFile(path string) []Arch {
 	const largest = 64 << 10
-	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() || info.Size() > largest {
+	info, err := os.Stat(path)
+	if err != nil || !info.Mode().IsRegular() || info.Size() > largest {
 		return nil
 	}
 	text, err := os.ReadFile(path)
-	lines, decodeErr := textfile.ReadLines(bytes.NewReader(text))
-	if err != nil || decodeErr != nil {
+	if err != nil {
+		return nil
+	}
+	lines, err := textfile.ReadLines(bytes.NewReader(text))
+	if err != nil {
 		return nil
 	}
 	architectures := []Arch{}
 	for _, line := range lines {
 		name := []byte(textfile.Uncomment(line))
-		if span(name, isNameByte) < len(name) {
+		if !hasOnly(name, nameBytes) {
 			return nil
 		}
 		if len(name) > 0 {
@@ -77,13 +81,16 @@ func readArchFile(path string) []Arch {
 
 func isJournalEntry(name string) bool { return strings.Trim(name, "0123456789") == "" }
 
+// isStatusPart reports whether a file in a status.d directory holds stanzas.
+func isStatusPart(name string) bool {
+	return !strings.HasPrefix(name, ".") && !strings.HasSuffix(name, ".md5sums")
+}
+
 func (r Reader) readStatusDir(dir string) (*List, error) {
 	if _, err := os.Stat(r.locate(filepath.Join(dir, "status"))); err == nil { // dpkg's own directory
 		return r.ReadStatusFile(filepath.Join(dir, "status"))
 	}
-	packages, err := r.readEach(dir, func(name string) bool {
-		return !strings.HasPrefix(name, ".") && !strings.HasSuffix(name, ".md5sums")
-	}, indexForm)
+	packages, err := r.readEach(dir, isStatusPart, indexForm)
 	if err != nil {
 		return nil, err
 	}
@@ -99,7 +106,8 @@ func (r Reader) readStatusDir(dir string) (*List, error) {
 
 // readEach reads the wanted files in dir, in order of name.
 func (r Reader) readEach(dir string, wanted func(name string) bool, form form) ([]*Package, error) {
-	if info, err := os.Stat(r.locate(dir)); err == nil && !info.IsDir() {
+	info, err := os.Stat(r.locate(dir))
+	if err == nil && !info.IsDir() {
 		return nil, fs.ErrNotExist
 	}
 	entries, err := os.ReadDir(r.locate(dir))
@@ -113,12 +121,14 @@ func (r Reader) readEach(dir string, wanted func(name string) bool, form form) (
 			continue
 		}
 		path := filepath.Join(dir, entry.Name())
-		if info, err := os.Stat(r.locate(path)); err == nil && !info.Mode().IsRegular() { // a pipe would wait for ever
+		info, err := os.Stat(r.locate(path))
+		if err == nil && !info.Mode().IsRegular() { // a pipe would wait for ever
 			errs = append(errs, input.FileError(path, input.ErrNotRegular))
 			continue
 		}
 		list, err := r.readPath(path, &parser{shared: &details{}, form: form})
-		packages, errs = append(packages, list.slice()...), append(errs, err)
+		packages = append(packages, list.slice()...)
+		errs = append(errs, err)
 	}
 	return packages, joinErrors(errs)
 }

@@ -1,7 +1,6 @@
 package control
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"regexp"
@@ -29,21 +28,23 @@ func quote(text string) string { return prose.Excerpt([]byte(text)) }
 
 // strictFields returns the fields of a control file, or why dpkg refuses it.
 func strictFields(text []byte) (controlFields, error) {
-	fields, line, err := splitControl(string(text))
+	fields, err := splitControl(string(text))
 	if err != nil {
-		return nil, debfile.LineFault("control", line, err)
+		return nil, err
 	}
-	values := make(map[string]string, len(fields))
+	values := make(map[string]string, len(fields)) // by the name in lower case
 	for _, f := range fields {
 		name := strings.ToLower(f.name)
 		if _, repeated := values[name]; repeated {
-			return nil, debfile.LineFault("control", f.line, fmt.Errorf("the field %s is repeated", quote(f.name)))
+			return nil, controlFault(f.line, fmt.Errorf("the field %s is repeated", quote(f.name)))
 		}
 		values[name] = f.value
-		if judge := dpkgFields[name]; judge != nil {
-			if err := judge(f.value); err != nil {
-				return nil, debfile.LineFault("control", f.line, fmt.Errorf("%s: %w", f.name, err))
-			}
+		check, hasSyntax := dpkgFields[name]
+		if !hasSyntax {
+			continue
+		}
+		if err := check(f.value); err != nil {
+			return nil, controlFault(f.line, fmt.Errorf("%s: %w", f.name, err))
 		}
 	}
 	for _, name := range []string{"Package", "Version", "Architecture"} {
@@ -51,81 +52,132 @@ func strictFields(text []byte) (controlFields, error) {
 			return nil, fmt.Errorf("its control file gives no %s", name)
 		}
 	}
-	counts := prose.Map([]string{"filename", "size", "md5sum", "msdos-filename"}, func(name string) int { return len(strings.Fields(values[name])) })
-	if counts = slices.DeleteFunc(counts, func(n int) bool { return n == 0 }); len(slices.Compact(counts)) > 1 {
+	if !partsAgree(values) {
 		return nil, errors.New("in its control file, Filename, Size and MD5sum differ in their number of words")
 	}
 	return fields, nil
 }
 
-// splitControl returns the fields, or a fault with its line.
-func splitControl(text string) (fields controlFields, number int, err error) {
-	const dosEnd = "\x1a"
-	ended, start, at := false, 0, 0
-	for line := range strings.Lines(text) {
-		number, at = number+1, at+len(line)
-		name, _, isField := strings.Cut(line, ":")
-		switch trimmed := strings.TrimRight(name, debfile.Space); {
-		case line == "\n" || line == dosEnd:
-			ended = len(fields) > 0
-		case !ended && len(fields) > 0 && at == len(text) && len(line) == 1: // dpkg does not notice a last, lone byte
-		case strings.HasPrefix(line, string(byteOrderMark)) && number == 1:
-			return nil, number, errors.New("it begins with a byte-order mark")
-		case !strings.HasSuffix(line, "\n"):
-			return nil, number, debfile.ErrNoNewline
-		case strings.Trim(line, debfile.Space) == "":
-			return nil, number, errors.New(`the line holds only white space; in a description, write " ."`)
-		case ended:
-			return nil, number, errors.New("the stanza has ended at an empty line, and more text follows")
-		case strings.Contains(line, dosEnd):
-			return nil, number, errors.New("the line holds a Ctrl-Z")
-		case strings.IndexByte(debfile.Space, line[0]) >= 0 && len(fields) > 0:
-			fields[len(fields)-1].value = text[start:at]
-		case isField && len(trimmed) > 1 && trimmed[0] != '-' && !strings.ContainsAny(trimmed, debfile.Space):
-			start = at - len(line) + len(name) + 1
-			fields = append(fields, controlField{trimmed, text[start:at], number})
-		case line[0] == '#':
-			return nil, number, errors.New("dpkg takes no comments here")
-		default:
-			return nil, number, fmt.Errorf(`expected "Field: value", found %s`, quote(strings.TrimSpace(line)))
+func controlFault(line int, err error) error { return debfile.LineFault("control", line, err) }
+
+// partsAgree looks at the fields that dpkg reads as lists, with a word for each part
+// of a split archive. Those that are given must have the same length.
+func partsAgree(values map[string]string) bool {
+	parts := 0
+	for _, name := range []string{"filename", "size", "md5sum", "msdos-filename"} {
+		words := len(strings.Fields(values[name]))
+		if words > 0 && parts > 0 && words != parts {
+			return false
 		}
-		if len(fields) > maxFields {
-			return nil, number, input.PastLimit(maxFields, "fields")
-		}
+		parts = max(parts, words)
 	}
-	for i := range fields {
-		value, _, _ := strings.Cut(strings.TrimRight(strings.TrimLeft(fields[i].value, " \t\v\f\r"), debfile.Space), "\x00")
-		fields[i].value = value
-	}
-	return fields, 0, nil
+	return true
 }
 
-// text writes the fields so that the reader for indexes sees what dpkg sees. To
-// dpkg, "#Depends" is one more field of no meaning. If few is set, only the fields
-// that bear on a job are written.
-func (fields controlFields) text(few bool) (out []byte) {
-	spaces := strings.NewReplacer("\n\v", "\n ", "\n\f", "\n ", "\n\r", "\n ", "\v", " ", "\f", " ", "\r", " ")
+// splitControl returns the fields, or the first fault in their layout.
+func splitControl(text string) (controlFields, error) {
+	s := controlSplitter{text: text}
+	for line := range strings.Lines(text) {
+		s.number++
+		s.end += len(line)
+		if err := s.add(line); err != nil {
+			return nil, controlFault(s.number, err)
+		}
+		if len(s.fields) > maxFields {
+			return nil, controlFault(s.number, input.PastLimit(maxFields, "fields"))
+		}
+	}
+	for i, f := range s.fields {
+		value := strings.TrimLeft(f.value, " \t\v\f\r")
+		value = strings.TrimRight(value, debfile.Space)
+		s.fields[i].value, _, _ = strings.Cut(value, "\x00") // as a string ends in C
+	}
+	return s.fields, nil
+}
+
+// A controlSplitter takes the lines of a control file, one by one.
+type controlSplitter struct {
+	text        string
+	number, end int // of the line at hand
+	fields      controlFields
+	valueStart  int  // of the last field
+	hasEnded    bool // an empty line has followed the fields
+}
+
+func (s *controlSplitter) add(line string) error {
+	const dosEnd = "\x1a"
+	inStanza := len(s.fields) > 0 && !s.hasEnded
+	isLastLoneByte := len(line) == 1 && s.end == len(s.text)
+	beforeColon, value, hasColon := strings.Cut(line, ":")
+	name := strings.TrimRight(beforeColon, debfile.Space)
+	switch {
+	case line == "\n" || line == dosEnd:
+		s.hasEnded = len(s.fields) > 0
+	case inStanza && isLastLoneByte:
+		// dpkg does not notice it.
+	case s.number == 1 && strings.HasPrefix(line, string(byteOrderMark)):
+		return errors.New("it begins with a byte-order mark")
+	case !strings.HasSuffix(line, "\n"):
+		return debfile.ErrNoNewline
+	case strings.Trim(line, debfile.Space) == "":
+		return errors.New(`the line holds only white space; in a description, write " ."`)
+	case s.hasEnded:
+		return errors.New("the stanza has ended at an empty line, and more text follows")
+	case strings.Contains(line, dosEnd):
+		return errors.New("the line holds a Ctrl-Z")
+	case inStanza && strings.ContainsAny(line[:1], debfile.Space):
+		s.fields[len(s.fields)-1].value = s.text[s.valueStart:s.end]
+	case hasColon && isDpkgFieldName(name):
+		s.valueStart = s.end - len(value)
+		s.fields = append(s.fields, controlField{name: name, value: value, line: s.number})
+	case line[0] == '#':
+		return errors.New("dpkg takes no comments here")
+	default:
+		return fmt.Errorf(`expected "Field: value", found %s`, quote(strings.TrimSpace(line)))
+	}
+	return nil
+}
+
+func isDpkgFieldName(name string) bool {
+	return len(name) > 1 && name[0] != '-' && !strings.ContainsAny(name, debfile.Space)
+}
+
+// rareSpaces rewrites the white space that dpkg knows, and the reader for indexes does not.
+var rareSpaces = strings.NewReplacer("\n\v", "\n ", "\n\f", "\n ", "\n\r", "\n ", "\v", " ", "\f", " ", "\r", " ")
+
+// text writes the fields so that the reader for indexes sees what dpkg sees. With
+// onlyKnown, it writes only those to which dpkg gives a syntax, and not Filename.
+func (fields controlFields) text(onlyKnown bool) (out []byte) {
 	for _, f := range fields {
-		name, value := strings.ToLower(f.name), f.value
-		if name[0] == '#' || span([]byte(name), isFieldNameByte) < len(name) || few && (dpkgFields[name] == nil || name == "filename") {
+		name := strings.ToLower(f.name)
+		if name[0] == '#' || !hasOnly([]byte(name), fieldNameBytes) {
+			continue // to dpkg, "#Depends" is one more field of no meaning
+		}
+		if onlyKnown && (dpkgFields[name] == nil || name == "filename") {
 			continue
 		}
+		value := f.value
 		if name == "version" {
 			value = fields.withRevision(value)
 		}
 		if strings.ContainsAny(value, "\v\f\r") {
-			value = spaces.Replace(value)
+			value = rareSpaces.Replace(value)
 		}
-		out = append(append(append(append(out, f.name...), ": "...), value...), '\n')
+		out = fmt.Appendf(out, "%s: %s\n", f.name, value)
 	}
 	return out
 }
 
-// withRevision adds to a version the field in which its revision once stood.
+// withRevision adds to a version the field in which its revision once stood. That
+// counts only if it comes after Version.
 func (fields controlFields) withRevision(version string) string {
-	for _, f := range fields[slices.IndexFunc(fields, func(f controlField) bool { return strings.EqualFold(f.name, "Version") }):] {
-		if f.value != "" && slices.Contains([]string{"revision", "package-revision", "package_revision"}, strings.ToLower(f.name)) {
-			version += "-" + f.value
+	at := slices.IndexFunc(fields, func(f controlField) bool { return strings.EqualFold(f.name, "Version") })
+	for _, f := range fields[at:] {
+		switch strings.ToLower(f.name) {
+		case "revision", "package-revision", "package_revision":
+			if f.value != "" {
+				version += "-" + f.value
+			}
 		}
 	}
 	return version
@@ -133,17 +185,37 @@ func (fields controlFields) withRevision(version string) string {
 
 // dpkgFields judges the value of each field to which dpkg gives a syntax.
 var dpkgFields = map[string]func(value string) error{
-	"package": checkName, "version": checkStrictVersion,
+	"package":      checkName,
+	"version":      checkStrictVersion,
 	"architecture": checkStart, // which ones will do depends on the system
-	"essential":    oneOf("yes", "no"), "protected": oneOf("yes", "no"), "multi-arch": oneOf(multiArchNames...),
-	"priority": checkPriority, "class": checkPriority, "conffiles": checkConffilesField,
+	"essential":    oneOf("yes", "no"),
+	"protected":    oneOf("yes", "no"),
+	"multi-arch":   oneOf(multiArchNames...),
+	"priority":     checkPriority,
+	"class":        checkPriority,
+	"conffiles":    checkConffilesField,
 
-	"pre-depends": checkNeeds, "depends": checkNeeds, "recommends": checkNeeds, "suggests": checkNeeds,
-	"enhances": checkNeeds, "recommended": checkNeeds, "optional": checkNeeds,
-	"conflicts": checkNames, "breaks": checkNames, "replaces": checkNames, "provides": checkNames,
+	"pre-depends": checkNeeds,
+	"depends":     checkNeeds,
+	"recommends":  checkNeeds,
+	"suggests":    checkNeeds,
+	"enhances":    checkNeeds,
+	"recommended": checkNeeds,
+	"optional":    checkNeeds,
+	"conflicts":   checkNames,
+	"breaks":      checkNames,
+	"replaces":    checkNames,
+	"provides":    checkNames,
 
-	"filename": notEmpty, "size": notEmpty, "md5sum": notEmpty, "msdos-filename": notEmpty,
-	"status": onlyInStatus, "config-version": onlyInStatus, "triggers-pending": onlyInStatus, "triggers-awaited": onlyInStatus,
+	"filename":       notEmpty,
+	"size":           notEmpty,
+	"md5sum":         notEmpty,
+	"msdos-filename": notEmpty,
+
+	"status":           onlyInStatus,
+	"config-version":   onlyInStatus,
+	"triggers-pending": onlyInStatus,
+	"triggers-awaited": onlyInStatus,
 }
 
 func onlyInStatus(string) error { return errors.New("this field belongs only in dpkg's status file") }
@@ -194,7 +266,7 @@ func checkConffilesField(value string) error {
 }
 
 func checkName(name string) error {
-	if !isLegalName([]byte(name)) {
+	if !isLegalName(name) {
 		return fmt.Errorf(`%s is no package name, which has only letters, digits and "+-._"`, quote(name))
 	}
 	return nil
@@ -205,10 +277,11 @@ func checkStrictVersion(value string) error {
 		return err
 	}
 	parts := Version(value).parts()
-	switch rest := []byte(parts.Version + parts.Revision); {
-	case parts.Version == "" || parts.Version[0] < '0' || parts.Version[0] > '9':
+	afterEpoch := []byte(parts.Version + parts.Revision)
+	switch {
+	case !beginsWithDigit(parts.Version):
 		return fmt.Errorf("the version %s does not begin with a digit", quote(value))
-	case span(rest, isLegalVersionByte) < len(rest) || strings.Contains(parts.Revision, ":"):
+	case !hasOnly(afterEpoch, legalVersionBytes) || strings.Contains(parts.Revision, ":"):
 		return fmt.Errorf("the version %s holds a character that dpkg does not allow there", quote(value))
 	case strings.HasSuffix(value, "-"):
 		return fmt.Errorf("the version %s has an empty revision", quote(value))
@@ -228,7 +301,7 @@ func checkRelations(value string, kind Kind) error {
 		return errLateValue
 	}
 	if strings.ContainsAny(value, "\v\f") {
-		value = strings.NewReplacer("\v", " ", "\f", " ").Replace(value)
+		value = rareSpaces.Replace(value)
 	}
 	for entry := range strings.SplitSeq(value, ",") {
 		if strings.Trim(entry, debfile.Space) == "" {
@@ -236,21 +309,24 @@ func checkRelations(value string, kind Kind) error {
 		}
 	}
 	var parser relationParser
-	err := parser.parse([]byte(value), kind)
+	if err := parser.parse([]byte(value), kind); err != nil {
+		return err
+	}
 	for relation := range strings.SplitSeq(string(parser.out), string(relationEnd)) {
-		if err != nil || relation == "" {
-			break
-		}
 		for alternative := range Relation(relation).Alternatives() {
-			err = cmp.Or(err, checkAlternative(alternative))
+			if err := checkAlternative(alternative); err != nil {
+				return err
+			}
 		}
 	}
-	return err
+	return nil
 }
 
 func checkAlternative(a Alternative) error {
-	if a.Arch != "" && (span([]byte(a.Arch), isAlphanumeric) == 0 || strings.ContainsAny(string(a.Arch), "+._")) {
-		return fmt.Errorf("%s is no name of an architecture", quote(string(a.Arch)))
+	arch := string(a.Arch)
+	isLegalArch := beginsWith([]byte(arch), alphanumericBytes) && !strings.ContainsAny(arch, "+._")
+	if arch != "" && !isLegalArch {
+		return fmt.Errorf("%s is no name of an architecture", quote(arch))
 	}
 	if a.Operator == AnyVersion {
 		return nil

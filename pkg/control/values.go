@@ -42,6 +42,7 @@ func (p *parser) version(f *rawField) (Version, error) {
 	return Version(p.keep(&p.others, value)), err
 }
 
+// architecture returns one string for all packages of an architecture, and counts those.
 func (p *parser) architecture(f *rawField) (Arch, error) {
 	value, err := f.oneLine()
 	for _, arch := range p.result.tally.architectures {
@@ -64,20 +65,27 @@ func parseSize(text []byte) (int64, error) {
 
 // parseYes sets flag if text is "yes".
 func parseYes(text []byte, flag *bool) error {
-	var yes uint8
+	const yes = 1
 	if len(text) == 0 {
 		return nil
 	}
-	err := prose.Parse([]string{"no", "yes"}, text, &yes)
-	*flag = *flag || yes == 1
+	var answer uint8
+	err := prose.Parse([]string{"no", "yes"}, text, &answer)
+	if answer == yes {
+		*flag = true
+	}
 	return err
 }
 
-// newPackage allocates in slabs, which are small when little input is left.
+// newPackage takes a package from a slab of many, which saves an allocation for each.
 func (p *parser) newPackage() *Package {
-	const typicalStanza, largestSlab = 200, 255 // which fills one of the allocator's sizes
+	const (
+		typicalStanza = 200
+		largestSlab   = 255 // which fills one of the allocator's sizes
+	)
 	if len(p.slab) == 0 {
-		p.slab = make([]Package, min(largestSlab, 1+max(0, len(p.scanner.text)-p.scanner.at)/typicalStanza))
+		textLeft := max(0, len(p.scanner.text)-p.scanner.at)
+		p.slab = make([]Package, min(largestSlab, 1+textLeft/typicalStanza))
 	}
 	pkg := &p.slab[0]
 	p.slab = p.slab[1:]

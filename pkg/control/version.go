@@ -2,9 +2,11 @@ package control
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"os/exec"
+	"slices"
 	"strconv"
 	"strings"
 	"sync"
@@ -29,14 +31,18 @@ func (v Version) Compare(w Version) int {
 // parts stands in for version.Parse, which refuses versions that dpkg only
 // warns about and that real systems have, such as "git-r0".
 func (v Version) parts() version.Version {
-	parts := version.Version{Version: string(v)}
-	if epoch, rest, found := strings.Cut(parts.Version, ":"); found {
+	var parts version.Version
+	rest := string(v)
+	if epoch, afterEpoch, found := strings.Cut(rest, ":"); found {
 		number, _ := strconv.ParseUint(epoch, 10, 31) // checked when read
-		parts.Epoch, parts.Version = uint(number), rest
+		parts.Epoch = uint(number)
+		rest = afterEpoch
 	}
-	if dash := strings.LastIndexByte(parts.Version, '-'); dash >= 0 {
-		parts.Version, parts.Revision = parts.Version[:dash], parts.Version[dash+1:]
+	if dash := strings.LastIndexByte(rest, '-'); dash >= 0 {
+		parts.Revision = rest[dash+1:]
+		rest = rest[:dash]
 	}
+	parts.Version = rest
 	return parts
 }
 
@@ -102,17 +108,31 @@ func (d *DpkgComparer) Err() error {
 // askDpkg needs one call where dpkg agrees with the built-in order: dpkg only
 // answers yes or no, so the likely answer is put to it first.
 func askDpkg(a, b Version) (int, error) {
-	operators := [...]string{"lt", "eq", "gt"}
-	likely := 1 + max(-1, min(a.Compare(b), 1))
-	for try := range operators {
-		guess := (likely + try) % len(operators)
-		output, err := exec.Command("dpkg", "--compare-versions", "--", string(a), operators[guess], string(b)).CombinedOutput()
-		if err == nil {
-			return guess - 1, nil
+	operators := map[int]string{-1: "lt", 0: "eq", 1: "gt"}
+	likely := cmp.Compare(a.Compare(b), 0)
+	others := slices.DeleteFunc([]int{-1, 0, 1}, func(order int) bool { return order == likely })
+	for _, order := range append([]int{likely}, others...) {
+		holds, err := dpkgFinds(a, operators[order], b)
+		if err != nil {
+			return 0, err
 		}
-		if exit, ok := errors.AsType[*exec.ExitError](err); !ok || exit.ExitCode() != 1 {
-			return 0, fmt.Errorf("asking dpkg to compare %q with %q: %w %s", a, b, err, bytes.TrimSpace(output))
+		if holds {
+			return order, nil
 		}
 	}
 	return 0, fmt.Errorf("dpkg finds %q neither older than, equal to nor newer than %q", a, b)
+}
+
+// dpkgFinds asks whether a comparison holds. The exit status 1 means that it does not.
+func dpkgFinds(a Version, operator string, b Version) (bool, error) {
+	command := exec.Command("dpkg", "--compare-versions", "--", string(a), operator, string(b))
+	output, err := command.CombinedOutput()
+	if err == nil {
+		return true, nil
+	}
+	exit, hasRun := errors.AsType[*exec.ExitError](err)
+	if hasRun && exit.ExitCode() == 1 {
+		return false, nil
+	}
+	return false, fmt.Errorf("asking dpkg to compare %q with %q: %w %s", a, b, err, bytes.TrimSpace(output))
 }

@@ -11,7 +11,8 @@ func TestVersionOrder(t *testing.T) {
 	// Each row is equal within itself, and older than the next.
 	rows := [][]Version{
 		{"1~~"}, {"1~"}, {"1", "0:1", "01", "1-0"}, {"1-1"}, {"1a"}, {"1+b1"}, {"1-1-1"}, {"1.9", "1.09"}, {"1.10"},
-		{"100000000000000000000000000000"}, {"100000000000000000000000000001"}, {"git-r0"}, {"1:0"}, {"1:0:1"}, {"10:0"},
+		{"100000000000000000000000000000"}, {"100000000000000000000000000001"},
+		{"git-r0"}, {"1:0"}, {"1:0:1"}, {"10:0"},
 	}
 	for i, row := range rows {
 		for j, other := range rows {
@@ -36,7 +37,9 @@ func TestVersionOrderAgreesWithDpkg(t *testing.T) {
 		shared := head.Draw(t, "head")
 		a := Version(shared + tail.Draw(t, "a"))
 		for _, b := range []Version{Version(shared + tail.Draw(t, "b")), Version(head.Draw(t, "other"))} {
-			if got, want := cmp.Compare(a.Compare(b), 0), dpkg.Compare(a, b); got != want || dpkg.Err() != nil {
+			got := cmp.Compare(a.Compare(b), 0)
+			want := dpkg.Compare(a, b)
+			if got != want || dpkg.Err() != nil {
 				t.Fatalf("%s against %s: got %d, dpkg says %d (%v)", a, b, got, want, dpkg.Err())
 			}
 		}
