@@ -37,12 +37,17 @@ func Run(dst io.Writer, src io.Reader, name string) error {
 		if err != nil {
 			return errors.Join(&control.SyntaxError{File: name, Line: i + 1, Err: err}, out.Flush())
 		}
-		fmt.Fprintln(out, strings.Join(prose.Map(strings.Split(line, "\t"), prose.Printable), "\t"))
+		fmt.Fprintln(out, echo(line))
 		for _, reply := range replies {
 			fmt.Fprintln(out, "   "+prose.Printable(reply))
 		}
 	}
 	return out.Flush()
+}
+
+// echo makes a line safe for a terminal, but keeps its tabs.
+func echo(line string) string {
+	return strings.Join(prose.Map(strings.Split(line, "\t"), prose.Printable), "\t")
 }
 
 // A session is one case.
@@ -55,7 +60,9 @@ func (s *session) run(words []string, line int) (replies []string, err error) {
 	if len(words) == 0 {
 		return nil, nil
 	}
-	switch command, names := words[0], words[1:]; {
+	command := words[0]
+	names := words[1:]
+	switch {
 	case command == "DEPEND" && len(names) > 0:
 		if err := s.graph.declare(names[0], names[1:], line); err != nil {
 			return nil, err
@@ -72,7 +79,7 @@ func (s *session) run(words []string, line int) (replies []string, err error) {
 		*s = session{}
 		return nil, nil
 	}
-	return nil, misuse(words[0])
+	return nil, misuse(command)
 }
 
 func misuse(command string) error {
@@ -101,5 +108,6 @@ func (s *session) remove(name string) []string {
 	case s.ledger.IsNeeded(name):
 		return []string{name + " is still needed."}
 	}
-	return prose.Map(append([]string{name}, s.ledger.Remove(name)...), func(name string) string { return "Removing " + name })
+	removed := append([]string{name}, s.ledger.Remove(name)...)
+	return prose.Map(removed, func(name string) string { return "Removing " + name })
 }

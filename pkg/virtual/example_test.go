@@ -28,7 +28,9 @@ Provides: bird (= 2)
 		log.Fatal(err)
 	}
 	packages := slices.Collect(list.All())
-	aviary, names, rules := packages[0], virtual.NewIndex(packages), virtual.Rules{Native: "amd64"}
+	aviary := packages[0]
+	names := virtual.NewIndex(packages)
+	rules := virtual.Rules{Native: "amd64"}
 	for relation := range aviary.Relations(control.Depends) {
 		for alt := range relation.Alternatives() {
 			for answer := range names.Answers(alt.Name) {

@@ -48,7 +48,8 @@ func NewIndex(packages []*control.Package) *Index {
 	for position, p := range slices.Backward(packages) {
 		for relation := range p.Relations(control.Provides) {
 			x.names.Add(soleAlternative(relation).Name)
-			x.provided, x.providers = append(x.provided, relation), append(x.providers, int32(position))
+			x.provided = append(x.provided, relation)
+			x.providers = append(x.providers, int32(position))
 		}
 	}
 	for _, p := range slices.Backward(packages) {
@@ -69,7 +70,11 @@ func soleAlternative(relation control.Relation) control.Alternative {
 func (x *Index) Answers(name string) iter.Seq[Answer] {
 	return func(yield func(Answer) bool) {
 		for n := range x.names.Likely(name) {
-			if answer, answered := x.answer(int(n)); answered == name && !yield(answer) {
+			answer, answersTo := x.answer(int(n))
+			if answersTo != name {
+				continue
+			}
+			if !yield(answer) {
 				return
 			}
 		}
@@ -79,7 +84,8 @@ func (x *Index) Answers(name string) iter.Seq[Answer] {
 // answer returns what has a number in x.names, and the name that it answers to.
 func (x *Index) answer(n int) (Answer, string) {
 	if n < len(x.provided) {
-		position, provided := int(x.providers[n]), soleAlternative(x.provided[n])
+		position := int(x.providers[n])
+		provided := soleAlternative(x.provided[n])
 		return Answer{x.packages[position], position, provided}, provided.Name
 	}
 	position := len(x.packages) - 1 - (n - len(x.provided))

@@ -4,7 +4,6 @@ import (
 	_ "embed"
 	"fmt"
 	"io"
-	"slices"
 	"strings"
 
 	"go.yaml.in/yaml/v3"
@@ -35,26 +34,17 @@ func (n *Names) Contains(name string) bool {
 // ReadNames reads virtual names: one a line, with "#" comments, or in the YAML
 // of Debian Policy's virtual-package-names-list.yaml. Errors call the file name.
 func ReadNames(src io.Reader, name string) (*Names, error) {
-	lines, err := textfile.ReadLines(src)
+	entries, err := readEntries(src)
 	if err != nil {
 		return nil, &control.SyntaxError{File: name, Err: err}
 	}
-	var entries []listed
-	for i, line := range lines {
-		if line = textfile.Uncomment(line); line != "" {
-			entries = append(entries, listed{line, i + 1})
-		}
-	}
-	if slices.ContainsFunc(lines, func(line string) bool { return strings.HasPrefix(line, "virtualPackages:") }) {
-		if entries, err = namesInYAML(lines); err != nil {
-			return nil, &control.SyntaxError{File: name, Err: err}
-		}
-	}
 	names := &Names{known: make(map[string]bool)}
 	for _, entry := range entries {
+		// A name is a relation that has nothing but a name.
 		relation, err := control.ParseRelation(entry.name)
 		if err != nil || soleAlternative(relation).Name != string(relation) {
-			return nil, &control.SyntaxError{File: name, Line: entry.line, Err: fmt.Errorf("%s is not a package name", prose.Excerpt([]byte(entry.name)))}
+			err := fmt.Errorf("%s is not a package name", prose.Excerpt([]byte(entry.name)))
+			return nil, &control.SyntaxError{File: name, Line: entry.line, Err: err}
 		}
 		names.known[string(relation)] = true
 	}
@@ -65,6 +55,24 @@ func ReadNames(src io.Reader, name string) (*Names, error) {
 type listed struct {
 	name string
 	line int
+}
+
+// readEntries reads the list in either of its forms.
+func readEntries(src io.Reader) ([]listed, error) {
+	lines, err := textfile.ReadLines(src)
+	if err != nil {
+		return nil, err
+	}
+	var entries []listed
+	for i, line := range lines {
+		if strings.HasPrefix(line, "virtualPackages:") {
+			return namesInYAML(lines)
+		}
+		if name := textfile.Uncomment(line); name != "" {
+			entries = append(entries, listed{name: name, line: i + 1})
+		}
+	}
+	return entries, nil
 }
 
 // namesInYAML returns the names in the YAML form of the list.

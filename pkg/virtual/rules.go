@@ -74,14 +74,17 @@ func (r Rules) versionMatches(alt control.Alternative, answer Answer) bool {
 	return false
 }
 
+// qualifierAllows applies the rules for architectures in the package comment.
 func (r Rules) qualifierAllows(owner *control.Package, kind control.Kind, alt control.Alternative, answer Answer) bool {
 	multiArch := answer.Package.MultiArch
+	isPlain := alt.Arch == ""
+	isAny := alt.Arch == control.ArchAny
 	switch {
-	case !kind.IsDependency() && (alt.Arch == "" || alt.Arch == control.ArchAny || answer.IsVirtual()):
+	case !kind.IsDependency() && (isPlain || isAny || answer.IsVirtual()):
 		return true
-	case alt.Arch == "" && multiArch == control.MultiArchForeign:
+	case isPlain && multiArch == control.MultiArchForeign:
 		return true
-	case alt.Arch == control.ArchAny && multiArch == control.MultiArchAllowed:
+	case isAny && multiArch == control.MultiArchAllowed:
 		return true
 	}
 	wanted := cmp.Or(alt.Arch, owner.Architecture)
@@ -94,22 +97,28 @@ func (r Rules) qualifierAllows(owner *control.Package, kind control.Kind, alt co
 // Where nothing shows one, it returns "all".
 func NativeArch(incoming, installed *control.List) control.Arch {
 	for p := range installed.All() {
-		if p.Name == "dpkg" && p.Status.State.Present() && p.Architecture.On("") != "" {
+		if p.Name == "dpkg" && showsArch(p) {
 			return p.Architecture
 		}
 	}
 	return cmp.Or(commonestArch(installed), commonestArch(incoming), control.ArchAll)
 }
 
+// showsArch reports whether a package is there, and is built for one architecture.
+func showsArch(p *control.Package) bool {
+	return p.Status.State.Present() && p.Architecture.On("") != ""
+}
+
 func commonestArch(list *control.List) (commonest control.Arch) {
 	counts := make(map[control.Arch]int)
 	for p := range list.All() {
-		if p.Status.State.Present() && p.Architecture.On("") != "" {
+		if showsArch(p) {
 			counts[p.Architecture]++
 		}
 	}
 	for arch, count := range counts {
-		if cmp.Or(count-counts[commonest], cmp.Compare(commonest, arch)) > 0 {
+		most := counts[commonest]
+		if count > most || count == most && arch < commonest {
 			commonest = arch
 		}
 	}

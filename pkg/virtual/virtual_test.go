@@ -71,11 +71,14 @@ func TestJudge(t *testing.T) {
 	} {
 		alt := soleAlternative(test.relation)
 		var got []Verdict
-		for answer := range NewIndex(slices.Collect(listOf(t, test.candidate).All())).Answers(alt.Name) {
-			got = append(got, Rules{Native: "amd64"}.Judge(&control.Package{Architecture: test.owner}, test.kind, alt, answer))
+		owner := &control.Package{Architecture: test.owner}
+		index := NewIndex(slices.Collect(listOf(t, test.candidate).All()))
+		for answer := range index.Answers(alt.Name) {
+			got = append(got, Rules{Native: "amd64"}.Judge(owner, test.kind, alt, answer))
 		}
 		if !slices.Equal(got, []Verdict{test.want}) {
-			t.Errorf("%s %s: %s against %q: got %v, want %v", test.owner, test.kind, test.relation, test.candidate, got, test.want)
+			t.Errorf("%s %s: %s against %q: got %v, want %v",
+				test.owner, test.kind, test.relation, test.candidate, got, test.want)
 		}
 	}
 }
@@ -126,7 +129,9 @@ func TestNativeArch(t *testing.T) {
 
 func TestPolicyNames(t *testing.T) {
 	var policy *Names
-	for name, want := range map[string]bool{"awk": true, "mail-transport-agent": true, "gawk": false, "mail": false, "": false} {
+	for name, want := range map[string]bool{
+		"awk": true, "mail-transport-agent": true, "gawk": false, "mail": false, "": false,
+	} {
 		if policy.Contains(name) != want {
 			t.Errorf("%q: want %v", name, want)
 		}
@@ -137,7 +142,8 @@ func TestReadNames(t *testing.T) {
 	for _, text := range []string{
 		"bird\nfish\n",
 		"\ufeff# ours\r\n\r\n Bird # sings\r\nfish",
-		"# ours\n---\nvirtualPackages:\n - name: bird\n   description: awk\n   alternatives:\n    - /usr/bin/awk\n - name: 'fish'\n",
+		"# ours\n---\nvirtualPackages:\n - name: bird\n   description: awk\n" +
+			"   alternatives:\n    - /usr/bin/awk\n - name: 'fish'\n",
 		"virtualPackages: [{name: bird}, {name: fish}]",
 	} {
 		names, err := ReadNames(strings.NewReader(text), "f")
@@ -153,7 +159,8 @@ func TestReadNames(t *testing.T) {
 		"virtualPackages:\n - description: x\n":  "f: entry 1 of virtualPackages has no name",
 		"virtualPackages: [\n":                   "f: yaml: ",
 	} {
-		if _, err := ReadNames(strings.NewReader(text), "f"); err == nil || !strings.HasPrefix(err.Error(), want) {
+		_, err := ReadNames(strings.NewReader(text), "f")
+		if err == nil || !strings.HasPrefix(err.Error(), want) {
 			t.Errorf("%q: got %v, want %s", text, err, want)
 		}
 	}

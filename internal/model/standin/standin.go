@@ -33,7 +33,8 @@ type Builder struct {
 func (b Builder) Package(s *control.Source, target control.Target) *control.Package {
 	p := control.Package{Name: Prefix + s.Name, Version: s.Version, Architecture: b.Host, Filename: s.Filename}
 	return p.WithRelations(control.RelationFields{
-		control.Depends: b.Needs(s, target), control.Conflicts: b.qualified(s.Relations(control.Conflicts, target)),
+		control.Depends:   b.Needs(s, target),
+		control.Conflicts: b.qualified(s.Relations(control.Conflicts, target)),
 	})
 }
 
@@ -44,7 +45,8 @@ func (b Builder) Needs(s *control.Source, target control.Target) []control.Relat
 		return append(needs, BuildEssential)
 	}
 	native := ":" + control.Relation(b.Native)
-	if needs = append(needs, BuildEssential+native); b.OwnCompiler {
+	needs = append(needs, BuildEssential+native)
+	if b.OwnCompiler {
 		return needs
 	}
 	return append(needs, control.Relation(CrossTools(b.Host))+native)
@@ -58,15 +60,18 @@ func CrossTools(host control.Arch) string { return "crossbuild-essential-" + str
 func (b Builder) qualified(relations []control.Relation) []control.Relation {
 	for i, relation := range relations {
 		if strings.Contains(string(relation), ":"+string(control.ArchNative)) {
-			relations[i] = Rewrite(relation, func(alt control.Alternative) control.Alternative {
-				if alt.Arch == control.ArchNative && (b.NeverNative == nil || !b.NeverNative(alt.Name)) {
-					alt.Arch = b.Native
-				}
-				return alt
-			})
+			relations[i] = Rewrite(relation, b.qualify)
 		}
 	}
 	return relations
+}
+
+func (b Builder) qualify(alt control.Alternative) control.Alternative {
+	isNeverNative := b.NeverNative != nil && b.NeverNative(alt.Name)
+	if alt.Arch == control.ArchNative && !isNeverNative {
+		alt.Arch = b.Native
+	}
+	return alt
 }
 
 // Rewrite changes each alternative of a relation.

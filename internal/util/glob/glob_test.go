@@ -13,7 +13,9 @@ func TestGlobsMatchAsInTheShell(t *testing.T) {
 		"*", "lib*", "*-dev", "lib?", "g++*", "a.b", "*/*", "Lib*", `\*`,
 		"lib[ab]", "lib[!a]", "lib[a-c]", "lib[[:digit:]]", "lib[![:alpha:]]", "[]a]", "[!]]", "lib[", "[]", "[!]",
 	}
-	texts := []string{"", "lib", "liba", "libc", "lib6", "lib-dev", "g++-12", "gg", "a.b", "axb", "a/b", "*", "]", "a", "lib["}
+	texts := []string{
+		"", "lib", "liba", "libc", "lib6", "lib-dev", "g++-12", "gg", "a.b", "axb", "a/b", "*", "]", "a", "lib[",
+	}
 	const script = `pattern=$1; shift; for text; do case $text in $pattern) printf y;; *) printf n;; esac; done`
 	for _, pattern := range patterns {
 		verdicts, err := exec.Command("sh", append([]string{"-c", script, "sh", pattern}, texts...)...).Output()

@@ -16,9 +16,10 @@ const (
 	unvisited = -1
 )
 
+// A visit is a node on the path of the search.
 type visit[N Node] struct {
 	node   N
-	number int32
+	number int32 // its place in the stack, from 1
 	next   int32 // the successor to look at next
 }
 
@@ -54,20 +55,25 @@ func (s *Splitter[N]) enter(node N) {
 	s.path = append(s.path, visit[N]{node: node, number: s.low[node]})
 }
 
-// descend returns the next unvisited successor of the node at the path's end.
+// descend returns the next unvisited successor of the node at the path's end. It
+// lowers the node's number by the successors that it passes over.
 func (s *Splitter[N]) descend(successors func(N) []N) (N, bool) {
 	v := &s.path[len(s.path)-1]
-	for list := successors(v.node); int(v.next) < len(list); v.next++ {
-		switch low := s.low[list[v.next]]; {
-		case low == unvisited:
-			return list[v.next], true
-		case low != outside:
+	list := successors(v.node)
+	for ; int(v.next) < len(list); v.next++ {
+		successor := list[v.next]
+		low := s.low[successor]
+		if low == unvisited {
+			return successor, true
+		}
+		if low != outside {
 			s.low[v.node] = min(s.low[v.node], low)
 		}
 	}
 	return 0, false
 }
 
+// leave ends the last visit. If that node reaches no earlier one, it is the first of a component.
 func (s *Splitter[N]) leave(components *Lists[int32, N]) {
 	v := s.path[len(s.path)-1]
 	s.path = s.path[:len(s.path)-1]

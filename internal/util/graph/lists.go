@@ -38,7 +38,8 @@ func (l *Lists[K, V]) Span(first, last K) []V {
 	if first > 0 {
 		start = l.ends[first-1]
 	}
-	return l.items[start:l.ends[last]:l.ends[last]]
+	end := l.ends[last]
+	return l.items[start:end:end]
 }
 
 // Group sorts items into lists by key, keeping their order. It calls each
@@ -46,6 +47,8 @@ func (l *Lists[K, V]) Span(first, last K) []V {
 func Group[K Node, V any](keys K, each func(add func(K, V))) Lists[K, V] {
 	l := Lists[K, V]{ends: make([]int32, keys)}
 	each(func(key K, _ V) { l.ends[key]++ })
+
+	// Each end is set to its list's start, and moves on as the list is filled.
 	total := int32(0)
 	for key, count := range l.ends {
 		l.ends[key] = total

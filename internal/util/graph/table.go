@@ -22,7 +22,8 @@ type link[K Node] struct {
 
 // NewTable returns a Table with room for size strings.
 func NewTable[K Node](size int) Table[K] {
-	return Table[K]{maphash.MakeSeed(), make([]K, 1<<bits.Len(uint(size/2))), make([]link[K], 0, size)}
+	buckets := 1 << bits.Len(uint(size/2)) // a power of two, with at most two strings for each
+	return Table[K]{seed: maphash.MakeSeed(), buckets: make([]K, buckets), links: make([]link[K], 0, size)}
 }
 
 // Add gives key the next number, counted from 0, even if it has one already.
@@ -42,7 +43,8 @@ func (t *Table[K]) Add(key string) K {
 // chain puts n at the front of its bucket.
 func (t *Table[K]) chain(n K) {
 	bucket := t.bucket(t.links[n].hash)
-	t.links[n].older, *bucket = *bucket, n+1
+	t.links[n].older = *bucket
+	*bucket = n + 1
 }
 
 // Likely yields the numbers of key, newest first. Rarely, one is that of another

@@ -49,12 +49,14 @@ func Map[From, To any](items []From, convert func(From) To) []To {
 
 // Bytes writes a size in decimal units, as apt does.
 func Bytes(n int64) string {
-	size, unit := float64(n), ""
+	size := float64(n)
+	unit := ""
 	for _, larger := range []string{"kB", "MB", "GB", "TB"} {
 		if size < 999.95 { // more would round to "1000.0"
 			break
 		}
-		size, unit = size/1000, larger
+		size /= 1000
+		unit = larger
 	}
 	if unit == "" {
 		return Count(int(n), "byte")

@@ -28,11 +28,13 @@ func edits(name, known string, most int) int {
 		return most + 1
 	}
 	count := levenshtein.ComputeDistance(name, known)
-	if count == 2 && slices.Equal(slices.Sorted(slices.Values([]byte(name))), slices.Sorted(slices.Values([]byte(known)))) {
+	if count == 2 && slices.Equal(sortedBytes(name), sortedBytes(known)) {
 		return 1 // two letters are swapped
 	}
 	return count
 }
+
+func sortedBytes(text string) []byte { return slices.Sorted(slices.Values([]byte(text))) }
 
 // similarNames returns the names that are fewest edits away, if that is few.
 func similarNames(name string, names iter.Seq[string]) (similar []string) {
@@ -40,7 +42,8 @@ func similarNames(name string, names iter.Seq[string]) (similar []string) {
 	for known := range names {
 		count := edits(name, known, fewest)
 		if count < fewest {
-			fewest, similar = count, nil
+			fewest = count
+			similar = nil
 		}
 		if count == fewest && !slices.Contains(similar, known) {
 			similar = append(similar, known)
