@@ -144,6 +144,16 @@ against-apt-root:
 	CGO_ENABLED=0 $(GO) test -c -o build/acceptance ./internal/test/acceptance
 	$(if $(APT_ROOT),scripts/in-root.sh $(APT_ROOT) build) $(abspath build/acceptance) -test.v -test.run=TestRoot -seed=$(SEED) -root=$(abspath build/root)
 
+# The lists that the update script fetches and the planner reads, beside apt's, on random
+# repositories; and the script on a bad network with each downloader. APT_ROOT is as above.
+.PHONY: against-apt-update
+against-apt-update:
+	scripts/need.sh busybox curl wget
+	$(GO) test ./pkg/report -count=1 -run='TestFetch|TestUpdate' -downloaders
+	CGO_ENABLED=0 $(GO) test -c -o build/acceptance ./internal/test/acceptance
+	$(if $(APT_ROOT),scripts/in-root.sh $(APT_ROOT) build) $(abspath build/acceptance) -test.v -test.timeout=0 \
+		-test.run=TestRootUpdates -seed=$(SEED) -repositories=$(or $(REPOSITORIES),500)
+
 bench: build
 	scripts/need.sh hyperfine libsolv-tools dose-distcheck dose-builddebcheck time xz-utils lz4 dctrl-tools
 	scripts/bench.sh build/pkg-order build/bench $(SCENARIO)

@@ -33,7 +33,7 @@ inside() { unshare --net chroot "$root" env -i PATH=/usr/sbin:/usr/bin:/sbin:/bi
 tar -C "$root" -ch --ignore-failed-read --exclude='lock*' --exclude=Lock etc/apt etc/machine-id usr/share/keyrings var/lib/apt var/lib/dpkg |
 	tar -C "$work/online/host" -x
 echo "deb $mirror trixie main" >"$work/online/host/etc/apt/sources.list"
-for tool in sh curl awk cp chmod grep mkdir mktemp mv rm sed sha256sum sort tee tr wc; do
+for tool in sh curl awk cp chmod date grep mkdir mktemp mv rm sed sha256sum sleep sort tr wc; do
 	ln -s "$(command -v "$tool")" "$work/bin"
 done
 chown -R nobody "$work/online"

@@ -121,7 +121,8 @@ func (r *release) supports(t target) bool {
 		return true
 	}
 	components := r.items("Components")
-	isIt := func(component string) bool { return strings.HasSuffix("/"+component, "/"+t.component) } // as "updates/main"
+	// The file may say "updates/main" for "main".
+	isIt := func(component string) bool { return strings.HasSuffix("/"+component, "/"+t.component) }
 	return r.hasArch(t.arch) && (components == nil || slices.ContainsFunc(components, isIt))
 }
 

@@ -182,7 +182,8 @@ func TestFetchWaitsOnlyOnceForASilentMirror(t *testing.T) {
 	withEachDownloader(t, func(t *testing.T, m machine) {
 		silent, s := newServer(t, pool), newServer(t, pool)
 		silent.Close()
-		output := m.succeeds(fetchScript(t, mirrors{silent.URL + "/", s.URL + "/pool/"}, someFiles(2)...), "FETCH_JOBS=1")
+		script := fetchScript(t, mirrors{silent.URL + "/", s.URL + "/pool/"}, someFiles(2)...)
+		output := m.succeeds(script, "FETCH_JOBS=1")
 		if strings.Count(output, silent.URL+"/") != 1 || m.pauses() != "" {
 			t.Errorf("the pauses are %q:\n%s", m.pauses(), output)
 		}
@@ -202,7 +203,8 @@ func TestFetchSaysHowToLogIn(t *testing.T) {
 		})
 		script := fetchScript(t, mirrors{s.URL + "/gone/", s.URL + "/paid/"}, someFiles(1)...)
 		output := m.fails(script)
-		mustSay(t, output, "sources:2: ", `"machine 127.0.0.1 login NAME password PASSWORD" in ~/.netrc`, "to do without")
+		mustSay(t, output, "sources:2: ", "to do without",
+			`"machine 127.0.0.1 login NAME password PASSWORD" in ~/.netrc`)
 		if strings.Contains(output, "again") || m.pauses() != "" {
 			t.Errorf("it expects another try to help:\n%s", output)
 		}
@@ -272,7 +274,8 @@ func TestFetchCountsUpwardsAndKeepsConnections(t *testing.T) {
 		clients <- r.RemoteAddr
 		pool(w, r)
 	})
-	output := newMachine(t, withCurl).succeeds(fetchScript(t, mirrors{s.URL + "/pool/"}, someFiles(count)...), "FETCH_JOBS=8")
+	script := fetchScript(t, mirrors{s.URL + "/pool/"}, someFiles(count)...)
+	output := newMachine(t, withCurl).succeeds(script, "FETCH_JOBS=8")
 	last := 0
 	for _, match := range regexp.MustCompile(`(\d+) of \d+ files`).FindAllStringSubmatch(output, -1) {
 		done, _ := strconv.Atoi(match[1])

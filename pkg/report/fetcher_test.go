@@ -58,7 +58,7 @@ type machine struct {
 
 func newMachine(t *testing.T, tools string) machine {
 	m := machine{t: t, tools: tools, home: t.TempDir(), bin: t.TempDir()}
-	for _, tool := range strings.Fields(tools + " sh awk cp chmod grep mkdir mktemp mv rm sed sort tr wc") {
+	for _, tool := range strings.Fields(tools + " sh awk cp chmod date grep mkdir mktemp mv rm sed sort tr wc") {
 		name, program, isOther := strings.Cut(tool, "=")
 		if !isOther {
 			program = name

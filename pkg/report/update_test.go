@@ -166,6 +166,27 @@ func TestUpdateTakesEachKindOfRepository(t *testing.T) {
 	})
 }
 
+func TestUpdateDoesNotGoBackInTime(t *testing.T) {
+	t.Parallel()
+	m, u := newMachine(t, withBusybox), newUpdater(t, true)
+	for version, c := range []struct {
+		date string
+		want int
+	}{
+		{"Mon, 9 Dec 2024 10:00:00 UTC", 0},
+		{"Sat, 30 Nov 2024 11:00:00 UTC", 0},
+		{"Tue, 10 Dec 2024 09:00:00 GMT", 2},
+		{"Fri, 01 Jan 2999 00:00:00 UTC", 3},
+		{"Wed, 11 Dec 2024 09:00:00 +0000", 4},
+	} {
+		m.succeeds(u.from(detached(version).with("Release", page("Date: "+c.date+"\n"+releaseOf(version)))))
+		got := m.files("lists")
+		if got["Packages"] != listOf(c.want) || !strings.HasSuffix(got["Release"], releaseOf(c.want)) || len(got) != 3 {
+			t.Errorf("after one of %s, the lists are %q", c.date, got)
+		}
+	}
+}
+
 func TestUpdateIsNotStoppedWhileItPutsFilesInPlace(t *testing.T) {
 	m, u := newMachine(t, withCurl), newUpdater(t, false)
 	m.succeeds(u.from(detached(1)))

@@ -41,7 +41,10 @@ get_release() {
 	if [ -e "./$inline" ] || [ -e "./$plain.gpg" ]; then
 		[ "$signature" = required ] || signature=as-before
 	fi
-	try_sources try_release $sources && return
+	if try_sources try_release $sources; then
+		keep_later_release
+		return 0
+	fi
 	release=''
 	[ "$signature" = optional ] && is_absent "$plain"
 }
@@ -74,6 +77,27 @@ try_release() {
 	fi
 	rm -f "$release"
 	return 1
+}
+
+# keep_later_release goes on with the old Release file if the new one is from a mirror that
+# lags behind, as apt does. One that is dated in the future has no such claim.
+keep_later_release() {
+	if [ -f "./$inline" ]; then
+		old=./$inline
+	elif [ -f "./$plain" ] && { [ -f "./$plain.gpg" ] || [ "$signature" = optional ]; }; then
+		old=./$plain
+	else
+		return 0
+	fi
+	old_date=$(awk "$date_awk" <"$old")
+	new_date=$(awk "$date_awk" <"$release")
+	now=$(date -u +%Y%m%d%H%M%S 2>/dev/null) || return 0
+	if [ "${new_date:-$now}" -lt "${old_date:-0}" ] && [ "$old_date" -le "$now" ]; then
+		say "the Release file of $label is older than the one that is here, which stays; remove ${old#./} to go back"
+		rm -f "$release" "$release.gpg"
+		kept=$kept${old#./}$newline${old#./}.gpg$newline
+		release=$old
+	fi
 }
 
 # get_unsummed FILE SOURCE TEST WHAT gets a file for which there is no sum, so only a
@@ -204,28 +228,36 @@ is_list() {
 
 # put_in_place replaces the suite's old files, and lets no signal stop that half-way.
 put_in_place() {
-	set -- "$inline" "$plain" "$plain.gpg"
-	while read -r role _ name _; do
-		case $role in '' | release) continue ;; esac
-		name=$(shown "$name")
-		for suffix in $suffixes; do
-			set -- "$@" "$name${suffix#-}"
-		done
+	names=$(suite_files)
+	set --
+	while read -r file; do
+		if [ -e "$new/$file" ]; then
+			set -- "$@" "$new/$file"
+			kept=$kept$file$newline
+		fi
 	done <<-END
-		$lines
+		$names
 	END
 	trap '' HUP TERM
-	for file; do
-		if [ -e "$new/$file" ]; then
-			kept=$kept$file$newline
-			mv -f "$new/$file" .
-		fi
-	done
-	for file; do
+	[ $# = 0 ] || mv -f "$@" .
+	while read -r file; do
 		case $kept in
 		*"$newline$file$newline"*) ;;
 		*) remove_if_there "./$file" ;;
 		esac
-	done
+	done <<-END
+		$names
+	END
 	stop_on_signals
+}
+
+# suite_files prints each name that a file of the suite can have, once.
+suite_files() {
+	printf '%s\n' "$lines" | while read -r role _ name _; do
+		case $role in
+		'') ;;
+		release) printf '%s\n' "$inline" "$plain" "$plain.gpg" ;;
+		*) for suffix in $suffixes; do printf '%b\n' "$name${suffix#-}"; done ;;
+		esac
+	done | sort -u
 }
