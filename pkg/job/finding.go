@@ -63,6 +63,7 @@ const (
 	NoOrder          Kind = "no-order"          // dpkg has no way through; those that wait for each other
 	KeptBack         Kind = "kept-back"         // upgrades are not taken for want of an order; those
 	SplitOff         Kind = "split-off"         // part of a package has moved to one that does not come; that one
+	Unfinished       Kind = "unfinished"        // a package that dpkg left unfinished stays so
 	UnknownName      Kind = "unknown-name"      // a request names nothing that is offered
 	RuledOut         Kind = "ruled-out"         // a request names what the options rule out
 	GaveUp           Kind = "gave-up"           // a search reached its limit

@@ -41,6 +41,7 @@ func (n noter) addNotes() {
 	n.noteIdlePolicies()
 	n.notePhased()
 	n.noteDowngrades()
+	n.noteOldKernels()
 	n.noteOtherArch()
 	n.noteHostArch()
 	n.noteUnregistered()

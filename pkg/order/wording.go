@@ -22,6 +22,7 @@ func (a *attempt) word(ctx context.Context, result *Result) {
 	a.plan.Explain(a.ofPlanner)
 	result.Plan = a.plan
 	result.Findings = slices.Concat(a.marks, a.verdict.Findings, a.findingsOfPlanner())
+	result.Findings = append(result.Findings, say.About(a.verdict.End.Change()).Unfinished()...)
 	result.Notes = a.subject.Notes()
 	result.takeEnd(a.verdict.End)
 	if a.choice != nil {

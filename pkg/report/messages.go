@@ -93,7 +93,7 @@ func WriteFindings(w io.Writer, result *order.Result, style Style) error {
 	slices.SortStableFunc(groups, func(a, b group) int { return cmp.Compare(b.policy, a.policy) })
 	for _, g := range groups {
 		if m.Detail == Quiet && g.policy != check.Stop && g.policy != check.Mark {
-			members[g] = slices.DeleteFunc(members[g], func(f check.Finding) bool { return f.Kind != job.KeptBack })
+			members[g] = slices.DeleteFunc(members[g], func(f check.Finding) bool { return !isHalfDone(f) })
 		}
 		if len(members[g]) > 0 {
 			m.writeGroup(members[g], effects)
@@ -101,6 +101,10 @@ func WriteFindings(w io.Writer, result *order.Result, style Style) error {
 	}
 	return m.out.Flush()
 }
+
+// isHalfDone reports whether a warning says that the plan leaves work undone, which is
+// never kept quiet or cut short.
+func isHalfDone(f check.Finding) bool { return f.Kind == job.KeptBack || f.Kind == job.Unfinished }
 
 // writeGroup writes the findings of one pass under one policy.
 func (m messenger) writeGroup(findings []check.Finding, effects map[*control.Package][]check.Finding) {
@@ -124,6 +128,8 @@ func (m messenger) writeGroup(findings []check.Finding, effects map[*control.Pac
 		most = len(findings) // they are the answer, or must be read before the plan is run
 	} else if m.Outcome == order.Stopped && policy != check.Stop {
 		most = m.limit(mostAsides)
+	} else if slices.ContainsFunc(findings, isHalfDone) {
+		most = len(findings)
 	}
 	causes := m.writeCauses(findings)
 	for _, f := range findings[:min(len(findings), most)] {
@@ -216,11 +222,20 @@ func (m messenger) writeReasons() {
 	}
 }
 
+// staysUnfinished reports whether a warning has told of a package.
+func (m messenger) staysUnfinished(p *control.Package) bool {
+	isAboutIt := func(f check.Finding) bool { return f.Kind == job.Unfinished && f.Package == p }
+	return p.Status.State != control.NoState && slices.ContainsFunc(m.Findings, isAboutIt)
+}
+
 // writeSkips gives a line to each reason, or if verbose to each package.
 func (m messenger) writeSkips() {
 	var reasons []string
 	labels := make(map[string][]string)
 	for _, skip := range m.Skipped {
+		if m.staysUnfinished(skip.Package) {
+			continue
+		}
 		label := m.name(skip.Package) + " " + string(skip.Package.Version)
 		if m.Detail >= Verbose {
 			m.say(faint, "skipped "+label, skip.Reason)

@@ -12,7 +12,7 @@ import (
 // of another removal. Such a removal is undone if its cause is marked.
 func (c *Change) MakesWay(old id) bool {
 	reason := c.Cause(old).Reason
-	return c.fates[old] == Removed && (reason == Displaced || reason == Clashes || reason == Lacks)
+	return c.fates[old] == Removed && slices.Contains([]Reason{Displaced, Clashes, Lacks, LacksFile}, reason)
 }
 
 // MakeWay removes the installed packages that may go and have cause to. One that
@@ -57,15 +57,20 @@ func (c *Change) NeededBy(old id) id {
 }
 
 func (c *Change) removeIfInTheWay(old id) {
+	if c.isHalfRemoved(old) {
+		c.Set(old, Removed, Because(LacksFile))
+		return
+	}
 	cause := Because(NoReason)
 	for clash := range c.end.Clashes(old) {
 		switch p := clash.Other(old); {
 		case c.u.Displaces(p, clash):
 			c.Set(old, Removed, Cause{Displaced, p, clash.Rel, clash})
 			return
-		case c.u.IsNew(p) && c.options.AllowRemovals && cause.Reason == NoReason:
+		case cause.Reason != NoReason || !c.options.AllowRemovals:
+		case c.u.IsNew(p):
 			cause = Cause{Clashes, p, clash.Rel, clash}
-		case c.mends() && !c.u.IsNew(p) && cause.Reason == NoReason:
+		case c.mends(), c.isLeftOver(old) && c.Hinders(clash, old):
 			cause = Cause{Clashes, none, clash.Rel, clash}
 		}
 	}
@@ -125,7 +130,7 @@ func (c *Change) Lost(r rel) id {
 }
 
 // cascade removes the installed packages that would lose a dependency. It also
-// takes those that are broken and deselected, as an interrupted plan leaves them.
+// takes those that lack one and are deselected or unfinished, as an interrupted plan leaves them.
 func (c *Change) cascade(mayGo func(id) bool) {
 	for work := c.Gaps(); len(work) > 0; work = work[1:] {
 		r := work[0]
@@ -141,7 +146,8 @@ func (c *Change) cascade(mayGo func(id) bool) {
 			if c.fates[owner] != Kept || !mayGo(owner) {
 				continue
 			}
-			if lost != none || c.mends() || c.u.Package(owner).Status.Deselected {
+			isStranded := c.u.Package(owner).Status.Deselected || c.isLeftOver(owner) && c.isHopeless(r)
+			if lost != none || c.mends() || isStranded {
 				c.Set(owner, Removed, Because(Lacks).By(remover, r))
 				work = append(work, c.u.MatchedBy(owner)...)
 			}

@@ -41,6 +41,7 @@ const (
 	upgraded                        // an installed package is upgraded
 	essentialComes                  // an Essential name that the system lacks comes
 	keptApart                       // one of a set in route.apart is not there
+	finished                        // a package that dpkg left unfinished does not stay so
 	otherStays                      // a package with no upgrade on offer stays, or is renamed
 	manualStays                     // the same, for one that is not automatic
 	wishKinds
@@ -58,6 +59,9 @@ func (m *menu) newChooser(ctx context.Context, allowRemovals bool, way route) *c
 	}
 	for old := range m.u.FirstNew() {
 		c.addKeeping(old, allowRemovals)
+		if m.base.Active(old) {
+			c.addFinishing(old)
+		}
 	}
 	if len(c.wishes[manualStays]) == len(c.wishes[otherStays]) { // nothing is automatic, so the two are one
 		c.wishes[manualStays] = nil

@@ -116,6 +116,8 @@ func (s *Speaker) going(old id) draft {
 	case cause.Reason == change.BlocksOrder:
 		d.add("%s will be removed, since dpkg has no way to install %s while it stays",
 			u.Title(old), u.Label(cause.Other))
+	case cause.Reason == change.LacksFile:
+		d.add("%s will be removed, as dpkg had begun to", u.Title(old))
 	case cause.Reason == change.Overwritten:
 		d.add("%s will be removed, since %s takes over all its files", u.Title(old), u.Label(cause.Other))
 	default:
