@@ -33,7 +33,8 @@ func TestScripts(t *testing.T) {
 				paths, _ := filepath.Glob(filepath.Join(env.WorkDir, "*"+suffix))
 				for _, path := range paths {
 					lines, readErr := os.ReadFile(path)
-					err = errors.Join(err, readErr, os.WriteFile(strings.TrimSuffix(path, suffix), []byte(expand(string(lines))), 0o644))
+					err = errors.Join(err, readErr,
+						os.WriteFile(strings.TrimSuffix(path, suffix), []byte(expand(string(lines))), 0o644))
 				}
 			}
 			return err
@@ -105,7 +106,8 @@ func TestEveryPassUnderEveryPolicy(t *testing.T) {
 			lists := func(name string) bool { return strings.Contains("\n"+out.String(), "\n"+name+"\n") }
 			reported := strings.Contains("\n"+messages.String(), "\n"+fmt.Sprintf(want.message, pass)) ||
 				policy == check.Ignore && strings.Contains(messages.String(), "["+pass.String()+"]")
-			if got != want.status || lists("a") != want.hasA || lists("z") != want.hasZ || reported == (policy == check.Ignore) {
+			if got != want.status || lists("a") != want.hasA || lists("z") != want.hasZ ||
+				reported == (policy == check.Ignore) {
 				t.Errorf("--%s=%s: exit status %d\n%s%s", pass, policy, got, &out, &messages)
 			}
 			dpkgRefuses := want.hasA && (pass <= check.Breaks || pass == check.Depends)

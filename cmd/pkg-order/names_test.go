@@ -50,13 +50,31 @@ func TestNamesMeanWhatTheyMeanToApt(t *testing.T) {
 			"?essential", "?priority(standard)", "?priority(required)", "?section(doc)", `?section("^(libs|games)$")`, "~sGAMES",
 			"?source-package(^seal$)", "?source-package(alru)", "?section(libs)?architecture(i386)", "?architecture(all)",
 		},
-		"satisfy": {"stoat (>= 1)", "stoat (>> 1)", "stoat (>= 3)", "stoat(<<1)", "libseal-virtual (>= 3)", "libseal-shared (>= 1)", "fur (>= 2)", "fur (>= 3)"},
-		"remove":  {"?obsolete", "~o~ri386", "?architecture(any-i386)", "?section(games)", "*gone", "libgone:*", "otter/stable"},
+		"satisfy": {
+			"stoat (>= 1)",
+			"stoat (>> 1)",
+			"stoat (>= 3)",
+			"stoat(<<1)",
+			"libseal-virtual (>= 3)",
+			"libseal-shared (>= 1)",
+			"fur (>= 2)",
+			"fur (>= 3)",
+		},
+		"remove": {
+			"?obsolete",
+			"~o~ri386",
+			"?architecture(any-i386)",
+			"?section(games)",
+			"*gone",
+			"libgone:*",
+			"otter/stable",
+		},
 	} {
 		for _, item := range items {
 			output, err := host.Command("apt-get", "-s", verb, item).CombinedOutput()
 			var want []string
-			for _, match := range slices.Concat(aptInstalls.FindAllSubmatch(output, -1), aptRemoves.FindAllSubmatch(output, -1)) {
+			for _, match := range slices.Concat(aptInstalls.FindAllSubmatch(output, -1),
+				aptRemoves.FindAllSubmatch(output, -1)) {
 				want = append(want, string(match[1])+"="+string(match[2]))
 			}
 			got, ok := changes(t, host, "--"+strings.Replace(verb, "satisfy", "install", 1)+"="+item)

@@ -29,7 +29,12 @@ usr/share/place/deep/file x/f
 var/old x/a
 `
 	directory := t.TempDir()
-	for name, text := range map[string]string{"Contents": "a x/c\n" + contents, "status": fixture.Status("old 1"), "info/old.list": "/.\n/var\n/var/old\n/var/own\n", "info/old.md5sums": strings.Repeat("0", 32) + "  var/old\n"} {
+	for name, text := range map[string]string{
+		"Contents":         "a x/c\n" + contents,
+		"status":           fixture.Status("old 1"),
+		"info/old.list":    "/.\n/var\n/var/old\n/var/own\n",
+		"info/old.md5sums": strings.Repeat("0", 32) + "  var/old\n",
+	} {
 		path := filepath.Join(directory, name)
 		if err := os.MkdirAll(filepath.Dir(path), 0o755); err != nil {
 			t.Fatal(err)
@@ -48,7 +53,9 @@ var/old x/a
 			index += fmt.Sprintf("\nfiller%d 1", i)
 		}
 		result, err := order.Run(fixture.New(index), installed, order.Options{
-			Mode: order.CheckOnly, Policies: job.Policies{job.FilesPass: job.Warn}, Files: job.FileOptions{Contents: []string{filepath.Join(directory, "Contents")}},
+			Mode: order.CheckOnly, Policies: job.Policies{job.FilesPass: job.Warn}, Files: job.FileOptions{
+				Contents: []string{filepath.Join(directory, "Contents")},
+			},
 		})
 		if err != nil {
 			t.Fatal(err)
@@ -56,7 +63,8 @@ var/old x/a
 		return prose.Map(result.Findings, func(f job.Finding) string { return f.Message })
 	}
 	small, large := clashes(0), clashes(2000)
-	if len(small) < 3 || !slices.Equal(small, large) || !strings.Contains(strings.Join(small, "\n"), "may be a diversion") {
+	if len(small) < 3 || !slices.Equal(small, large) ||
+		!strings.Contains(strings.Join(small, "\n"), "may be a diversion") {
 		t.Errorf("a small index has\n%q, and a large one\n%q", small, large)
 	}
 }

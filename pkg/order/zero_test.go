@@ -85,7 +85,10 @@ func callWithZeros(function reflect.Value) (err error) {
 		case in.Kind() == reflect.Pointer:
 			arguments = append(arguments, reflect.New(in.Elem()))
 		case in.Kind() == reflect.Func:
-			arguments = append(arguments, reflect.MakeFunc(in, func([]reflect.Value) []reflect.Value { return []reflect.Value{reflect.ValueOf(true)} }))
+			arguments = append(arguments,
+				reflect.MakeFunc(in, func([]reflect.Value) []reflect.Value {
+					return []reflect.Value{reflect.ValueOf(true)}
+				}))
 		default:
 			arguments = append(arguments, reflect.Zero(in))
 		}
@@ -109,7 +112,8 @@ func TestARequestMayBeSetAfterLoad(t *testing.T) {
 	}
 	options.Request = &order.Request{Install: []string{"engine"}}
 	result, err := order.Run(incoming, installed, options)
-	if err != nil || result.Err() != nil || len(result.Downloads()) != 1 || result.Downloads()[0].Package.Version != "1.28.4" || incoming.Len() != 0 {
+	if err != nil || result.Err() != nil || len(result.Downloads()) != 1 ||
+		result.Downloads()[0].Package.Version != "1.28.4" || incoming.Len() != 0 {
 		t.Errorf("got %+v, %v", result, err)
 	}
 	options.Request.Install[0] = "none"

@@ -45,7 +45,8 @@ func TestSearchAgreesWithBruteForce(t *testing.T) {
 			}
 		}
 
-		selection, err := resolve.Select(repository, nil, resolve.Request{Install: []string{"p0", "p1"}}, resolve.Options{})
+		selection, err := resolve.Select(repository, nil, resolve.Request{Install: []string{"p0", "p1"}},
+			resolve.Options{})
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -69,7 +70,8 @@ func TestSearchOnASystemAgreesWithBruteForce(t *testing.T) {
 	t.Parallel()
 	for seed := range uint64(1500) {
 		// Without Replaces, no package may go.
-		lines := strings.Split(strings.ReplaceAll(fixture.RandomRepository(seed, 7), "; Replaces: ", "; Enhances: "), "\n")
+		lines := strings.Split(strings.ReplaceAll(fixture.RandomRepository(seed, 7), "; Replaces: ", "; Enhances: "),
+			"\n")
 		repository := fixture.New(strings.Join(lines, "\n"))
 		packages := slices.Collect(repository.All())
 		sets := solutions(packages)
@@ -78,10 +80,12 @@ func TestSearchOnASystemAgreesWithBruteForce(t *testing.T) {
 			status += lines[slices.Index(packages, p)] + "\n"
 		}
 		meets := func(set []*control.Package) bool {
-			return hasName(set, "p0") && !slices.ContainsFunc(before, func(p *control.Package) bool { return !hasName(set, p.Name) })
+			return hasName(set, "p0") &&
+				!slices.ContainsFunc(before, func(p *control.Package) bool { return !hasName(set, p.Name) })
 		}
 		request := resolve.Request{Install: []string{"p0"}, Upgrade: seed%3 == 0}
-		selection, err := resolve.Select(repository, fixture.Installed(status), request, resolve.Options{AllowDowngrade: true})
+		selection, err := resolve.Select(repository, fixture.Installed(status), request,
+			resolve.Options{AllowDowngrade: true})
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -93,7 +97,8 @@ func TestSearchOnASystemAgreesWithBruteForce(t *testing.T) {
 		}
 		want := slices.ContainsFunc(sets, meets)
 		if got := len(selection.Failures) == 0; got != want || got && !(meets(after) && fixture.Consistent(after)) {
-			t.Fatalf("seed %d: got %q and %v, possible %v\n%s\ninstalled:\n%s", seed, fixture.Names(after), selection.Failures, want, strings.Join(lines, "\n"), status)
+			t.Fatalf("seed %d: got %q and %v, possible %v\n%s\ninstalled:\n%s", seed, fixture.Names(after),
+				selection.Failures, want, strings.Join(lines, "\n"), status)
 		}
 	}
 }
@@ -103,7 +108,8 @@ func pigeonholes(pigeons, holes int) *control.List {
 	var lines, flock []string
 	for pigeon := range pigeons {
 		for hole := range holes {
-			lines = append(lines, fmt.Sprintf("p%d-in-%d 1; Provides: pigeon%[1]d, hole%[2]d; Conflicts: hole%[2]d", pigeon, hole))
+			lines = append(lines,
+				fmt.Sprintf("p%d-in-%d 1; Provides: pigeon%[1]d, hole%[2]d; Conflicts: hole%[2]d", pigeon, hole))
 		}
 		flock = append(flock, fmt.Sprint("pigeon", pigeon))
 	}
@@ -117,8 +123,10 @@ func TestAHardInstanceEndsAtTheEffortLimit(t *testing.T) {
 		failures       int
 		err            error
 	}{{14, 14, 0, nil}, {6, 5, 1, nil}, {14, 13, 1, resolve.ErrTooHard}} {
-		selection, err := resolve.Select(pigeonholes(c.pigeons, c.holes), nil, resolve.Request{Install: []string{"flock"}}, resolve.Options{})
-		if err != nil || len(selection.Failures) != c.failures || c.failures > 0 && !errors.Is(selection.Failures[0].Err, c.err) {
+		selection, err := resolve.Select(pigeonholes(c.pigeons, c.holes), nil,
+			resolve.Request{Install: []string{"flock"}}, resolve.Options{})
+		if err != nil || len(selection.Failures) != c.failures ||
+			c.failures > 0 && !errors.Is(selection.Failures[0].Err, c.err) {
 			t.Errorf("%d pigeons in %d holes: %v, %v", c.pigeons, c.holes, selection.Failures, err)
 		}
 	}
@@ -129,7 +137,8 @@ func TestAHardImprovementEndsEarlyAndSaysSo(t *testing.T) {
 	t.Parallel()
 	repository := pigeonholes(14, 13)
 	repository.Merge(fixture.New("a 1; Breaks: nest (<< 2), perch (<< 2)\nnest 2; Depends: flock\nperch 2"))
-	selection, err := resolve.Select(repository, fixture.Installed("nest 1\nperch 1\nother 1"), resolve.Request{Install: []string{"a"}}, resolve.Options{AllowRemovals: true})
+	selection, err := resolve.Select(repository, fixture.Installed("nest 1\nperch 1\nother 1"),
+		resolve.Request{Install: []string{"a"}}, resolve.Options{AllowRemovals: true})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -144,11 +153,14 @@ func TestManyIndependentClashesAreAllDecided(t *testing.T) {
 	const pairs = 3000
 	var offered, installed strings.Builder
 	for i := range pairs {
-		fmt.Fprintf(&offered, "a%d 2; Depends: lib (>= 2); Conflicts: b%[1]d (>= 2)\nb%[1]d 2; Depends: lib (>= 2)\n", i)
+		fmt.Fprintf(&offered, "a%d 2; Depends: lib (>= 2); Conflicts: b%[1]d (>= 2)\nb%[1]d 2; Depends: lib (>= 2)\n",
+			i)
 		fmt.Fprintf(&installed, "a%d 1; Depends: lib\nb%[1]d 1; Depends: lib\n", i)
 	}
-	selection, err := resolve.Select(fixture.New(offered.String()+"lib 2"), fixture.Installed(installed.String()+"lib 1"), resolve.Request{Upgrade: true}, resolve.Options{})
+	selection, err := resolve.Select(fixture.New(offered.String()+"lib 2"),
+		fixture.Installed(installed.String()+"lib 1"), resolve.Request{Upgrade: true}, resolve.Options{})
 	if err != nil || selection.Unproven || selection.Packages.Len() != pairs+1 || len(selection.KeptBack) != pairs {
-		t.Errorf("%d come and %d are kept back; unproven: %v, %v", selection.Packages.Len(), len(selection.KeptBack), selection.Unproven, err)
+		t.Errorf("%d come and %d are kept back; unproven: %v, %v", selection.Packages.Len(), len(selection.KeptBack),
+			selection.Unproven, err)
 	}
 }

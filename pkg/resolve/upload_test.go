@@ -16,7 +16,8 @@ import (
 func TestWhatBreaksIsTheDifferenceOfTwoJudgements(t *testing.T) {
 	const size = 10
 	failing := func(repository, base []string, options job.Options) (names []string) {
-		findings, err := resolve.Judge(t.Context(), fixture.New(strings.Join(repository, "\n")), fixture.New(strings.Join(base, "\n")), options)
+		findings, err := resolve.Judge(t.Context(), fixture.New(strings.Join(repository, "\n")),
+			fixture.New(strings.Join(base, "\n")), options)
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -33,7 +34,10 @@ func TestWhatBreaksIsTheDifferenceOfTwoJudgements(t *testing.T) {
 		}
 		line := func(i, version int) string {
 			text := fmt.Sprintf("p%d %d; Provides: v%d", i, version, random.IntN(size))
-			for _, field := range []string{"Depends: " + relation() + " | " + relation(), "Pre-Depends: " + relation(), "Conflicts: " + relation()} {
+			for _, field := range []string{
+				"Depends: " + relation() + " | " + relation(), "Pre-Depends: " + relation(),
+				"Conflicts: " + relation(),
+			} {
 				if random.IntN(3) == 0 {
 					text += "; " + field
 				}
@@ -49,7 +53,8 @@ func TestWhatBreaksIsTheDifferenceOfTwoJudgements(t *testing.T) {
 		}
 		upload := []string{line(0, 2), line(1, 2)}
 		before := failing(base, nil, job.Options{})
-		want := slices.DeleteFunc(failing(slices.Concat(upload, base[3:]), nil, job.Options{}), func(name string) bool { return slices.Contains(before, name) })
+		want := slices.DeleteFunc(failing(slices.Concat(upload, base[3:]), nil, job.Options{}),
+			func(name string) bool { return slices.Contains(before, name) })
 		if got := failing(upload, base, job.Options{WhatBreaks: true, Remove: []string{"p2"}}); !slices.Equal(got, want) {
 			t.Fatalf("seed %d: got %v, want %v", seed, got, want)
 		}
