@@ -28,12 +28,14 @@ describe() {
 		for index in testdata/scenarios/*/Packages.xz; do
 			"$1" -q --format=json --allow-removals "$index" "$status" 2>/dev/null || true
 		done
-	done | jq -r 'paths as $path | "key \($path | map(if type == "number" then "[]" else . end) | join(".")) \(getpath($path) | type)"'
+	done | jq -r 'paths as $path |
+		"key \($path | map(if type == "number" then "[]" else . end) | join(".")) \(getpath($path) | type)"'
 }
 for version in old new; do
 	(cd "$work/old" && describe "$work/$version.bin") | sort -u >"$work/$version.txt"
 done
-for sign in 'flag --install VALUE' 'default --loops=summary' 'key removed.[].name string' 'key skipped.[].reason string' 'key findings.[].cause string'; do
+for sign in 'flag --install VALUE' 'default --loops=summary' 'key removed.[].name string' \
+	'key skipped.[].reason string' 'key findings.[].cause string'; do
 	grep -qxF -e "$sign" "$work/old.txt" || echo "the comparison does not cover: $sign"
 done >"$work/faults"
 comm -23 "$work/old.txt" "$work/new.txt" | sed 's/^/gone: /' >>"$work/faults"
@@ -41,7 +43,8 @@ comm -23 "$work/old.txt" "$work/new.txt" | sed 's/^/gone: /' >>"$work/faults"
 # apidiff does not follow an alias into another package, and so reports a type that
 # has moved there as changed, with the same text on both sides. The compiler
 # judges those: a program that uses all of the old API must build against the new.
-"$work/apidiff" -m -incompatible "$work/old.api" pkg-order >"$work/changes" 2>"$work/log" || cat "$work/log" >>"$work/faults"
+"$work/apidiff" -m -incompatible "$work/old.api" pkg-order >"$work/changes" 2>"$work/log" ||
+	cat "$work/log" >>"$work/faults"
 sed -E 's#pkg-order/(pkg/job|internal/read/[a-z]+)\.##g; /: changed from (.*) to \1$/d' "$work/changes" >>"$work/faults"
 (cd "$work/old" && "$work/client") >"$work/client.go"
 go build "$work/client.go" >>"$work/faults" 2>&1 || true

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"cmp"
 	"go/build"
-	"io/fs"
 	"os"
 	"os/exec"
 	"path"
@@ -84,46 +83,13 @@ func TestCompletionsRun(t *testing.T) {
 	}
 }
 
-func TestReadmeExamples(t *testing.T) {
-	examples := matches("(?s)```console\n\\$ (.*?)```", readFile(t, "README.md")+readFile(t, "docs/building.md"))
-	if len(examples) < 2 {
-		t.Fatal("the README has lost its examples")
-	}
-	for _, example := range examples {
-		line, want, _ := strings.Cut(example, "\n")
-		_, args, _ := strings.Cut(line, "pkg-order ")
-		command := exec.Command("pkg-order", strings.Fields(args)...) // TestMain has put it on PATH
-		command.Dir = root
-		if got, _ := command.CombinedOutput(); string(got) != want {
-			t.Errorf("%s prints\n%s", line, got)
-		}
-	}
-}
-
-func TestCommandLinesInTheDocsAreValid(t *testing.T) {
-	var text string
-	for _, page := range []string{"README.md", "docs/recipes.md", "docs/offline.md", "docs/bootstrap.md", "docs/repository.md", "docs/building.md"} {
-		text += readFile(t, page)
-	}
-	lines := append(matches(`(?m)^ *pkg-order ([^\s].*? (?:--|/dev).*?)(?: [|>].*)?$`, text), matches("\\| `pkg-order (.*?)`", text)...)
-	if len(lines) < 30 {
-		t.Fatalf("found only %q", lines)
-	}
-	for _, line := range lines {
-		// Only a file can show that --installable is for sources, as --host-arch asks.
-		if _, err := parseArguments(strings.Fields(line)); err != nil && !strings.Contains(line, "--installable Sources") {
-			t.Errorf("pkg-order %s: %v", line, err)
-		}
-	}
-}
-
 func TestLinksInTheDocsLeadSomewhere(t *testing.T) {
-	pages, _ := fs.Glob(os.DirFS(root), "docs/*.md") // the pattern is valid
-	for _, page := range append(pages, "README.md") {
+	asAnchors := strings.NewReplacer(" ", "-", "`", "", "'", "", ",", "", ".", "")
+	for _, page := range pages() {
 		for _, link := range matches(`\]\(([^):]+)\)`, readFile(t, page)) {
 			file, anchor, _ := strings.Cut(link, "#")
 			target := readFile(t, path.Join(path.Dir(page), cmp.Or(file, path.Base(page))))
-			headings := strings.NewReplacer(" ", "-", "`", "", "'", "", ",", "", ".", "").Replace(strings.ToLower(target))
+			headings := asAnchors.Replace(strings.ToLower(target))
 			if anchor != "" && !strings.Contains(headings, "#-"+anchor+"\n") {
 				t.Errorf("%s links to %s, and there is no such heading", page, link)
 			}

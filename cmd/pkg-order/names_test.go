@@ -45,10 +45,13 @@ func TestNamesMeanWhatTheyMeanToApt(t *testing.T) {
 	host := situation.NewHost(t, hostOfNames)
 	for verb, items := range map[string][]string{
 		"install": {
-			"libseal-*", "libseal-[!o]??", "libseal-*/backports", "libseal-*=1", "libseal-1:*", "libseal-*:i386", "libseal-1:native", "seel*",
+			"libseal-*", "libseal-[!o]??", "libseal-*/backports", "libseal-*=1", "libseal-1:*",
+			"libseal-*:i386", "libseal-1:native", "seel*",
 			"stoat/backports", "stoat/later", "stoat/stable", "otter/backports", "walrus/backports",
-			"?essential", "?priority(standard)", "?priority(required)", "?section(doc)", `?section("^(libs|games)$")`, "~sGAMES",
-			"?source-package(^seal$)", "?source-package(alru)", "?section(libs)?architecture(i386)", "?architecture(all)",
+			"?essential", "?priority(standard)", "?priority(required)", "?section(doc)",
+			`?section("^(libs|games)$")`, "~sGAMES",
+			"?source-package(^seal$)", "?source-package(alru)",
+			"?section(libs)?architecture(i386)", "?architecture(all)",
 		},
 		"satisfy": {
 			"stoat (>= 1)",

@@ -394,7 +394,8 @@ func TestMarksAreKeptAcrossInstalledLists(t *testing.T) {
 	first, _ := checker.Run(check.Conflicts)
 	checker.SetInstalled(fixture.Installed("y 1\nz 1"))
 	second, _ := checker.Run()
-	if got := brief(first) + " / " + brief(second) + " / " + fixture.Names(checker.Survivors().Packages()); got != "mark conflicts a / mark conflicts b / c" {
+	got := brief(first) + " / " + brief(second) + " / " + fixture.Names(checker.Survivors().Packages())
+	if got != "mark conflicts a / mark conflicts b / c" {
 		t.Error(got)
 	}
 }

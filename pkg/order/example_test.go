@@ -50,8 +50,10 @@ func ExampleSources_Run() {
 		log.Fatal(err)
 	}
 	for _, file := range result.Downloads() {
-		fmt.Println(file.URL, file.Package.SHA256)
+		fmt.Println(file.URL)
+		fmt.Println(file.Package.SHA256)
 	}
 	// Output:
-	// http://repo.example/debian/pool/engine_1.28.4_amd64.deb ed9f6f25068608efd412958da4dfc19328ca3511251fa6d5f9c42baf230e32f8
+	// http://repo.example/debian/pool/engine_1.28.4_amd64.deb
+	// ed9f6f25068608efd412958da4dfc19328ca3511251fa6d5f9c42baf230e32f8
 }

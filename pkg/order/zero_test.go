@@ -25,9 +25,12 @@ import (
 // the functions that take such values.
 func TestNoZeroValuePanics(t *testing.T) {
 	for _, pointer := range []any{
-		new(check.Survivors), new(check.Checker), new(check.Finding), new(check.Policies), new(order.Result), new(order.Sources),
-		new(resolve.Selection), new(resolve.Ledger[string]), new(tsort.Plan), new(tsort.DeadlockError), new(job.Speller),
-		new(control.List), new(control.Package), new(control.Reader), new(control.SyntaxError), new(control.DpkgComparer),
+		new(check.Survivors), new(check.Checker), new(check.Finding), new(check.Policies),
+		new(order.Result), new(order.Sources),
+		new(resolve.Selection), new(resolve.Ledger[string]), new(tsort.Plan),
+		new(tsort.DeadlockError), new(job.Speller),
+		new(control.List), new(control.Package), new(control.Reader),
+		new(control.SyntaxError), new(control.DpkgComparer),
 		new(build.Plan), new(control.Source), new(control.Alternative),
 		new(virtual.Index), new(virtual.Names), new(virtual.Rules), new(virtual.Answer),
 	} {

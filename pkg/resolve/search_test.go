@@ -40,7 +40,8 @@ func TestSearchAgreesWithBruteForce(t *testing.T) {
 		}
 		for p := range repository.All() {
 			want := slices.ContainsFunc(sets, func(set []*control.Package) bool { return slices.Contains(set, p) })
-			if got := !slices.ContainsFunc(failures, func(f resolve.Failure) bool { return f.Package == p }); got != want {
+			got := !slices.ContainsFunc(failures, func(f resolve.Failure) bool { return f.Package == p })
+			if got != want {
 				t.Fatalf("seed %d: %s %s is installable: %v, want %v\n%s", seed, p.Name, p.Version, got, want, lines)
 			}
 		}

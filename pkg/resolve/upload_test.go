@@ -55,7 +55,8 @@ func TestWhatBreaksIsTheDifferenceOfTwoJudgements(t *testing.T) {
 		before := failing(base, nil, job.Options{})
 		want := slices.DeleteFunc(failing(slices.Concat(upload, base[3:]), nil, job.Options{}),
 			func(name string) bool { return slices.Contains(before, name) })
-		if got := failing(upload, base, job.Options{WhatBreaks: true, Remove: []string{"p2"}}); !slices.Equal(got, want) {
+		got := failing(upload, base, job.Options{WhatBreaks: true, Remove: []string{"p2"}})
+		if !slices.Equal(got, want) {
 			t.Fatalf("seed %d: got %v, want %v", seed, got, want)
 		}
 		broken += len(want)
