@@ -17,7 +17,8 @@ func (vs *versions) candidate(priorityOf func(*version) int) (best *version) {
 		priority := priorityOf(v)
 		isDowngrade := vs.installed != nil && v.Version.Compare(vs.installed.Version) < 0
 		if priority >= least && (!isDowngrade || priority >= downgradePriority) {
-			best, least = v, priority+1
+			best = v
+			least = priority + 1
 		}
 	}
 	return best
@@ -54,6 +55,11 @@ func (p *policy) judge(vs *versions) {
 			winner.standing, winner.owedTo = job.Phased, nil
 		}
 	}
+	vs.blamePin(winner)
+}
+
+// blamePin notes the pin that keeps a version from being the candidate, which may be nil.
+func (vs *versions) blamePin(winner *version) {
 	// Pins keep back only the version that would have won without them.
 	loser := vs.candidate(func(v *version) int { return v.unpinned })
 	switch {

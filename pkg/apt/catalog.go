@@ -2,7 +2,6 @@ package apt
 
 import (
 	"slices"
-
 	"strings"
 
 	"pkg-order/internal/model/aptrules"
@@ -92,7 +91,8 @@ func newCatalog(native control.Arch, indexes []*index, status *index, installed 
 // find returns the versions that have p's name and architecture, or nil.
 func (c *catalog) find(p *control.Package) *versions {
 	for n := range c.names.Likely(p.Name) {
-		if v := c.packages[n].highest; v.Name == p.Name && v.Architecture.On(c.native) == p.Architecture.On(c.native) {
+		v := c.packages[n].highest
+		if v.Name == p.Name && v.Architecture.On(c.native) == p.Architecture.On(c.native) {
 			return &c.packages[n]
 		}
 	}

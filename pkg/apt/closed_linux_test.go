@@ -22,7 +22,8 @@ func TestAFileThatIsClosedToTheUserIsAWarning(t *testing.T) {
 	}
 	defer syscall.Setfsuid(os.Getuid())
 	const marks = "var/lib/apt/extended_states"
-	for _, closed := range []string{config, preferences, deb822, filepath.Dir(deb822), marks, backports, suites + "stable_Release"} {
+	paths := []string{config, preferences, deb822, filepath.Dir(deb822), marks, backports, suites + "stable_Release"}
+	for _, closed := range paths {
 		dir := newRoot(t, files{config: "", preferences: "", deb822: "", marks: ""})
 		if err := os.Chmod(filepath.Join(dir, closed), 0); err != nil {
 			t.Fatal(err)
@@ -33,7 +34,8 @@ func TestAFileThatIsClosedToTheUserIsAWarning(t *testing.T) {
 		if err == nil {
 			_, err = system.ReadLists()
 		}
-		if err != nil || len(hook.Entries) == 0 || !strings.Contains(hook.Entries[0].Message, closed+": this user may not read it") {
+		want := closed + ": this user may not read it"
+		if err != nil || len(hook.Entries) == 0 || !strings.Contains(hook.Entries[0].Message, want) {
 			t.Errorf("%s: got %v, and %v", closed, err, hook.Entries)
 		}
 	}

@@ -18,7 +18,8 @@ type setting struct {
 
 func (c *config) set(key, value string, at place) {
 	s := setting{strings.ToLower(key), value, at}
-	if i := c.index(key); i >= 0 && !strings.HasSuffix(key, "::") {
+	isItem := strings.HasSuffix(key, "::")
+	if i := c.index(key); i >= 0 && !isItem {
 		c.settings[i] = s
 	} else {
 		c.settings = append(c.settings, s)
@@ -27,7 +28,8 @@ func (c *config) set(key, value string, at place) {
 
 func (c *config) clear(key string) {
 	key = strings.ToLower(key)
-	c.settings = slices.DeleteFunc(c.settings, func(s setting) bool { return s.key == key || strings.HasPrefix(s.key, key+"::") })
+	isCleared := func(s setting) bool { return s.key == key || strings.HasPrefix(s.key, key+"::") }
+	c.settings = slices.DeleteFunc(c.settings, isCleared)
 }
 
 func (c *config) index(key string) int {

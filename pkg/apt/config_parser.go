@@ -82,7 +82,8 @@ func (p *configParser) apply(s statement, scope string) error {
 }
 
 func (p *configParser) include(file string, at place) error {
-	switch p.includes++; {
+	p.includes++
+	switch {
 	case p.includes > maxIncludes:
 		return at.errorf("#include has read more than the limit of %d files", maxIncludes)
 	case strings.HasSuffix(file, "/"):
@@ -112,7 +113,8 @@ func splitStatements(lines []string, name string) (statements []statement, err e
 				_, rest, closed = strings.Cut(rest, "*/")
 				inComment = !closed
 			}
-			if rest = strings.TrimSpace(rest); rest == "" || isLineComment(rest) {
+			rest = strings.TrimSpace(rest)
+			if rest == "" || isLineComment(rest) {
 				break
 			}
 			if len(s.words) == 0 {
@@ -120,10 +122,13 @@ func splitStatements(lines []string, name string) (statements []statement, err e
 			}
 			switch {
 			case strings.HasPrefix(rest, "/*"):
-				rest, inComment = rest[2:], true
+				rest = rest[2:]
+				inComment = true
 			case strings.IndexByte("{;}", rest[0]) >= 0:
 				s.end = rest[0]
-				statements, s, rest = append(statements, s), statement{}, rest[1:]
+				statements = append(statements, s)
+				s = statement{}
+				rest = rest[1:]
 			default:
 				word, closed := firstConfigWord(rest)
 				if !closed {
@@ -132,7 +137,8 @@ func splitStatements(lines []string, name string) (statements []statement, err e
 				if word[0] != '"' {
 					s.bare++
 				}
-				s.words, rest = append(s.words, strings.ReplaceAll(word, `"`, "")), rest[len(word):]
+				s.words = append(s.words, strings.ReplaceAll(word, `"`, ""))
+				rest = rest[len(word):]
 			}
 		}
 	}
@@ -143,17 +149,24 @@ func splitStatements(lines []string, name string) (statements []statement, err e
 }
 
 func isLineComment(text string) bool {
-	return strings.HasPrefix(text, "//") ||
-		text[0] == '#' && !strings.HasPrefix(text, "#clear") && !strings.HasPrefix(text, "#include")
+	isDirective := strings.HasPrefix(text, "#clear") || strings.HasPrefix(text, "#include")
+	return strings.HasPrefix(text, "//") || text[0] == '#' && !isDirective
 }
 
+// firstConfigWord returns the word with its quotes, and whether the last of them is closed.
 func firstConfigWord(text string) (word string, closed bool) {
-	quoted := false
+	isQuoted := false
 	for i := range len(text) {
-		quoted = quoted != (text[i] == '"')
-		if !quoted && (strings.IndexByte(" \t{;}", text[i]) >= 0 || isLineComment(text[i:]) || strings.HasPrefix(text[i:], "/*")) {
+		if text[i] == '"' {
+			isQuoted = !isQuoted
+		}
+		if !isQuoted && endsWord(text[i:]) {
 			return text[:i], true
 		}
 	}
-	return text, !quoted
+	return text, !isQuoted
+}
+
+func endsWord(rest string) bool {
+	return strings.IndexByte(" \t{;}", rest[0]) >= 0 || isLineComment(rest) || strings.HasPrefix(rest, "/*")
 }

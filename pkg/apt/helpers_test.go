@@ -124,7 +124,8 @@ func check(t *testing.T, describe func(*control.Package, job.Origin) string, cas
 			if got := r.offers(describe); got != c.want {
 				t.Errorf("got  %s\nwant %s", got, c.want)
 			}
-			if !strings.HasPrefix(r.said, c.says) || c.says == "" && r.said != "" || strings.Contains(r.said, "secret") {
+			isExpected := strings.HasPrefix(r.said, c.says) && (c.says != "" || r.said == "")
+			if !isExpected || strings.Contains(r.said, "secret") {
 				t.Errorf("said %s\nwant %s", r.said, c.says)
 			}
 		})

@@ -94,7 +94,8 @@ func (s *System) warnOfOptions(entry stanza) {
 			s.root.warnf(entry.at, "the option %s is not followed, so apt may choose otherwise", o.field)
 		}
 		if o.effect == changesUpdate && s.options.Lists != "" {
-			s.root.warnf(entry.at, "the option %s is not followed, so apt may fetch the lists otherwise", o.nameIn(entry))
+			s.root.warnf(entry.at, "the option %s is not followed, so apt may fetch the lists otherwise",
+				o.nameIn(entry))
 		}
 	}
 }

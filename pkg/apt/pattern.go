@@ -37,6 +37,7 @@ func newVersionPattern(text string) (_ pattern, ok bool) {
 	stem, isPrefix := strings.CutSuffix(text, "*")
 	whole, ok := newPattern(stem)
 	return func(version string) bool {
-		return isPrefix && len(version) >= len(stem) && strings.EqualFold(version[:len(stem)], stem) || whole(version)
+		start := version[:min(len(stem), len(version))]
+		return isPrefix && strings.EqualFold(start, stem) || whole(version)
 	}, ok
 }

@@ -27,14 +27,19 @@ type phasing struct {
 	lackedID      bool // an update was taken for want of a machine-id
 
 	// These follow from apt's version. A root without apt has those of Debian 12.
-	byPriority, onlyInstalled, ownSecurity, isExact bool
+	byPriority    bool // an update that must wait is ranked low, and not kept back
+	onlyInstalled bool // only the updates of installed packages are ranked low
+	ownSecurity   bool // a security update is taken at once
+	isExact       bool // a share of n per cent is n lots of 100
 }
 
 func (s *System) readPhasing() (phasing, error) {
 	isBefore := func(version control.Version) bool { return s.aptVersion != "" && !s.aptIsAtLeast(version) }
+	// The second place of each setting is that of Ubuntu's update manager.
+	isSet := func(name string) bool { return s.config.isTrue("APT::Get::"+name, "Update-Manager::"+name) }
 	ph := phasing{
-		always:        isBefore(firstPhasingApt) || s.config.isTrue("APT::Get::Always-Include-Phased-Updates", "Update-Manager::Always-Include-Phased-Updates"),
-		never:         s.config.isTrue("APT::Get::Never-Include-Phased-Updates", "Update-Manager::Never-Include-Phased-Updates"),
+		always:        isBefore(firstPhasingApt) || isSet("Always-Include-Phased-Updates"),
+		never:         isSet("Never-Include-Phased-Updates"),
 		machineID:     s.config.get("APT::Machine-ID").value,
 		byPriority:    isBefore(firstKeepingApt) || s.config.isTrue("APT::Get::Phase-Policy"),
 		onlyInstalled: isBefore(firstAllApt),
@@ -55,10 +60,13 @@ func (s *System) readPhasing() (phasing, error) {
 // gives one decides.
 func (v *version) percentage() int {
 	for i := len(v.indexes) - 1; i >= 0; i-- {
-		if text := v.listedIn(i).Field(phasingField); text != "" {
-			if n, err := strconv.Atoi(text); err == nil && n >= 0 && n < 100 {
-				return n
-			}
+		text := v.listedIn(i).Field(phasingField)
+		if text == "" {
+			continue
+		}
+		share, err := strconv.Atoi(text)
+		if err == nil && share >= 0 && share < 100 {
+			return share
 		}
 	}
 	return 100
@@ -66,8 +74,10 @@ func (v *version) percentage() int {
 
 // lower gives a version that must wait a priority of at most 1, if apt does.
 func (ph *phasing) lower(v, installed *version) {
-	if ph.byPriority && (installed != nil || !ph.onlyInstalled) && ph.mustWait(v) {
-		v.priority, v.unpinned = min(v.priority, 1), min(v.unpinned, 1)
+	isPhased := installed != nil || !ph.onlyInstalled
+	if ph.byPriority && isPhased && ph.mustWait(v) {
+		v.priority = min(v.priority, 1)
+		v.unpinned = min(v.unpinned, 1)
 	}
 }
 

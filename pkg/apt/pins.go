@@ -36,7 +36,8 @@ type selector struct {
 func (s *System) readPins() (pins []*pin, err error) {
 	parts, passedOver := s.root.parts(s.config.path(preferencesParts), "", ".pref")
 	for _, file := range passedOver {
-		s.root.warnf(place{file: s.root.name(file)}, `apt passes over this file: a name here has only letters, digits and "_-", and may end in ".pref"`)
+		s.root.warnf(place{file: s.root.name(file)},
+			`apt passes over this file: a name here has only letters, digits and "_-", and may end in ".pref"`)
 	}
 	for _, file := range append([]string{s.config.path(preferencesFile)}, parts...) {
 		records, err := s.root.stanzas(file)
@@ -79,9 +80,12 @@ func (pp pinParser) parse(record stanza) (p *pin, err error) {
 		}
 	}
 	kind, value, _ := strings.Cut(strings.ReplaceAll(record.get("Pin"), "\t", " "), " ")
-	switch kind, value = strings.ToLower(kind), strings.TrimSpace(value); {
+	kind = strings.ToLower(kind)
+	value = strings.TrimSpace(value)
+	switch {
 	case (kind == "version" || kind == "source-version") && p.packages != nil:
-		p.version, p.bySource = pp.pattern(newVersionPattern, value), kind != "version"
+		p.version = pp.pattern(newVersionPattern, value)
+		p.bySource = kind == "source-version"
 	case kind == "release":
 		p.index = pp.release(value)
 	case kind == "origin":
@@ -126,9 +130,9 @@ func (pp pinParser) selector(word string) selector {
 	s.name, s.isSource = strings.CutPrefix(word, "src:")
 	if colon := strings.LastIndexByte(s.name, ':'); colon >= 0 {
 		wanted := aptrules.NewArchPattern(s.name[colon+1:])
-		s.name, s.archs = s.name[:colon], slices.DeleteFunc(append(s.archs, pp.system.Foreign...), func(arch control.Arch) bool {
-			return !wanted.Matches(arch)
-		})
+		s.name = s.name[:colon]
+		isUnwanted := func(arch control.Arch) bool { return !wanted.Matches(arch) }
+		s.archs = slices.DeleteFunc(append(s.archs, pp.system.Foreign...), isUnwanted)
 	}
 	if isPattern(s.name) {
 		s.pattern = pp.pattern(newPattern, s.name)
@@ -137,7 +141,7 @@ func (pp pinParser) selector(word string) selector {
 }
 
 // release reads what follows "Pin: release": a name, a version, or conditions
-// such as "o=Debian, n=bookworm". Of two with one key, the last counts.
+// such as "o=Debian, n=bookworm".
 func (pp pinParser) release(text string) func(*index) bool {
 	if text == "*" {
 		return func(*index) bool { return true }
@@ -146,17 +150,7 @@ func (pp pinParser) release(text string) func(*index) bool {
 	switch {
 	case text == "":
 	case strings.Contains(text, "="):
-		for condition := range strings.SplitSeq(text, ",") {
-			key, value, _ := strings.Cut(strings.TrimSpace(condition), "=")
-			if key = strings.ToLower(key); key == "v" && value != "" {
-				conditions[key] = pp.pattern(newVersionPattern, value)
-			} else if len(key) == 1 && strings.Contains("oanlcb", key) && value != "" {
-				conditions[key] = pp.pattern(newPattern, value)
-			}
-			if key == "v" && value == "*" { // apt takes off the star, and nothing is left
-				delete(conditions, key)
-			}
-		}
+		conditions = pp.conditions(text)
 	case text[0] >= '0' && text[0] <= '9':
 		conditions["v"] = pp.pattern(newVersionPattern, text)
 	default:
@@ -177,10 +171,31 @@ func (pp pinParser) release(text string) func(*index) bool {
 	}
 }
 
+// conditions returns the patterns in "o=Debian, n=bookworm" by their keys. Of two with
+// one key, the last counts.
+func (pp pinParser) conditions(text string) map[string]pattern {
+	conditions := make(map[string]pattern)
+	for condition := range strings.SplitSeq(text, ",") {
+		key, value, _ := strings.Cut(strings.TrimSpace(condition), "=")
+		key = strings.ToLower(key)
+		switch {
+		case value == "":
+		case key == "v" && value == "*": // apt takes off the star, and nothing is left
+			delete(conditions, key)
+		case key == "v":
+			conditions[key] = pp.pattern(newVersionPattern, value)
+		case slices.Contains([]string{"o", "a", "n", "l", "c", "b"}, key):
+			conditions[key] = pp.pattern(newPattern, value)
+		}
+	}
+	return conditions
+}
+
 // has reports whether the list has a property, by its key in a release pin.
 func (x *index) has(key string, wanted pattern) bool {
 	value := map[string]string{
-		"v": x.version, "o": x.origin, "a": x.archive, "n": x.codename, "l": x.label, "c": x.component, "b": string(x.arch),
+		"v": x.version, "o": x.origin, "a": x.archive, "n": x.codename,
+		"l": x.label, "c": x.component, "b": string(x.arch),
 	}[key]
 	// The component of a flat repository is there, but empty.
 	return (value != "" || key == "c") && wanted(value)

@@ -78,33 +78,42 @@ func (s *System) targetRelease(indexes []*index) (func(*index) bool, error) {
 	}
 	isTarget := pinParser{s, setting.at}.release(name)
 	// apt lets conditions such as "n=sid" pass even if no list meets them.
-	if len(name) > 2 && name[1] == '=' || slices.ContainsFunc(indexes, isTarget) {
+	isCondition := len(name) > 2 && name[1] == '='
+	if isCondition || slices.ContainsFunc(indexes, isTarget) {
 		return isTarget, nil
 	}
-	var known []string
-	for _, x := range indexes {
-		if name := cmp.Or(x.codename, x.archive); !x.isStatus() && name != "" && !slices.Contains(known, name) {
-			known = append(known, name)
-		}
-	}
-	err := fmt.Errorf("no list is of the release %q; there are lists of %s", name, cmp.Or(prose.Join(known, 10), "no named release"))
+	known := cmp.Or(prose.Join(releaseNames(indexes), 10), "no named release")
+	err := fmt.Errorf("no list is of the release %q; there are lists of %s", name, known)
 	if s.options.TargetRelease == "" {
 		err = setting.at.errorf("APT::Default-Release: %w", err)
 	}
 	return nil, err
 }
 
+// releaseNames returns one name for each release that the lists are of.
+func releaseNames(indexes []*index) (names []string) {
+	for _, x := range indexes {
+		name := cmp.Or(x.codename, x.archive)
+		if !x.isStatus() && name != "" && !slices.Contains(names, name) {
+			names = append(names, name)
+		}
+	}
+	return names
+}
+
 // prioritize applies the first general pin that fits. The target release comes
 // before all of them, and "never" overrides both.
 func (x *index) prioritize(isTarget func(*index) bool, pins []*pin) {
-	fixed := isTarget(x)
-	if fixed {
+	isSettled := isTarget(x)
+	if isSettled {
 		x.unpinned = targetPriority
 	}
 	x.priority = x.unpinned
 	for _, pin := range pins {
-		if pin.packages == nil && (!fixed || pin.priority == neverPriority) && pin.index(x) {
-			x.priority, x.pin, fixed = pin.priority, pin, true
+		mayApply := !isSettled || pin.priority == neverPriority
+		if pin.packages == nil && mayApply && pin.index(x) {
+			x.priority, x.pin = pin.priority, pin
+			isSettled = true
 		}
 	}
 }
@@ -139,8 +148,10 @@ func (p *policy) prioritize(v *version) {
 	}
 	first := len(p.rules)
 	for _, rules := range [][]int{p.byName[v.Name], p.patterns} {
-		if at := slices.IndexFunc(rules, func(i int) bool { return i < first && p.rules[i].applies(v, p.native) }); at >= 0 {
-			first = rules[at]
+		for _, i := range rules {
+			if i < first && p.rules[i].applies(v, p.native) {
+				first = i
+			}
 		}
 	}
 	if first < len(p.rules) {
@@ -162,8 +173,15 @@ func (r rule) applies(v *version, native control.Arch) bool {
 		return false
 	case r.pin.version == nil && !slices.ContainsFunc(v.indexes, func(x *index) bool { return r.fits[x] }):
 		return false
-	case r.pattern == nil && name != r.name || r.pattern != nil && !r.pattern(name):
+	case !r.selects(name):
 		return false
 	}
 	return r.pin.version == nil || r.pin.version(string(number))
+}
+
+func (s selector) selects(name string) bool {
+	if s.pattern != nil {
+		return s.pattern(name)
+	}
+	return name == s.name
 }

@@ -17,8 +17,9 @@ var inBrackets = regexp.MustCompile(`\[\.(.)\.\]|\[=(.)=\]|(\\)`)
 // no escapes within brackets. GNU adds some, such as "\<".
 func fromPOSIX(expression string) (string, error) {
 	var out string
-	var groups []int            // where the open ones begin in out
-	atom, repeated := -1, false // where the last thing that can be repeated begins
+	var groups []int  // where the open ones begin in out
+	atom := -1        // where the last thing that can be repeated begins
+	repeated := false // that thing has a repetition already
 	for _, part := range posixPart.FindAllString(expression, -1) {
 		if strings.IndexByte("*+?{", part[0]) >= 0 {
 			if atom < 0 || part == "{" || part == "{}" {
@@ -27,15 +28,20 @@ func fromPOSIX(expression string) (string, error) {
 			if repeated {
 				out = out[:atom] + "(?:" + out[atom:] + ")"
 			}
-			out, repeated = out+strings.Replace(part, "{,", "{0,", 1), true
+			out += strings.Replace(part, "{,", "{0,", 1)
+			repeated = true
 			continue
 		}
-		atom, repeated = len(out), false
-		switch escaped, isEscape := strings.CutPrefix(part, `\`); {
+		atom = len(out)
+		repeated = false
+		escaped, isEscape := strings.CutPrefix(part, `\`)
+		switch {
 		case part == "(":
-			groups, atom = append(groups, atom), -1
+			groups = append(groups, atom)
+			atom = -1
 		case part == ")" && len(groups) > 0:
-			groups, atom = groups[:len(groups)-1], groups[len(groups)-1]
+			atom = groups[len(groups)-1]
+			groups = groups[:len(groups)-1]
 		case part == ")":
 			part = `\)`
 		case part == "|" || part == "^" || part == "$":
@@ -48,7 +54,8 @@ func fromPOSIX(expression string) (string, error) {
 		case escaped >= "1" && escaped <= "9":
 			return "", errors.New("back references are not followed")
 		case gnuAnchors[escaped] != "":
-			part, atom = gnuAnchors[escaped], -1
+			part = gnuAnchors[escaped]
+			atom = -1
 		case escaped >= "a" && escaped <= "z": // such as "\d", which never matches in GNU's library if case is ignored
 			part = `[^\s\S]`
 		default:

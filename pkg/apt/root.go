@@ -38,7 +38,8 @@ func (r root) locate(file string) string {
 	if r.isPlain {
 		return r.name(file)
 	}
-	reached, rest := "/", file
+	reached := "/"
+	rest := file
 	for links := 0; rest != ""; {
 		var step string
 		step, rest, _ = strings.Cut(rest, "/")
@@ -48,7 +49,8 @@ func (r root) locate(file string) string {
 			reached = next
 			continue
 		}
-		if links++; links > maxLinks {
+		links++
+		if links > maxLinks {
 			return ""
 		}
 		if path.IsAbs(target) {
@@ -134,7 +136,9 @@ func (r root) parts(dir string, extensions ...string) (files, passedOver []strin
 		r.mayRead(dir)
 	}
 	for _, entry := range entries {
-		switch name, file := entry.Name(), path.Join(dir, entry.Name()); {
+		name := entry.Name()
+		file := path.Join(dir, name)
+		switch {
 		case backupName.MatchString(name) || !r.isFile(file):
 		case partName.MatchString(name) && slices.Contains(extensions, path.Ext(name)):
 			files = append(files, file)

@@ -116,7 +116,8 @@ func (s *System) readStatus() (err error) {
 func (s *System) readStatusFile() (*control.List, error) {
 	file := s.config.path(statusFile)
 	if !s.root.isFile(file) {
-		return nil, fmt.Errorf("%s: there is no such file, so %s is not the root of a system", s.root.name(file), s.root.dir)
+		return nil, fmt.Errorf("%s: there is no such file, so %s is not the root of a system",
+			s.root.name(file), s.root.dir)
 	}
 	reader := s.options.Reader
 	reader.Locate = s.root.locateNamed
@@ -127,22 +128,28 @@ func (s *System) readStatusFile() (*control.List, error) {
 
 func (s *System) readMarks() (err error) {
 	// apt keeps the kernel that is running. No file says which that is.
-	for _, rule := range []struct{ key, form string }{
-		{"APT::NeverAutoRemove", "%s"}, {"APT::VersionedKernelPackages", `^(%s)-[0-9]+\.[0-9]`},
-	} {
-		for _, setting := range s.config.list(rule.key) {
-			pattern, err := compilePOSIX(fmt.Sprintf(rule.form, setting.value))
-			if err != nil {
-				s.root.warnf(setting.at, "%s: %q is not a regular expression, and matches nothing", rule.key, setting.value)
-				continue
-			}
-			s.NeverAutoRemove = append(s.NeverAutoRemove, pattern)
-		}
-	}
-	if path := s.config.path(extendedStates); s.root.isFile(path) && s.root.mayRead(path) {
+	s.NeverAutoRemove = slices.Concat(
+		s.patternsIn("APT::NeverAutoRemove", "%s"),
+		s.patternsIn("APT::VersionedKernelPackages", `^(%s)-[0-9]+\.[0-9]`),
+	)
+	path := s.config.path(extendedStates)
+	if s.root.isFile(path) && s.root.mayRead(path) {
 		s.Automatic, err = control.ReadExtendedStates(s.root.locate(path))
 	}
 	return err
+}
+
+// patternsIn compiles each item of a setting, put into a format.
+func (s *System) patternsIn(key, format string) (patterns []*regexp.Regexp) {
+	for _, setting := range s.config.list(key) {
+		pattern, err := compilePOSIX(fmt.Sprintf(format, setting.value))
+		if err != nil {
+			s.root.warnf(setting.at, "%s: %q is not a regular expression, and matches nothing", key, setting.value)
+			continue
+		}
+		patterns = append(patterns, pattern)
+	}
+	return patterns
 }
 
 func findPresent(installed *control.List, name string) *control.Package {

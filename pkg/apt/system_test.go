@@ -17,7 +17,12 @@ import (
 func TestLinksResolveInsideTheRoot(t *testing.T) {
 	// Each link, followed as this machine would, leads to a file that is there.
 	outside := t.TempDir()
-	for name, text := range map[string]string{"list": fixture.Index("outsider 1"), "arch": "arm64\n", "0000": fixture.Status("outsider 1"), "pin": pin("a", "version 2", -1)} {
+	for name, text := range map[string]string{
+		"list": fixture.Index("outsider 1"),
+		"arch": "arm64\n",
+		"0000": fixture.Status("outsider 1"),
+		"pin":  pin("a", "version 2", -1),
+	} {
 		if err := os.WriteFile(filepath.Join(outside, name), []byte(text), 0o644); err != nil {
 			t.Fatal(err)
 		}
@@ -26,8 +31,10 @@ func TestLinksResolveInsideTheRoot(t *testing.T) {
 		stable: "-> " + outside + "/list", outside + "/list": fixture.Index("a 2"),
 		backports: "-> " + strings.Repeat("../", 30) + "kept", "kept": fixture.Index("a 3"),
 		status: "-> /moved/status", "moved": "-> elsewhere", "elsewhere/status": fixture.Status("a 1"),
-		"var/lib/dpkg/arch": "-> " + outside + "/arch", "var/lib/dpkg/updates/0000": "-> " + outside + "/0000", outside + "/0000": fixture.Status("b 1"),
-		"etc/apt/preferences.d/a": "-> " + outside + "/pin", preferences: "-> preferences",
+		"var/lib/dpkg/arch":         "-> " + outside + "/arch",
+		"var/lib/dpkg/updates/0000": "-> " + outside + "/0000",
+		outside + "/0000":           fixture.Status("b 1"),
+		"etc/apt/preferences.d/a":   "-> " + outside + "/pin", preferences: "-> preferences",
 	}, apt.Options{})
 	if r.err != nil {
 		t.Fatal(r.err)
@@ -37,7 +44,10 @@ func TestLinksResolveInsideTheRoot(t *testing.T) {
 		t.Errorf("got %s, want %s", got, want)
 	}
 	check(t, ranks, map[string]rootCase{
-		"to this machine's status": {files: files{status: "-> /var/lib/dpkg/status"}, says: "error: var/lib/dpkg/status: there is no such file"},
+		"to this machine's status": {
+			files: files{status: "-> /var/lib/dpkg/status"},
+			says:  "error: var/lib/dpkg/status: there is no such file",
+		},
 	})
 }
 
@@ -47,11 +57,21 @@ func TestArchitectures(t *testing.T) {
 		options apt.Options
 		want    string
 	}{
-		"dpkg's own":       {files: files{status: fixture.Status("dpkg 1\na:i386 1\nb:i386 1")}, want: "amd64 [i386]"},
-		"dpkg's record":    {files: files{status: fixture.Status("a:i386 1"), "var/lib/dpkg/arch": "amd64\narmhf\n"}, want: "amd64 [armhf]"},
-		"only the lists":   {files: files{status: ""}, want: "amd64 []"},
-		"apt's settings":   {files: files{config: `APT { Architecture "i386"; Architectures { "i386"; "amd64"; }; };`}, want: "i386 [amd64]"},
-		"the options' one": {files: files{config: `APT::Architecture "i386";`}, options: apt.Options{Arch: "amd64"}, want: "amd64 []"},
+		"dpkg's own": {files: files{status: fixture.Status("dpkg 1\na:i386 1\nb:i386 1")}, want: "amd64 [i386]"},
+		"dpkg's record": {
+			files: files{status: fixture.Status("a:i386 1"), "var/lib/dpkg/arch": "amd64\narmhf\n"},
+			want:  "amd64 [armhf]",
+		},
+		"only the lists": {files: files{status: ""}, want: "amd64 []"},
+		"apt's settings": {
+			files: files{config: `APT { Architecture "i386"; Architectures { "i386"; "amd64"; }; };`},
+			want:  "i386 [amd64]",
+		},
+		"the options' one": {
+			files:   files{config: `APT::Architecture "i386";`},
+			options: apt.Options{Arch: "amd64"},
+			want:    "amd64 []",
+		},
 	} {
 		if r := read(t, c.files, c.options); r.err != nil || fmt.Sprint(r.Arch, " ", r.Foreign) != c.want {
 			t.Errorf("%s: got %+v, %v", name, r.System, r.err)
@@ -69,7 +89,8 @@ func TestARootShowsItsArchitectureThoughItsStatusIsOverridden(t *testing.T) {
 			t.Errorf("%s: got %q, and said %q", name, got, r.said)
 		}
 		changes[status] = ""
-		if r := read(t, changes, apt.Options{}); !strings.HasSuffix(r.said, "shows the native architecture, so it must be named") {
+		r = read(t, changes, apt.Options{})
+		if !strings.HasSuffix(r.said, "shows the native architecture, so it must be named") {
 			t.Errorf("%s, and an empty status: said %q", name, r.said)
 		}
 	}
@@ -77,24 +98,30 @@ func TestARootShowsItsArchitectureThoughItsStatusIsOverridden(t *testing.T) {
 
 func TestSettings(t *testing.T) {
 	r := read(t, files{
-		"etc/apt/apt.conf.d/10a":      `APT::NeverAutoRemove { "gone"; }; #clear apt::neverautoremove;`,
-		"etc/apt/apt.conf.d/20b.conf": "APT\n{\n NeverAutoRemove // why\n {\n  \"^one#//\"; /* \"no\";\n \"nor\"; */ \"two\" };\n};\n#include \"/more\";",
-		"etc/apt/apt.conf.d/30c.old":  `APT::NeverAutoRemove:: "no";`,
-		"more":                        `apt::neverautoremove:: "three"; # APT::NeverAutoRemove:: "no";`,
-		config:                        `APT::NeverAutoRemove::named "four"; Dir::State::extended_states "/marks";`,
-		"marks":                       "Package: a\nArchitecture: amd64\nAuto-Installed: 1\n",
+		"etc/apt/apt.conf.d/10a": `APT::NeverAutoRemove { "gone"; }; #clear apt::neverautoremove;`,
+		"etc/apt/apt.conf.d/20b.conf": "APT\n{\n NeverAutoRemove // why\n {\n" +
+			"  \"^one#//\"; /* \"no\";\n \"nor\"; */ \"two\" };\n};\n#include \"/more\";",
+		"etc/apt/apt.conf.d/30c.old": `APT::NeverAutoRemove:: "no";`,
+		"more":                       `apt::neverautoremove:: "three"; # APT::NeverAutoRemove:: "no";`,
+		config:                       `APT::NeverAutoRemove::named "four"; Dir::State::extended_states "/marks";`,
+		"marks":                      "Package: a\nArchitecture: amd64\nAuto-Installed: 1\n",
 	}, apt.Options{})
 	if r.said != "" {
 		t.Fatal(r.said)
 	}
-	if got, want := fmt.Sprint(r.NeverAutoRemove, r.Automatic), "[(?i)^one#// (?i)two (?i)three (?i)four] [a:amd64]"; got != want {
+	const want = "[(?i)^one#// (?i)two (?i)three (?i)four] [a:amd64]"
+	if got := fmt.Sprint(r.NeverAutoRemove, r.Automatic); got != want {
 		t.Errorf("got %s, want %s", got, want)
 	}
 }
 
 func TestKernelsAreNeverRemovedAutomatically(t *testing.T) {
 	r := read(t, files{config: `APT::VersionedKernelPackages { "linux-.*"; };`}, apt.Options{})
-	for name, want := range map[string]bool{"linux-image-6.1.0-18-amd64": true, "linux-base": false, "util-linux-2.1": false} {
+	for name, want := range map[string]bool{
+		"linux-image-6.1.0-18-amd64": true,
+		"linux-base":                 false,
+		"util-linux-2.1":             false,
+	} {
 		if got := r.NeverAutoRemove[0].MatchString(name); got != want {
 			t.Errorf("%s stays: %v", name, got)
 		}
@@ -112,7 +139,11 @@ func TestFaultySettings(t *testing.T) {
 	} {
 		cases[text] = rootCase{files: files{config: "\n" + text}, says: "error: etc/apt/apt.conf:2: " + says}
 	}
-	cases["a bad pattern"] = rootCase{files: files{config: `APT::NeverAutoRemove:: "*-dev";`}, want: unpinned, says: "warning: etc/apt/apt.conf:1: APT::NeverAutoRemove"}
+	cases["a bad pattern"] = rootCase{
+		files: files{config: `APT::NeverAutoRemove:: "*-dev";`},
+		want:  unpinned,
+		says:  "warning: etc/apt/apt.conf:1: APT::NeverAutoRemove",
+	}
 	check(t, ranks, cases)
 }
 
@@ -149,7 +180,13 @@ func TestZeroValuesOfferNothing(t *testing.T) {
 // Whatever one of apt's files holds, a package has at most one candidate.
 func FuzzFiles(f *testing.F) {
 	names := []string{sources, deb822, preferences, config, suites + "stable_InRelease"}
-	for i, text := range []string{"deb [arch=amd64] http://h stable main", "Types: deb\nURIs: a:b\nSuites: /", pin("[!b]:any", "release v=1*", 9), `A { B "c"; };`, "Suite: a"} {
+	for i, text := range []string{
+		"deb [arch=amd64] http://h stable main",
+		"Types: deb\nURIs: a:b\nSuites: /",
+		pin("[!b]:any", "release v=1*", 9),
+		`A { B "c"; };`,
+		"Suite: a",
+	} {
 		f.Add(uint8(i), text)
 	}
 	f.Fuzz(func(t *testing.T, file uint8, text string) {
@@ -163,7 +200,9 @@ func FuzzFiles(f *testing.F) {
 func TestAVariantsListStandsInForThatOfItsArchitecture(t *testing.T) {
 	host := func(setting, installed string) files {
 		return files{
-			config: `APT::Architecture-Variants "` + setting + `";`, status: fixture.Status(installed), sources: "deb http://h stable main",
+			config:  `APT::Architecture-Variants "` + setting + `";`,
+			status:  fixture.Status(installed),
+			sources: "deb http://h stable main",
 			suites + "stable_main_binary-amd64v3_Packages": fixture.Index("a 4; Architecture-Variant: amd64v3"),
 		}
 	}

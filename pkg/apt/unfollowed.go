@@ -7,30 +7,51 @@ import (
 	"pkg-order/pkg/job"
 )
 
+// An unfollowedSwitch is a setting of apt's that is on or off, whatever a job goes by.
+type unfollowedSwitch struct {
+	key     string
+	ours    bool // the value by which the job goes
+	matters bool // to this job
+	instead string
+}
+
+func unfollowedSwitches(o job.Options) []unfollowedSwitch {
+	chooses := o.Request != nil
+	sweeps := o.Autoremove != nil
+	return []unfollowedSwitch{
+		{
+			key: "APT::Install-Recommends", matters: chooses && !o.Request.WithRecommends,
+			instead: "recommendations come only with " + o.Spell.Of(job.WithRecommendsOption),
+		},
+		{key: "APT::Install-Suggests", matters: chooses, instead: "suggestions are not installed"},
+		{
+			key: "APT::Ignore-Hold", matters: chooses && !o.IgnoreHold,
+			instead: "holds yield only to " + o.Spell.Of(job.IgnoreHoldOption),
+		},
+		{key: "APT::Solver::Strict-Pinning", ours: true, matters: chooses, instead: "only candidates are chosen"},
+		{
+			key: "APT::AutoRemove::RecommendsImportant", ours: true, matters: sweeps,
+			instead: "recommended packages stay",
+		},
+		{key: "APT::AutoRemove::SuggestsImportant", ours: true, matters: sweeps, instead: "suggested packages stay"},
+	}
+}
+
 // Unfollowed returns a warning for each of apt's settings by which apt would
 // choose otherwise than a job with these options.
 func (s *System) Unfollowed(o job.Options) (warnings []error) {
-	chooses, sweeps := o.Request != nil, o.Autoremove != nil
-	for _, rule := range []struct {
-		key     string
-		ours    bool // the value by which the job goes
-		matters bool
-		instead string
-	}{
-		{"APT::Install-Recommends", false, chooses && !o.Request.WithRecommends, "recommendations come only with " + o.Spell.Of(job.WithRecommendsOption)},
-		{"APT::Install-Suggests", false, chooses, "suggestions are not installed"},
-		{"APT::Ignore-Hold", false, chooses && !o.IgnoreHold, "holds yield only to " + o.Spell.Of(job.IgnoreHoldOption)},
-		{"APT::Solver::Strict-Pinning", true, chooses, "only candidates are chosen"},
-		{"APT::AutoRemove::RecommendsImportant", true, sweeps, "recommended packages stay"},
-		{"APT::AutoRemove::SuggestsImportant", true, sweeps, "suggested packages stay"},
-	} {
+	for _, rule := range unfollowedSwitches(o) {
 		setting := s.config.get(rule.key)
-		if value, ok := truth(setting.value); ok && value != rule.ours && rule.matters {
+		value, isSet := truth(setting.value)
+		if rule.matters && isSet && value != rule.ours {
 			warnings = append(warnings, setting.at.errorf("%s is not followed: %s", rule.key, rule.instead))
 		}
 	}
+	if o.Request == nil {
+		return warnings
+	}
 	for _, setting := range s.config.settings {
-		if chooses && setting.value != "" && changesChoice(setting) {
+		if setting.value != "" && changesChoice(setting) {
 			warnings = append(warnings, setting.at.errorf("this setting is not followed, so apt may choose otherwise"))
 		}
 	}

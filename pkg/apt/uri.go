@@ -15,15 +15,23 @@ type uri struct {
 	hadLogin           bool
 }
 
-var uriSyntax = regexp.MustCompile(`^([A-Za-z][\w+.-]*):(?://)?([^/]*@)?(?:\[([^\]]*)\]|([^/:]*))(:\d+)?(/.*)?$`)
+var uriSyntax = regexp.MustCompile(`^([A-Za-z][\w+.-]*):(?://)?` + // the scheme
+	`([^/]*@)?` + // the login
+	`(?:\[([^\]]*)\]|([^/:]*))` + // the host, in brackets or bare
+	`(:\d+)?(/.*)?$`) // the port and the path
 
 func parseURI(text string) (u uri, ok bool) {
 	match := uriSyntax.FindStringSubmatch(text)
-	// After "//" comes a host. If that failed to match, the path may hold a password.
-	if match == nil || strings.HasPrefix(text, match[1]+"://") && text == match[1]+":"+match[6] {
+	if match == nil {
 		return uri{}, false
 	}
-	return uri{scheme: match[1], host: match[3] + match[4], port: match[5], path: strings.TrimSuffix(match[6], "/") + "/", hadLogin: match[2] != ""}, true
+	scheme, login, host, port, path := match[1], match[2], match[3]+match[4], match[5], match[6]
+	// After "//" comes a host. If that failed to match, the path may hold a password.
+	if strings.HasPrefix(path, "//") && text == scheme+":"+path {
+		return uri{}, false
+	}
+	path = strings.TrimSuffix(path, "/") + "/"
+	return uri{scheme: scheme, host: host, port: port, path: path, hadLogin: login != ""}, true
 }
 
 func (u uri) String() string {

@@ -15,7 +15,8 @@ import (
 	"pkg-order/pkg/control"
 )
 
-var debianRoot = flag.String("root", "", "a root that scripts/apt-root.sh has made, to compare with apt on; its preferences are overwritten")
+var debianRoot = flag.String("root", "",
+	"a root that scripts/apt-root.sh has made, to compare with apt on; its preferences are overwritten")
 
 // An aptHost is a root that both the real apt and pkg/apt read.
 type aptHost struct {
@@ -28,10 +29,19 @@ func newAptHost(t *testing.T) aptHost {
 		t.Skip("this test needs apt")
 	}
 	h := aptHost{t, t.TempDir()}
-	h.write("apt.conf", fmt.Sprintf(`Dir "%s"; Dir::State::status "%[1]s/var/lib/dpkg/status"; Dir::Bin::ischroot "/bin/false";
-		Dir::Cache { pkgcache ""; srcpkgcache ""; }; APT::Architecture "amd64"; APT::Architectures "amd64,i386";`+"\n", h.dir))
+	h.write("apt.conf", fmt.Sprintf(`Dir "%s";
+		Dir::State::status "%[1]s/var/lib/dpkg/status";
+		Dir::Bin::ischroot "/bin/false";
+		Dir::Cache { pkgcache ""; srcpkgcache ""; };
+		APT::Architecture "amd64";
+		APT::Architectures "amd64,i386";`+"\n", h.dir))
 	h.write("var/lib/dpkg/arch", "amd64\ni386\n")
-	for _, file := range []string{"var/lib/dpkg/status", "etc/apt/apt.conf.d/empty", "etc/apt/preferences.d/empty", "var/cache/apt/archives/partial/empty"} {
+	for _, file := range []string{
+		"var/lib/dpkg/status",
+		"etc/apt/apt.conf.d/empty",
+		"etc/apt/preferences.d/empty",
+		"var/cache/apt/archives/partial/empty",
+	} {
 		h.write(file, "")
 	}
 	return h
@@ -71,7 +81,8 @@ func (h aptHost) ask(name string, args ...string) string {
 
 func (h aptHost) read(target string, fields ...string) (*aptfiles.System, *aptfiles.Lists) {
 	h.t.Helper()
-	system, err := aptfiles.Read(h.dir, aptfiles.Options{TargetRelease: target, Reader: control.Reader{Lean: true, Fields: fields}})
+	reader := control.Reader{Lean: true, Fields: fields}
+	system, err := aptfiles.Read(h.dir, aptfiles.Options{TargetRelease: target, Reader: reader})
 	if err != nil {
 		h.t.Fatal(err)
 	}
@@ -84,11 +95,27 @@ func (h aptHost) read(target string, fields ...string) (*aptfiles.System, *aptfi
 
 // oddSuites has a source of every form, each with its Release file.
 var oddSuites = []struct{ source, release string }{
-	{"http://main.example/debian stable main contrib", "Origin: Debian\nLabel: Debian\nSuite: stable\nCodename: wren\nVersion: 12.4"},
-	{"http://main.example/security stable-security main", "Origin: Debian\nLabel: Debian-Security\nSuite: stable-security\nCodename: wren-security\nVersion: 12"},
-	{"http://main.example/debian wren-backports main", "Origin: Debian Backports\nSuite: stable-backports\nCodename: wren-backports\nNotAutomatic: yes\nButAutomaticUpgrades: yes"},
-	{"[arch=amd64] http://main.example/debian experimental main", "Origin: Debian\nSuite: experimental\nNotAutomatic: yes"},
-	{"[ arch-=amd64 ] https://vendor.example:8443/a_b~c+d s+t~u/v main non-free/x_y", "Origin: Vendor\nArchive: vendor\nVersion: 2.0"},
+	{
+		"http://main.example/debian stable main contrib",
+		"Origin: Debian\nLabel: Debian\nSuite: stable\nCodename: wren\nVersion: 12.4",
+	},
+	{
+		"http://main.example/security stable-security main",
+		"Origin: Debian\nLabel: Debian-Security\nSuite: stable-security\nCodename: wren-security\nVersion: 12",
+	},
+	{
+		"http://main.example/debian wren-backports main",
+		"Origin: Debian Backports\nSuite: stable-backports\nCodename: wren-backports\n" +
+			"NotAutomatic: yes\nButAutomaticUpgrades: yes",
+	},
+	{
+		"[arch=amd64] http://main.example/debian experimental main",
+		"Origin: Debian\nSuite: experimental\nNotAutomatic: yes",
+	},
+	{
+		"[ arch-=amd64 ] https://vendor.example:8443/a_b~c+d s+t~u/v main non-free/x_y",
+		"Origin: Vendor\nArchive: vendor\nVersion: 2.0",
+	},
 	{"http://flat.example/$(ARCH) ./", "Label: Flat"},
 	{"http://flat.example/deep sub+dir/", ""},
 	{"file:///srv/local /", ""},
@@ -104,7 +131,9 @@ func oddHost(t *testing.T, random *rand.Rand) aptHost {
 		line := "deb " + suite.source + "\n"
 		sources.WriteString(line)
 		h.write("etc/apt/sources.list", line)
-		for target := range strings.Lines(h.ask("apt-get", "indextargets", "--no-release-info", "--format", "$(FILENAME) $(ARCHITECTURE) $(METAKEY)", "Created-By: Packages")) {
+		const format = "$(FILENAME) $(ARCHITECTURE) $(METAKEY)"
+		targets := h.ask("apt-get", "indextargets", "--no-release-info", "--format", format, "Created-By: Packages")
+		for target := range strings.Lines(targets) {
 			words := strings.Fields(strings.TrimPrefix(target, h.dir))
 			file, arch := words[0], strings.Replace(words[1], "$(ARCHITECTURE)", "amd64", 1)
 			h.write(file, fixture.Index(oddPackages(random, arch, 4)))
@@ -115,7 +144,8 @@ func oddHost(t *testing.T, random *rand.Rand) aptHost {
 		}
 	}
 	h.write("etc/apt/sources.list", sources.String())
-	h.write("var/lib/dpkg/status", fixture.Status(oddPackages(random, "amd64", 2)+oddPackages(random, "all", 2)+oddPackages(random, "i386", 3)))
+	installed := oddPackages(random, "amd64", 2) + oddPackages(random, "all", 2) + oddPackages(random, "i386", 3)
+	h.write("var/lib/dpkg/status", fixture.Status(installed))
 	return h
 }
 
@@ -130,8 +160,10 @@ func oddPackages(random *rand.Rand, arch string, oneIn int) string {
 		if i%2 == 0 {
 			fields += fmt.Sprintf("; Source: wren%d", i%5)
 		}
-		if version := pick(random, "1.0-1", "1.0-1+b1", "1.2-3", "1.10~rc1-1", "2.0A-1", "1:0.5-1"); random.IntN(oneIn) == 0 {
-			fmt.Fprintf(&out, "%s:%s %s%s; Filename: pool/%[1]s_%[3]s_%[2]s.deb; Size: 1; SHA256: %064[5]d\n", name, arch, version, fields, 0)
+		version := pick(random, "1.0-1", "1.0-1+b1", "1.2-3", "1.10~rc1-1", "2.0A-1", "1:0.5-1")
+		if random.IntN(oneIn) == 0 {
+			fmt.Fprintf(&out, "%s:%s %s%s; Filename: pool/%[1]s_%[3]s_%[2]s.deb; Size: 1; SHA256: %064[5]d\n",
+				name, arch, version, fields, 0)
 		}
 	}
 	return out.String()

@@ -22,11 +22,50 @@ func TestRootReadsPatternsAsAptDoes(t *testing.T) {
 	h := newAptHost(t)
 	var offered, pins strings.Builder
 	for i, expression := range []string{
-		`c++`, `c\+\+`, `^g+*+-`, `a+?b`, `ab{,1}c`, `a{1}{2}`, `(ab)+{2}`, `\<wren\>`, `wren\'`, `\d`, `\w\W\w`, `[\w]`, `[[.-.]]`, `[[=a=]]b`,
-		`[[:digit:]]$`, `[]+]`, `[^a-z0-9]`, `*-dev`, `(?i)wren`, `a|*b`, `a)|b`, `a{`, `(a`, `[a`, `a||b`, `()`, `WREN`, `\pL`,
+		`c++`,
+		`c\+\+`,
+		`^g+*+-`,
+		`a+?b`,
+		`ab{,1}c`,
+		`a{1}{2}`,
+		`(ab)+{2}`,
+		`\<wren\>`,
+		`wren\'`,
+		`\d`,
+		`\w\W\w`,
+		`[\w]`,
+		`[[.-.]]`,
+		`[[=a=]]b`,
+		`[[:digit:]]$`,
+		`[]+]`,
+		`[^a-z0-9]`,
+		`*-dev`,
+		`(?i)wren`,
+		`a|*b`,
+		`a)|b`,
+		`a{`,
+		`(a`,
+		`[a`,
+		`a||b`,
+		`()`,
+		`WREN`,
+		`\pL`,
 	} {
 		fmt.Fprintf(&pins, "Package: /%s/\nPin: version %d\nPin-Priority: 600\n\n", expression, i)
-		for _, name := range []string{"c++", "cc", "g++-12", "ab", "aab", "abab", "ac", "wren", "libwren", "wren-dev", "pl", "x1"} {
+		for _, name := range []string{
+			"c++",
+			"cc",
+			"g++-12",
+			"ab",
+			"aab",
+			"abab",
+			"ac",
+			"wren",
+			"libwren",
+			"wren-dev",
+			"pl",
+			"x1",
+		} {
 			fmt.Fprintf(&offered, "%s %d\n", name, i)
 		}
 	}
@@ -60,7 +99,13 @@ func TestRootReadsStrayLinesAsAptDoes(t *testing.T) {
 func TestRootTellsTwoBuildsApartAsAptDoes(t *testing.T) {
 	h := newAptHost(t)
 	var first, second strings.Builder
-	for i, difference := range []string{"Recommends: b", "Depends: b", "Breaks: b", "Installed-Size: 9", "Multi-Arch: foreign"} {
+	for i, difference := range []string{
+		"Recommends: b",
+		"Depends: b",
+		"Breaks: b",
+		"Installed-Size: 9",
+		"Multi-Arch: foreign",
+	} {
 		fmt.Fprintf(&first, "p%d 1; Filename: first%[1]d.deb; Size: 1; SHA256: %064[1]d\n", i)
 		fmt.Fprintf(&second, "p%d 1; Filename: second%[1]d.deb; Size: 1; SHA256: %064[1]d; %s\n", i, difference)
 	}
@@ -94,15 +139,20 @@ func TestRootFetchesTheListsThatAptDoes(t *testing.T) {
 			arch, isEmpty := strings.CutSuffix(arch, "=")
 			list := map[bool]string{false: fixture.Index("a-" + name[:1] + arch + ":all 1")}[isEmpty]
 			dir, packed := "main/binary-"+arch, gzipped(list)
-			release += fmt.Sprintf(" %x %d %s/Packages\n %x %d %[3]s/Packages.gz\n", sha256.Sum256([]byte(list)), len(list), dir, sha256.Sum256([]byte(packed)), len(packed))
-			file := map[bool]string{true: fmt.Sprintf("by-hash/SHA256/%x", sha256.Sum256([]byte(packed))), false: "Packages.gz"}[name == "a+b~c"]
+			release += fmt.Sprintf(" %x %d %s/Packages\n", sha256.Sum256([]byte(list)), len(list), dir)
+			release += fmt.Sprintf(" %x %d %s/Packages.gz\n", sha256.Sum256([]byte(packed)), len(packed), dir)
+			file := "Packages.gz"
+			if name == "a+b~c" {
+				file = fmt.Sprintf("by-hash/SHA256/%x", sha256.Sum256([]byte(packed)))
+			}
 			h.write(filepath.Join("www/dists", name, dir, file), packed)
 		}
 		h.write("www/dists/"+name+"/Release", release)
 		fmt.Fprintf(&sources, "deb [trusted=yes] %s %s main\n", address, name)
 	}
 	h.write("etc/apt/sources.list", sources.String())
-	h.write("etc/apt/apt.conf", `APT::Architecture-Variants { "amd64v3"; "amd64v2"; }; Dir::dpkg::varianttable "`+h.dir+`/variants";`+"\n")
+	h.write("etc/apt/apt.conf", `APT::Architecture-Variants { "amd64v3"; "amd64v2"; };
+		Dir::dpkg::varianttable "`+h.dir+`/variants";`+"\n")
 	h.write("variants", "amd64v3 amd64 avx2\namd64v2 amd64 ssse3\n")
 	h.write("var/lib/dpkg/status", fixture.Status("apt "+string(h.aptVersion())))
 	t.Log(h.update(), h.aptUpdate())
@@ -137,11 +187,13 @@ func TestRootPhasesUpdatesAsAptDoes(t *testing.T) {
 		case 0:
 			fmt.Fprintf(&security, "p%d %d; Filename: p; Size: 1\n", i, 1+i%30/10)
 		case 1: // a later list has the last word
-			fmt.Fprintf(&security, "p%d 3; Phased-Update-Percentage: %d; Filename: p; Size: 1%s\n", i, 100-i%101, source)
+			fmt.Fprintf(&security, "p%d 3; Phased-Update-Percentage: %d; Filename: p; Size: 1%s\n",
+				i, 100-i%101, source)
 		}
 	}
 	h.write("var/lib/dpkg/status", fixture.Status(installed.String()+"apt "+string(h.aptVersion())))
-	h.write("etc/apt/sources.list", "deb [trusted=yes] http://main.example/ updates/\ndeb [trusted=yes] http://main.example/ security/\n")
+	h.write("etc/apt/sources.list",
+		"deb [trusted=yes] http://main.example/ updates/\ndeb [trusted=yes] http://main.example/ security/\n")
 	h.write("var/lib/apt/lists/main.example_updates_Packages", fixture.Index(updates.String()))
 	h.write("var/lib/apt/lists/main.example_security_Packages", fixture.Index(security.String()))
 	h.write("var/lib/apt/lists/main.example_security_Release", "Suite: wren-security\n")

@@ -22,12 +22,20 @@ func TestRootHasAptsCandidatesOnOddHosts(t *testing.T) {
 }
 
 func TestRootHasAptsCandidatesOnDebian(t *testing.T) {
-	compareUnderPins(debianHost(t), rand.New(rand.NewPCG(*firstSeed, 0)), 20, "bookworm", "/-backports$|^trixie$/", "/-security$|^sid$/")
+	random := rand.New(rand.NewPCG(*firstSeed, 0))
+	compareUnderPins(debianHost(t), random, 20, "bookworm", "/-backports$|^trixie$/", "/-security$|^sid$/")
 }
 
 // compareUnderPins compares without pins, and then under so many random sets.
 func compareUnderPins(h aptHost, random *rand.Rand, sets int, targets ...string) {
-	files := []string{"preferences", "preferences.d/b", "preferences.d/a.pref", "preferences.d/Z.pref", "preferences.d/not.read", "preferences.d/nor this"}
+	files := []string{
+		"preferences",
+		"preferences.d/b",
+		"preferences.d/a.pref",
+		"preferences.d/Z.pref",
+		"preferences.d/not.read",
+		"preferences.d/nor this",
+	}
 	setPins := func(records func() string) {
 		for _, file := range files {
 			h.write("etc/apt/"+file, records())
@@ -139,19 +147,23 @@ func (m pinMaker) record() string {
 		"release " + m.condition(), "release " + m.condition() + pick(m.random, ",", ", ") + m.condition(),
 		"Release " + m.condition()[2:], "origin " + pick(m.random, m.sites...),
 	}
-	priority := pick(m.random, "-10", "-1", "1", "50", "100", "101", "499", "500", "501", "900", "990", "991", "999", "1000", "1001")
+	priority := pick(m.random,
+		"-10", "-1", "1", "50", "100", "101", "499", "500", "501", "900", "990", "991", "999", "1000", "1001")
 	if m.random.IntN(3) > 0 {
 		names = m.name(p) + pick(m.random, "", " "+m.name(pick(m.random, m.contested...)), "\n "+m.name(p))
-		pins = append(pins, "version "+version, "version "+m.blurred(version), "version "+pick(m.random, "*", "1.*", "*bpo*", "/~|[+]b/", "*-1"))
+		pins = append(pins, "version "+version, "version "+m.blurred(version))
+		pins = append(pins, "version "+pick(m.random, "*", "1.*", "*bpo*", "/~|[+]b/", "*-1"))
 	} else if m.random.IntN(10) == 0 {
 		priority = "never"
 	}
-	return fmt.Sprintf("Explanation: one\nExplanation: two\nPackage: %s\n# a comment\nPin: %s\nPin-Priority: %s\n\n", names, pick(m.random, pins...), priority)
+	return fmt.Sprintf("Explanation: one\nExplanation: two\nPackage: %s\n# a comment\nPin: %s\nPin-Priority: %s\n\n",
+		names, pick(m.random, pins...), priority)
 }
 
 func (m pinMaker) name(p *control.Package) string {
 	source, _, _ := strings.Cut(cmp.Or(p.Field("Source"), p.Name), " ")
-	return pick(m.random, p.Name, m.blurred(p.Name), m.blurred(p.Name), "lib*", "src:"+source, "src:"+m.blurred(source)) +
+	return pick(m.random, p.Name, m.blurred(p.Name), m.blurred(p.Name), "lib*",
+		"src:"+source, "src:"+m.blurred(source)) +
 		pick(m.random, "", "", "", "", ":any", ":i386", ":amd64", ":linux-any", ":any-i386", ":*")
 }
 
@@ -167,5 +179,6 @@ func (m pinMaker) blurred(text string) string {
 	}
 	cut := 1 + m.random.IntN(min(len(text), 6))
 	return pick(m.random, text[:cut]+"*", strings.ToUpper(text[:cut])+"*", "*"+text[len(text)-cut:], "?"+text[1:],
-		"[!x-z]"+text[1:cut]+"*", "/^"+regexp.QuoteMeta(text[:cut])+"/", "/"+regexp.QuoteMeta(text[len(text)-cut:])+"$/")
+		"[!x-z]"+text[1:cut]+"*", "/^"+regexp.QuoteMeta(text[:cut])+"/",
+		"/"+regexp.QuoteMeta(text[len(text)-cut:])+"$/")
 }

@@ -53,7 +53,8 @@ func TestRootUpgradeFetchesWhatAptDoesOnDebian(t *testing.T) {
 }
 
 func aptsAddresses(h aptHost, args ...string) (addresses []string) {
-	for line := range strings.Lines(h.ask("apt-get", append([]string{"-qq", "--print-uris", "--allow-unauthenticated"}, args...)...)) {
+	args = append([]string{"-qq", "--print-uris", "--allow-unauthenticated"}, args...)
+	for line := range strings.Lines(h.ask("apt-get", args...)) {
 		addresses = append(addresses, strings.Split(line, "'")[1])
 	}
 	return addresses
