@@ -61,7 +61,7 @@ var rules = []rule{
 
 	{of: "order-only", excludes: "check-only installable what-breaks read-payloads contents"},
 	{of: "installable what-breaks", excludes: requests + " keep purge autoremove allow-removals contents"},
-	{of: "installable what-breaks", excludes: "read-payloads"},
+	{of: "what-breaks", excludes: "read-payloads"},
 	{of: "installable", excludes: "remove what-breaks build rebuild-for forecast"},
 	{of: "what-breaks", excludes: "build-order " + sources},
 	{of: "what-breaks", needs: "installed root status"},

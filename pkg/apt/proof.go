@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"pkg-order/internal/model/aptrules"
 	"pkg-order/pkg/control"
 )
 
@@ -32,9 +33,8 @@ func (s *System) ownProof(r *release) proof {
 }
 
 func (pr proof) hasStrongSum(p *control.Package) bool {
-	return slices.ContainsFunc(pr.strongSums, func(field string) bool {
-		return field == "SHA256" && p.SHA256 != "" || p.Field(field) != ""
-	})
+	isStrong := func(sum aptrules.Sum) bool { return slices.Contains(pr.strongSums, sum.Field) }
+	return slices.ContainsFunc(aptrules.SumsOf(p), isStrong)
 }
 
 // covers reports whether the chain from the key, or from the user's trust, reaches p's file.
@@ -49,7 +49,7 @@ func (x *index) unproven(p *control.Package) error {
 		return nil
 	}
 	sums := "no sum"
-	if p.SHA256 != "" || p.Field("SHA1") != "" || p.Field("MD5sum") != "" {
+	if aptrules.SumsOf(p) != nil {
 		sums = "only a weak sum"
 	}
 	return x.source.at.errorf("%s: it gives %s for %s %s, so its signature does not cover the file; "+

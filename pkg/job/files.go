@@ -4,7 +4,8 @@ package job
 // zero value asks the control members of their .deb files.
 type FileOptions struct {
 	// ReadPayloads reads the whole payload of each .deb file that is to be
-	// installed. That also shows symbolic links, and damage.
+	// installed. That also shows symbolic links, and damage. If a repository is
+	// judged, it also holds each file of the index to its size and sums.
 	ReadPayloads bool
 	// Contents names an archive's Contents files, which speak for the packages
 	// of an index.
@@ -15,7 +16,7 @@ type FileOptions struct {
 
 // The kinds of finding of [FilesPass]. The comments say who is in [Finding.Others].
 const (
-	FaultyDeb Kind = "faulty-deb" // dpkg would refuse a .deb file
+	FaultyDeb Kind = "faulty-deb" // dpkg would refuse a .deb file, or it is not the one in the index
 	FileClash Kind = "file-clash" // two packages ship one path; those two, a new one first
 	FileDoubt Kind = "file-doubt" // the same, but dpkg's verdict cannot be known
 	Diverted  Kind = "diverted"   // a package ships the path to which another is diverted

@@ -45,20 +45,7 @@ func (r *Result) Addresses(p *control.Package) []job.Address {
 	if p.FromDeb() || p.Filename == "" {
 		return nil
 	}
-	return addresses(r.options.Origins, p)
-}
-
-// addresses takes nil for origins that know nothing.
-func addresses(origins job.Origins, p *control.Package) []job.Address {
-	if many, ok := origins.(interface {
-		Addresses(*control.Package) []job.Address
-	}); ok {
-		return many.Addresses(p)
-	}
-	if base := universe.OriginOf(origins, p).Base; base != "" {
-		return []job.Address{{Base: base, Filename: p.Filename}}
-	}
-	return nil
+	return universe.AddressesOf(r.options.Origins, p)
 }
 
 // mirrored adds one more repository, after those that the others know.
@@ -95,7 +82,7 @@ func (m mirrored) Origin(p *control.Package) job.Origin {
 }
 
 func (m mirrored) Addresses(p *control.Package) []job.Address {
-	return append(addresses(m.others, p), job.Address{Base: m.base, Filename: p.Filename})
+	return append(universe.AddressesOf(m.others, p), job.Address{Base: m.base, Filename: p.Filename})
 }
 
 func (m mirrored) InSuite(p *control.Package, suite string) bool {

@@ -39,6 +39,7 @@ func (n noter) addNotes() {
 	n.noteAbsentNames()
 	n.noteEmptyInput()
 	n.noteIdlePolicies()
+	n.noteUncheckedFiles()
 	n.notePhased()
 	n.noteDowngrades()
 	n.noteOldKernels()

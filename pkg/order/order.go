@@ -7,7 +7,7 @@ package order
 //	the ways in   order.go
 //	loading       input.go, load.go, operands.go, automatic.go, root.go
 //	the stages    loop.go, build.go, bootstrap.go
-//	the result    result.go, notes.go, host.go, addresses.go
+//	the result    result.go, notes.go, host.go, addresses.go, proof.go
 
 import (
 	"context"
@@ -92,6 +92,9 @@ func (in *input) install(ctx context.Context) (*Result, error) {
 	result := in.newResult()
 	last.word(ctx, result)
 	result.conclude()
+	if err := checkProofs(result); err != nil {
+		return nil, err
+	}
 	return result, ctx.Err()
 }
 

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"strings"
 
+	"pkg-order/internal/model/aptrules"
 	"pkg-order/internal/util/prose"
 	"pkg-order/pkg/control"
 )
@@ -16,22 +17,11 @@ type checksum struct {
 	digest    string // in hexadecimal, in lower case
 }
 
-// checksumsOf returns every sum that the index gives for a file, all of which must
-// match. SHA256 comes first, since every host can check it, and then the strongest.
-func checksumsOf(p *control.Package) (sums []checksum) {
-	add := func(algorithm, digest string) {
-		if digest != "" {
-			sums = append(sums, checksum{algorithm, strings.ToLower(digest)})
-		}
-	}
-	add("sha256", p.SHA256)
-	if p.FromDeb() { // its own fields cannot describe the whole file
-		return sums
-	}
-	add("sha512", p.Field("SHA512"))
-	add("sha1", p.Field("SHA1"))
-	add("md5", p.Field("MD5sum"))
-	return sums
+// checksumsOf returns the sums that a file must match, the best for a script first.
+func checksumsOf(p *control.Package) []checksum {
+	return prose.Map(aptrules.SumsOf(p), func(sum aptrules.Sum) checksum {
+		return checksum{strings.TrimSuffix(strings.ToLower(sum.Field), "sum"), sum.Digest}
+	})
 }
 
 // checksumOf returns the first of a file's sums, or else the zero checksum.

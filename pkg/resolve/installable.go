@@ -8,7 +8,9 @@ import (
 	"slices"
 
 	"pkg-order/internal/model/change"
+	"pkg-order/internal/model/files"
 	"pkg-order/internal/model/say"
+	"pkg-order/internal/model/standin"
 	"pkg-order/internal/model/universe"
 	"pkg-order/pkg/control"
 	"pkg-order/pkg/job"
@@ -27,6 +29,9 @@ func Judge(ctx context.Context, repository, base *control.List, options Options)
 		return judgeUpload(ctx, repository, base, options)
 	}
 	a := newArchive(slices.Collect(repository.All()), usable(base), options)
+	if options.Files.ReadPayloads {
+		a.storedFaults = files.CheckStored(ctx, a.withFiles(), options)
+	}
 	failed := a.judge(ctx, a.isOwn, a.insists, say.AboutChoosing(a.c))
 	findings := inOrder(failed, job.Stop)
 	if a.baseHasGaps() {
@@ -72,6 +77,8 @@ type archive struct {
 	c   *change.Change
 	u   *universe.Universe
 	own map[*control.Package]bool // nil if there is no base
+	// storedFaults has what is wrong with the files of its own packages, if they were read.
+	storedFaults map[*control.Package]error
 }
 
 func newArchive(own, base []*control.Package, options Options) (a archive) {
@@ -94,6 +101,16 @@ func newArchive(own, base []*control.Package, options Options) (a archive) {
 
 func (a archive) isOwn(p id) bool  { return a.own == nil || a.own[a.u.Package(p)] }
 func (a archive) isBase(p id) bool { return !a.isOwn(p) }
+
+// withFiles returns the packages that are judged, and stand for a .deb file.
+func (a archive) withFiles() (packages []*control.Package) {
+	for p := range a.u.Len() {
+		if a.isOwn(p) && a.c.Bar(p).Reason == change.NoReason && !standin.Is(a.u.Package(p)) {
+			packages = append(packages, a.u.Package(p))
+		}
+	}
+	return packages
+}
 
 // insists reports whether a package cannot do without a dependency. One of the base
 // can, if the base does not meet it.

@@ -20,6 +20,10 @@ func (a archive) judge(ctx context.Context, isSubject func(id) bool, insists fun
 	u := a.u
 	j := &judge{u: u, say: speaker, proven: make([]bool, u.Len()), findings: make(map[id]job.Finding)}
 	j.pool = search.NewPool(u, func(p id) bool {
+		if fault := a.storedFaults[u.Package(p)]; fault != nil {
+			j.findings[p] = j.say.StoredFault(p, fault)
+			return true
+		}
 		return a.c.Bar(p).Reason != change.NoReason || a.isOwn(p) && a.c.Options().Policies.Of(job.FilesPass) <= job.Mark && j.isFaulty(p)
 	}, insists)
 	j.s = search.New(ctx, u, func(p id) {

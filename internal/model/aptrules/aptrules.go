@@ -1,5 +1,5 @@
-// Package aptrules has those of apt's rules that both the reader of a host's pins
-// and the choice of packages follow.
+// Package aptrules has those of apt's rules that several stages follow, such as the
+// reader of a host's pins and the choice of packages.
 package aptrules
 
 import (

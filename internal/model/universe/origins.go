@@ -23,3 +23,16 @@ func InSuite(origins job.Origins, p *control.Package, suite string) bool {
 	}
 	return OriginOf(origins, p).Suite == suite
 }
+
+// AddressesOf returns every place that the origins know for a package's file, the best first.
+func AddressesOf(origins job.Origins, p *control.Package) []job.Address {
+	if many, ok := origins.(interface {
+		Addresses(*control.Package) []job.Address
+	}); ok {
+		return many.Addresses(p)
+	}
+	if base := OriginOf(origins, p).Base; base != "" {
+		return []job.Address{{Base: base, Filename: p.Filename}}
+	}
+	return nil
+}
