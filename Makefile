@@ -26,7 +26,7 @@ lint:
 	! gofmt -l cmd internal pkg | grep .
 	$(GO) vet ./...
 	$(GO) run $(STATICCHECK) ./...
-	shellcheck $(SCRIPTS)
+	shellcheck --external-sources --source-path=scripts $(SCRIPTS)
 	scripts/lint-helpers.sh
 
 # The API, the flags, the command lines and the JSON keys of each release all still work.
@@ -72,11 +72,15 @@ campaign:
 	$(GO) test ./pkg/resolve -count=1 -run='BestByBruteForce|WithoutAnOrder' -systems=30000
 	$(GO) test ./pkg/build -count=1 -run=Exhaustive -sets=4000
 
-# Random plans that are killed and run again, and some whose packages have triggers.
+# Random plans that are killed or fail, and are finished by the same script or by a new
+# plan, also after the script of release 1.2. Some others have packages with triggers.
 campaign-script:
 	scripts/need.sh busybox shellcheck
 	$(GO) test ./pkg/report -count=1 -shells
-	$(ACCEPTANCE) -v -run='TestKilledScript|TestScriptLeaves' -seed=$(SEED) -kills=500 -triggers=150
+	rm -rf build/1.2 && mkdir -p build/1.2 && git archive 2db65b4 | tar -x -C build/1.2
+	cd build/1.2 && $(GO) build ./cmd/pkg-order
+	$(ACCEPTANCE) -v -run='TestKilledScript|TestFailedScript|TestNewPlan|TestScriptLeaves' -seed=$(SEED) \
+		-kills=500 -failures=500 -triggers=150 -earlier=$(abspath build/1.2/pkg-order)
 
 # Faulty .deb files, and random hosts with files, through the real dpkg.
 campaign-files:
@@ -98,10 +102,24 @@ real-offline: build
 # The same with apt's common hooks on board, beside apt's own upgrade of a copy.
 real-unattended: build
 	scripts/need.sh debootstrap
-	rm -rf --one-file-system build/unattended
+	rm -rf --one-file-system build/unattended build/unattended-apt
 	BESIDE_APT=yes scripts/real-upgrade.sh build/pkg-order build/unattended etckeeper needrestart apt-listchanges apt-utils $(EXTRA)
 
-# The same with Wine for two architectures.
+# The same with a kernel whose hook fails at first, beside apt with the same hook.
+.PHONY: real-failing real-speed
+real-failing: build
+	scripts/need.sh debootstrap
+	rm -rf --one-file-system build/failing build/failing-apt
+	BESIDE_APT=yes FAILING_HOOK=yes scripts/real-upgrade.sh build/pkg-order build/failing \
+		linux-image-cloud-$(ARCH) $(EXTRA)
+
+# Planning and running beside apt-get install. RUNS says how often.
+real-speed: build
+	scripts/need.sh debootstrap time
+	rm -rf --one-file-system build/speed
+	scripts/real-speed.sh build/pkg-order build/speed
+
+# The upgrade with Wine for two architectures.
 real-wine: build
 	scripts/need.sh debootstrap
 	rm -rf --one-file-system build/wine

@@ -39,6 +39,7 @@ func (l *Lists) Origin(p *control.Package) job.Origin {
 	origin.Unproven = first.unproven(p)
 	for x, base := range v.places {
 		origin.Base, origin.Suite = base, v.indexes[x].name
+		origin.ListPrefix, origin.Published = v.indexes[x].listPrefix, v.indexes[x].published
 		break
 	}
 	if v.owedTo != nil {

@@ -22,6 +22,9 @@ type release struct {
 
 	proof proof
 
+	listPrefix string // of the names of its files in apt's lists
+	published  time.Time
+
 	fields                                    stanza
 	archive, codename, version, origin, label string
 	files                                     map[string][]promise // by path below the Release file
@@ -79,6 +82,8 @@ func (r *release) parse(lines []string) {
 	r.version = r.fields.get("Version")
 	r.origin = r.fields.get("Origin")
 	r.label = r.fields.get("Label")
+	r.listPrefix = r.source.listName("")
+	r.published = parseDate(r.fields.get("Date"))
 	r.files = make(map[string][]promise)
 	for field := range hashes {
 		for line := range slices.Chunk(r.fields.words(field), 3) {

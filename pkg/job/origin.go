@@ -3,6 +3,7 @@ package job
 import (
 	"slices"
 	"strings"
+	"time"
 
 	"pkg-order/internal/util/prose"
 	"pkg-order/pkg/control"
@@ -31,6 +32,10 @@ type Origin struct {
 	// Unproven is set if its source is signed, but gives no strong sum that would tie
 	// the file to the signature. A plan does not take such a file.
 	Unproven error
+	// ListPrefix is how the names of its suite's files begin in apt's lists, and
+	// Published is the date of that suite's Release file. Either may be zero.
+	ListPrefix string
+	Published  time.Time
 }
 
 // An Address is one place that has a package's file.

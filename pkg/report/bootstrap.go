@@ -14,7 +14,8 @@ import (
 
 // writeBootstrap writes the script that makes a system in an empty directory. It
 // holds the ordinary script of the plan, which it runs in that system.
-func writeBootstrap(out *bufio.Writer, result *order.Result) {
+func writeBootstrap(out *bufio.Writer, s *script) {
+	result := s.result
 	comment(out, "It makes a system in an empty directory: DEB_DIR=DEBS sh SCRIPT DIRECTORY.")
 	comment(out, "If it is stopped, run it again.")
 	comment(out, "The function main has what is done outside, and print_plan the script that runs in the new system.")
@@ -22,7 +23,6 @@ func writeBootstrap(out *bufio.Writer, result *order.Result) {
 	inner.fresh = true
 	plan := inner.installer()
 
-	s := newScript(result)
 	// The plan is named for its packages, so that the files may move between runs.
 	s.line(`check_target %.6x "$@"`, sha256.Sum256([]byte(s.table())))
 	s.line(`if [ "$extracted" = 0 ]; then`)

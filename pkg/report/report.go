@@ -54,7 +54,9 @@ func Write(w io.Writer, result *order.Result, format Format) error {
 	case result.Builds != nil:
 		writeWaves(out, result)
 	case format == Shell:
-		writeShell(out, result)
+		if err := writeShell(out, result); err != nil {
+			return err
+		}
 	case format == Dot:
 		writeDot(out, result)
 	case format == URIs:

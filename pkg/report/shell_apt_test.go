@@ -22,13 +22,21 @@ offered lib 1; Multi-Arch: same
 write etc/apt/apt.conf.d/hooks ` + hooks
 
 const hooks = `DPkg::Path "/usr/bin:/bin:/usr/sbin:/sbin:/for/dpkg"; Odd "a=b %c";\n` +
-	`DPkg::Pre-Invoke { "echo pre $PWD >>$HOST/log"; "test ! -e $HOST/veto"; }; DPkg::Post-Invoke { "echo post >>$HOST/log"; };\n` +
-	`DPkg::Pre-Install-Pkgs { "cat >$HOST/1"; "sort -o $HOST/2"; "bash -c 'sort -o $HOST/3 <&$APT_HOOK_INFO_FD; ! read -r input'"; };\n` +
+	`DPkg::Pre-Invoke { "echo pre $PWD >>$HOST/log"; "test ! -e $HOST/veto"; };\n` +
+	`DPkg::Post-Invoke { "echo post >>$HOST/log"; };\n` +
+	`DPkg::Pre-Install-Pkgs { "cat >$HOST/1"; "sort -o $HOST/2"; };\n` +
+	`DPkg::Pre-Install-Pkgs { "bash -c 'sort -o $HOST/3 <&$APT_HOOK_INFO_FD; ! read -r input'"; };\n` +
 	`DPkg::Tools::Options { sort::Version "2"; bash::Version "4"; bash::InfoFD "20"; };`
+
+const history = "root/var/log/apt/history.log"
 
 func hookedHost(t *testing.T) *host {
 	need(t, "apt-config")
-	h := planned(t, hooked, order.Options{Request: &job.Request{Install: []string{"up", "down=1"}}, Remove: []string{"old:i386"}, AllowDowngrade: true})
+	h := planned(t, hooked, order.Options{
+		Request:        &job.Request{Install: []string{"up", "down=1"}},
+		Remove:         []string{"old:i386"},
+		AllowDowngrade: true,
+	})
 	h.env = []string{"APT_HOOKS=yes"}
 	return h
 }
@@ -48,36 +56,37 @@ func TestHooksAndHistoryGetWhatAptGivesThem(t *testing.T) {
 	t.Parallel()
 	ours, apts := hookedHost(t), hookedHost(t)
 	ours.run(0)
-	apts.shellOutput(`ln -s debs pool; echo "deb [trusted=yes] file:$PWD ./" >root/etc/apt/sources.list; export HOST=$PWD
+	apts.shellOutput(`ln -s debs pool; echo "deb [trusted=yes] file:$PWD ./" >root/etc/apt/sources.list
+		export HOST=$PWD
 		set -- -qqy -o APT::Sandbox::User=root $(printf ' -o DPkg::Options::=%s' ${DPKG#dpkg})
 		apt-get "$@" update && apt-get "$@" --allow-downgrades install up down=1 old:i386-
 		sed -i s,/pool/,/debs/, 1 2 3`)
 	const actions = `VERSION .*|Odd=.*|\S+ .* (\*\*\w+\*\*|/\S+\.deb)`
-	for file, pattern := range map[string]string{"1": ".+", "2": actions, "3": actions, "log": ".+", "root/var/log/apt/history.log": `\w+: \w+:.*|Start-Date: \d|End-Date: \d`} {
-		if got, want := ours.told(file, pattern), apts.told(file, pattern); !slices.Equal(got, want) || len(got) < 3 {
+	const entries = `\w+: \w+:.*|Start-Date: \d|End-Date: \d`
+	for file, pattern := range map[string]string{"1": ".+", "2": actions, "3": actions, "log": ".+", history: entries} {
+		got, want := ours.told(file, pattern), apts.told(file, pattern)
+		if !slices.Equal(got, want) || len(got) < 3 {
 			t.Errorf("%s has\n%s\nand with apt\n%s", file, strings.Join(got, "\n"), strings.Join(want, "\n"))
 		}
 	}
 	ours.run(0, "no step is left")
-	ours.wantOutput("cut -d ' ' -f 1 log; grep -cE '^(Start|End)-Date: [0-9-]{10}  [0-9:]{8}$' root/var/log/apt/history.log", "pre dpkg post 2")
+	ours.wantOutput("cut -d ' ' -f 1 log", "pre dpkg post")
+	ours.wantOutput("grep -cE '^(Start|End)-Date: [0-9-]{10}  [0-9:]{8}$' "+history, "2")
 }
 
 func TestHooksAroundAFailure(t *testing.T) {
 	t.Parallel()
 	h := hookedHost(t)
 	h.Write("veto", "")
-	before := h.status()
-	if h.run(1, "this hook has failed", "apt's DPkg::Pre-Invoke failed"); h.status() != before {
-		t.Error("the status file has changed")
-	}
+	h.refuses("this hook has failed", "apt's DPkg::Pre-Invoke failed")
 	h.shellOutput("rm veto log; touch fail")
 	h.run(1)
-	h.wantOutput("cut -d ' ' -f 1 log; grep Error root/var/log/apt/history.log", "pre dpkg post Error: step 2 of 2 (installing) failed")
+	h.wantOutput("cut -d ' ' -f 1 log; grep Error "+history, "pre dpkg post Error: step 2 of 2 (installing) failed")
 
 	h.shellOutput("rm fail log")
 	h.env = []string{"APT_HOOKS="}
 	h.run(0, "its hooks and its history are left out, since DPKG")
-	h.wantOutput("cut -d ' ' -f 1 log; grep -c Start-Date root/var/log/apt/history.log", "dpkg 1")
+	h.wantOutput("cut -d ' ' -f 1 log; grep -c Start-Date "+history, "dpkg 1")
 	h.env = []string{"APT_HOOKS=0"}
 	h.run(1, "APT_HOOKS must be yes or no")
 }
@@ -86,7 +95,8 @@ func TestDpkgGetsAptsOptionsAndThenTheUsers(t *testing.T) {
 	t.Parallel()
 	need(t, "apt-config")
 	h := planned(t, `offered app 1
-write etc/apt/apt.conf.d/options APT::Install::Pre-Invoke { "false"; }; Dpkg::Options "--ignored"; Dpkg::Options { "--post-invoke=echo two words >>log"; };`, order.Options{})
+write etc/apt/apt.conf.d/options APT::Install::Pre-Invoke { "false"; }; Dpkg::Options "--ignored";
+write etc/apt/apt.conf.d/words Dpkg::Options { "--post-invoke=echo two words >>log"; };`, order.Options{})
 	h.env = []string{"APT_HOOKS=yes", "DPKG_OPTIONS=--post-invoke=date>>log"}
 	h.run(0, "the hooks in APT::Install and AptCli::Hooks are left out")
 	h.wantOutput("head -n 2 log | grep -c words; head -n 1 log", "1 two words")

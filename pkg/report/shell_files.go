@@ -17,38 +17,64 @@ import (
 // findFiles writes the lines that look for every file, and returns the
 // variable that then holds each path.
 func (s *script) findFiles() map[*control.Package]string {
-	variables, taken := make(map[*control.Package]string), make(map[string]bool)
 	if len(s.result.Packages) == 0 {
 		return nil
 	}
 	// No file lies beside apt's lists.
-	root, subdirs := commonRoot(slices.DeleteFunc(slices.Clone(s.result.Packages), func(p *control.Package) bool {
+	named := slices.DeleteFunc(slices.Clone(s.result.Packages), func(p *control.Package) bool {
 		return s.result.Origin(p).Standing != job.Unranked
-	}))
+	})
+	root, subdirs := commonRoot(named)
 	if s.fresh {
 		root = "."
 	}
-	s.line("look_in %s", quote(root))
-	for _, p := range s.result.Packages {
-		variable := "deb_" + strings.Map(func(r rune) rune {
-			if r <= unicode.MaxASCII && (unicode.IsLetter(r) || unicode.IsDigit(r)) {
-				return r
-			}
-			return '_'
-		}, p.NameOn(s.result.Arch))
-		if taken[variable] {
-			variable = fmt.Sprintf("deb%d%s", len(variables), strings.TrimPrefix(variable, "deb"))
+	s.line("check_files %s", quote(root))
+
+	variables := s.fileVariables()
+	s.define("find_files", func() {
+		for _, p := range s.result.Packages {
+			arguments := prose.Map(s.howToFind(p, subdirs[p.Dir()]), quote)
+			s.line("find_deb %s; %s=$deb", strings.Join(arguments, " "), variables[p])
 		}
-		variables[p], taken[variable] = variable, true
-		sum, size := proofOf(p)
-		arguments := append([]string{s.name(p), sum, size}, s.placesOf(p, subdirs[p.Dir()])...)
-		if s.fresh { // the caller has checked the files, and given them these names
-			arguments = []string{s.name(p), "", "", cacheName(p)}
-		}
-		s.line("find_deb %s; %s=$deb", strings.Join(prose.Map(arguments, quote), " "), variable)
-	}
-	s.lineIf(len(s.result.Packages) > 1, "count_missing")
+	})
 	return variables
+}
+
+// fileVariables names a variable for the path of each new package.
+func (s *script) fileVariables() map[*control.Package]string {
+	forVariable := func(r rune) rune {
+		if r <= unicode.MaxASCII && (unicode.IsLetter(r) || unicode.IsDigit(r)) {
+			return r
+		}
+		return '_'
+	}
+	variables := make(map[*control.Package]string)
+	taken := make(map[string]bool)
+	for i, p := range s.result.Packages {
+		name := strings.Map(forVariable, p.NameOn(s.result.Arch))
+		variables[p] = "deb_" + name
+		if taken[name] {
+			variables[p] = fmt.Sprintf("deb%d_%s", i, name)
+		}
+		taken[name] = true
+	}
+	return variables
+}
+
+// howToFind returns the arguments of find_deb.
+func (s *script) howToFind(p *control.Package, subdir string) []string {
+	if s.fresh { // the caller has checked the files, and given them these names
+		return []string{s.name(p), "", "", cacheName(p)}
+	}
+	sums := prose.PercentEscape(checksumWords(p), "")
+	if digest := s.sums[p]; digest != "" {
+		sums = "sha256:" + digest
+	}
+	size := ""
+	if p.Size > 0 && p.SHA256 == "" {
+		size = fmt.Sprint(p.Size)
+	}
+	return append([]string{s.name(p), sums, size}, s.placesOf(p, subdir)...)
 }
 
 // placesOf returns the names that a package's file may have, as find_deb takes them.
@@ -77,18 +103,6 @@ func (s *script) placesOf(p *control.Package, subdir string) (places []string) {
 	return places
 }
 
-// proofOf returns what the helper is_sound takes to know a package's file: its best
-// sum as ALGORITHM:DIGEST, and its size unless that sum is SHA256. Either may be empty.
-func proofOf(p *control.Package) (sum, size string) {
-	if best := checksumOf(p); best.digest != "" {
-		sum = best.algorithm + ":" + best.digest
-	}
-	if p.Size > 0 && p.SHA256 == "" {
-		size = fmt.Sprint(p.Size)
-	}
-	return sum, size
-}
-
 // localDirectory returns the directory of a repository on the host itself, with a
 // final slash, or "" if the address is of another kind.
 func localDirectory(address string) string {
@@ -101,29 +115,34 @@ func localDirectory(address string) string {
 
 // commonRoot returns the deepest directory that holds those of all the packages,
 // and the way from it to each. It is absolute, so that the script can be run from
-// anywhere. The directory of a pipe is of no use, and counts as the current one.
-// Without packages, the root is ".".
+// anywhere. Without packages, the root is ".".
 func commonRoot(packages []*control.Package) (root string, subdirs map[string]string) {
 	subdirs = make(map[string]string)
 	for _, p := range packages {
-		dir := p.Dir()
-		if _, known := subdirs[dir]; known {
+		if _, known := subdirs[p.Dir()]; known {
 			continue
 		}
-		if dir == "/dev" || dir == "/dev/fd" || strings.HasPrefix(dir, "/proc/") {
-			dir = "."
-		}
-		if absolute, err := filepath.Abs(dir); err == nil {
-			dir = absolute
-		}
-		dir = strings.TrimSuffix(dir, "/") + "/"
-		for root = cmp.Or(root, dir); !strings.HasPrefix(dir, root); {
-			root = root[:strings.LastIndexByte(root[:len(root)-1], '/')+1]
-		}
+		dir := absoluteDirectory(p.Dir())
 		subdirs[p.Dir()] = dir
+		root = cmp.Or(root, dir)
+		for !strings.HasPrefix(dir, root) {
+			root, _ = path.Split(strings.TrimSuffix(root, "/"))
+		}
 	}
 	for given, dir := range subdirs {
 		subdirs[given] = strings.TrimPrefix(dir, root)
 	}
 	return filepath.Clean(root), subdirs
+}
+
+// absoluteDirectory returns a path with a final slash. The directory of a pipe is of
+// no use, and counts as the current one.
+func absoluteDirectory(dir string) string {
+	if dir == "/dev" || dir == "/dev/fd" || strings.HasPrefix(dir, "/proc/") {
+		dir = "."
+	}
+	if absolute, err := filepath.Abs(dir); err == nil {
+		dir = absolute
+	}
+	return strings.TrimSuffix(dir, "/") + "/"
 }

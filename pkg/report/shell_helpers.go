@@ -3,10 +3,10 @@ package report
 import (
 	"embed"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 	"sync"
-	"unicode"
 )
 
 // The directory shell has the helpers of all scripts, a file to a job. A script
@@ -70,20 +70,32 @@ func functionsOf(file string) []*helper {
 	return functions
 }
 
-// words returns the words of a helper that may name others. Those of a comment do not.
+// words returns the words of a helper that may name others. A name with an underscore
+// counts anywhere. One without is also plain English, and counts only where a command begins.
 func (h *helper) words() []string {
 	if h.title == awkTitle {
 		return nil
 	}
-	endsWord := func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) && r != '_' && r != '-' }
 	var words []string
 	for line := range strings.Lines(h.text) {
-		if !strings.HasPrefix(strings.TrimSpace(line), "#") {
-			words = append(words, strings.FieldsFunc(line, endsWord)...)
+		if strings.HasPrefix(strings.TrimSpace(line), "#") {
+			continue
+		}
+		command := true
+		for _, token := range shellToken.FindAllString(line, -1) {
+			if command || strings.Contains(token, "_") {
+				words = append(words, token)
+			}
+			command = slices.Contains(beforeCommand, token)
 		}
 	}
 	return words
 }
+
+var (
+	shellToken    = regexp.MustCompile(`[\w-]+|\S`)
+	beforeCommand = strings.Fields("; & | ( ) { ! if elif then else while until do")
+)
 
 // calledBy returns the helpers that some lines call, directly or not, the nearest first.
 // Only the first word of such a line counts, since the rest may be text from the input.
@@ -147,8 +159,9 @@ exit 0
 }
 `
 
-// whole returns a script without its first comments. What is particular to the plan
-// comes first: the lines written so far, as the function main, and then its data.
+// whole returns a script without its first comments. What is particular to the plan comes
+// first: the lines written so far, as the function main, its other functions, and its data.
 func (s *script) whole(data string) string {
-	return fmt.Sprintf(scriptFrame, &s.text, data, helpersFor(s.text.String()+s.tasks.String()))
+	helpers := helpersFor(s.text.String() + s.functions.String() + s.tasks.String())
+	return fmt.Sprintf(scriptFrame, &s.text, s.functions.String()+data, helpers)
 }

@@ -2,6 +2,7 @@ package report
 
 import (
 	"os/exec"
+	"regexp"
 	"strings"
 	"testing"
 )
@@ -18,24 +19,12 @@ func TestEachHelperIsWhole(t *testing.T) {
 		seen[h.name] = true
 		text += h.text + "\ncommand -v " + h.name + " || test -n \"$" + h.name + "\"\n"
 	}
-	for _, h := range allHelpers() {
-		if isConsulted(h.name) {
-			text += `awk -v question=/dev/null "$versions_awk$state_awk$` + h.name + "\" </dev/null\n"
-		}
+	for _, call := range regexp.MustCompile(`consult ("\$\S+_awk")`).FindAllStringSubmatch(text, -1) {
+		text += `awk -v question=/dev/null "$versions_awk$state_awk"` + call[1] + " </dev/null\n"
 	}
 	command := exec.Command("sh")
 	command.Stdin = strings.NewReader(text)
 	if output, err := command.CombinedOutput(); err != nil {
 		t.Errorf("%v\n%s", err, output)
 	}
-}
-
-// isConsulted reports whether a program runs after those that read the table.
-func isConsulted(program string) bool {
-	for _, h := range allHelpers() {
-		if strings.Contains(h.text, `consult "$`+program+`"`) {
-			return true
-		}
-	}
-	return false
 }

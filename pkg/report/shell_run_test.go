@@ -42,7 +42,8 @@ func TestScriptStopsAndResumes(t *testing.T) {
 			h := planned(t, swap, swapOptions)
 			h.shell = strings.Fields(shell)
 			h.Write("do", "exit 1")
-			h.run(1, "step 1 of 4: deselecting 1 package\n", "step 2 of 4: installing 4 packages\n", "step 2 of 4 (installing) failed", "run this script again")
+			h.run(1, "step 1 of 4: deselecting 1 package\n", "step 2 of 4: installing 4 packages\n",
+				"step 2 of 4 (installing) failed", "run this script again")
 			h.wantState("agent=2(unpacked) liba=1(unpacked) old=1 user=1")
 			h.wantOutput("$DPKG --get-selections agent old", "agent hold old install")
 
@@ -91,8 +92,13 @@ offered app 1; Pre-Depends: lib, libc`, order.Options{})
 
 func TestScriptRunsTriggersThatNoStepReaches(t *testing.T) {
 	t.Parallel()
-	h := planned(t, "installed man 1; Triggers: interest pages\ninstalled lib 1\nwrite var/lib/dpkg/triggers/pages man\noffered app 1; Pre-Depends: lib", order.Options{})
-	h.shellOutput(": >root/var/lib/dpkg/triggers/Unincorp; dpkg-trigger --admindir=root/var/lib/dpkg --by-package=lib pages")
+	h := planned(t, `
+installed man 1; Triggers: interest pages
+installed lib 1
+write var/lib/dpkg/triggers/pages man
+offered app 1; Pre-Depends: lib`, order.Options{})
+	h.Write("root/var/lib/dpkg/triggers/Unincorp", "")
+	h.shellOutput("dpkg-trigger --admindir=root/var/lib/dpkg --by-package=lib pages")
 	h.run(0)
 	h.wantState("app=1 lib=1 man=1")
 }
@@ -119,7 +125,8 @@ func TestScriptFindsFilesAtTheirSource(t *testing.T) {
 	t.Parallel()
 	h := planned(t, "offered app 1", order.Options{})
 	h.shellOutput("mkdir 'root/my repo'; mv debs 'root/my repo/pool'")
-	sources, options := order.Sources{Operands: []string{h.Dir + "/Packages", "/dev/null"}, Mirror: "file:/my%20repo"}, order.Options{}
+	sources := order.Sources{Operands: []string{h.Dir + "/Packages", "/dev/null"}, Mirror: "file:/my%20repo"}
+	var options order.Options
 	incoming, installed, err := sources.Load(&options)
 	if err != nil {
 		t.Fatal(err)
@@ -145,12 +152,15 @@ func TestScriptHoldsTheFrontendLock(t *testing.T) {
 	h.env = []string{"DPKG_ADMINDIR=" + h.Dir + "/root/var/lib/dpkg"}
 	// Another dpkg and another script try their luck before the script's last step.
 	h.Write("between", `case $* in *wren_1*)
-		(unset DPKG_FRONTEND_LOCKED; $REAL --configure --pending; DPKG=$REAL sh plan.sh) >intruder 2>&1;; esac; exec $REAL "$@"`)
+		(unset DPKG_FRONTEND_LOCKED; $REAL --configure --pending; DPKG=$REAL sh plan.sh) >intruder 2>&1;;
+		esac
+		exec $REAL "$@"`)
 	h.Write("do", `ls /proc/$$/fd >"$HOST/descriptors"`)
 	h.env = append(h.env, "REAL="+h.shellOutput("echo $DPKG"), "DPKG=sh between")
 	h.run(0)
 	h.wantState(swapped)
-	h.wantOutput("grep -c -e 'dpkg: error: dpkg frontend.*lock' -e 'another program holds' intruder; grep -cx 9 descriptors || true", "2 0")
+	h.wantOutput("grep -c -e 'dpkg: error: dpkg frontend.*lock' -e 'another program holds' intruder", "2")
+	h.wantOutput("grep -cx 9 descriptors || true", "0")
 }
 
 func TestScriptRunsWithoutPerl(t *testing.T) {
@@ -172,7 +182,10 @@ offered libb64 2; Conflicts: libb; Replaces: libb
 offered libnew 1
 offered app 2; Pre-Depends: liba64, libb64; Depends: libnew; Preinst: ` + obeys
 
-var upgrade = order.Options{Request: &job.Request{Upgrade: true}, AllowRemovals: true}
+var (
+	upgrade    = order.Options{Request: &job.Request{Upgrade: true}, AllowRemovals: true}
+	installApp = order.Options{Request: &job.Request{Install: []string{"app"}}}
+)
 
 func TestMarksSurviveAResume(t *testing.T) {
 	t.Parallel()
@@ -214,11 +227,23 @@ func TestANewPlanSetsTheMarksOfAStoppedScript(t *testing.T) {
 	h.wantOutput("apt-mark showauto; ls -A | grep -c pkg-order || true", "liba64 libnew 0")
 }
 
-func TestANewPlanReadsTheNoteOfTheLastRelease(t *testing.T) {
+// noteSuffix is how the name of a note ends.
+const noteSuffix = `-$(printf '%s\n' $(id -u) $APT_CONFIG | cksum | cut -d ' ' -f 1)`
+
+func TestANewPlanReadsTheNoteOfRelease12(t *testing.T) {
+	t.Parallel()
+	need(t, "apt-mark")
+	h := planned(t, "installed lib 1; Status: install ok unpacked\noffered lib 1\noffered app 1", order.Options{})
+	h.shellOutput(`printf 'by apt-mark\nmark lib auto\nmark app auto\n' >.pkg-order-marks123` + noteSuffix)
+	h.run(0)
+	h.wantOutput("apt-mark showauto; ls -A | grep -c pkg-order || true", "app lib 0")
+}
+
+func TestANewPlanReadsTheNoteOfRelease11(t *testing.T) {
 	t.Parallel()
 	need(t, "apt-mark")
 	h := planned(t, "offered away 1\noffered app 1", order.Options{})
-	h.shellOutput(`printf 'by apt-mark\nthere app\naway\n' >pkg-order-0123456789ab-$(printf '%s\n' $(id -u) $APT_CONFIG | cksum | cut -d ' ' -f 1)`)
+	h.shellOutput(`printf 'by apt-mark\nthere app\naway\n' >pkg-order-0123456789ab` + noteSuffix)
 	h.run(0, "pkg-order 1.1 was stopped")
 	h.wantOutput("apt-mark showauto; ls -A | grep -c pkg-order || true", "away 0")
 }
@@ -226,7 +251,8 @@ func TestANewPlanReadsTheNoteOfTheLastRelease(t *testing.T) {
 func TestPackageInstalledMeanwhileStaysManual(t *testing.T) {
 	t.Parallel()
 	need(t, "apt-mark")
-	h := carried(t, "", "installed liba 1", "offered liba 1\noffered libb 1\noffered app 1; Depends: liba, libb", order.Options{Request: &job.Request{Install: []string{"app"}}})
+	const offered = "offered liba 1\noffered libb 1\noffered app 1; Depends: liba, libb"
+	h := carried(t, "", "installed liba 1", offered, installApp)
 	h.run(0, "installing 2 packages")
 	h.wantOutput("apt-mark showauto", "libb")
 }
@@ -243,6 +269,7 @@ func TestAnotherDpkgGoesWithoutTheSystemsAptMark(t *testing.T) {
 
 func TestScriptHasOnlyTheHelpersThatItUses(t *testing.T) {
 	t.Parallel()
+	const same = "installed app 1\noffered app 1"
 	for _, test := range []struct {
 		text    string
 		options order.Options
@@ -250,9 +277,9 @@ func TestScriptHasOnlyTheHelpersThatItUses(t *testing.T) {
 	}{
 		{"offered app 1", order.Options{}, "dpkg_unpack|dpkg_remove|take_away|download|resolve_path"},
 		{renames, upgrade, "dpkg_remove|dpkg_deselect|need_architecture|space_awk|purge_removed"},
-		{"installed app 1\noffered app 1", order.Options{Remove: []string{"app"}}, "find_deb|dpkg_install|unpack_files|marks_awk|conffiles_awk"},
-		{"installed app 1\noffered app 1", order.Options{}, "DPKG"},
-		{"installed app 1\noffered app 1", order.Options{Request: &job.Request{Install: []string{"app"}}}, "find_deb|run_hooks"},
+		{same, order.Options{Remove: []string{"app"}}, "find_deb|dpkg_install|unpack_files|marks_awk|conffiles_awk"},
+		{same, order.Options{}, "DPKG"},
+		{same, installApp, "find_deb|run_hooks"},
 	} {
 		h := planned(t, test.text, test.options)
 		h.wantOutput("grep -E '"+test.unused+"' plan.sh || true", "")

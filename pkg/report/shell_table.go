@@ -13,8 +13,8 @@ import (
 )
 
 const tableLegend = `# What the plan expects of the host:
-#   comes NAME OLD NEW STEP, has NAME ARCHITECTURE MULTI-ARCH INSTALLED-BYTES
-#   provides|clashes NAME RELATIONS
+#   comes NAME OLD NEW STEP [again|torn], has NAME ARCHITECTURE MULTI-ARCH INSTALLED-BYTES
+#   provides|clashes|pre-depends|depends NAME RELATIONS
 #   goes NAME OLD, purged NAME
 #   stays|finishes NAME VERSION, broken NAME
 #   selected NAME SELECTION-TO-RESTORE
@@ -39,62 +39,110 @@ func unknownHost(result *order.Result) *order.Host {
 
 // table returns what the awk programs need to know of the plan.
 func (s *script) table() string {
-	var rows []string
-	row := func(kind string, p *control.Package, rest ...string) {
-		rows = append(rows, strings.Join(append([]string{kind, s.name(p)}, rest...), " ")+"\n")
-	}
-	unpackedIn, going := make(map[*control.Package]int), slices.Clone(s.result.Removed)
+	rows := slices.Concat(s.comingRows(), s.goingRows(), s.hostRows())
+	slices.Sort(rows)
+	return strings.Join(slices.Compact(rows), "")
+}
+
+// A rowKind is the first word of a row, as in the legend.
+type rowKind string
+
+func (s *script) row(kind rowKind, p *control.Package, rest ...string) string {
+	return strings.Join(append([]string{string(kind), s.name(p)}, rest...), " ") + "\n"
+}
+
+// relationRows says which fields make up each row of relations.
+var relationRows = map[rowKind][]control.Kind{
+	"provides":    {control.Provides},
+	"clashes":     {control.Conflicts, control.Breaks},
+	"pre-depends": {control.PreDepends},
+	"depends":     {control.Depends},
+}
+
+func (s *script) comingRows() []string {
+	unpackedIn := make(map[*control.Package]int)
 	for i, step := range s.result.Plan.Steps {
 		for _, p := range step.Packages {
-			switch {
-			case step.Action.Unpacks():
+			if step.Action.Unpacks() {
 				unpackedIn[p] = i + 1
-			case step.Action != tsort.Configure:
-				going = append(going, p)
-			case unpackedIn[p] == 0:
-				row("finishes", p, versionOf(p))
 			}
+		}
+	}
+	var rows []string
+	for _, p := range s.result.Packages {
+		old := s.host.Superseded[p]
+		if s.changesArchitecture(p) {
+			old = nil
+		}
+		words := []string{versionOf(old), versionOf(p), fmt.Sprint(unpackedIn[p])}
+		rows = append(rows, s.row("comes", p, append(words, remarkOn(old, p)...)...))
+
+		arch := cmp.Or(word(p.Architecture), string(control.ArchAll))
+		rows = append(rows, s.row("has", p, arch, p.MultiArch.String(), fmt.Sprint(p.InstalledSize())))
+		for kind, fields := range relationRows {
+			if text := relationsOf(p, fields); text != "" {
+				rows = append(rows, s.row(kind, p, text))
+			}
+		}
+	}
+	return rows
+}
+
+// changesArchitecture reports whether a new package has another name in the table
+// than the one whose place it takes.
+func (s *script) changesArchitecture(p *control.Package) bool {
+	old := s.host.Superseded[p]
+	return old != nil && s.name(old) != s.name(p)
+}
+
+func (s *script) goingRows() []string {
+	going := slices.Clone(s.result.Removed)
+	for _, step := range s.result.Plan.Steps {
+		if step.Action == tsort.Deselect || step.Action == tsort.Remove {
+			going = append(going, step.Packages...)
 		}
 	}
 	for _, removal := range s.result.Plan.Temporary {
 		going = append(going, removal.Package)
 	}
 	for _, p := range s.result.Packages {
-		old := s.host.Superseded[p]
-		if old != nil && s.name(old) != s.name(p) { // a change of architecture
-			going, old = append(going, old), nil
-		}
-		row("comes", p, append([]string{versionOf(old), versionOf(p), fmt.Sprint(unpackedIn[p])}, remarkOn(old, p)...)...)
-		row("has", p, cmp.Or(word(p.Architecture), string(control.ArchAll)), p.MultiArch.String(), fmt.Sprint(p.InstalledSize()))
-		if text := relationsOf(p, control.Provides); text != "" {
-			row("provides", p, text)
-		}
-		if text := relationsOf(p, control.Conflicts, control.Breaks); text != "" {
-			row("clashes", p, text)
+		if s.changesArchitecture(p) {
+			going = append(going, s.host.Superseded[p])
 		}
 	}
+	var rows []string
 	for _, p := range going {
-		if row("goes", p, versionOf(p)); !p.Status.Deselected && !p.Status.Held {
-			row("selected", p, "install")
+		rows = append(rows, s.row("goes", p, versionOf(p)))
+		if !p.Status.Deselected && !p.Status.Held {
+			rows = append(rows, s.row("selected", p, "install"))
 		}
 	}
 	for _, p := range s.result.Purged {
-		row("purged", p)
+		rows = append(rows, s.row("purged", p))
 	}
-	for _, p := range s.host.Holds {
-		row("selected", p, "hold")
+	return rows
+}
+
+// hostRows returns those of the packages that stay, and of holds and marks.
+func (s *script) hostRows() []string {
+	var rows []string
+	for _, p := range onlyConfigured(s.result.Plan) {
+		rows = append(rows, s.row("finishes", p, versionOf(p)))
 	}
 	for _, p := range s.host.Relied {
-		row("stays", p, versionOf(p))
+		rows = append(rows, s.row("stays", p, versionOf(p)))
 	}
 	for _, p := range s.host.Broken {
-		row("broken", p)
+		rows = append(rows, s.row("broken", p))
+	}
+	for _, p := range s.host.Holds {
+		rows = append(rows, s.row("selected", p, "hold"))
 	}
 	for _, mark := range s.host.Marks {
-		row("mark", mark.Package, append([]string{s.kindOf(mark)}, prose.Map(mark.From, s.name)...)...)
+		words := append([]string{s.kindOf(mark)}, prose.Map(mark.From, s.name)...)
+		rows = append(rows, s.row("mark", mark.Package, words...))
 	}
-	slices.Sort(rows)
-	return strings.Join(slices.Compact(rows), "")
+	return rows
 }
 
 // kindOf tells a mark that a request decides from one that is only the default
@@ -130,18 +178,24 @@ func remarkOn(old, p *control.Package) []string {
 }
 
 // relationsOf writes fields as dpkg --status does.
-func relationsOf(p *control.Package, kinds ...control.Kind) string {
-	var entries []control.Alternative
+func relationsOf(p *control.Package, kinds []control.Kind) string {
+	var entries []string
 	for _, kind := range kinds {
 		for relation := range p.Relations(kind) {
-			entries = slices.AppendSeq(entries, relation.Alternatives())
+			alternatives := prose.Map(slices.Collect(relation.Alternatives()), alternativeText)
+			entries = append(entries, strings.Join(alternatives, " | "))
 		}
 	}
-	return strings.Join(prose.Map(entries, func(a control.Alternative) string {
-		text := strings.TrimSuffix(word(a.Name)+":"+word(a.Arch), ":")
-		if a.Version != "" {
-			text += fmt.Sprintf(" (%v %s)", a.Operator, word(a.Version))
-		}
-		return text
-	}), ", ")
+	return strings.Join(entries, ", ")
+}
+
+func alternativeText(a control.Alternative) string {
+	text := word(a.Name)
+	if a.Arch != "" {
+		text += ":" + word(a.Arch)
+	}
+	if a.Version != "" {
+		text += fmt.Sprintf(" (%v %s)", a.Operator, word(a.Version))
+	}
+	return text
 }

@@ -92,10 +92,12 @@ func withScripts(*control.Package) map[string]string {
 func (c trial) withTriggers(p *control.Package) map[string]string {
 	name := fnv.New64()
 	name.Write([]byte(p.Name))
-	random, members := rand.New(rand.NewPCG(c.seed, name.Sum64())), map[string]string{"postinst": "#!/bin/sh\n"}
+	random := rand.New(rand.NewPCG(c.seed, name.Sum64()))
+	members := map[string]string{"postinst": "#!/bin/sh\n"}
 	for _, directive := range []string{"interest", "activate"} {
 		if random.IntN(100) < 40 {
-			members["triggers"] += fmt.Sprintf("%s%s t%d\n", directive, []string{"", "-noawait"}[random.IntN(2)], random.IntN(2))
+			suffix := []string{"", "-noawait"}[random.IntN(2)]
+			members["triggers"] += fmt.Sprintf("%s%s t%d\n", directive, suffix, random.IntN(2))
 		}
 	}
 	return members
@@ -122,7 +124,8 @@ func TestScriptLeavesNoTriggerPending(t *testing.T) {
 // moment of the time that a whole run takes. pace is the time for each step and
 // package, with some to spare, as the last whole run has shown it.
 func (c trial) killed(t *testing.T, pace *atomic.Int64) *dpkgtest.Root {
-	random, size := rand.New(rand.NewPCG(c.seed, 4)), int64(len(c.result.Plan.Steps)+len(c.result.Packages))
+	random := rand.New(rand.NewPCG(c.seed, 4))
+	size := int64(len(c.result.Plan.Steps) + len(c.result.Packages))
 	for first := true; ; first = false {
 		delay := time.Duration(random.Int64N(pace.Load()*size + 1))
 		if pace.Load() == 0 || first && c.seed%16 == 0 {
@@ -131,13 +134,16 @@ func (c trial) killed(t *testing.T, pace *atomic.Int64) *dpkgtest.Root {
 		root := dpkgtest.NewRootWith(t, c.installed, withScripts)
 		command := root.Script(c.result)
 		var output strings.Builder // Wait returns only when all who hold its pipe are dead
-		command.Stderr, command.SysProcAttr = &output, &syscall.SysProcAttr{Setpgid: true}
+		command.Stderr = &output
+		command.SysProcAttr = &syscall.SysProcAttr{Setpgid: true}
 		if err := command.Start(); err != nil {
 			t.Fatal(err)
 		}
-		started, timer := time.Now(), time.AfterFunc(delay, func() { _ = syscall.Kill(-command.Process.Pid, syscall.SIGKILL) })
+		started := time.Now()
+		timer := time.AfterFunc(delay, func() { _ = syscall.Kill(-command.Process.Pid, syscall.SIGKILL) })
 		err := command.Wait()
-		switch timer.Stop(); {
+		timer.Stop()
+		switch {
 		case err == nil:
 			pace.Store(int64(time.Since(started)) / size * 5 / 4)
 		case command.ProcessState.Exited() && c.isWarnedOf():
@@ -150,30 +156,35 @@ func (c trial) killed(t *testing.T, pace *atomic.Int64) *dpkgtest.Root {
 	}
 }
 
+// finishAgain runs the same script once more, and fails unless that reaches the planned end.
+func (c trial) finishAgain(t *testing.T, root *dpkgtest.Root, story string) {
+	err := root.Run(c.result)
+	if err != nil && (strings.Contains(err.Error(), "a new plan is needed") || c.isWarnedOf()) {
+		t.Skipf("%v\n%s", err, story)
+	}
+	if err == nil {
+		err = root.Holds(c.installed, c.result)
+	}
+	if err != nil {
+		t.Fatalf("%v\nbefore that, %s", err, story)
+	}
+}
+
 func TestKilledScriptFinishesWhenRunAgain(t *testing.T) {
 	t.Parallel()
 	var finished, torn atomic.Int32
 	var pace atomic.Int64
 	eachTrial(t, *kills, func(t *testing.T, c trial) {
-		root, left := c.killed(t, &pace), ""
-		for p := range root.Installed().All() {
-			if p.Status.State.Present() && !p.Status.State.Configured() {
-				left += fmt.Sprintf("%s:%s %s %+v\n", p.Name, p.Architecture, p.Version, p.Status)
-			}
+		root := c.killed(t, &pace)
+		story := "the kill left:\n"
+		unfinished := unfinishedIn(root)
+		for _, p := range unfinished {
+			story += fmt.Sprintf("%s:%s %s %+v\n", p.Name, p.Architecture, p.Version, p.Status)
 		}
-		if left != "" {
+		if len(unfinished) > 0 {
 			torn.Add(1)
 		}
-		err := root.Run(c.result)
-		if err != nil && (strings.Contains(err.Error(), "a new plan is needed") || c.isWarnedOf()) {
-			t.Skipf("%v\n%s", err, left)
-		}
-		if err == nil {
-			err = root.Holds(c.installed, c.result)
-		}
-		if err != nil {
-			t.Fatalf("%v\nthe kill left:\n%s%s", err, left, c.describe(t))
-		}
+		c.finishAgain(t, root, story+c.describe(t))
 		finished.Add(1)
 	})
 	t.Logf("%d finished; %d kills had left a package unfinished", finished.Load(), torn.Load())

@@ -122,8 +122,16 @@ func (r *Root) Script(result *order.Result) *exec.Cmd {
 	}
 	var script bytes.Buffer
 	r.must(report.Write(&script, result, report.Shell))
+	return r.Shell(script.String())
+}
+
+// Path returns where a file of the root is. The stand-ins of Script are in "debs".
+func (r *Root) Path(name string) string { return filepath.Join(r.dir, name) }
+
+// Shell returns the command that runs the text of a script on this root.
+func (r *Root) Shell(script string) *exec.Cmd {
 	command := exec.Command("sh")
-	command.Stdin = &script
+	command.Stdin = strings.NewReader(script)
 	command.Env = append(os.Environ(), "LC_ALL=C", "DPKG="+r.Command(), "APT_MARK=", "DEB_DIR="+filepath.Join(r.dir, "debs"), "TMPDIR="+r.dir)
 	return command
 }

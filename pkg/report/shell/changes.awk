@@ -3,32 +3,48 @@
 
 /^has / { new_arch[$2] = $3; new_multiarch[$2] = $4 }
 /^mark / { mark[$2] = $3 }
-/^file / { files[++file_count] = $2; path[$2] = rest(2) }
 
-function bare(p) { sub(/:.*/, "", p); return p }
-function direction(p) { return !(p in state) || rank(version[p]) < rank(new[p]) ? "<" : has(p, new[p]) ? "=" : ">" }
+function direction(p) { return p in state ? order(version[p], new[p]) : "<" }
 function is_going(p) { return leaving(p) || unpurged(p) }
 
-function described(v, arch, multiarch) { return question == 2 ? v : v " " arch " " (multiarch == "" || multiarch == "no" ? "none" : multiarch) }
-function before(p) { return described(version[p], field[stanza[p], "Architecture:"], field[stanza[p], "Multi-Arch:"]) }
-function action(p, what) {
-	if (!(p in new)) return bare(p) " " before(p) (what == "**REMOVE**" ? " > " described("-", "-") : " = " before(p)) " " what "\n"
-	return bare(p) " " (p in state ? before(p) : described("-", "-")) " " direction(p) " " described(new[p], new_arch[p], new_multiarch[p]) " " what "\n"
+function described(v, arch, multiarch) {
+	if (question == 2) return v
+	return v " " arch " " (multiarch == "" || multiarch == "no" ? "none" : multiarch)
+}
+
+function nothing() { return described("-", "-") }
+function before(p) { return described(version[p], field_of(p, "Architecture:"), field_of(p, "Multi-Arch:")) }
+function after(p) { return described(new[p], new_arch[p], new_multiarch[p]) }
+
+function action(p, what,    change) {
+	if (p in new) change = (p in state ? before(p) : nothing()) " " direction(p) " " after(p)
+	else if (what == "**REMOVE**") change = before(p) " > " nothing()
+	else change = before(p) " = " before(p)
+	return without_arch(p) " " change " " what "\n"
 }
 
 function tell_hooks(    p, i, last, unpacking, configuring) {
 	for (p in stanza) if (is_going(p)) printf "%s", action(p, "**REMOVE**")
-	for (i = 1; i <= file_count; i++) unpacking[step[files[i]]] = unpacking[step[files[i]]] action(files[i], path[files[i]])
-	for (p in new) if (unfinished(p)) { configuring[step[p]] = configuring[step[p]] action(p, "**CONFIGURE**"); if (step[p] > last) last = step[p] }
+	for (i = 1; i <= file_count; i++) {
+		p = with_file[i]
+		unpacking[step[p]] = unpacking[step[p]] action(p, file[p])
+	}
+	for (p in new) {
+		if (!unfinished(p)) continue
+		configuring[step[p]] = configuring[step[p]] action(p, "**CONFIGURE**")
+		if (step[p] > last) last = step[p]
+	}
 	for (i = 1; i <= last; i++) printf "%s%s", unpacking[i], configuring[i]
 	for (p in finishes) if (unfinished(p)) printf "%s", action(p, "**CONFIGURE**")
 }
 
-function record(kind, p, versions) { entry[kind] = entry[kind] ", " p (p ~ /:/ ? "" : ":" native) " (" versions ")" }
+function record(kind, p, versions) {
+	entry[kind] = entry[kind] ", " p (p ~ /:/ ? "" : ":" native) " (" versions ")"
+}
 
 function tell_history(    p, i, kinds) {
 	for (i = 1; i <= file_count; i++) {
-		p = files[i]
+		p = with_file[i]
 		if (!(p in state)) record("Install", p, new[p] (mark[p] == "auto" ? ", automatic" : ""))
 		else if (direction(p) == "=") record("Reinstall", p, new[p])
 		else record(direction(p) == "<" ? "Upgrade" : "Downgrade", p, version[p] ", " new[p])
@@ -38,4 +54,7 @@ function tell_history(    p, i, kinds) {
 	for (i = 1; i in kinds; i++) if (kinds[i] in entry) print kinds[i] ": " substr(entry[kinds[i]], 3)
 }
 
-END { if (question == "history") tell_history(); else tell_hooks() }
+END {
+	if (question == "history") tell_history()
+	else tell_hooks()
+}

@@ -1,23 +1,39 @@
 # Calling dpkg
 
-# find_dpkg works out how to call dpkg. It sets $root and $admindir to where dpkg
-# keeps the packages and its database. Each is empty if a DPKG of the user's hides it.
+# find_dpkg works out how to call dpkg. The command and both kinds of options have one word a line.
 # shellcheck disable=SC2086 # DPKG and DPKG_OPTIONS are split into words
 find_dpkg() {
 	for sbin in /usr/sbin /sbin; do
 		case :$PATH: in *:$sbin:*) ;; *) export PATH="$PATH:$sbin" ;; esac
 	done
-	# These three have one word a line.
-	dpkg_command=$(printf '%s\n' ${DPKG:-"$(command -v dpkg || echo dpkg)"}) apt_options='' dpkg_options=$(printf '%s\n' ${DPKG_OPTIONS:-})
-	dpkg_path=$PATH root=${DPKG_ROOT:-} admindir=${DPKG_ADMINDIR:-${DPKG_ROOT:+$DPKG_ROOT/var/lib/dpkg}} previous=''
-	case ${dpkg_command%%"$newline"*} in dpkg | */dpkg) set -- ${DPKG:-} ${DPKG_OPTIONS:-} && root=${root:-/} ;; esac
-	[ -n "${DPKG:-}" ] || admindir=${admindir:-/var/lib/dpkg}
+	dpkg_path=$PATH
+	dpkg_command=$(printf '%s\n' ${DPKG:-"$(command -v dpkg || echo dpkg)"})
+	dpkg_options=$(printf '%s\n' ${DPKG_OPTIONS:-})
+	apt_options=''
+
+	root=${DPKG_ROOT:-}
+	admindir=${DPKG_ADMINDIR:-${DPKG_ROOT:+$DPKG_ROOT/var/lib/dpkg}}
+	case ${dpkg_command%%"$newline"*} in
+	dpkg | */dpkg) find_root ${DPKG:-} ${DPKG_OPTIONS:-} ;;
+	esac
+}
+
+# find_root WORD... sets $root and $admindir to where dpkg keeps the packages and its
+# database. A DPKG of the user's may take the lock itself, so it leaves $admindir alone.
+find_root() {
+	root=${root:-/}
+	database_folder=${admindir:-/var/lib/dpkg}
+	previous=''
 	for word; do
 		case $previous in --root | --instdir | --admindir) word=$previous=$word ;; esac
 		case $word in --root=* | --instdir=*) root=${word#*=} ;; esac
-		[ -n "${DPKG:-}" ] || case $word in --root=*) admindir=$root/var/lib/dpkg ;; --admindir=*) admindir=${word#*=} ;; esac
+		case $word in
+		--root=*) database_folder=$root/var/lib/dpkg ;;
+		--admindir=*) database_folder=${word#*=} ;;
+		esac
 		previous=$word
 	done
+	[ -n "${DPKG:-}" ] || admindir=$database_folder
 }
 
 # dpkg_is_elsewhere reports whether dpkg may work on another system than this one.
@@ -34,9 +50,10 @@ call_dpkg() {
 	)
 }
 
-# fits reports whether one command can take these arguments, with room to spare.
+# fits reports whether one command can take these arguments, with room to spare. Linux
+# allows any command 128 KiB, which is enough for 30 paths of the greatest length.
 fits() {
-	env true "$(printf '%4096s' '')" "$@" 2>/dev/null
+	[ $# -le 30 ] || env true "$(printf '%4096s' '')" "$@" 2>/dev/null
 }
 
 # in_parts OPTIONS ARGUMENTS... calls dpkg as often as it takes, and leaves it
@@ -48,17 +65,26 @@ in_parts() {
 	{ printf '%s\0' "$@" | (IFS=$newline && xargs -0 sh -c 'env "$@" <&3 || exit 255' sh $options); } 3<&0 9>&-
 }
 
-# take_lock holds dpkg's frontend lock until the script ends. The lock belongs to
-# descriptor 9 (37 is F_OFD_SETLK), and so outlives perl.
+# take_lock holds dpkg's frontend lock until the script ends.
 take_lock() {
 	[ -n "$admindir" ] && [ -z "${DPKG_FRONTEND_LOCKED:-}" ] && perl -MFcntl -e 1 2>/dev/null || return 0
-	if (umask 037 && : >>"$admindir/lock-frontend") 2>/dev/null; then
-		exec 9>>"$admindir/lock-frontend"
-		perl -MFcntl -e 'open my $file, ">>&=", 9 or exit 2; my $range = pack "s x62", F_WRLCK;
-			exit(fcntl($file, 37, $range) ? 0 : $! == 11 || $! == 13 ? 75 : 2)' && export DPKG_FRONTEND_LOCKED=1 ||
-			[ $? != 75 ] || fault "another program holds $admindir/lock-frontend; wait until it has ended"
-	else
-		fault "$admindir/lock-frontend cannot be opened; are you root?"
-	fi
+	lock=$admindir/lock-frontend
+	(umask 037 && : >>"$lock") 2>/dev/null || fault "$lock cannot be opened; are you root?"
 	stop_on_faults
+	exec 9>>"$lock"
+	case $(lock_descriptor_9) in
+	taken) export DPKG_FRONTEND_LOCKED=1 ;;
+	busy) fault "another program holds $lock; wait until it has ended" ;;
+	esac
+	stop_on_faults
+}
+
+# lock_descriptor_9 prints "taken", "busy", or nothing where there are no such locks. The lock
+# belongs to the descriptor, and so outlives perl: 37 is F_OFD_SETLK. 11 and 13 are EAGAIN and EACCES.
+lock_descriptor_9() {
+	perl -MFcntl -e '
+		open my $file, ">>&=", 9 or exit;
+		my $whole_file = pack "s x62", F_WRLCK;
+		if (fcntl($file, 37, $whole_file)) { print "taken" }
+		elsif ($! == 11 || $! == 13) { print "busy" }'
 }

@@ -1,19 +1,36 @@
 # Finding the .deb files
 
-# look_in DEFAULT-DIRECTORY sets $directory, which never begins with a dash.
-look_in() {
-	directory=${DEB_DIR:-$1} debs='' missing=0 most_missing=5
-	case $directory in /*) ;; *) directory=./$directory ;; esac
+# check_files DEFAULT-DIRECTORY runs find_files, which has a line for each package. The
+# sums are checked all at once, and only if one is wrong, again file by file.
+check_files() {
+	directory=${DEB_DIR:-$1}
+	case $directory in /*) ;; *) directory=./$directory ;; esac # or it might begin with a dash
+	most_missing=5
 	[ -d "$directory" ] || most_missing=1
+
+	earlier_faults=${faults:-}
+	for manner in together singly; do
+		faults=$earlier_faults
+		debs=''     # lines "PACKAGE ABSOLUTE-PATH"
+		promises='' # lines "SUMS PATH"
+		missing=0
+		find_files
+		! all_have_their_sums "$promises" || break
+	done
+	[ "$missing" -le "$most_missing" ] || fault "in all, $missing files are missing"
 }
 
-# find_deb PACKAGE SUM SIZE NAME... sets $deb to the first sound file, or to nothing if
+# find_deb PACKAGE SUMS SIZE NAME... sets $deb to the first sound file, or to nothing if
 # the package is unpacked already. A name is tried in $directory, whole and without its
-# directories, unless it is a file: address. $debs gets a line "PACKAGE ABSOLUTE-PATH".
+# directories, unless it is a file: address.
 find_deb() {
-	package=$1 sum=$2 size=$3 deb='' trouble=''
+	package=$1
+	sums=$2
+	size=$3
 	shift 3
-	case $newline${unpacked:-}$newline in *"$newline$package$newline"*) return 0 ;; esac
+	deb=''
+	trouble=''
+	! has_line "${unpacked:-}" "$package" || return 0
 	for name; do
 		case $name in
 		file:/*) try_deb "${root%/}${name#file:}" || try_deb "${name#file:}" ;;
@@ -23,22 +40,59 @@ find_deb() {
 	done
 	if [ -n "$trouble" ]; then
 		fault "$trouble"
-	elif [ $((missing += 1)) -le "$most_missing" ]; then
-		fault "$1 is not in ${directory#./}$([ -d "$directory" ] || echo ', which does not exist'); set DEB_DIR to where it is"
+	else
+		note_missing "$1"
 	fi
 }
 
-count_missing() {
-	[ "$missing" -le "$most_missing" ] || fault "in all, $missing files are missing"
+note_missing() {
+	missing=$((missing + 1))
+	[ "$missing" -le "$most_missing" ] || return 0
+	if [ -d "$directory" ]; then
+		fault "$1 is not in ${directory#./}; set DEB_DIR to where it is"
+	else
+		fault "$1 is not in ${directory#./}, which does not exist; set DEB_DIR to where it is"
+	fi
 }
 
 try_deb() {
 	deb=$1
 	[ -f "$deb" ] || return
-	is_sound "$deb" "$sum" "$size" || { trouble=${trouble:-"$deb $flaw; fetch or copy it again"} && return 1; }
-	case $deb in /*) path=$deb ;; *) path=$PWD/${deb#./} ;; esac
-	case $path in
-	*"$newline"*) say "the file of $package has a line break in its path, so no hook or check of conffiles sees it" ;;
-	*) debs="$debs$package $path$newline" ;;
+	case $deb in
+	/*) path=$deb ;;
+	*) path=$PWD/${deb#./} ;;
 	esac
+	case $path in
+	*"$newline"*)
+		check_deb || return
+		say "the file of $package has a line break in its path, so no hook or check of conffiles sees it"
+		return
+		;;
+	esac
+	if [ "$manner" = together ] && [ "${sums%%:*}" = sha256 ]; then
+		promises=$promises$sums\ $path$newline
+	else
+		check_deb || return
+	fi
+	debs=$debs$package\ $path$newline
+}
+
+check_deb() {
+	is_sound "$deb" "$sums" "$size" && return
+	trouble=${trouble:-"$deb $flaw; fetch or copy it again"}
+	return 1
+}
+
+# all_have_their_sums LINES takes one process for each kind of sum.
+all_have_their_sums() {
+	for algorithm in sha256 sha512 sha1 md5; do
+		case $1 in *"$algorithm:"*) ;; *) continue ;; esac
+		printf %s "$1" | sed -n "s/^[^ ]*$algorithm:\([^, ]*\)[^ ]* /\1  /p" |
+			"${algorithm}sum" --check --strict --status 2>/dev/null || return
+	done
+}
+
+# list_files prints the lines that tell an awk program where each package's file is.
+list_files() {
+	printf %s "${debs:-}" | sed 's/^/file /'
 }

@@ -4,14 +4,17 @@
 /^mark / && NF > 3 { sources[$2] = rest(3) }
 /^noted / { noted[$2] = $3 }
 /^automatic / { automatic[$2] = 1 }
-/^was-automatic / { if (NF > 1) was_automatic[$2] = 1 }
+/^was-automatic / && NF > 1 { was_automatic[$2] = 1 }
 
 # A package that is gone counts as it did before, or else as it did at planning.
-function inherited(p,    names, i, q) {
-	for (i = split(sources[p], names, " "); i > 0; i--) {
-		q = names[i]
-		if (!(q in noted ? noted[q] == "auto" : q in state ? q in automatic : q in was_automatic || planned[p] == "auto")) return "manual"
-	}
+function hands_on_automatic(source, heir) {
+	if (source in noted) return noted[source] == "auto"
+	if (source in state) return source in automatic
+	return source in was_automatic || planned[heir] == "auto"
+}
+
+function inherited(p,    names, i) {
+	for (i = split(sources[p], names, " "); i > 0; i--) if (!hands_on_automatic(names[i], p)) return "manual"
 	return "auto"
 }
 
@@ -23,10 +26,13 @@ function decide(p) {
 	return planned[p]
 }
 
+# What was there before the script first ran did not come as a dependency.
+function was_there(p) { return p in new && !unfinished(p) && !(p in noted) }
+
 END {
 	for (p in noted) if (p in new || (p in state && !(p in goes))) marks[p] = noted[p]
+	# What is removed for a while gets its own mark back.
 	for (p in goes) if (p in new && p in state && !(p in noted)) marks[p] = p in automatic ? "auto" : "manual"
-	# What was there before the script first ran did not come as a dependency.
-	for (p in planned) if (p in noted || decide(p) != "auto" || !(p in new) || unfinished(p)) marks[p] = decide(p)
+	for (p in planned) if (decide(p) != "auto" || !was_there(p)) marks[p] = decide(p)
 	for (p in marks) print "mark", p, marks[p]
 }

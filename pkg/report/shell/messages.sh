@@ -30,3 +30,11 @@ check_switch() {
 has_command() {
 	command -v "$1" >/dev/null 2>&1
 }
+
+# has_line TEXT LINE
+has_line() {
+	case $newline$1$newline in
+	*"$newline$2$newline"*) return 0 ;;
+	*) return 1 ;;
+	esac
+}

@@ -1,87 +1,104 @@
 # The kinds of step
 
-# announce VERB COUNT
+# next_step counts a step, and fails if the plan is finished.
+next_step() {
+	step=$((step + 1))
+	doing="step $step of $steps"
+	[ "$left" = 1 ]
+}
+
+# announce VERB COUNT prints one line for a step, however many calls it takes.
 announce() {
-	# shellcheck disable=SC2034 # only a step that configures needs $announced
-	doing="step $step of $steps" announced=$step
-	if [ "$2" = 1 ]; then echo "$doing: $1 1 package"; else echo "$doing: $1 $2 packages"; fi >&2
+	[ "$announced" != "$step" ] || return 0
+	announced=$step
+	if [ "$2" = 1 ]; then
+		echo "$doing: $1 1 package" >&2
+	else
+		echo "$doing: $1 $2 packages" >&2
+	fi
 	doing="$doing ($1)"
 }
 
-# unblock QUESTION [NAME...] removes ahead of time what holds a step up with triggers that cannot
-# run, since it has lost a dependency, and configures again. It fails if there is no such package.
-unblock() {
-	look && [ -n "$(ask "blocking $step")" ] && with_answer "blocking $step" --remove && look && configure_answer "$@"
-}
-
-# unpack_files VERB FILE... passes over an empty FILE, which stands for a package that is unpacked already.
-unpack_files() {
-	verb=$1
-	shift
-	[ -z "$unpacked" ] || for deb; do
-		shift
-		[ -z "$deb" ] || set -- "$@" "$deb"
-	done
-	[ $# -gt 0 ] || return 0
-	announce "$verb" $#
-	fits "$@" || { in_parts '--auto-deconfigure --unpack' "$@"; return; }
-	call_dpkg --abort-after=0 --auto-deconfigure --unpack "$@"
-}
-
-# configure_answer QUESTION [NAME...] configures the packages that ask prints.
-configure_answer() {
-	names=$(ask "$@") || return
-	# shellcheck disable=SC2086 # one word for each name
-	set -- $names
-	[ $# -gt 0 ] || return 0
-	[ "$announced" = "$step" ] || announce configuring $#
-	fits "$@" || { call_dpkg --abort-after=0 --configure --pending; return; }
-	call_dpkg --abort-after=0 --configure -- "$@"
-}
-
 dpkg_unpack() {
-	step=$((step + 1))
-	unpack_files unpacking "$@"
+	next_step || return 0
+	unpack_files unpacking "$@" || survive_unpacking $?
 }
 
 dpkg_configure() {
-	step=$((step + 1))
-	[ "$left" = 1 ] && [ "$step" -ge "$start" ] || return 0
-	doing="step $step of $steps"
-	look
-	configure_answer unconfigured "$@" && return
-	unblock unconfigured "$@" && return
-	exit 1
+	next_step || return 0
+	configure_step unconfigured "$@"
 }
 
 # dpkg_install unpacks and configures in one call of dpkg if it can, and else in two.
 dpkg_install() {
-	step=$((step + 1)) one_call=1
-	[ "$left" = 1 ] && [ "$step" -ge "$start" ] || return 0
-	for deb; do [ -n "$deb" ] || one_call=0; done
-	fits "$@" || one_call=0
-	if [ "$one_call" = 1 ] && [ "$step" -gt "$start" ]; then
+	next_step || return 0
+	if is_one_call "$@"; then
 		announce installing $#
 		call_dpkg --abort-after=0 --auto-deconfigure --install "$@" && return
+		survive_unpacking $?
+		recover
 	else
-		doing="step $step of $steps"
-		unpack_files installing "$@"
-		fits "$@" || { call_dpkg --abort-after=0 --configure --pending; return; }
-		look
-		# --install would also configure what it has deconfigured.
-		if [ -n "$(ask set-back)" ]; then
-			# shellcheck disable=SC2046 # one word for each name
-			call_dpkg --configure -- $({ ask "step $step" && ask set-back; } | sort -u) || true
-			look
-		fi
-		configure_answer "step $step" && return
+		unpack_files installing "$@" || survive_unpacking $?
+		configure_step of-this-step
+		[ -z "$dry_run" ] || call_dpkg --abort-after=0 --configure --pending # for lack of names to show
 	fi
-	unblock "step $step" && return
-	exit 1
+}
+
+# is_one_call FILE... reports whether nothing of a step is done already, or has to wait.
+is_one_call() {
+	for deb; do
+		[ -n "$deb" ] || return
+	done
+	[ "$step" -gt "$start" ] && [ -z "$failures" ] && fits "$@"
+}
+
+# unpack_files VERB FILE... passes over the file of a package that is postponed, and over
+# an empty FILE, which stands for one that is unpacked already.
+unpack_files() {
+	verb=$1
+	shift
+	[ -z "$unpacked$postponed" ] || for deb; do
+		shift
+		[ -z "$deb" ] || has_line "$postponed_files" "$deb" || set -- "$@" "$deb"
+	done
+	[ $# -gt 0 ] || return 0
+	announce "$verb" $#
+	if fits "$@"; then
+		call_dpkg --abort-after=0 --auto-deconfigure --unpack "$@"
+	else
+		in_parts '--auto-deconfigure --unpack' "$@"
+	fi
+}
+
+# configure_step QUESTION [NAME...] configures the packages that ask prints. In a run
+# that has left the plan's track, it first configures whatever can be.
+configure_step() {
+	is_on_track || configure_ready
+	[ -z "$failures" ] && [ "$step" -ge "$start" ] || return 0
+	look
+	names=$(ask "$@")
+	# shellcheck disable=SC2086 # one word for each name
+	configure_names --abort-after=0 $names && return
+	survive $?
+	recover
+}
+
+# configure_names OPTION [NAME...]
+configure_names() {
+	option=$1
+	shift
+	[ $# -gt 0 ] || return 0
+	announce configuring $#
+	if fits "$@"; then
+		call_dpkg "$option" --configure -- "$@"
+	else
+		call_dpkg "$option" --configure --pending
+	fi
 }
 
 dpkg_deselect() {
-	step=$((step + 1)) names=$(ask leaving "$@")
+	next_step || return 0
+	names=$(ask leaving "$@")
 	# shellcheck disable=SC2086 # one word for each name
 	set -- $names
 	[ $# -gt 0 ] || return 0
@@ -89,21 +106,28 @@ dpkg_deselect() {
 	printf '%s deinstall\n' "$@" | call_dpkg --set-selections
 }
 
-# take_away --remove|--purge NAME...
-take_away() {
-	action=$1
-	shift
-	fits "$@" || { in_parts "$action --" "$@"; return; }
-	call_dpkg --abort-after=0 "$action" -- "$@"
-}
-
 dpkg_remove() {
-	step=$((step + 1)) names=$(ask leaving "$@")
+	next_step || return 0
+	names=$(ask leaving "$@")
 	# shellcheck disable=SC2086 # one word for each name
 	set -- $names
 	[ $# -gt 0 ] || return 0
 	announce removing $#
-	take_away --remove "$@"
+	take_away --remove "$@" && return
+	survive $?
+	# dpkg may have failed in a trigger, or have refused since a successor is not configured.
+	[ -z "$(ask leaving "$@")" ] || [ -n "$failures" ] || exit 1
+}
+
+# take_away --remove|--purge NAME...
+take_away() {
+	action=$1
+	shift
+	if fits "$@"; then
+		call_dpkg --abort-after=0 "$action" -- "$@"
+	else
+		in_parts "$action --" "$@"
+	fi
 }
 
 # purge_removed comes after the last step, so that a plan that fails loses no configuration.
