@@ -44,14 +44,9 @@ type solver struct {
 
 func newSolver(ctx context.Context, set *set, pool *search.Pool, lenient []bool) *solver {
 	v := &solver{set: set, pool: pool, lenient: lenient, seen: make([]bool, set.size())}
-	v.s = search.New(ctx, v.u, func(p id) {
-		for _, r := range v.u.Needs(p) {
-			if !v.s.Meets(r) {
-				v.s.Add(search.Goal{Owner: p, Rel: r, Candidates: v.inOrder(pool.Viable(v.ranked.At(r))), Urgency: search.Choice})
-			}
-		}
-	})
-	v.essentials = v.s.Essentials(pool, v.best)
+	rank := func(r rel) []id { return v.inOrder(pool.Viable(v.ranked.At(r))) }
+	v.s = search.New(ctx, pool, search.Preferences{Rank: rank})
+	v.essentials = v.s.Essentials(v.best)
 	v.base = slices.Clone(v.essentials.Conditions)
 	if v.size() > 0 {
 		v.base = append(v.base, v.condition(0, []control.Relation{standin.BuildEssential}))

@@ -37,6 +37,7 @@ type Package struct {
 // details holds what few packages differ in, so that many can share one.
 type details struct {
 	dir           string
+	index         string
 	section       string
 	configVersion Version
 	kindOrder     []Kind // only if the stanza is the package's own control file
@@ -54,6 +55,10 @@ func (p *Package) detail() details {
 // Dir returns the directory in which the package was found: the one that was
 // searched for .deb files, or the one that holds its file or its index.
 func (p *Package) Dir() string { return cmp.Or(p.detail().dir, ".") }
+
+// IndexName returns the name under which the package's index was read. It is empty
+// for a package that comes from none.
+func (p *Package) IndexName() string { return p.detail().index }
 
 // ConfigVersion returns the version that dpkg configured last, if there is one.
 func (p *Package) ConfigVersion() Version {

@@ -46,7 +46,7 @@ func ReadStatusFile(path string) (*List, error) { return Reader{}.ReadStatusFile
 
 // Read reads an index, which may be compressed. Errors call it name.
 func (r Reader) Read(src io.Reader, name string) (*List, error) {
-	return r.read(src, name, r.indexParser(""))
+	return r.read(src, name, r.indexParser(name, ""))
 }
 
 // ReadStatus is like Read, but every stanza must have a Status field.
@@ -67,7 +67,7 @@ func (r Reader) ReadFiles(paths ...string) (*List, error) {
 			errs = append(errs, err)
 			continue
 		}
-		index, err := r.readPath(path, r.indexParser(filepath.Dir(path)))
+		index, err := r.readPath(path, r.indexParser(path, filepath.Dir(path)))
 		list.Merge(index)
 		errs = append(errs, err)
 		if list.Len()+list.unparsed > maxPackages {
@@ -82,8 +82,8 @@ func (r Reader) ReadFiles(paths ...string) (*List, error) {
 	return list, nil
 }
 
-func (r Reader) indexParser(dir string) *parser {
-	p := &parser{shared: &details{dir: dir}, skims: r.Skim}
+func (r Reader) indexParser(name, dir string) *parser {
+	p := &parser{shared: &details{dir: dir, index: name}, skims: r.Skim}
 	if r.LikeApt {
 		p.form = aptForm
 	}

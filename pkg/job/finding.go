@@ -19,8 +19,8 @@ type Finding struct {
 	// Cause is set if the package fails only because another was marked. It is
 	// the first such package in the chain.
 	Cause *control.Package
-	// RootCause says what a chain of dependencies ends in: what is missing, or what
-	// clashes. Findings that fail for one reason have the same text. It may be empty.
+	// RootCause says what a chain of dependencies ends in: what is missing, what clashes,
+	// or what goes. Findings that have one reason have the same text. It may be empty.
 	RootCause string
 	// Err is set if the failure is not certain, because a search gave up.
 	Err error

@@ -19,8 +19,8 @@ type RemovalKind string
 const (
 	// Asked packages are named in [Options.Remove].
 	Asked RemovalKind = "asked"
-	// Renamed packages have no upgrade on offer, and a new one comes in that
-	// replaces them by their real name.
+	// Renamed packages give way to a new one that replaces them by their real name,
+	// and whose own suite no longer has that name.
 	Renamed RemovalKind = "renamed"
 	// Lost packages are all others that make way, or would be left broken.
 	Lost RemovalKind = "lost"

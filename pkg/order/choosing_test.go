@@ -39,7 +39,7 @@ func TestChoosing(t *testing.T) {
 			options: order.Options{Request: install("a")}, want: "a c /"},
 		{name: "an upgrade that a later one makes needless", new: "a 1; Depends: x (>= 2) | y (>= 2), l (>= 2)\nx 2\ny 2\ny 3\nl 2", installed: "x 1\ny 1; Depends: l (= 1)\nl 1",
 			options: order.Options{Request: install("a")}, want: "a l y /"},
-		{name: "the new name comes in for the old", new: "a 1; Breaks: lib\nlib64 1; Replaces: lib", installed: "lib 1",
+		{name: "the new name comes in for the old", new: "a 1; Breaks: lib; Depends: lib64\nlib64 1; Replaces: lib", installed: "lib 1",
 			options: order.Options{Request: install("a"), AllowRemovals: true}, want: "a lib64 / renamed lib", says: "1 package will be renamed: lib to lib64"},
 		{name: "Replaces alone renames nothing", new: "a 1; Replaces: lib", installed: "lib 1",
 			options: order.Options{Request: install("a"), AllowRemovals: true}, want: "a /"},

@@ -37,68 +37,145 @@ func inSlot(set []*control.Package, p *control.Package) *control.Package {
 	return nil
 }
 
+// hits reports whether a field of one package matches another, by its real name or by any.
 func hits(owner *control.Package, kind control.Kind, target *control.Package, byName bool) bool {
+	if byName {
+		target = &control.Package{Name: target.Name, Version: target.Version, Architecture: target.Architecture}
+	}
 	for relation := range owner.Relations(kind) {
-		bare := &control.Package{Name: target.Name, Version: target.Version, Architecture: target.Architecture}
-		if len(fixture.Matching([]*control.Package{map[bool]*control.Package{true: bare, false: target}[byName]}, owner, kind, relation)) > 0 {
+		if len(fixture.Matching([]*control.Package{target}, owner, kind, relation)) > 0 {
 			return owner.Name != target.Name
 		}
 	}
 	return false
 }
 
-// cost returns how far an end state misses each goal, or nil if it is not allowed.
-func (z puzzle) cost(end []*control.Package) []int {
-	comes := func(test func(*control.Package) bool) bool {
-		return slices.ContainsFunc(end, func(p *control.Package) bool { return slices.Contains(z.offered, p) && test(p) })
+func slotOf(p *control.Package) string { return p.Name + ":" + string(p.Architecture.On("amd64")) }
+
+func displaces(p, old *control.Package) bool {
+	conflicts := hits(p, control.Conflicts, old, false) || hits(old, control.Conflicts, p, false)
+	return conflicts && hits(p, control.Replaces, old, false)
+}
+
+// isHeir reports whether a new package makes a rename of an installed one's going. All
+// offers are of one suite.
+func (z puzzle) isHeir(p, old *control.Package) bool {
+	serves := p.Architecture.On("amd64") == old.Architecture.On("amd64") || p.MultiArch == control.MultiArchForeign
+	return serves && hits(p, control.Replaces, old, true) && inSlot(z.offered, old) == nil
+}
+
+// comes reports whether an end state has a new package that passes a test.
+func (z puzzle) comes(end []*control.Package, test func(*control.Package) bool) bool {
+	return slices.ContainsFunc(end, func(p *control.Package) bool { return slices.Contains(z.offered, p) && test(p) })
+}
+
+// mayGo reports whether an end state can be without an installed package.
+func (z puzzle) mayGo(old *control.Package, end []*control.Package) bool {
+	if old.Essential || old.Protected || old.Status.Held || slices.Contains(z.options.Keep, slotOf(old)) {
+		return false
 	}
-	var askedKeptBack, lostUpgradable, keptBack, essentialsMissed, lostOthers, lostManual int
+	isForeignUpgrade := func(p *control.Package) bool {
+		return p.Name == old.Name && p.Architecture == "i386" && inSlot(z.installed, p) != nil
+	}
+	if old.Architecture != "i386" && z.comes(end, isForeignUpgrade) {
+		return false
+	}
+	return z.options.AllowRemovals || z.comes(end, func(p *control.Package) bool { return displaces(p, old) })
+}
+
+// allows reports whether an end state meets the request, and removes only what may go.
+func (z puzzle) allows(end []*control.Package) bool {
 	for _, old := range z.installed {
-		now, upgrade := inSlot(end, old), inSlot(z.offered, old)
-		if old.Status.Held {
-			upgrade = nil
-		}
-		name := old.Name + ":" + string(old.Architecture.On("amd64"))
-		displaced := comes(func(p *control.Package) bool {
-			return hits(p, control.Replaces, old, false) && (hits(p, control.Conflicts, old, false) || hits(old, control.Conflicts, p, false))
-		})
-		renamed := comes(func(p *control.Package) bool {
-			return hits(p, control.Replaces, old, true) && (p.Architecture.On("amd64") == old.Architecture.On("amd64") || p.MultiArch == control.MultiArchForeign)
-		})
-		foreignUpgraded := comes(func(p *control.Package) bool {
-			return p.Name == old.Name && p.Architecture == "i386" && old.Architecture != "i386" && inSlot(z.installed, p) != nil
-		})
-		guarded := old.Essential || old.Protected || old.Status.Held || slices.Contains(z.options.Keep, name)
-		switch {
-		case old.Status.Held && now != old, now == nil && (guarded || foreignUpgraded || !z.options.AllowRemovals && !displaced):
-			return nil
-		case now == nil && upgrade != nil:
-			lostUpgradable++
-		case now == nil && !renamed:
-			if lostOthers++; !slices.Contains(z.options.Automatic, name) {
-				lostManual++
-			}
-		case now == old && upgrade != nil && slices.Contains(z.request.Install, name):
-			askedKeptBack++
-			fallthrough
-		case now == old && upgrade != nil:
-			keptBack++
+		now := inSlot(end, old)
+		if old.Status.Held && now != old || now == nil && !z.mayGo(old, end) {
+			return false
 		}
 	}
 	for _, name := range z.request.Install {
-		if !slices.ContainsFunc(end, func(p *control.Package) bool { return p.Name+":"+string(p.Architecture.On("amd64")) == name }) {
-			return nil
+		if !slices.ContainsFunc(end, func(p *control.Package) bool { return slotOf(p) == name }) {
+			return false
+		}
+	}
+	return true
+}
+
+// The goals, in order of rank.
+const (
+	askedKeptBack = iota
+	lostUpgradable
+	keptBack
+	essentialsMissed
+	lostOthers
+	lostManual
+	renames
+	goals
+)
+
+// cost returns how far an end state misses each goal, or nil if it is not allowed.
+func (z puzzle) cost(end []*control.Package) []int {
+	if !z.allows(end) {
+		return nil
+	}
+	cost := make([]int, goals)
+	for _, old := range z.installed {
+		now := inSlot(end, old)
+		hasUpgrade := inSlot(z.offered, old) != nil && !old.Status.Held
+		switch {
+		case now == nil && z.comes(end, func(p *control.Package) bool { return z.isHeir(p, old) }):
+			cost[renames]++
+		case now == nil && hasUpgrade:
+			cost[lostUpgradable]++
+		case now == nil:
+			cost[lostOthers]++
+			if !slices.Contains(z.options.Automatic, slotOf(old)) {
+				cost[lostManual]++
+			}
+		case now == old && hasUpgrade:
+			if z.request.Upgrade {
+				cost[keptBack]++
+			}
+			if slices.Contains(z.request.Install, slotOf(old)) {
+				cost[askedKeptBack]++
+			}
 		}
 	}
 	for _, p := range z.offered {
-		if p.Essential && p.Architecture != "i386" && z.options.AllowRemovals && !hasName(z.installed, p.Name) && !slices.Contains(end, p) {
-			essentialsMissed++
+		if z.wantsEssential(p) && !slices.Contains(end, p) {
+			cost[essentialsMissed]++
 		}
 	}
-	if !z.request.Upgrade {
-		keptBack, essentialsMissed = 0, 0
+	return cost
+}
+
+func (z puzzle) wantsEssential(p *control.Package) bool {
+	isLacking := p.Essential && p.Architecture != "i386" && !hasName(z.installed, p.Name)
+	return isLacking && z.request.Upgrade && z.options.AllowRemovals
+}
+
+// hasStranger reports whether an end state has newcomers that are there for no reason
+// of their own: the rest holds together without them. An heir has a reason only if
+// it is what lets the old package go.
+func (z puzzle) hasStranger(end []*control.Package) bool {
+	hasReason := func(p *control.Package) bool {
+		letsGo := func(old *control.Package) bool { return z.isHeir(p, old) && displaces(p, old) }
+		switch {
+		case inSlot(z.installed, p) != nil, slices.Contains(z.request.Install, slotOf(p)), z.wantsEssential(p):
+			return true
+		}
+		return !z.options.AllowRemovals && slices.ContainsFunc(z.installed, letsGo)
 	}
-	return []int{askedKeptBack, lostUpgradable, keptBack, essentialsMissed, lostOthers, lostManual}
+	var rest []*control.Package
+	var newcomers [][]*control.Package
+	for _, p := range end {
+		if hasReason(p) {
+			rest = append(rest, p)
+		} else {
+			newcomers = append(newcomers, []*control.Package{p})
+		}
+	}
+	found := false
+	ends(newcomers, rest, func(part []*control.Package) { found = found || len(part) < len(end) })
+	return found
 }
 
 // ends calls visit with every consistent end state.
@@ -118,13 +195,16 @@ func ends(slots [][]*control.Package, end []*control.Package, visit func([]*cont
 // randomPuzzle returns a request, and the packages that compete for each name and
 // architecture. It returns no slots if the system is too large, or has one version twice.
 func randomPuzzle(seed uint64) (z puzzle, slots [][]*control.Package) {
-	s, random := fixture.RandomSystem(seed, 5), rand.New(rand.NewPCG(seed, 4))
-	repository, installed := fixture.New(s.New), fixture.Installed(s.Installed)
-	z = puzzle{system: s, repository: repository, status: installed, installed: slices.Collect(installed.All()), offered: slices.Collect(repository.All())}
+	random := rand.New(rand.NewPCG(seed, 4))
+	z.system = fixture.RandomSystem(seed, 5)
+	z.repository = fixture.New(z.system.New)
+	z.status = fixture.Installed(z.system.Installed)
+	z.installed = slices.Collect(z.status.All())
+	z.offered = slices.Collect(z.repository.All())
 	z.options = resolve.Options{Arch: "amd64", AllowRemovals: random.IntN(4) > 0}
 	z.request.Upgrade = random.IntN(3) == 0
 	for _, p := range slices.Concat(z.installed, z.offered) {
-		name := p.Name + ":" + string(p.Architecture.On("amd64"))
+		name := slotOf(p)
 		if at := slices.IndexFunc(slots, func(slot []*control.Package) bool { return sameSlot(slot[0], p) }); at >= 0 {
 			slots[at] = append(slots[at], p)
 		} else {
@@ -149,13 +229,16 @@ func randomPuzzle(seed uint64) (z puzzle, slots [][]*control.Package) {
 }
 
 func (z puzzle) String() string {
-	return fmt.Sprintf("%+v, keep %v, automatic %v, removals %v\n%v", z.request, z.options.Keep, z.options.Automatic, z.options.AllowRemovals, z.system)
+	return fmt.Sprintf("%+v, keep %v, automatic %v, removals %v\n%v",
+		z.request, z.options.Keep, z.options.Automatic, z.options.AllowRemovals, z.system)
 }
 
 // best returns the lowest cost of an end state that passes a test, or nil.
 func (z puzzle) best(slots [][]*control.Package, passes func(end []*control.Package) bool) (best []int) {
 	ends(slots, nil, func(end []*control.Package) {
-		if cost := z.cost(end); cost != nil && (best == nil || slices.Compare(cost, best) < 0) && passes(end) {
+		cost := z.cost(end)
+		isBetter := cost != nil && (best == nil || slices.Compare(cost, best) < 0)
+		if isBetter && passes(end) {
 			best = cost
 		}
 	})
@@ -166,8 +249,11 @@ func (z puzzle) best(slots [][]*control.Package, passes func(end []*control.Pack
 func (z puzzle) end(coming []*control.Package, removals []job.Removal) []*control.Package {
 	end := slices.Clone(coming)
 	for _, old := range z.installed {
-		crossgraded := slices.ContainsFunc(coming, func(p *control.Package) bool { return p.Name == old.Name && p.MultiArch != control.MultiArchSame })
-		if inSlot(end, old) == nil && !crossgraded && !slices.ContainsFunc(removals, func(r job.Removal) bool { return r.Package == old }) {
+		crossgraded := slices.ContainsFunc(coming, func(p *control.Package) bool {
+			return p.Name == old.Name && p.MultiArch != control.MultiArchSame
+		})
+		removed := slices.ContainsFunc(removals, func(r job.Removal) bool { return r.Package == old })
+		if inSlot(end, old) == nil && !crossgraded && !removed {
 			end = append(end, old)
 		}
 	}
@@ -182,21 +268,24 @@ func TestTheChoiceIsTheBestByBruteForce(t *testing.T) {
 		if slots == nil {
 			continue
 		}
-		best := z.best(slots, func([]*control.Package) bool { return true })
+		best := z.best(slots, func(end []*control.Package) bool { return !z.hasStranger(end) })
 		selection, err := resolve.Choose(t.Context(), z.repository, z.status, z.options)
 		if err != nil {
 			t.Fatal(err)
 		}
 		describe := fmt.Sprint("seed ", seed, ": ", z)
-		if failed := len(selection.Findings) > 0; failed != (best == nil) || failed && selection.Findings[0].Message == "" {
-			t.Fatalf("got %v, want the cost %v\n%s", selection.Failures, best, describe)
-		} else if failed {
+		failed := len(selection.Findings) > 0
+		if failed != (best == nil) || failed && selection.Findings[0].Message == "" {
+			t.Errorf("got %v, want the cost %v\n%s", selection.Failures, best, describe)
+			continue
+		}
+		if failed {
 			seen["impossible"]++
 			continue
 		}
 		end := z.end(slices.Collect(selection.Packages.All()), selection.Removals)
 		if got := z.cost(end); !fixture.Consistent(end) || !slices.Equal(got, best) {
-			t.Fatalf("%s costs %v, want %v\n%s", fixture.Names(end), got, best, describe)
+			t.Errorf("%s costs %v, want %v\n%s", fixture.Names(end), got, best, describe)
 		}
 		// Nothing changes that need not: no single package can be put back or left
 		// out.
@@ -206,7 +295,7 @@ func TestTheChoiceIsTheBestByBruteForce(t *testing.T) {
 				less = append(less, old)
 			}
 			if fixture.Consistent(less) && slices.Equal(z.cost(less), best) {
-				t.Fatalf("%s can do without %s\n%s", fixture.Names(end), p.Name, describe)
+				t.Errorf("%s can do without %s\n%s", fixture.Names(end), p.Name, describe)
 			}
 		}
 		for goal, missed := range best {
@@ -217,7 +306,7 @@ func TestTheChoiceIsTheBestByBruteForce(t *testing.T) {
 		}
 	}
 	t.Log(seen)
-	for kind := range strings.FieldsSeq("impossible goal0 goal1 goal2 goal3 goal4 goal5 renamed lost") {
+	for kind := range strings.FieldsSeq("impossible goal0 goal1 goal2 goal3 goal4 goal5 goal6 renamed lost") {
 		if seen[kind] == 0 {
 			t.Errorf("no random request is of the kind %s", kind)
 		}

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"slices"
 
 	"pkg-order/internal/model/change"
 	"pkg-order/internal/model/files"
@@ -16,23 +15,24 @@ import (
 
 // judge returns a finding for each subject that cannot be installed. insists
 // reports whether a package cannot do without one of its needs.
-func (a archive) judge(ctx context.Context, isSubject func(id) bool, insists func(id, rel) bool, speaker *say.Speaker) map[id]job.Finding {
+func (a archive) judge(
+	ctx context.Context, isSubject func(id) bool, insists func(id, rel) bool, speaker *say.Speaker,
+) map[id]job.Finding {
 	u := a.u
 	j := &judge{u: u, say: speaker, proven: make([]bool, u.Len()), findings: make(map[id]job.Finding)}
-	j.pool = search.NewPool(u, func(p id) bool {
+	mindsFiles := a.c.Options().Policies.Of(job.FilesPass) <= job.Mark
+	isBarred := func(p id) bool {
 		if fault := a.storedFaults[u.Package(p)]; fault != nil {
 			j.findings[p] = j.say.StoredFault(p, fault)
 			return true
 		}
-		return a.c.Bar(p).Reason != change.NoReason || a.isOwn(p) && a.c.Options().Policies.Of(job.FilesPass) <= job.Mark && j.isFaulty(p)
-	}, insists)
-	j.s = search.New(ctx, u, func(p id) {
-		for _, r := range u.Needs(p) {
-			if !j.s.Meets(r) && insists(p, r) {
-				j.s.Add(search.Goal{Owner: p, Rel: r, Candidates: j.pool.Viable(u.Candidates(r)), Urgency: search.Choice})
-			}
+		if a.c.Bar(p).Reason != change.NoReason {
+			return true
 		}
-	})
+		return mindsFiles && a.isOwn(p) && j.isFaulty(p)
+	}
+	j.pool = search.NewPool(u, isBarred, insists)
+	j.s = search.New(ctx, j.pool, search.Preferences{})
 	var open []id
 	for p := range u.Len() {
 		switch {
@@ -78,19 +78,21 @@ func (j *judge) judgeAll(ctx context.Context, open []id) {
 	// Packages that did not fit mostly fit the next solution. After a few,
 	// what is left clashes so much that each is better judged at once.
 	const patientRounds = 4
-	j.essentials = j.s.Essentials(j.pool, j.pool.Viable)
+	j.essentials = j.s.Essentials(j.pool.Viable)
 	for round := 0; len(open) > 0; round++ {
-		fresh := true
-		open = slices.DeleteFunc(open, func(p id) bool {
+		hasSolution := false
+		var later []id
+		for _, p := range open {
 			switch {
-			case j.proven[p] || !fresh && j.extend(p) || ctx.Err() != nil:
-			case fresh || round >= patientRounds:
-				fresh = !j.judgeAlone(p)
+			case j.proven[p] || ctx.Err() != nil:
+			case hasSolution && j.extend(p):
+			case !hasSolution || round >= patientRounds:
+				hasSolution = j.judgeAlone(p)
 			default:
-				return false
+				later = append(later, p)
 			}
-			return true
-		})
+		}
+		open = later
 	}
 }
 

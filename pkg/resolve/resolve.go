@@ -9,15 +9,19 @@
 // this order, the one that
 //
 //  1. upgrades the most of the requested packages that are installed;
-//  2. loses the fewest packages of which an upgrade is on offer;
-//  3. on an upgrade, keeps back the fewest, and adds the most Essential ones;
+//  2. loses the fewest packages that have a future: an upgrade is on offer, and not
+//     only from a release that the host is leaving;
+//  3. on an upgrade, keeps back the fewest of those, and adds the most Essential ones;
 //  4. loses the fewest others, and of those the fewest that are not automatic;
-//  5. follows the usual preferences: what is installed, the first alternative,
-//     a real package before a provider, the higher Priority;
-//  6. has nothing that it can do without.
+//  5. renames the fewest, and on an upgrade keeps back the fewest other updates;
+//  6. takes the fewest versions from a suite that is named for another package;
+//  7. follows the usual preferences: what is installed, an upgrade before a rival, the
+//     first alternative, a real package before a provider, the higher Priority;
+//  8. has nothing that it can do without.
 //
-// A renamed package is not lost. Recommendations are added last, where they cost
-// none of the above.
+// A package is renamed, and not lost, if a new one replaces it whose own suite no
+// longer has the old name. No package comes only to make a loss a rename.
+// Recommendations are added last, where they cost none of the above.
 //
 // The search is complete. Since the problem is NP-complete, it stops improving
 // at a fixed effort and says so, or gives up with [ErrTooHard] if it has no

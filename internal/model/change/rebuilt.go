@@ -11,11 +11,17 @@ import (
 // not, or the two would take turns for ever.
 func (c *Change) Rebuilt(p id) bool {
 	old := c.u.Predecessor(p)
-	if !c.u.IsNew(p) || old == none || !c.u.SameVersion(p, old) || c.sameRelations(p, old) || c.u.Origin(p).Standing == job.Outranked {
+	if !c.u.IsNew(p) || old == none {
 		return false
 	}
-	for other := range c.u.Namesakes(old) {
-		if c.u.SameArch(other, old) && c.u.SameVersion(other, old) && c.sameRelations(other, old) && c.u.Origin(other).Standing != job.Outranked {
+	offersVersion := func(q id) bool {
+		return c.u.SameArch(q, old) && c.u.SameVersion(q, old) && c.u.Origin(q).Standing != job.Outranked
+	}
+	if !offersVersion(p) {
+		return false
+	}
+	for other := range c.u.Namesakes(old) { // p is one of them
+		if offersVersion(other) && aptrules.SameRelations(c.u.Package(other), c.u.Package(old)) {
 			return false
 		}
 	}
@@ -25,7 +31,3 @@ func (c *Change) Rebuilt(p id) bool {
 // upgradesAsRebuilt reports whether the job takes a package for an upgrade because
 // it is Rebuilt.
 func (c *Change) upgradesAsRebuilt(p id) bool { return c.options.Request != nil && c.Rebuilt(p) }
-
-func (c *Change) sameRelations(p, q id) bool {
-	return aptrules.SameRelations(c.u.Package(p), c.u.Package(q))
-}

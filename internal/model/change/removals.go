@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"pkg-order/internal/model/universe"
-	"pkg-order/pkg/control"
 	"pkg-order/pkg/job"
 )
 
@@ -172,40 +171,6 @@ func (c *Change) keepNeeded() (found bool) {
 		}
 	}
 	return found
-}
-
-// Heirs returns the new packages whose coming would make a rename of an
-// installed one's going: it has no upgrade on offer, and they replace it by its
-// real name and can serve its architecture.
-func (c *Change) Heirs(old id) (heirs []id) {
-	for _, r := range c.u.MatchedBy(old) {
-		if c.u.Kind(r) != control.Replaces || !c.u.ByRealName(old, r, c.u.Package(old).Version) {
-			continue
-		}
-		for _, p := range c.u.Owners(r) {
-			serves := c.u.SameArch(p, old) || c.u.Package(p).MultiArch == control.MultiArchForeign
-			if c.u.IsNew(p) && serves && c.u.Package(p).Name != c.u.Package(old).Name {
-				heirs = append(heirs, p)
-			}
-		}
-	}
-	if heirs == nil || c.UpgradeOnOffer(old) {
-		return nil
-	}
-	// One that takes the name over, or that drives the old one out, comes first.
-	likeness := func(p id) (points int) {
-		for answer := range c.u.Index.Answers(c.u.Package(old).Name) {
-			if id(answer.Position) == p {
-				points = 2
-			}
-		}
-		if slices.ContainsFunc(c.u.Clashes(p), func(r rel) bool { return c.u.Matches(old, r) }) {
-			points++
-		}
-		return points
-	}
-	slices.SortStableFunc(heirs, func(a, b id) int { return likeness(b) - likeness(a) })
-	return heirs
 }
 
 // Removal says what kind of removal that of an installed package is, and which

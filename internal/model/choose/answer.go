@@ -109,7 +109,7 @@ func (m *menu) ifRemovalsAllowed(ctx context.Context) (picks []search.Pick, foun
 	if m.base.Options().AllowRemovals {
 		return nil, false
 	}
-	best, err := m.newChooser(ctx, true, route{}).solve()
+	best, err := m.newChooser(ctx, true, route{}).solve(route{}.mostSteps())
 	return best.Picks, err == nil && best.Failure == nil
 }
 
@@ -141,6 +141,10 @@ func (c *Choice) versionNotes() (notes []string) {
 		if candidate, isOlder := c.older[one.p]; isOlder {
 			notes = append(notes, c.say.OlderThanCandidate(one.p, candidate))
 		}
+	}
+	isOpened := func(p id) bool { return c.opened[p] }
+	if taken := search.Only(c.Change.Having(change.Incoming), isOpened); len(taken) > 0 {
+		notes = append(notes, c.say.FromOpenedSuite(taken))
 	}
 	lacksOffer := func(p id) bool { return c.Change.Fate(p) == change.Kept && c.offerOf(p, nil) == none }
 	if installed := search.Only(slices.Sorted(maps.Keys(c.reinstalled)), lacksOffer); len(installed) > 0 {

@@ -6,7 +6,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"slices"
 
 	"pkg-order/internal/model/change"
 	"pkg-order/internal/model/obstacle"
@@ -41,6 +40,7 @@ type Choice struct {
 	hopeless []job.Finding // the parts of the request that fail without a search
 	route    route
 	best     search.Best
+	steps    int // that it took to find
 
 	chosen     []chosen
 	conditions []id // those that the solution meets
@@ -54,7 +54,8 @@ type chosen struct {
 // First returns the best choice for options.Request. The only errors are those of
 // the context and of options.Versions.
 func First(ctx context.Context, repository, installed *control.List, options job.Options) (*Choice, error) {
-	if options.Request = cmp.Or(options.Request, &job.Request{}); len(options.Request.BuildDeps) > 0 {
+	options.Request = cmp.Or(options.Request, &job.Request{})
+	if len(options.Request.BuildDeps) > 0 {
 		options.Request = withStandIns(options, universe.Native(&options, repository, installed))
 	}
 	if len(options.Request.Packages) > 0 {
@@ -66,12 +67,19 @@ func First(ctx context.Context, repository, installed *control.List, options job
 // withPackages returns the request with each of its packages once, and the repository
 // with all of them.
 func withPackages(request job.Request, repository *control.List) (*job.Request, *control.List) {
-	all, requested, seen := &control.List{}, make(map[*control.Package]bool), make(map[string]bool)
-	request.Packages = slices.DeleteFunc(slices.Clone(request.Packages), func(p *control.Package) (again bool) {
+	requested := make(map[*control.Package]bool)
+	seen := make(map[string]bool)
+	var distinct []*control.Package
+	for _, p := range request.Packages {
+		requested[p] = true
 		label := p.NameOn("") + " " + string(p.Version)
-		again, seen[label], requested[p] = seen[label], true, true
-		return again
-	})
+		if !seen[label] {
+			seen[label] = true
+			distinct = append(distinct, p)
+		}
+	}
+	request.Packages = distinct
+	all := &control.List{}
 	for p := range repository.All() {
 		if !requested[p] {
 			all.Add(p)
@@ -93,8 +101,9 @@ func (c *Choice) Around(ctx context.Context, obstacles obstacle.List) (*Choice, 
 		return newMenu(c.base, older, c.budget).otherChoice(ctx, route{})
 	}
 	way, isNews := c.route.around(c.menu, c.Change, obstacles)
+	way.allowance = c.route.allowanceAfter(c.steps)
 	c.budget -= costOfTrying * (int(c.u.FirstNew()) + len(c.chosen))
-	if !isNews || way.rounds > mostRounds || c.budget <= 0 {
+	if !isNews || way.isSpent() || c.budget <= 0 {
 		return nil, nil
 	}
 	return c.otherChoice(ctx, way)
@@ -114,8 +123,9 @@ func (m *menu) choose(ctx context.Context, way route) (_ *Choice, err error) {
 	if len(c.hopeless) > 0 {
 		return c, cmp.Or(ctx.Err(), m.u.VersionsErr())
 	}
-	c.chooser = m.newChooser(ctx, m.base.Options().AllowRemovals, way)
-	c.best, err = c.solve()
+	before := m.budget
+	c.chooser, c.best, err = m.findBest(ctx, m.base.Options().AllowRemovals, way)
+	c.steps = before - m.budget
 	if errors.Is(err, search.ErrTooHard) {
 		c.best = search.Best{}
 	} else if err == nil && c.best.Failure == nil {

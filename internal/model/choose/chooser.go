@@ -37,22 +37,37 @@ type wishKind int
 const (
 	noOlderVersion  wishKind = iota // a version below the candidate does not come
 	askedUpgraded                   // a requested package that is installed is upgraded
-	upgradableStays                 // a package that has an upgrade on offer is not lost
-	upgraded                        // an installed package is upgraded
+	upgradableStays                 // a package that has a future, in an upgrade, is not lost
+	upgraded                        // such a package is upgraded
 	essentialComes                  // an Essential name that the system lacks comes
 	keptApart                       // one of a set in route.apart is not there
 	finished                        // a package that dpkg left unfinished does not stay so
-	otherStays                      // a package with no upgrade on offer stays, or is renamed
+	otherStays                      // any other package is not lost
 	manualStays                     // the same, for one that is not automatic
+	nameStays                       // a package that has an heir stays all the same
+	lastUpdateComes                 // a package that has no future gets the update that there is
+	openedStaysOut                  // a version that only an opened suite has does not come
 	wishKinds
 )
 
 func (m *menu) newChooser(ctx context.Context, allowRemovals bool, way route) *chooser {
-	c := &chooser{menu: m, causes: make(map[id]change.Cause), stays: make([]id, m.u.FirstNew())}
-	c.s = search.New(ctx, m.u, c.addNeeds)
+	c := &chooser{
+		menu:   m,
+		causes: make(map[id]change.Cause),
+		stays:  make([]id, m.u.FirstNew()),
+	}
+	c.s = search.New(ctx, m.pool, search.Preferences{
+		Rank:    m.rank,
+		Urgency: c.urgency,
+		Tries:   m.base.Active, // an unfinished package gets what can be had
+		AddMore: c.addMoreGoals,
+	})
 	c.s.MindsInstalled = m.request.FixBroken
 	for _, p := range slices.Sorted(maps.Keys(m.older)) {
 		c.wish(noOlderVersion, c.notAll([]id{p}, nil, change.NoReason))
+	}
+	for _, p := range m.pool.Viable(slices.Sorted(maps.Keys(m.opened))) {
+		c.wish(openedStaysOut, c.notAll([]id{p}, nil, change.NoReason))
 	}
 	for _, a := range m.asks {
 		c.addAsk(a)
@@ -112,21 +127,14 @@ func (c *chooser) addAsk(a ask) {
 
 // addKeeping adds what must and should become of an installed package.
 func (c *chooser) addKeeping(old id, allowRemovals bool) {
-	versions := c.versions(old)
 	refits := change.Because(change.Refits).By(old, noRel)
-	ifPossible := search.Goal{Candidates: versions, Urgency: search.Keeping, Optional: true}
-	orElse := func(heirs []id) id {
-		heirs = c.pool.Viable(heirs)
-		if len(heirs) == 0 {
-			return c.stays[old]
-		}
-		either := search.Goal{Candidates: slices.Concat(versions, heirs), Urgency: search.Keeping}
-		return c.condition(refits, ifPossible, either)
-	}
+	versions := c.versions(old)
 	c.stays[old] = c.oneOf(versions, search.Keeping, refits)
+	staying, upgrading := c.worth(old)
 	if upgrades := c.upgrades(old); len(upgrades) > 0 {
-		c.wish(upgraded, c.oneOf(upgrades, search.Keeping, refits))
+		c.wish(upgrading, c.oneOf(upgrades, search.Keeping, refits))
 	}
+	ifPossible := search.Goal{Candidates: versions, Urgency: search.Keeping, Optional: true}
 	switch {
 	case !c.base.In(old): // it is to go, or is of no use until it is unpacked again
 		c.require(c.condition(refits, ifPossible))
@@ -135,24 +143,42 @@ func (c *chooser) addKeeping(old id, allowRemovals bool) {
 		c.require(c.stays[old])
 		return
 	case !allowRemovals:
-		must := orElse(c.displacers(old))
-		c.require(must)
-		if must == c.stays[old] {
+		displacers := c.displacers(old)
+		if len(displacers) == 0 {
+			c.require(c.stays[old])
 			return
 		}
+		orDisplaced := search.Goal{Candidates: slices.Concat(versions, displacers), Urgency: search.Keeping}
+		c.require(c.condition(refits, ifPossible, orDisplaced))
 	}
-	if c.base.UpgradeOnOffer(old) {
-		c.wish(upgradableStays, c.stays[old])
-		return
-	}
-	notLost := orElse(c.base.Heirs(old))
-	c.wish(otherStays, notLost)
-	if !c.base.Automatic(old) {
-		c.wish(manualStays, notLost)
+	c.wish(staying, c.stays[old])
+	if staying == otherStays && !c.base.Automatic(old) {
+		c.wish(manualStays, c.stays[old])
 	}
 }
 
-// displacers returns the new packages that conflict with and replace an installed one.
+// worth returns how strongly it is wished that an installed package stays, and that
+// it is upgraded. An heir lowers both, but is never chosen for that.
+func (m *menu) worth(old id) (staying, upgrading wishKind) {
+	switch {
+	case m.expectsRename(old):
+		return nameStays, lastUpdateComes
+	case !m.base.UpgradeOnOffer(old):
+		return otherStays, upgraded // the request may have let one in
+	case m.isDropped(old):
+		return otherStays, lastUpdateComes
+	}
+	return upgradableStays, upgraded
+}
+
+// expectsRename reports whether an installed package has an heir that can be had, and
+// has not been seen to go without one.
+func (m *menu) expectsRename(old id) bool {
+	return !m.notRenamed[old] && slices.ContainsFunc(m.base.Heirs(old), m.pool.Has)
+}
+
+// displacers returns the viable packages that conflict with and replace an installed
+// one, and so may take its place without the user's leave.
 func (c *chooser) displacers(old id) (found []id) {
 	only := c.base.End() // it has all that is installed, and nothing new
 	for _, r := range c.u.MatchedBy(old) {
@@ -160,6 +186,9 @@ func (c *chooser) displacers(old id) (found []id) {
 			continue
 		}
 		for _, p := range c.u.Owners(r) {
+			if !c.pool.Has(p) || c.strangers[p] {
+				continue
+			}
 			for clash := range only.Clashes(p) {
 				if clash.Other(p) == old && c.u.Displaces(p, clash) {
 					found = append(found, p)
@@ -186,25 +215,20 @@ func (c *chooser) addEssentials() {
 	}
 }
 
-// addNeeds adds the goals that selecting a package brings.
-func (c *chooser) addNeeds(p id) {
-	u := c.u
-	for _, r := range u.Needs(p) {
-		if c.s.Meets(r) {
-			continue
-		}
-		g := search.Goal{Owner: p, Rel: r, Candidates: c.rank(r), Urgency: search.Choice, Optional: !c.insists(p, r)}
-		switch {
-		case g.Optional && !c.base.Active(p): // but an unfinished package gets what can be had
-			continue
-		case c.thrifty:
-			g.Urgency = search.Last
-		case len(g.Candidates) > 1 && c.comesAnyway(g.Candidates[0]):
-			g.Urgency = search.Keeping // so that it decides no real choice
-		}
-		c.s.Add(g)
+// urgency returns that of a need with some candidates.
+func (c *chooser) urgency(candidates []id) search.Urgency {
+	switch {
+	case c.thrifty:
+		return search.Last
+	case len(candidates) > 1 && c.comesAnyway(candidates[0]):
+		return search.Keeping // so that it decides no real choice
 	}
-	if !u.IsNew(p) {
+	return search.Choice
+}
+
+// addMoreGoals adds the goals that selecting a package brings, besides its needs.
+func (c *chooser) addMoreGoals(p id) {
+	if c.isInstalled(p) {
 		return
 	}
 	if c.unusedConditions != nil {
@@ -237,9 +261,9 @@ func (c *chooser) spend(most int, work func()) {
 	c.budget -= granted - c.s.Budget
 }
 
-// solve finds the best solution.
-func (c *chooser) solve() (best search.Best, err error) {
-	c.spend(2*search.Limit, func() { best, err = c.s.Best(c.required, c.wishes[:]...) })
+// solve finds a solution that meets the most wishes.
+func (c *chooser) solve(mostSteps int) (best search.Best, err error) {
+	c.spend(mostSteps, func() { best, err = c.s.Best(c.required, c.wishes[:]...) })
 	c.base.Options().Logger.Debugf("after the search for the best choice, %d steps are left", c.budget)
 	return best, err
 }

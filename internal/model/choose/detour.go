@@ -19,11 +19,34 @@ type route struct {
 	rounds    int
 	unordered obstacle.List // those for which a choice had no order
 	detours   []detour
+	// allowance is how many steps the searches of later rounds have left.
+	allowance int
 	// mindsDoubleHits is set once a choice without an order has had a Conflicts or Breaks
 	// that hits two installed packages, which dpkg refuses.
 	mindsDoubleHits bool
 	// apart holds the sets of packages that had better not all be there.
 	apart [][]id
+}
+
+// allowanceAfter returns what is left once the choice on this route has taken some steps.
+// Where no way has an order, each round loses more and is harder to prove best than the
+// last. So all together get about half a second, and more if the first choice was hard.
+func (r route) allowanceAfter(steps int) int {
+	if r.rounds == 0 {
+		return search.Limit/4 + mostRounds*steps
+	}
+	return r.allowance - steps
+}
+
+// isSpent reports whether no further way is to be tried.
+func (r route) isSpent() bool { return r.rounds > mostRounds || r.allowance <= 0 }
+
+// mostSteps returns what one search for the best choice may take.
+func (r route) mostSteps() int {
+	if r.rounds == 0 {
+		return 2 * search.Limit
+	}
+	return min(2*search.Limit, 2*r.allowance) // half is kept for settling
 }
 
 // isLate reports whether so many ways have failed that more packages are not

@@ -24,7 +24,7 @@ func (c *chooser) going(picks []search.Pick) map[id]bool {
 
 // fillIn makes a change of the best solution.
 func (c *Choice) fillIn() {
-	picks := c.shed(c.best.Picks)
+	picks := c.best.Picks
 	if !c.route.isLate() { // a recommendation never stops a plan
 		picks = c.recommend(picks)
 	}

@@ -75,26 +75,42 @@ func (c *Choice) keptBackForOrder() (upgrades []id, obstacles obstacle.List) {
 }
 
 // priceOfKeeping returns a note if a full upgrade keeps back more packages than it
-// would lose by taking them. A few may stand in the way of thousands.
+// would lose by taking them. A few may stand in the way of thousands. It names none
+// that has a version which fits with those upgrades.
 func (c *Choice) priceOfKeeping(ctx context.Context) []string {
-	taken := c.Change.Count(change.Superseded)
-	if !c.request.Upgrade || !c.base.Options().AllowRemovals || taken >= len(c.wishes[upgraded]) {
+	if !c.request.Upgrade || !c.base.Options().AllowRemovals {
+		return nil
+	}
+	taken := c.countMet(upgraded, c.best.Picks)
+	if taken == len(c.wishes[upgraded]) {
 		return nil
 	}
 	// Search again with two wishes swapped, so that upgrades count for more than losses.
 	bolder := c.newChooser(ctx, true, c.route)
-	bolder.wishes[upgradableStays], bolder.wishes[upgraded] = bolder.wishes[upgraded], bolder.wishes[upgradableStays]
-	best, err := bolder.solve()
+	wishes := &bolder.wishes
+	wishes[upgradableStays], wishes[upgraded] = wishes[upgraded], wishes[upgradableStays]
+	best, err := bolder.solve(route{}.mostSteps())
 	if err != nil || best.Failure != nil {
 		return nil
 	}
-	isSpared := func(old id) bool { return c.Change.Fate(old) != change.Removed && c.base.UpgradeOnOffer(old) }
-	lost := search.Only(slices.Sorted(maps.Keys(c.going(best.Picks))), isSpared)
-	gain := len(search.Only(bolder.wishes[upgradableStays], bolder.s.Has)) - taken
+	gain := bolder.countMet(upgradableStays, best.Picks) - taken
+	var lost []id
+	for _, old := range slices.Sorted(maps.Keys(c.going(best.Picks))) {
+		staying, _ := c.worth(old)
+		if staying == upgradableStays && c.Change.Fate(old) != change.Removed {
+			lost = append(lost, old)
+		}
+	}
 	if len(lost) == 0 || gain <= len(lost) {
 		return nil
 	}
 	return []string{c.say.PriceOfKeeping(gain, lost)}
+}
+
+// countMet returns how many wishes of a kind a solution meets.
+func (c *chooser) countMet(kind wishKind, picks []search.Pick) int {
+	selected := nodesOf(picks)
+	return len(search.Only(c.wishes[kind], func(wish id) bool { return selected[wish] }))
 }
 
 // whyKeptBack returns "" if nobody would miss the version: the system's own

@@ -20,12 +20,19 @@ type menu struct {
 	asks        []ask
 	notes       []string    // on the request
 	unbarred    map[id]bool // outranked or phased, but asked for
+	opened      map[id]bool // outranked, but in a suite that the request names for another package
 	reinstalled map[id]bool
-	older       map[id]id // older than the candidate, which is the value, and let in all the same
+	older       map[id]id               // older than the candidate, which is the value, and let in all the same
+	isLeft      map[universe.Suite]bool // by release: the host is leaving it
 	pool        *search.Pool
 	ranked      map[rel][]id
 	burdens     map[id]int
-	budget      int // the steps that are left, for all choices together
+
+	// What solutions have shown so far. See reconsider.
+	notRenamed map[id]bool // installed packages that went although no heir came
+	strangers  map[id]bool // new packages that came only to displace an installed one
+
+	budget int // the steps that are left, for all choices together
 }
 
 // newMenu takes the older versions to let in, and a budget.
@@ -36,6 +43,9 @@ func newMenu(base *change.Change, older map[id]id, budget int) *menu {
 		request:     base.Options().Request,
 		say:         say.AboutChoosing(base),
 		unbarred:    make(map[id]bool),
+		opened:      make(map[id]bool),
+		notRenamed:  make(map[id]bool),
+		strangers:   make(map[id]bool),
 		reinstalled: make(map[id]bool),
 		older:       older,
 		ranked:      make(map[rel][]id),
@@ -50,6 +60,7 @@ func newMenu(base *change.Change, older map[id]id, budget int) *menu {
 			}
 		}
 	}
+	m.isLeft = m.releasesLeft()
 	m.pool = search.NewPool(m.u, m.isBarred, m.insists)
 	return m
 }
@@ -69,7 +80,7 @@ func (m *menu) isBarred(p id) bool {
 		return true
 	}
 	_, isOlder := m.older[p]
-	return m.base.Bar(p).Reason != change.NoReason && !m.unbarred[p] && !isOlder
+	return m.base.Bar(p).Reason != change.NoReason && !m.unbarred[p] && !m.opened[p] && !isOlder
 }
 
 // insists reports whether p cannot do without a dependency. An installed package
@@ -88,7 +99,20 @@ func (m *menu) upgrades(old id) []id {
 	if !m.request.Upgrade {
 		return nil
 	}
-	return m.pool.Viable(m.base.Upgrades(old))
+	return m.pool.Viable(search.Only(m.base.Upgrades(old), m.isUsual))
+}
+
+// isUsual reports whether a package is on the menu without a suite being opened for it.
+func (m *menu) isUsual(p id) bool { return !m.opened[p] }
+
+// usualFirst moves the versions that only an opened suite has to the end.
+func (m *menu) usualFirst(packages []id) []id {
+	if len(m.opened) == 0 {
+		return packages
+	}
+	return slices.SortedStableFunc(slices.Values(packages), func(a, b id) int {
+		return change.TrueFirst(m.isUsual(a), m.isUsual(b))
+	})
 }
 
 // versions returns what can stand for an installed package, the most wanted first.
@@ -99,7 +123,7 @@ func (m *menu) versions(old id) []id {
 			versions = append(versions, p)
 		}
 	}
-	return m.pool.Viable(versions)
+	return m.usualFirst(m.pool.Viable(versions))
 }
 
 // isNewPackage tells a new package from an installed one, and from a condition of a search.
@@ -129,7 +153,7 @@ func (m *menu) comesAnyway(p id) bool {
 func (m *menu) olderVersions() map[id]id {
 	older := make(map[id]id)
 	for p := m.u.FirstNew(); p < m.u.Len(); p++ {
-		if m.base.Bar(p).Reason != change.Outranked || m.unbarred[p] {
+		if m.base.Bar(p).Reason != change.Outranked || m.unbarred[p] || m.opened[p] {
 			continue
 		}
 		for other := range m.u.Namesakes(p) {

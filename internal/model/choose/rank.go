@@ -24,7 +24,7 @@ func (m *menu) rank(r rel) []id {
 	}
 	ranked = m.pool.Viable(m.u.Candidates(r))
 	if len(ranked) > 1 {
-		ranked = m.sort(m.optionsOf(r))
+		ranked = m.usualFirst(m.sort(m.optionsOf(r)))
 	}
 	m.ranked[r] = ranked
 	return ranked

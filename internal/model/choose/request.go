@@ -14,15 +14,21 @@ import (
 
 // An ask is one item of a request.
 type ask struct {
-	text    string
-	found   []id // what would do, viable or not; by version unless it is virtual
-	exact   bool // it limits the version
-	virtual bool // no package bears the name, so found holds its providers
+	text         string
+	found        []id // what would do, viable or not; by version unless it is virtual
+	exact        bool // it limits the version
+	namesVersion bool // it does so by its number or its suite, whatever the priorities say
+	virtual      bool // no package bears the name, so found holds its providers
 }
 
+// findAsks makes an ask of each item of the request, and lets in what it names.
 func (m *menu) findAsks() {
+	var suites []string
 	for _, text := range slices.Compact(slices.Sorted(slices.Values(m.request.Install))) {
 		pattern := universe.ParsePattern(text)
+		if pattern.Suite != "" && !slices.Contains(suites, pattern.Suite) {
+			suites = append(suites, pattern.Suite)
+		}
 		if !pattern.IsPlural() {
 			m.asks = append(m.asks, m.find(text, pattern))
 			continue
@@ -46,6 +52,14 @@ func (m *menu) findAsks() {
 			a.found = append(a.found, old)
 		}
 		m.asks = append(m.asks, a)
+	}
+	for _, name := range suites {
+		m.openSuite(universe.NamedSuite(name))
+	}
+	for _, a := range m.asks {
+		if a.namesVersion {
+			maps.DeleteFunc(m.opened, func(p id, _ bool) bool { return slices.Contains(a.found, p) })
+		}
 	}
 }
 
@@ -72,7 +86,12 @@ func (m *menu) askFor(text string, pattern universe.Pattern, versions []id) ask 
 	} else {
 		m.unbar(versions, change.Phased)
 	}
-	return ask{text: text, found: versions, exact: pattern.IsExact() || pattern.IsRange()}
+	return ask{
+		text:         text,
+		found:        versions,
+		exact:        pattern.IsExact() || pattern.IsRange(),
+		namesVersion: pattern.IsExact(),
+	}
 }
 
 // findAll returns an ask for each package that fits a plural pattern. It passes
@@ -174,13 +193,13 @@ func (m *menu) unbar(named []id, reason change.Reason) {
 func (m *menu) candidates(a ask) []id {
 	viable := m.pool.Viable(a.found)
 	if !a.virtual {
-		return viable
+		return m.usualFirst(viable)
 	}
 	options := make([]option, len(viable))
 	for i, p := range viable {
 		options[i].p = p
 	}
-	return m.sort(options)
+	return m.usualFirst(m.sort(options))
 }
 
 // hopelessAsks returns the failures that show without a search.

@@ -84,10 +84,40 @@ func (s *Speaker) MustStay(old id) job.Finding {
 // renamed, lost, or changes its architecture.
 func (s *Speaker) Going(old id) job.Finding {
 	d := s.going(old)
+	if d.kind == job.Loss {
+		d.root = s.rootOfLoss(old)
+	}
 	if s.c.Options().Policies.Of(job.ReplacesPass) == job.Stop {
 		s.allowing(&d, job.RemoveOption, s.u.Name(old))
 	}
 	return s.finish(d)
+}
+
+// rootOfLoss follows the dependencies for which a package goes, and says what becomes
+// of the installed package at their end.
+func (s *Speaker) rootOfLoss(old id) string {
+	if s.rootsOfLosses == nil {
+		s.rootsOfLosses = make(map[id]string)
+	}
+	onTheWay := make(map[id]bool)
+	for s.rootsOfLosses[old] == "" && !onTheWay[old] {
+		onTheWay[old] = true
+		if cause := s.c.Cause(old); cause.Reason == change.Lacks && s.c.Lost(cause.Rel) != none {
+			old = s.c.Lost(cause.Rel)
+		}
+	}
+	root := s.rootsOfLosses[old]
+	switch {
+	case root != "":
+	case s.c.Fate(old) == change.Superseded || s.c.Cause(old).Reason == change.Named:
+		root = s.u.Title(old) + " " + s.absence(old)
+	default:
+		root = s.going(old).text()
+	}
+	for p := range onTheWay {
+		s.rootsOfLosses[p] = root
+	}
+	return root
 }
 
 func (s *Speaker) going(old id) draft {
@@ -109,6 +139,7 @@ func (s *Speaker) going(old id) draft {
 		d.kind = job.Rename
 		d.others = []id{old, heir}
 		d.add("%s replaces %s, which goes", u.Label(heir), u.Title(old))
+		return d
 	case cause.Reason == change.Displaced:
 		d.add("%s conflicts with and replaces %s, which will be removed", u.Label(cause.Other), u.Title(old))
 	case cause.Reason == change.Clashes, cause.Reason == change.HindersBuild:
@@ -123,14 +154,13 @@ func (s *Speaker) going(old id) draft {
 	default:
 		d.add("%s will be removed, since it %s: %s", u.Title(old), u.Phrase(cause.Rel), s.whyUnmet(cause.Rel))
 	}
-	if upgrades := s.c.Upgrades(old); len(upgrades) > 0 && s.lifts(upgrades[0]) != nil {
+	upgrades := slices.DeleteFunc(s.c.Upgrades(old), s.isPassedOver)
+	if len(upgrades) > 0 && s.lifts(upgrades[0]) != nil {
 		d.add("%s %s", u.Label(upgrades[0]), s.absence(upgrades[0]))
 	} else if len(upgrades) > 0 {
 		d.add("its upgrade to %s does not fit either", u.Package(upgrades[0]).Version)
 	}
-	if d.kind == job.Loss {
-		d.remedies = []job.Remedy{set(job.KeepOption, u.Name(old))}
-	}
+	d.remedies = []job.Remedy{set(job.KeepOption, u.Name(old))}
 	return d
 }
 

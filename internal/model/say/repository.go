@@ -12,15 +12,26 @@ import (
 )
 
 // lacking is about a package that a pool rules out for want of a dependency. Of a
-// source it names every such one, since a backporter must see to them all.
+// source it names every such one, since a backporter must see to them all. Once the
+// message is long it only names them, and the remedies have what each ends in.
 func (s *Speaker) lacking(pool *search.Pool, p id) draft {
+	const longMessage = 500
 	d := s.unmetChain(pool.Lack(p))
-	if standin.Is(s.u.Package(p)) {
-		for _, chain := range pool.OtherLacks(p) {
-			last := chain[len(chain)-1].Rel
+	if !standin.Is(s.u.Package(p)) {
+		return d
+	}
+	var onlyNamed []string
+	for _, chain := range pool.OtherLacks(p) {
+		last := chain[len(chain)-1].Rel
+		d.remedies = append(d.remedies, act(job.Offer, string(s.u.Text(last))))
+		if len(d.text()) < longMessage {
 			d.add("it also %s: %s", s.links(chain), s.whyUnmet(last))
-			d.remedies = append(d.remedies, act(job.Offer, string(s.u.Text(last))))
+		} else {
+			onlyNamed = append(onlyNamed, string(s.u.Text(chain[0].Rel)))
 		}
+	}
+	if onlyNamed != nil {
+		d.add("nor can it have %s", prose.Join(onlyNamed, len(onlyNamed)))
 	}
 	return d
 }

@@ -35,6 +35,7 @@ type Speaker struct {
 	// Thousands of packages may lack one relation that has thousands of answers.
 	lastUnmet         rel
 	lastWhy, lastRoot string
+	rootsOfLosses     map[id]string // the results of rootOfLoss
 	// closing, if set, is the last clause of each finding.
 	closing string
 }

@@ -5,54 +5,110 @@ import (
 	"slices"
 	"strings"
 
-	"pkg-order/internal/util/prose"
+	"pkg-order/internal/model/change"
 	"pkg-order/pkg/control"
 	"pkg-order/pkg/virtual"
 )
 
-// whyUnmet says why each candidate of a relation fails. It leaves in lastRoot the
+// whyUnmet says why the candidates of a relation fail. It leaves in lastRoot the
 // same without the versions that are asked for, which many relations then share.
 func (s *Speaker) whyUnmet(r rel) string {
 	if r == s.lastUnmet {
 		return s.lastWhy
 	}
+	var whys, roots []string
 	alternatives := slices.Collect(s.u.Text(r).Alternatives())
-	s.lastUnmet, s.lastWhy = r, strings.Join(slices.Compact(prose.Map(alternatives, func(alt control.Alternative) string {
-		return s.unmetAlternative(r, alt, len(alternatives) == 1)
-	})), "; ")
-	s.lastRoot = strings.Join(slices.Compact(prose.Map(alternatives, func(alt control.Alternative) string {
-		for range s.u.Index.Answers(alt.Name) {
-			return alt.Name + " does not fit: " + s.unmetAlternative(r, alt, true)
+	for _, alt := range alternatives {
+		answers := s.worthNaming(r, alt)
+		whys = append(whys, s.unmetAlternative(r, alt, answers, len(alternatives) == 1))
+		root := s.unmetAlternative(r, alt, answers, true)
+		if len(answers) > 0 {
+			root = alt.Name + " does not fit: " + root
 		}
-		return s.unmetAlternative(r, alt, true)
-	})), "; ")
+		roots = append(roots, root)
+	}
+	s.lastUnmet = r
+	s.lastWhy = strings.Join(slices.Compact(whys), "; ")
+	s.lastRoot = strings.Join(slices.Compact(roots), "; ")
 	return s.lastWhy
 }
 
-func (s *Speaker) unmetAlternative(r rel, alt control.Alternative, alone bool) string {
+// worthNaming returns the answers to an alternative that could have served. Other
+// architectures, and versions that the system's priorities pass over, are worth naming
+// only where nothing comes nearer.
+func (s *Speaker) worthNaming(r rel, alt control.Alternative) []virtual.Answer {
+	answers := slices.Collect(s.u.Index.Answers(alt.Name))
+	matches := func(a virtual.Answer) bool { return s.judge(r, alt, a) == virtual.Match }
+	isNew := func(a virtual.Answer) bool { return s.u.IsNew(id(a.Position)) }
+
+	isWrongArch := func(a virtual.Answer) bool { return s.judge(r, alt, a) == virtual.WrongArch }
+	isNearer := func(a virtual.Answer) bool { return matches(a) || isNew(a) && !isWrongArch(a) }
+	if slices.ContainsFunc(answers, isNearer) {
+		answers = slices.DeleteFunc(answers, isWrongArch)
+	}
+
+	// A package that serves all architectures need not be named for each.
+	native := make(map[string]bool)
+	for _, a := range answers {
+		if s.u.IsNative(id(a.Position)) {
+			native[s.u.Label(id(a.Position))] = true
+		}
+	}
+	answers = slices.DeleteFunc(answers, func(a virtual.Answer) bool {
+		hasNativeTwin := native[a.Package.Name+" "+string(a.Package.Version)]
+		return isNew(a) && !s.u.IsNative(id(a.Position)) && hasNativeTwin
+	})
+
+	isPassedOver := func(a virtual.Answer) bool { return s.isPassedOver(id(a.Position)) }
+	usual := slices.DeleteFunc(slices.Clone(answers), isPassedOver)
+	switch {
+	case slices.ContainsFunc(usual, matches):
+		return usual
+	case slices.ContainsFunc(usual, isNew):
+		return slices.DeleteFunc(answers, func(a virtual.Answer) bool { return isPassedOver(a) && !matches(a) })
+	}
+	return answers
+}
+
+// isPassedOver reports whether a version is not taken just because it is not the
+// candidate, as a backport is. That is no news to the user, unless a pin is the cause.
+func (s *Speaker) isPassedOver(p id) bool {
+	if s.c.Fate(p) != change.Skipped {
+		return false
+	}
+	return s.c.Bar(p).Reason == change.Outranked && s.u.Origin(p).Pin == ""
+}
+
+func (s *Speaker) judge(r rel, alt control.Alternative, answer virtual.Answer) virtual.Verdict {
+	return s.u.Judge(s.u.Package(s.u.Owners(r)[0]), s.u.Kind(r), alt, answer)
+}
+
+// unmetAlternative says why the answers to an alternative do not do. If it stands
+// alone, its name need not be repeated.
+func (s *Speaker) unmetAlternative(r rel, alt control.Alternative, answers []virtual.Answer, alone bool) string {
+	if len(answers) == 0 {
+		return s.unanswered(alt.Name)
+	}
 	var reasons []string
-	offered, more := false, 0
-	for answer := range s.u.Index.Answers(alt.Name) {
+	isOffered := false
+	more := 0
+	for _, answer := range answers {
 		c := id(answer.Position)
-		offered = offered || s.u.IsNew(c) || s.u.Matches(c, r) // an absence says it all
+		isOffered = isOffered || s.u.IsNew(c) || s.u.Matches(c, r) // the absence of a match says it all
 		if len(reasons) == mostNamed {
 			more++
-		} else if reason := s.failure(r, alt, answer, alone); !slices.Contains(reasons, reason) && !(s.u.IsNew(c) && names(reasons, s.u.Label(c))) {
+			continue
+		}
+		reason := s.failure(r, alt, answer, alone)
+		isTold := slices.Contains(reasons, reason) || s.u.IsNew(c) && names(reasons, s.u.Label(c))
+		if !isTold {
 			reasons = append(reasons, reason)
 		}
 	}
-	switch {
-	case more > 0:
+	if more > 0 {
 		reasons = append(reasons, fmt.Sprintf("%d more fail too", more))
-	case len(reasons) > 0 && !offered:
+	} else if !isOffered {
 		reasons = append(reasons, "no new version is offered")
-	case len(reasons) > 0:
-	case len(s.u.Residue(alt.Name)) > 0:
-		return "only the configuration files of " + alt.Name + " remain, and no new version is offered"
-	case s.c.Options().Virtual.Contains(alt.Name):
-		return "nothing provides the virtual package " + alt.Name
-	default:
-		return alt.Name + " is neither installed nor offered"
 	}
 	if last := len(reasons) - 1; last > 0 {
 		reasons[last] = "and " + reasons[last]
@@ -60,40 +116,59 @@ func (s *Speaker) unmetAlternative(r rel, alt control.Alternative, alone bool) s
 	return strings.Join(reasons, ", ")
 }
 
+// unanswered is said of a name that no package has or provides.
+func (s *Speaker) unanswered(name string) string {
+	switch {
+	case len(s.u.Residue(name)) > 0:
+		return "only the configuration files of " + name + " remain, and no new version is offered"
+	case s.c.Options().Virtual.Contains(name):
+		return "nothing provides the virtual package " + name
+	}
+	return name + " is neither installed nor offered"
+}
+
 // names reports whether one of the reasons speaks of a package already.
 func names(reasons []string, label string) bool {
-	return slices.ContainsFunc(reasons, func(reason string) bool { return strings.Contains(" "+reason+" ", " "+label+" ") })
+	speaksOfIt := func(reason string) bool { return strings.Contains(" "+reason+" ", " "+label+" ") }
+	return slices.ContainsFunc(reasons, speaksOfIt)
 }
 
 // failure says why one answer to an alternative does not do.
 func (s *Speaker) failure(r rel, alt control.Alternative, answer virtual.Answer, alone bool) string {
-	c, p := id(answer.Position), answer.Package
-	where := " is installed"
-	if s.u.IsNew(c) {
-		where = " is offered"
+	c := id(answer.Position)
+	switch verdict := s.judge(r, alt, answer); {
+	case verdict == virtual.WrongArch:
+		return s.wrongArch(c, alt)
+	case verdict != virtual.WrongVersion:
+		return s.u.Label(c) + " " + s.absence(c)
+	case answer.Provided.Operator == control.Equal:
+		return fmt.Sprintf("%s provides version %s", s.u.Label(c), answer.Provided.Version)
+	case answer.IsVirtual():
+		return s.u.Label(c) + " provides it without a version"
+	case alone:
+		return string(answer.Package.Version) + " " + s.whereIs(c)
 	}
-	switch s.u.Judge(s.u.Package(s.u.Owners(r)[0]), s.u.Kind(r), alt, answer) {
-	case virtual.WrongArch:
-		if alt.Arch == control.ArchAny {
-			return s.u.Label(c) + where + ` but is not "Multi-Arch: allowed"`
-		}
-		if alt.Arch == control.ArchNative {
-			return s.u.Label(c) + where + ` but is "Multi-Arch: foreign", which dpkg does not take for ":native"`
-		}
-		if p.Architecture == control.ArchAll && alt.Arch == "" {
-			return s.u.Label(c) + where + ` but is "Architecture: all" without "Multi-Arch: foreign", so it serves only ` + string(s.u.Native)
-		}
-		return fmt.Sprintf("%s %s%s but is for the architecture %s", p.Name, p.Version, where, p.Architecture.On(s.u.Native))
-	case virtual.WrongVersion:
-		switch {
-		case answer.Provided.Operator == control.Equal:
-			return fmt.Sprintf("%s provides version %s", s.u.Label(c), answer.Provided.Version)
-		case answer.IsVirtual():
-			return s.u.Label(c) + " provides it without a version"
-		case alone:
-			return string(p.Version) + where
-		}
-		return s.u.Label(c) + where
+	return s.u.Label(c) + " " + s.whereIs(c)
+}
+
+func (s *Speaker) whereIs(p id) string {
+	if s.u.IsNew(p) {
+		return "is offered"
 	}
-	return s.u.Label(c) + " " + s.absence(c)
+	return "is installed"
+}
+
+func (s *Speaker) wrongArch(c id, alt control.Alternative) string {
+	p := s.u.Package(c)
+	but := s.u.Label(c) + " " + s.whereIs(c) + " but is "
+	switch {
+	case alt.Arch == control.ArchAny:
+		return but + `not "Multi-Arch: allowed"`
+	case alt.Arch == control.ArchNative:
+		return but + `"Multi-Arch: foreign", which dpkg does not take for ":native"`
+	case alt.Arch == "" && p.Architecture == control.ArchAll:
+		return but + `"Architecture: all" without "Multi-Arch: foreign", so it serves only ` + string(s.u.Native)
+	}
+	arch := p.Architecture.On(s.u.Native)
+	return fmt.Sprintf("%s %s %s but is for the architecture %s", p.Name, p.Version, s.whereIs(c), arch)
 }

@@ -2,6 +2,7 @@ package say
 
 import (
 	"fmt"
+	"slices"
 
 	"pkg-order/internal/model/change"
 	"pkg-order/internal/model/obstacle"
@@ -39,9 +40,9 @@ func (s *Speaker) someNames(packages []id) string {
 
 // PriceOfKeeping tells of the packages for whose sake many upgrades are kept back.
 func (s *Speaker) PriceOfKeeping(gain int, lost []id) string {
+	remedy := s.spell(job.RemoveOption, prose.Map(lost, s.u.Name)...)
 	return fmt.Sprintf("%s are kept back so as not to lose %s that the new release still has; %s takes them",
-		prose.Count(gain, "upgrade"), prose.Count(len(lost), "package"),
-		s.spell(job.RemoveOption, prose.Map(lost, s.u.Name)...))
+		prose.Count(gain, "upgrade"), prose.Count(len(lost), "package"), remedy)
 }
 
 // SplitOff is about a part of an installed package that its upgrade only
@@ -82,4 +83,17 @@ func (s *Speaker) Broken(broken []id) string {
 func (s *Speaker) OlderThanCandidate(p, candidate id) string {
 	return fmt.Sprintf("%s is taken in place of the candidate %s, with which the request cannot be met",
 		s.u.Label(p), s.u.Package(candidate).Version)
+}
+
+// FromOpenedSuite tells of the versions that come from a suite which is named for another package.
+func (s *Speaker) FromOpenedSuite(taken []id) string {
+	verb := "come"
+	if len(taken) == 1 {
+		verb = "comes"
+	}
+	labels := prose.Join(prose.Map(taken, s.u.Label), mostNamed)
+	suites := prose.Map(taken, func(p id) string { return s.u.Origin(p).Suite })
+	suites = slices.Compact(slices.Sorted(slices.Values(suites)))
+	return fmt.Sprintf("%s %s from %s too, so that the request fits and loses least",
+		labels, verb, prose.Join(suites, mostNamed))
 }

@@ -19,13 +19,13 @@ func (e Essentials) Package(condition id) id {
 // Essentials makes a condition of each Essential name. If they cannot all be
 // installed together, it makes none: that is their fault, not everyone's. choose
 // returns the versions to try. The caller restores a Mark afterwards.
-func (s *Search) Essentials(pool *Pool, choose func(versions []id) []id) Essentials {
+func (s *Search) Essentials(choose func(versions []id) []id) Essentials {
 	u := s.u
 	lastName := ""
 	e := Essentials{packages: make(map[id]id)}
 	for p := range u.Len() {
 		pkg := u.Package(p)
-		if !pkg.Essential || !u.IsNative(p) || !pool.Has(p) || pkg.Name == lastName {
+		if !pkg.Essential || !u.IsNative(p) || !s.pool.Has(p) || pkg.Name == lastName {
 			continue
 		}
 		lastName = pkg.Name

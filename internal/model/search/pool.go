@@ -6,9 +6,10 @@ import "pkg-order/internal/model/universe"
 // without a search: the barred ones, and all that cannot do without them or need
 // what nothing meets.
 type Pool struct {
-	u     *universe.Universe
-	out   []bool
-	lacks map[id]lack
+	u       *universe.Universe
+	insists func(p id, r rel) bool
+	out     []bool
+	lacks   map[id]lack
 }
 
 // A lack is the first link of a shortest chain to a dependency that nothing meets.
@@ -23,7 +24,7 @@ type lack struct {
 // so that each package is ruled out by its shortest chain. insists reports
 // whether a package cannot do without one of its needs.
 func NewPool(u *universe.Universe, barred func(id) bool, insists func(p id, r rel) bool) *Pool {
-	pool := &Pool{u: u, out: make([]bool, u.Len()), lacks: make(map[id]lack)}
+	pool := &Pool{u: u, insists: insists, out: make([]bool, u.Len()), lacks: make(map[id]lack)}
 	hopes := make([]int32, u.Rels()) // how many candidates are not ruled out
 	for p := range u.Len() {
 		pool.out[p] = barred(p)

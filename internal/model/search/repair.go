@@ -114,7 +114,7 @@ func (r *repair) withdraw(node id) {
 		for _, owner := range r.u.Owners(need) {
 			r.Budget--
 			if r.Has(owner) {
-				r.needs(owner)
+				r.addGoalsOf(owner)
 			}
 		}
 	}

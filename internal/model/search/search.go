@@ -71,10 +71,10 @@ type Search struct {
 	// MindsInstalled lets installed packages clash with each other too.
 	MindsInstalled bool
 
-	ctx context.Context
-	u   *universe.Universe
-	// needs adds the goals that selecting a package brings.
-	needs      func(p id)
+	ctx        context.Context
+	u          *universe.Universe
+	pool       *Pool
+	prefer     Preferences
 	conditions [][]Goal
 	allowed    func(id) bool // or nil
 
@@ -112,14 +112,16 @@ type Mark struct {
 	size, next [urgencies]int32
 }
 
-// New returns an empty search. needs is called for each package that is
-// selected, and calls Add for each of its goals.
-func New(ctx context.Context, u *universe.Universe, needs func(p id)) *Search {
+// New returns an empty search among the packages of a pool. Selecting a package
+// brings a goal for each need on which it insists.
+func New(ctx context.Context, pool *Pool, prefer Preferences) *Search {
+	u := pool.u
 	return &Search{
 		Budget:  Limit,
 		ctx:     ctx,
 		u:       u,
-		needs:   needs,
+		pool:    pool,
+		prefer:  prefer.withDefaults(pool),
 		set:     u.NewSet(),
 		places:  make([]int32, u.Len()),
 		steps:   make([]step, 0, u.Len()),
@@ -244,7 +246,7 @@ func (s *Search) take(at step) {
 	s.places[at.node] = int32(len(s.steps))
 	if s.isPackage(at.node) {
 		s.set.Put(at.node, universe.Configured)
-		s.needs(at.node)
+		s.addGoalsOf(at.node)
 		return
 	}
 	for _, g := range s.conditions[at.node-s.u.Len()] {

@@ -10,7 +10,6 @@ import (
 
 	"pkg-order/internal/model/aptrules"
 	"pkg-order/internal/util/glob"
-	"pkg-order/internal/util/prose"
 	"pkg-order/pkg/control"
 	"pkg-order/pkg/job"
 	"pkg-order/pkg/virtual"
@@ -81,23 +80,38 @@ func parseRange(text string) (control.Alternative, error) {
 
 func parseName(text string) (pattern Pattern) {
 	name, version, hasVersion := strings.Cut(text, "=")
-	// The path of a missing file is left whole, to be reported as it was written.
-	if before, suite, _ := strings.Cut(name, "/"); !hasVersion && suite != "" && strings.Trim(before, ".") != "" && globForm.MatchString(before) {
-		name, pattern.Suite = before, suite
+	if !hasVersion {
+		name, pattern.Suite = cutSuite(name)
 	}
-	lower := []byte(name) // as dpkg does it: ASCII only
-	for i, c := range lower {
-		if 'A' <= c && c <= 'Z' {
-			lower[i] += 'a' - 'A'
-		}
-	}
-	name, arch, _ := strings.Cut(string(lower), ":")
-	pattern.Name, pattern.Arch, pattern.Version = name, parseArch(arch), control.Version(version)
+	name, arch, _ := strings.Cut(lowerASCII(name), ":")
+	pattern.Name = name
+	pattern.Arch = parseArch(arch)
+	pattern.Version = control.Version(version)
 	if isFaultyGlob(name) || isFaultyGlob(arch) {
 		pattern.Err = errors.New(`a "[" is not closed, or holds no class of characters`)
 	}
 	pattern.names = globOf(name)
 	return pattern
+}
+
+// cutSuite leaves the path of a missing file whole, to be reported as it was written.
+func cutSuite(text string) (name, suite string) {
+	name, suite, _ = strings.Cut(text, "/")
+	if suite == "" || strings.Trim(name, ".") == "" || !globForm.MatchString(name) {
+		return text, ""
+	}
+	return name, suite
+}
+
+// lowerASCII makes a name lower case as dpkg does, which leaves all other letters alone.
+func lowerASCII(name string) string {
+	lower := []byte(name)
+	for i, c := range lower {
+		if 'A' <= c && c <= 'Z' {
+			lower[i] += 'a' - 'A'
+		}
+	}
+	return string(lower)
 }
 
 func parseArch(text string) control.Arch {
@@ -192,13 +206,19 @@ func (pattern Pattern) Test(scope Scope) func(*control.Package) bool {
 		return testOfTerms(pattern.terms, scope)
 	}
 	return func(p *control.Package) bool {
-		return pattern.Err == nil && pattern.MatchesName(p.Name) && pattern.MatchesArch(p.Architecture, scope.Native) && pattern.acceptsVersion(p, scope)
+		if pattern.Err != nil || !pattern.MatchesName(p.Name) {
+			return false
+		}
+		return pattern.MatchesArch(p.Architecture, scope.Native) && pattern.acceptsVersion(p, scope)
 	}
 }
 
 // FitsAny returns the test for the packages that fit one of some patterns.
 func (scope Scope) FitsAny(patterns ...string) func(*control.Package) bool {
-	tests := prose.Map(patterns, func(text string) func(*control.Package) bool { return ParsePattern(text).Test(scope) })
+	var tests []func(*control.Package) bool
+	for _, text := range patterns {
+		tests = append(tests, ParsePattern(text).Test(scope))
+	}
 	return func(p *control.Package) bool {
 		return slices.ContainsFunc(tests, func(fits func(*control.Package) bool) bool { return fits(p) })
 	}

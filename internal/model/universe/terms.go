@@ -30,13 +30,25 @@ const (
 )
 
 // termNames has the long and the short spelling of each kind.
-var termNames = [][2]string{{"?essential", "~E"}, {"?obsolete", "~o"}, {"?priority", "~p"}, {"?section", "~s"}, {"?source-package", "~e"}, {"?architecture", "~r"}}
+var termNames = [][2]string{
+	essentialTerm: {"?essential", "~E"},
+	obsoleteTerm:  {"?obsolete", "~o"},
+	priorityTerm:  {"?priority", "~p"},
+	sectionTerm:   {"?section", "~s"},
+	sourceTerm:    {"?source-package", "~e"},
+	archTerm:      {"?architecture", "~r"},
+}
 
 var errUnknownForm = errors.New("of apt's patterns, only these are known: globs such as lib*, ?essential, ?obsolete, " +
 	"?priority(NAME), ?section(REGEX), ?source-package(REGEX) and ?architecture(WILDCARD)")
 
-// A termSyntax match has a long name with its argument, or a short one with its.
-var termSyntax = regexp.MustCompile(`^(?:(\?[a-z-]+)(?:\(\s*("[^"]*"|[^\s(),"]*)\s*\))?|(~[A-Za-z])("[^"]*"|[^\s(),"?~!|]*))\s*`)
+// Each form of a term has two groups: its name, and its argument, which may be quoted.
+const (
+	longForm  = `(\?[a-z-]+)(?:\(\s*("[^"]*"|[^\s(),"]*)\s*\))?` // ?section(libs)
+	shortForm = `(~[A-Za-z])("[^"]*"|[^\s(),"?~!|]*)`            // ~slibs
+)
+
+var termSyntax = regexp.MustCompile(`^(?:` + longForm + `|` + shortForm + `)\s*`)
 
 func parseTerms(text string) (terms []term, err error) {
 	for text != "" {
@@ -48,19 +60,22 @@ func parseTerms(text string) (terms []term, err error) {
 		if err != nil {
 			return nil, err
 		}
-		terms, text = append(terms, t), text[len(match[0]):]
+		terms = append(terms, t)
+		text = text[len(match[0]):]
 	}
 	return terms, nil
 }
 
 func newTerm(name, argument string) (t term, err error) {
 	at := slices.IndexFunc(termNames, func(names [2]string) bool { return names[0] == name || names[1] == name })
-	switch t = (term{kind: termKind(at), argument: argument}); {
+	t = term{kind: termKind(at), argument: argument}
+	takesArgument := t.kind != essentialTerm && t.kind != obsoleteTerm
+	switch {
 	case at < 0:
 		err = errUnknownForm
-	case t.kind <= obsoleteTerm && argument != "":
+	case !takesArgument && argument != "":
 		err = fmt.Errorf("%s takes no argument", name)
-	case t.kind > obsoleteTerm && argument == "":
+	case takesArgument && argument == "":
 		err = fmt.Errorf("%s takes one word, in double quotes if it has parentheses or commas", name)
 	case t.kind == priorityTerm && !isPriority(argument):
 		err = errors.New("the priorities are required, important, standard, optional and extra")

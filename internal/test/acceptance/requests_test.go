@@ -72,9 +72,7 @@ func needlessChanges(c *change.Change) (needless []*control.Package) {
 	for _, p := range c.Having(change.Incoming) {
 		old := c.Partner(p)
 		end.Put(p, universe.Absent)
-		needed := c.Cause(p).Reason == change.Named || isSplitOff(c, p) || slices.ContainsFunc(c.Having(change.Removed), func(gone universe.ID) bool {
-			return slices.Contains(c.Heirs(gone), p)
-		})
+		needed := c.Cause(p).Reason == change.Named || isSplitOff(c, p)
 		if old != universe.None {
 			end.Put(old, universe.Configured)
 			needed = needed || slices.ContainsFunc(u.Needs(old), isGap) || len(slices.Collect(end.Clashes(old))) > 0
@@ -97,5 +95,5 @@ func isSplitOff(c *change.Change, p universe.ID) bool {
 		return false
 	}
 	old := c.Partner(cause.Other)
-	return u.Replaces(p, old) || slices.ContainsFunc(u.Clashes(p), func(r universe.Rel) bool { return u.Matches(old, r) })
+	return u.Replaces(p, old) || u.Hits(p, old)
 }
