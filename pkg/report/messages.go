@@ -121,7 +121,7 @@ func (m messenger) writeGroup(findings []check.Finding, effects map[*control.Pac
 		return
 	}
 	if policy == check.Warn {
-		findings = m.writeRenames(findings)
+		findings = m.writeLosses(m.writeRenames(findings))
 	}
 	most := m.limit(mostFindings)
 	if m.Mode == order.Installable || pass == check.Replaces && policy == check.Warn && m.Outcome != order.Stopped {
