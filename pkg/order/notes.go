@@ -108,6 +108,7 @@ func (n noter) noteWayOut() {
 			n.spell(job.InstallOption, "NAMES"), n.spell(job.UpgradeOption), n.spell(job.InstallableOption))
 		return
 	}
+	n.noteUpdates()
 	at := slices.IndexFunc(n.result.Findings, lacksPackage)
 	if at < 0 {
 		return
@@ -120,6 +121,32 @@ func (n noter) noteWayOut() {
 		return
 	}
 	n.note("add what is missing to the new packages, or leave out what needs it with %s", leaveOut)
+}
+
+// noteUpdates points to a request if a plain list that has failed looks like a suite of
+// updates: it is an index, and most of it is of no concern to the system.
+func (n noter) noteUpdates() {
+	const suiteSize = 50
+	if n.kind != plainList || n.result.Outcome == OK || n.incoming.Len() < suiteSize {
+		return
+	}
+	installed := make(map[string]bool)
+	for p := range n.installed.All() {
+		installed[p.NameOn(n.options.Arch)] = p.Status.State.Present()
+	}
+	known := 0
+	for p := range n.incoming.All() {
+		if p.FromDeb() {
+			return
+		}
+		if installed[p.NameOn(n.options.Arch)] {
+			known++
+		}
+	}
+	if others := n.incoming.Len() - known; known > 0 && others > known {
+		n.note("%s takes only the upgrades of what is installed; without it, the %d other packages are to come too",
+			n.spell(job.UpgradeOption), others)
+	}
 }
 
 // lacksPackage reports whether a new package stops the run with an unmet dependency.
