@@ -151,9 +151,14 @@ against-mmdebstrap: build
 	scripts/need.sh mmdebstrap curl
 	scripts/against-mmdebstrap.sh build/pkg-order build/bootstrap $(or $(SUITES),bullseye bookworm trixie sid)
 
-# What --install and --autoremove choose, beside what this machine's apt does.
-against-apt:
+# What --install and --autoremove choose, beside what this machine's apt does, also on lived-in
+# hosts. SAMPLE limits the requests of each kind, HOSTS names a folder that keeps the lists
+# and apt's answers for the next run, and EARLIER a binary whose times to take too.
+against-apt: build
 	$(ACCEPTANCE) -v -run=TestAgainstApt -apt
+	$(if $(HOSTS),,rm -rf --one-file-system build/lived-in)
+	$(GO) test ./internal/test/livedin -count=1 -timeout=0 -v -lived-in=$(abspath $(or $(HOSTS),build/lived-in)) \
+		-binary=$(abspath build/pkg-order) -earlier=$(abspath $(EARLIER)) -seed=$(SEED) -sample=$(or $(SAMPLE),1000)
 
 # Every candidate and address beside apt's, on Debian 12 under random pins, and its
 # verdicts on signatures. APT_ROOT names a system whose apt to use, such as Debian 13.
