@@ -2,6 +2,7 @@ package tsort
 
 import (
 	"cmp"
+	"maps"
 	"slices"
 
 	"pkg-order/internal/model/change"
@@ -77,4 +78,36 @@ func (r *rules) hitsTwoNames(c clash) bool {
 	matched := r.u.MatchedBy(c.Target)
 	first, _ := slices.BinarySearch(matched, c.Rel)
 	return slices.Contains(matched[first+1:], c.Rel)
+}
+
+// A conflictIndex finds the clashes from those Conflicts entries that have a name of a
+// new package in them, whether or not they hit it.
+type conflictIndex struct {
+	entries map[id][]rel // by new package
+	clashes map[rel][]clash
+}
+
+func (r *rules) indexConflicts() conflictIndex {
+	index := conflictIndex{entries: make(map[id][]rel), clashes: make(map[rel][]clash)}
+	for _, owner := range sortedKeys(r.clashes) {
+		for _, c := range r.clashes[owner] {
+			if c.Owner == owner && r.isConflict(c) {
+				index.clashes[c.Rel] = append(index.clashes[c.Rel], c)
+			}
+		}
+	}
+	for _, entry := range slices.Sorted(maps.Keys(index.clashes)) {
+		for _, p := range distinct(only(r.named(entry), r.u.IsNew)) {
+			index.entries[p] = append(index.entries[p], entry)
+		}
+	}
+	return index
+}
+
+// naming returns the clashes from the entries that name p.
+func (index conflictIndex) naming(p id) (clashes []clash) {
+	for _, entry := range index.entries[p] {
+		clashes = append(clashes, index.clashes[entry]...)
+	}
+	return clashes
 }

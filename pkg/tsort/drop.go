@@ -3,67 +3,80 @@ package tsort
 import (
 	"slices"
 
+	"pkg-order/internal/model/dpkg"
 	"pkg-order/internal/model/obstacle"
 	"pkg-order/pkg/control"
 )
 
 // dropObjectors: dpkg drops the packages that conflict with p's real name last,
-// and in no sure order. So among several, none may need another or have a side
-// effect.
+// and in no sure order.
 func (k *unpacking) dropObjectors() *hindrance {
 	var objectors []*hindrance
 	for _, c := range k.rules.clashes[k.p] {
-		if c.Owner != k.p && k.hits(c) && !k.ignores(c) && !affects(objectors, c.Owner) {
+		if c.Owner != k.p && k.hits(c) && !affects(objectors, c.Owner) {
 			objectors = append(objectors, obstacle.BlockedBy(k.p, c))
 		}
 	}
-	before := len(k.deconfigured)
-	for _, o := range objectors {
-		if slices.ContainsFunc(objectors, func(other *hindrance) bool { return other != o && k.names(other.Other, o.Other) }) {
+	objectors = k.passOverIgnored(objectors)
+	orderMatters := k.orderMatters(objectors)
+	if orderMatters && len(objectors) > mostObjectors {
+		return objectors[0]
+	}
+	for len(objectors) > 0 {
+		next := 0
+		if orderMatters {
+			next = k.ways.Pick(len(objectors))
+		}
+		if o := k.drop(objectors[next]); o != nil {
 			return o
 		}
-		if o := k.drop(o); o != nil {
-			return o
-		}
-		if len(objectors) > 1 && (k.blind || len(k.deconfigured) > before) {
-			return o
-		}
+		objectors = k.passOverIgnored(slices.Delete(objectors, next, next+1))
 	}
 	return nil
 }
 
-// names reports whether a dependency of one package names another.
-func (k *unpacking) names(user, p id) bool {
-	return slices.ContainsFunc(k.rules.u.Needs(user), func(need rel) bool { return slices.Contains(k.rules.u.NamedBy(p), need) })
+// passOverIgnored returns the objectors whose Conflicts dpkg still heeds.
+func (k *unpacking) passOverIgnored(objectors []*hindrance) []*hindrance {
+	isIgnored := func(o *hindrance) bool { return k.ignores(o.Other) }
+	k.ignored = append(k.ignored, only(objectors, isIgnored)...)
+	return slices.DeleteFunc(objectors, isIgnored)
+}
+
+// orderMatters reports whether one of several objectors needs another, or has a
+// dependent once they are all gone.
+func (k *unpacking) orderMatters(objectors []*hindrance) bool {
+	if len(objectors) < 2 {
+		return false
+	}
+	u := k.rules.u
+	defer k.state.undo(len(k.state.journal))
+	for _, o := range objectors {
+		k.state.remove(o.Other)
+	}
+	return slices.ContainsFunc(objectors, func(o *hindrance) bool {
+		victim := o.Other
+		isOtherObjector := func(user id) bool { return user != victim && affects(objectors, user) }
+		isObjectorsNeed := func(need rel) bool { return slices.ContainsFunc(u.Owners(need), isOtherObjector) }
+		return slices.ContainsFunc(u.NamedBy(victim), isObjectorsNeed) || k.dependents(victim, u.NamedBy(victim)) != nil
+	})
 }
 
 // drop: dpkg removes a conflicting package in favour of p, and deconfigures those
-// that need it. It looks for them only if the victim was configured.
+// that need it. It looks for them only if the victim was configured: first those that
+// need its real name, and then those for each name that it provides.
 func (k *unpacking) drop(conflict *hindrance) *hindrance {
-	r, victim := k.rules, conflict.Other
-	if !r.mayRemove(victim) {
+	victim := conflict.Other
+	if !k.rules.mayRemove(victim) {
 		return conflict
 	}
 	looks := k.wasConfigured(victim)
 	k.state.remove(victim)
-	if k.move.dropped = append(k.move.dropped, conflict); !looks {
+	k.dropped = append(k.dropped, conflict)
+	if !looks {
 		return nil
 	}
-	dependents := k.dependents(victim)
-	if at := slices.IndexFunc(dependents, k.endangers); at >= 0 {
-		return dependents[at]
-	}
-	known := make(map[id]bool)
-	for _, o := range slices.DeleteFunc(dependents, k.overlooks) {
-		if !known[o.Other] && !k.deconfigureDependent(o) {
-			return o
-		}
-		known[o.Other] = true
-	}
-	// If that leaves more without a dependency, the outcome depends on the order
-	// of dpkg's lists.
-	for _, o := range k.dependents(victim) {
-		if !known[o.Other] && !k.overlooks(o) {
+	for _, needs := range k.rules.needsByName(victim) {
+		if o := k.deconfigureDependents(victim, needs); o != nil {
 			return o
 		}
 	}
@@ -74,16 +87,48 @@ func (k *unpacking) wasConfigured(p id) bool {
 	return k.state.isConfigured(p) || slices.Contains(k.wereConfigured, p)
 }
 
-// dependents returns a hindrance for each unmet dependency that names the victim.
-// p's old version counts as a dependent, and so does any with a Pre-Depends.
-func (k *unpacking) dependents(victim id) (dependents []*hindrance) {
+// deconfigureDependents: dpkg goes through the needs for one name once, in no sure order.
+// It surely deconfigures the owners of those that nothing meets. That can leave more
+// needs unmet, and their owners are deconfigured only if their turn comes later.
+func (k *unpacking) deconfigureDependents(victim id, needs []rel) *hindrance {
+	seen := make(map[id]bool)
+	for isFirstWave := true; ; isFirstWave = false {
+		wave := k.dependents(victim, needs)
+		if o := firstHindrance(wave, k.endangers); o != nil {
+			return o
+		}
+		wave = without(wave, func(o *hindrance) bool { return seen[o.Other] || k.overlooks(o.Rel) })
+		if len(wave) == 0 {
+			return nil
+		}
+		if o := firstHindrance(wave, k.cannotDeconfigure); o != nil {
+			return o
+		}
+		isSure := make(map[id]bool)
+		for _, o := range wave {
+			if isFirstWave && !k.mayBeMet(o.Rel) {
+				isSure[o.Other] = true
+			}
+		}
+		for _, o := range wave {
+			if !seen[o.Other] {
+				seen[o.Other] = true
+				k.deconfigureDependent(o, isSure[o.Other])
+			}
+		}
+	}
+}
+
+// dependents returns a hindrance for each of some needs that may be unmet without the
+// victim. p's old version counts as a dependent, and so does any with a Pre-Depends.
+func (k *unpacking) dependents(victim id, needs []rel) (dependents []*hindrance) {
 	u, s := k.rules.u, k.state
-	for _, need := range u.NamedBy(victim) {
-		if s.counts[need].configured > 0 || u.Matches(k.p, need) && !k.blind {
+	for _, need := range needs {
+		if s.isMet(need) || k.meetsItself(need) {
 			continue
 		}
 		for _, user := range u.Owners(need) {
-			if user == k.old || s.isConfigured(user) || s.onDisk(user) && u.Kind(need) == control.PreDepends {
+			if user == k.old || s.mayBeConfigured(user) || s.onDisk(user) && u.Kind(need) == control.PreDepends {
 				dependents = append(dependents, obstacle.NeededBy(k.p, victim, user, need))
 			}
 		}
@@ -94,23 +139,61 @@ func (k *unpacking) dependents(victim id) (dependents []*hindrance) {
 // endangers: dpkg does not deconfigure an Essential or Protected dependent, and
 // no other vital one may be left unable to run.
 func (k *unpacking) endangers(o *hindrance) bool {
-	user := k.rules.u.Package(o.Other)
-	return user.Essential || user.Protected || o.Other != k.old && k.rules.vital[o.Other] && k.state.counts[o.Rel].unpacked == 0
+	if user := k.rules.u.Package(o.Other); user.Essential || user.Protected {
+		return true
+	}
+	return o.Other != k.old && k.rules.vital[o.Other] && !k.state.isUnpacked(o.Rel)
 }
 
 // overlooks: here dpkg takes a provider of any architecture for a satisfier.
-func (k *unpacking) overlooks(o *hindrance) bool {
-	return k.rules.u.ProvidedAnyhow(o.Rel, func(p id) bool { return k.state.isConfigured(p) || p == k.p && !k.blind })
+func (k *unpacking) overlooks(need rel) bool {
+	return k.rules.u.ProvidedAnyhow(need, func(p id) bool { return k.state.isConfigured(p) || p == k.p && !k.blind })
 }
 
-// deconfigureDependent: a new dpkg aborts unless the dependent is configured,
-// which p's old version no longer is.
-func (k *unpacking) deconfigureDependent(o *hindrance) bool {
-	if !k.wasConfigured(o.Other) {
-		if k.move.used.DeconfiguresUnconfigured = true; !k.move.available.DeconfiguresUnconfigured {
-			return false
+// mayBeMet reports whether dpkg may take a package that is in doubt for a satisfier.
+func (k *unpacking) mayBeMet(need rel) bool {
+	u, s := k.rules.u, k.state
+	return slices.ContainsFunc(u.Candidates(need), s.mayBeConfigured) || u.ProvidedAnyhow(need, s.mayBeConfigured)
+}
+
+// cannotDeconfigure: a new dpkg aborts unless the dependent is configured, which p's old
+// version no longer is. Only a Pre-Depends makes it look at any other that is not.
+func (k *unpacking) cannotDeconfigure(o *hindrance) bool {
+	user := o.Other
+	if user == k.old || k.rules.u.Kind(o.Rel) == control.PreDepends && !k.wasConfigured(user) {
+		k.move.used.DeconfiguresUnconfigured = true
+		if !k.move.available.DeconfiguresUnconfigured {
+			return true
 		}
 	}
-	k.blind = k.blind || o.Other == k.old
-	return o.Other == k.old || k.deconfigure(o)
+	return !k.rules.mayDeconfigure(user)
+}
+
+// deconfigureDependent deconfigures a dependent for sure, or perhaps. Where that bears on
+// the rest of this unpacking, the rules go both ways. Otherwise it is left in doubt.
+func (k *unpacking) deconfigureDependent(o *hindrance, isSure bool) {
+	user := o.Other
+	if !isSure && !k.isParty(user) {
+		highest := k.state.records[user].highest()
+		k.deconfigure(o)
+		k.state.doubt(user, highest)
+		k.unsure = true
+		return
+	}
+	switch happens := isSure || k.ways.Either(); {
+	case !happens:
+	case user == k.old:
+		k.blind = true
+	default:
+		k.deconfigure(o)
+	}
+}
+
+// needsByName returns the needs that mention an installed package: a list for its real
+// name, and one for each name that it provides.
+func (r *rules) needsByName(victim id) [][]rel {
+	if _, known := r.needLists[victim]; !known {
+		r.needLists[victim] = dpkg.Lists(r.u, victim, r.u.NamedBy(victim))
+	}
+	return r.needLists[victim]
 }

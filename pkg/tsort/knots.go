@@ -108,6 +108,9 @@ func (d *dryRun) parties(o *hindrance) []id {
 			}
 		}
 	}
+	if o.Kind == obstacle.StandingConflict {
+		parties = append(parties, o.Victim)
+	}
 	if o.Rel != noRel && o.Kind != obstacle.OthersClash {
 		parties = append(parties, r.u.Candidates(o.Rel)...)
 	}

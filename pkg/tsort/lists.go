@@ -1,6 +1,7 @@
 package tsort
 
 import (
+	"cmp"
 	"container/heap"
 	"maps"
 	"slices"
@@ -31,8 +32,10 @@ func firstHindrance(hindrances []*hindrance, passes func(*hindrance) bool) *hind
 	return nil
 }
 
-// distinct returns the packages in order, each once.
-func distinct(packages []id) []id { return slices.Compact(slices.Sorted(slices.Values(packages))) }
+// distinct returns the items in order, each once.
+func distinct[T cmp.Ordered](items []T) []T {
+	return slices.Compact(slices.Sorted(slices.Values(items)))
+}
 
 func sortedKeys[V any](m map[id]V) []id { return slices.Sorted(maps.Keys(m)) }
 

@@ -24,9 +24,9 @@ func (d *dryRun) unpackAll(chosen map[id]bool) {
 		case chosen != nil && !chosen[p]:
 			others = append(others, p)
 		case !d.scripts.binds(p):
-			d.try([]id{p}, t)
-		case d.scripts.callsFor(Unpack, p):
-			d.try(d.scripts.nextCall(p).packages, t)
+			d.try(call{action: Unpack, packages: []id{p}}, t)
+		case d.scripts.unpacks(p):
+			d.try(d.scripts.nextCall(p), t)
 		}
 	}
 	d.queue.push(quietly, others...)
@@ -40,7 +40,7 @@ func (d *dryRun) useBeforeUpgrade(old id, used map[rel]bool) {
 		for _, user := range d.rules.u.Owners(need) {
 			isToCome := d.rules.c.Fate(user) == change.Incoming && !d.state.onDisk(user)
 			if isToCome && d.isDue(user) && !d.scripts.binds(user) {
-				d.try([]id{user}, deconfiguring)
+				d.try(call{action: Unpack, packages: []id{user}}, deconfiguring)
 			}
 		}
 	}
@@ -53,33 +53,61 @@ type setback struct {
 	retry tier
 }
 
-// try makes a move that begins with some packages, or else parks the first.
-func (d *dryRun) try(packages []id, t tier) {
+// try makes a move that begins with the packages of a call, or else parks the first.
+func (d *dryRun) try(c call, t tier) {
 	m := &d.move
 	*m = move{unpacked: m.unpacked[:0], available: d.rules.traits(d.state)}
-	failure := d.unpackLoop(m, packages, t)
-	if needless := firstHindrance(m.dropped, d.isNeedless); needless != nil {
-		failure = setback{hindrances: slices.Insert(failure.hindrances, 0, needless)}
+	failure := d.unpackLoop(m, c.packages, t)
+	if o := d.objection(m, c); o != nil {
+		failure = setback{hindrances: slices.Insert(failure.hindrances, 0, o)}
 	}
 	if failure.hindrances == nil && len(m.deconfigured) > 0 && t < deconfiguring {
 		failure = setback{hindrances: m.deconfigured[:1], retry: deconfiguring}
 	}
 	if failure.hindrances == nil {
-		d.keep(m)
-		return
+		failure = d.finish(m, c.action)
 	}
-	d.state.undo(0)
-	d.putOff(packages[0], m, failure)
+	if failure.hindrances != nil {
+		d.state.undo(0)
+		d.putOff(c.packages[0], m, failure)
+	}
 }
 
-// keep makes a move final.
-func (d *dryRun) keep(m *move) {
+// objection returns what speaks against a move that dpkg would accept, or nil. Only the
+// search decides to remove an old version for a while, or to run a risk.
+func (d *dryRun) objection(m *move, c call) *hindrance {
+	if o := firstHindrance(m.dropped, d.isNeedless); o != nil {
+		return o
+	}
+	for _, r := range m.risks {
+		if !slices.Contains(c.hazards, r.hazard) {
+			return r.cause
+		}
+	}
+	return nil
+}
+
+// finish makes a move final as an Unpack or an Install, unless it cannot end so.
+func (d *dryRun) finish(m *move, action Action) setback {
+	if action == Install {
+		configured, o := d.rules.endWithInstall(d.state, m)
+		if o != nil {
+			return setback{hindrances: []*hindrance{o}}
+		}
+		d.calls.install(m)
+		d.finishConfiguring(configured)
+	} else {
+		if o := d.rules.toEndingWithUnpack(d.state, m); o != nil {
+			return setback{hindrances: []*hindrance{o}}
+		}
+		d.calls.unpack(m)
+		d.commit()
+	}
 	for _, p := range m.unpacked {
 		d.unpackedIn[p] = d.round
 	}
 	d.toUnpack -= len(m.unpacked)
-	d.calls.unpack(m)
-	d.commit()
+	return setback{}
 }
 
 // putOff parks p, whose move has failed.
@@ -111,7 +139,7 @@ func (d *dryRun) putOff(p id, m *move, failure setback) {
 func (d *dryRun) isNeedless(conflict *hindrance) bool {
 	old := conflict.Other
 	if d.scripts.binds(old) {
-		return !d.scripts.callsFor(Unpack, conflict.Package)
+		return !d.scripts.unpacks(conflict.Package)
 	}
 	_, mayGo := d.wishes.temporary[old]
 	return d.rules.c.Fate(old) == change.Superseded && !mayGo

@@ -237,13 +237,14 @@ func (pl *planner) solve(ctx context.Context, k *knot) {
 
 // searchWider tries again with the outside packages that could open a knot by making
 // dpkg drop or deconfigure a member. It does so before "no order" is reported, and in
-// a small knot before a package is removed for a while.
+// a small knot before a package is removed for a while or a failure is risked.
 //
 // Many packages may break a member. So a cheaper search comes first, which lets the
 // members be deconfigured at will. If that does no better, nor will the breakers.
 func (pl *planner) searchWider(ctx context.Context, members []id, best outcome) (wider []id, found outcome) {
 	near := pl.rules.withRivals(members)
-	isWorthIt := errors.Is(best.err, errNoOrder) || best.temporary > 0 && len(near) <= smallKnot
+	doesHarm := best.price.harm() != price{}
+	isWorthIt := errors.Is(best.err, errNoOrder) || doesHarm && len(near) <= smallKnot
 	if !isWorthIt || !pl.search(ctx, near, true).beats(best) {
 		return members, best
 	}
@@ -251,7 +252,7 @@ func (pl *planner) searchWider(ctx context.Context, members []id, best outcome) 
 	return wider, pl.search(ctx, wider, false)
 }
 
-// search looks for the fewest temporary removals, and if that takes too long, for
+// search looks for the cheapest calls, and if that takes too long, for
 // any way.
 func (pl *planner) search(ctx context.Context, members []id, anyBreaks bool) (found outcome) {
 	if pl.dryRuns >= mostDryRuns {
@@ -261,7 +262,7 @@ func (pl *planner) search(ctx context.Context, members []id, anyBreaks bool) (fo
 		pl.assumed = assumedState(pl.rules)
 		pl.loops = depgraph.VitalLoops(pl.rules.u, pl.rules.vital)
 	}
-	for _, b := range []bias{fewestRemovals, removalsFirst} {
+	for _, b := range []bias{cheapestFirst, removalsFirst} {
 		budget := pl.budgetFor(len(members))
 		s := search{
 			rules:     pl.rules,

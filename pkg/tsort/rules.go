@@ -24,7 +24,7 @@ const (
 )
 
 // rules says what may happen in a state, and never what should. A rule returns
-// the hindrance, or nil. Those for unpacking are in unpack.go and drop.go.
+// the hindrance, or nil. Those for unpacking are in unpack.go, drop.go and doubt.go.
 type rules struct {
 	u *universe.Universe
 	c *change.Change
@@ -36,14 +36,18 @@ type rules struct {
 	handovers map[id][]change.Handover
 	vital     []bool // by ID
 	dpkg      dpkg.Upgrade
-	// mindsRecords supposes that every removed version leaves its record behind.
-	mindsRecords bool
+
+	conflicts conflictIndex
+	// needLists has what needsByName has worked out.
+	needLists map[id][][]rel
 }
 
 func newRules(g *depgraph.Graph) *rules {
 	u, c := g.Universe(), g.Change()
 	r := &rules{u: u, c: c, g: g, vital: g.Vital(), dpkg: dpkg.In(u, c.Present)}
 	r.clashes = r.findClashes()
+	r.conflicts = r.indexConflicts()
+	r.needLists = make(map[id][][]rel)
 	r.handovers = make(map[id][]change.Handover)
 	for _, h := range c.Handovers {
 		if r.leaves(h.From) && c.In(h.To) {
@@ -56,6 +60,11 @@ func newRules(g *depgraph.Graph) *rules {
 
 // leaves reports whether an installed package is upgraded or removed.
 func (r *rules) leaves(p id) bool { return r.c.InPlay(p) && !r.c.Present(p) }
+
+// isUpgraded reports whether a package is an old version whose new one is on disk.
+func (r *rules) isUpgraded(s *state, p id) bool {
+	return r.c.Fate(p) == change.Superseded && s.onDisk(r.c.Partner(p))
+}
 
 // mayRemove: a package goes if the change says so. An old version may also be
 // removed for a while, unless it is vital or guarded.
@@ -85,7 +94,10 @@ func (r *rules) mayDeconfigure(p id) bool {
 
 // mayConfigure: dpkg configures what is unpacked and needs no reinstalling.
 func (r *rules) mayConfigure(s *state, p id) bool {
-	return s.phase(p) == unpacked && (r.c.In(p) || r.leaves(p) && !r.u.Package(p).Status.Reinstall)
+	if s.phase(p) != unpacked || s.inDoubt(p) {
+		return false
+	}
+	return r.c.In(p) || r.leaves(p) && !r.u.Package(p).Status.Reinstall
 }
 
 // toConfiguring: dpkg wants each dependency configured, nothing on disk that
@@ -104,6 +116,16 @@ func (r *rules) toConfiguring(s *state, p id) *hindrance {
 	return nil
 }
 
+// toConfiguringAll returns what hinders the first of some packages that dpkg would not configure, or nil.
+func (r *rules) toConfiguringAll(s *state, packages []id) *hindrance {
+	for _, p := range packages {
+		if o := r.toConfiguring(s, p); o != nil {
+			return o
+		}
+	}
+	return nil
+}
+
 // toRemoving: dpkg refuses while a package on disk has a need that names the
 // victim, and that nothing configured meets. s shows the end of the call.
 func (r *rules) toRemoving(s *state, victim id, need rel) *hindrance {
@@ -112,7 +134,7 @@ func (r *rules) toRemoving(s *state, victim id, need rel) *hindrance {
 	}
 	var o *hindrance
 	for _, user := range r.u.Owners(need) {
-		if !s.onDisk(user) || s.phase(user) == halfInstalled {
+		if !s.onDisk(user) || s.records[user].highest() == halfInstalled {
 			continue
 		}
 		if !r.leaves(user) { // one that stays is the better explanation
@@ -144,17 +166,6 @@ func (r *rules) toRunningAll(s *state, packages []id) *hindrance {
 		}
 	}
 	return nil
-}
-
-// meetsPreDepends: an unconfigured package is enough for dpkg if it was
-// configured before, in a version that would do as well.
-func (r *rules) meetsPreDepends(s *state, need rel) bool {
-	if s.isMet(need) || r.g.Waived(need) {
-		return true
-	}
-	return s.isUnpacked(need) && slices.ContainsFunc(r.u.Candidates(need), func(p id) bool {
-		return s.phase(p) == unpacked && r.u.ByRealName(p, need, r.configVersion(s, p))
-	})
 }
 
 // configVersion returns the version in which an unconfigured package was last configured, if any.

@@ -35,6 +35,9 @@ func (s *scripts) callsFor(action Action, p id) bool {
 	return s.binds(p) && s.nextCall(p).action == action && slices.Contains(s.nextCall(p).packages, p)
 }
 
+// unpacks reports whether a package is unpacked by the next call of a knot that binds it.
+func (s *scripts) unpacks(p id) bool { return s.callsFor(Unpack, p) || s.callsFor(Install, p) }
+
 // next returns the packages of all next calls that have an action.
 func (s *scripts) next(action Action) (packages []id) {
 	for _, k := range s.knots {
@@ -71,7 +74,7 @@ func (s *scripts) advance(state *state, p id) id {
 	for s.binds(p) && s.nextCall(p).pending(state) == none {
 		s.rest[s.knotOf[p]] = s.rest[s.knotOf[p]][1:]
 	}
-	if s.binds(p) && s.nextCall(p).action == Unpack {
+	if s.binds(p) && s.nextCall(p).action.Unpacks() {
 		return s.nextCall(p).packages[0]
 	}
 	return none

@@ -1,7 +1,6 @@
 package tsort
 
 import (
-	"container/heap"
 	"context"
 	"errors"
 	"slices"
@@ -24,53 +23,34 @@ type search struct {
 	anyBreaks bool
 	bias      bias
 
-	from     *position
-	frontier frontier
-	fewest   map[string]int // the temporary removals on the way to each known state
-	budget   int            // how many more moves it may try
+	from     *position          // the one that is being looked at
+	frontier ranking[*position] // those that have yet to be
+	lowest   map[snapshot]price // for each known state, the price of the way there
+	budget   int                // how many more calls it may try
 }
 
-// A position is a state of the members, and how the search got there.
-type position struct {
-	records   string // two bytes for each member
-	previous  *position
-	call      call
-	temporary int
-	done      bool
-	// priority is the lower, the sooner the position is looked at.
-	priority [5]int
-}
-
-// frontier is a heap of the positions that have yet to be looked at.
-type frontier []*position
-
-func (f frontier) Len() int           { return len(f) }
-func (f frontier) Swap(i, j int)      { f[i], f[j] = f[j], f[i] }
-func (f frontier) Less(i, j int) bool { return slices.Compare(f[i].priority[:], f[j].priority[:]) < 0 }
-func (f *frontier) Push(p any)        { *f = append(*f, p.(*position)) }
-func (f *frontier) Pop() any          { *f = (*f)[:len(*f)-1]; return nil }
-
-// A bias says how a search regards temporary removals. Each finds a way if there
-// is one, but not equally fast.
+// A bias says how a search regards the price. Each finds a way if there is one, but
+// not equally fast.
 type bias int
 
 const (
-	fewestRemovals bias = 1
-	removalsFirst  bias = -1
+	cheapestFirst bias = iota
+	removalsFirst      // which soon ends a large knot
 )
 
 // An outcome is what a search has found.
 type outcome struct {
-	calls     []call
-	temporary int   // how many old versions they remove for a while
-	err       error // errNoOrder, ErrGaveUp or the context's
+	calls []call
+	price price
+	err   error // errNoOrder, ErrGaveUp or the context's
 }
 
+// beats reports whether an outcome is better than another. A doubt makes it no worse.
 func (o outcome) beats(other outcome) bool {
 	if errors.Is(other.err, errNoOrder) {
 		return !errors.Is(o.err, errNoOrder)
 	}
-	return o.err == nil && o.temporary < other.temporary
+	return o.err == nil && o.price.harm().compare(other.price.harm()) < 0
 }
 
 // run takes a state in which every package is assumed, and leaves it so.
@@ -83,56 +63,36 @@ func (s *search) run(ctx context.Context) outcome {
 	for _, p := range s.members {
 		s.state.put(p, firstRecord(s.rules.u, p))
 	}
-	s.fewest = make(map[string]int)
-	for s.reach(call{}, 0); s.frontier.Len() > 0; {
-		s.from = s.frontier[0]
-		heap.Pop(&s.frontier)
+	s.lowest = make(map[snapshot]price)
+	s.reach(call{}, price{})
+	for len(s.frontier) > 0 {
+		s.from = s.frontier.takeFirst()
 		switch {
-		case s.from.done:
-			return outcome{calls: s.from.calls(), temporary: s.from.temporary}
+		case s.from.isGoal():
+			return outcome{calls: s.from.calls(), price: s.from.price}
 		case ctx.Err() != nil:
 			return outcome{err: ctx.Err()}
-		case s.from.temporary > s.fewest[s.from.records]:
-			continue
+		case s.from.price != s.lowest[s.from.records]:
+			continue // a cheaper way there has turned up
 		}
-		if s.expand(); s.budget <= 0 {
+		s.expand()
+		if s.budget <= 0 {
 			return outcome{err: ErrGaveUp}
 		}
 	}
 	return outcome{err: errNoOrder}
 }
 
-// calls returns the way to a position. What dpkg configures in two calls, it also
-// configures in one.
-func (p *position) calls() (calls []call) {
-	for ; p.previous != nil; p = p.previous {
-		if n := len(calls); n > 0 && p.call.action == Configure && calls[n-1].action == Configure {
-			calls[n-1].packages = slices.Concat(p.call.packages, calls[n-1].packages)
-		} else {
-			calls = append(calls, p.call)
-		}
-	}
-	slices.Reverse(calls)
-	return calls
-}
-
 // expand makes each smallest call that the rules allow. Larger ones are the same
 // as several of these.
 func (s *search) expand() {
-	for i, p := range s.members {
-		s.state.put(p, record{phase: phase(s.from.records[2*i]), config: configVersion(s.from.records[2*i+1])})
-	}
+	s.state.restore(s.members, s.from.records)
 	for _, p := range slices.Backward(s.members) {
-		if s.mayUnpack(p) {
-			s.unpack(move{available: s.rules.traits(s.state)}, p)
-		}
+		s.unpack(move{available: s.rules.traits(s.state)}, p)
 		s.configure(nil, p)
 		s.remove(nil, p)
-		isBreaker := func(c clash) bool { return s.state.phase(c.Other(p)) == assumed && s.rules.barsConfiguring(c, p) }
-		if s.anyBreaks && !s.rules.u.IsNew(p) && s.state.isConfigured(p) && slices.ContainsFunc(s.rules.clashes[p], isBreaker) {
-			s.state.deconfigure(p)
-			s.reach(call{}, 0)
-			s.state.undo(0)
+		if s.anyBreaks {
+			s.deconfigureFromOutside(p)
 		}
 	}
 }
@@ -142,18 +102,49 @@ func (s *search) mayUnpack(p id) bool { return s.rules.u.IsNew(p) && s.state.pha
 // unpack adds p to a move. While a vital package cannot run, it goes on with each
 // other member of its loop.
 func (s *search) unpack(m move, p id) {
+	if !s.mayUnpack(p) || s.budget <= 0 {
+		return
+	}
 	defer s.state.undo(len(s.state.journal))
-	if s.budget--; s.budget <= 0 || s.rules.unpack(s.state, &m, p) != nil {
+	m.tries = 0
+	o := s.rules.unpack(s.state, &m, p)
+	s.budget -= m.tries
+	if o != nil {
 		return
 	}
-	if !s.rules.vital[p] || !slices.ContainsFunc(m.unpacked, func(p id) bool { return s.rules.toRunning(s.state, p) != nil }) {
-		s.reach(call{action: Unpack, packages: m.unpacked}, s.countTemporary(prose.Map(m.dropped, func(o *hindrance) id { return o.Other })))
-		return
-	}
-	for _, next := range s.members {
-		if s.mayUnpack(next) && s.loop[next] == s.loop[p] {
-			s.unpack(m, next)
+	if s.rules.vital[p] && s.rules.toRunningAll(s.state, m.unpacked) != nil {
+		for _, next := range s.members {
+			if s.loop[next] == s.loop[p] {
+				s.unpack(m, next)
+			}
 		}
+		return
+	}
+	if s.rules.toEndingWithUnpack(s.state, &m) == nil {
+		s.reachBy(Unpack, &m)
+	}
+	if m.unsure {
+		s.install(m)
+	}
+}
+
+// install ends an unsure move as a "dpkg --install". If that fails, it goes on with
+// each package that may help.
+func (s *search) install(m move) {
+	before := len(s.state.journal)
+	_, o := s.rules.endWithInstall(s.state, &m)
+	if o == nil {
+		s.reachBy(Install, &m)
+	}
+	s.state.undo(before)
+	switch {
+	case o == nil:
+	case o.Other == none:
+		for _, satisfier := range only(s.rules.u.Candidates(o.Rel), s.rules.c.In) {
+			s.unpack(m, satisfier)
+		}
+	case s.rules.c.Fate(o.Other) == change.Superseded:
+		s.unpack(m, s.rules.c.Partner(o.Other))
 	}
 }
 
@@ -166,17 +157,14 @@ func (s *search) configure(packages []id, p id) {
 	s.budget--
 	s.state.configure(p)
 	packages = append(packages, p)
-	for _, q := range packages {
-		if o := s.rules.toConfiguring(s.state, q); o != nil && o.Other != none {
-			return
-		} else if o != nil {
-			for _, satisfier := range s.rules.u.Candidates(o.Rel) {
-				s.configure(packages, satisfier)
-			}
-			return
+	switch o := s.rules.toConfiguringAll(s.state, packages); {
+	case o == nil:
+		s.reach(call{action: Configure, packages: packages}, price{})
+	case o.Other == none:
+		for _, satisfier := range s.rules.u.Candidates(o.Rel) {
+			s.configure(packages, satisfier)
 		}
 	}
-	s.reach(call{action: Configure, packages: packages}, 0)
 }
 
 // remove adds p to a call, and then the packages that cannot do without it.
@@ -196,42 +184,65 @@ func (s *search) remove(packages []id, p id) {
 			}
 		}
 	}
-	s.reach(call{action: Remove, packages: packages}, s.countTemporary(packages))
+	s.reach(call{action: Remove, packages: packages}, price{temporary: s.countTemporary(packages)})
 }
 
-func (s *search) countTemporary(gone []id) (count int) {
-	for _, p := range gone {
-		if s.rules.c.Fate(p) == change.Superseded {
-			count++
-		}
+// deconfigureFromOutside lets a package outside the knot deconfigure p, if one could.
+func (s *search) deconfigureFromOutside(p id) {
+	if s.rules.u.IsNew(p) || !s.state.mayBeConfigured(p) {
+		return
 	}
-	return count
+	isFromOutside := func(c clash) bool { return s.state.phase(c.Other(p)) == assumed && s.rules.barsConfiguring(c, p) }
+	if slices.ContainsFunc(s.rules.clashes[p], isFromOutside) {
+		s.state.deconfigure(p)
+		s.reach(call{}, price{})
+		s.state.undo(0)
+	}
 }
 
-// reach notes the state that a call has led to, unless it is known. Positions
-// with the least left to unpack come first, which makes for few installments.
-func (s *search) reach(c call, temporary int) {
-	next, records := position{previous: s.from, temporary: temporary}, make([]byte, 0, 2*len(s.members))
-	toUnpack, toFinish := 0, 0
+func (s *search) countTemporary(gone []id) int {
+	return len(only(gone, func(p id) bool { return s.rules.c.Fate(p) == change.Superseded }))
+}
+
+// reachBy notes the state that a move has led to.
+func (s *search) reachBy(action Action, m *move) {
+	dropped := distinct(prose.Map(m.dropped, func(o *hindrance) id { return o.Other }))
+	hazards := distinct(prose.Map(m.risks, func(r risk) hazard { return r.hazard }))
+	more := price{temporary: s.countTemporary(dropped)}
+	for _, h := range hazards {
+		more.count(h)
+	}
+	s.reach(call{action: action, packages: m.unpacked, hazards: hazards}, more)
+}
+
+// reach notes the state that a call has led to, unless it is known.
+func (s *search) reach(c call, more price) {
+	total := more
+	if s.from != nil {
+		total = s.from.price.plus(more)
+	}
+	records := s.state.snapshot(s.members)
+	if lowest, known := s.lowest[records]; known && (s.bias != cheapestFirst || lowest.compare(total) <= 0) {
+		return
+	}
+	c.packages = slices.Clone(c.packages)
+	next := &position{records: records, previous: s.from, call: c, price: total, bias: s.bias, number: len(s.lowest)}
+	next.toUnpack, next.toFinish = s.workLeft()
+	s.lowest[records] = total
+	s.frontier.add(next)
+}
+
+// workLeft counts the members that have yet to be unpacked, and weighs the rest.
+func (s *search) workLeft() (toUnpack, toFinish int) {
 	for _, p := range s.members {
-		record := s.state.records[p]
-		switch records = append(records, byte(record.phase), byte(record.config)); {
+		switch {
 		case s.mayUnpack(p):
 			toUnpack++
-		case s.rules.c.In(p) && record.phase != configured:
+		case s.rules.c.In(p) && !s.state.isConfigured(p):
 			toFinish += 2 // so that configuring comes before removing
-		case s.rules.leaves(p) && record.phase != absent:
+		case s.rules.leaves(p) && s.state.onDisk(p):
 			toFinish++
 		}
 	}
-	if s.from != nil {
-		next.temporary += s.from.temporary
-	}
-	if fewest, known := s.fewest[string(records)]; known && (fewest <= next.temporary || s.bias != fewestRemovals) {
-		return
-	}
-	next.records, next.call = string(records), call{action: c.action, packages: slices.Clone(c.packages)}
-	next.done, next.priority = toUnpack+toFinish == 0, [5]int{int(s.bias) * next.temporary, toUnpack, toFinish, next.temporary, len(s.fewest)}
-	s.fewest[next.records] = next.temporary
-	heap.Push(&s.frontier, &next)
+	return toUnpack, toFinish
 }

@@ -1,6 +1,7 @@
 package tsort
 
 import (
+	"cmp"
 	"errors"
 	"slices"
 
@@ -20,15 +21,19 @@ var stepReasons = [...]string{
 
 // steps turns the run's calls into steps.
 func (d *dryRun) steps() (steps []Step) {
-	installment, closed, lastRound := 1, false, int32(0)
+	installment := 1
+	closedIn := int32(0) // the round that configured the installment, if one has yet
+	isClosed := false
 	for _, c := range d.calls.all() {
 		step := Step{Action: c.action, Packages: d.rules.u.Packages(c.packages), Reason: stepReasons[c.action]}
-		if closed && c.action != Remove {
-			installment, closed = installment+1, false
-			step.Reason = d.breakReason(c, lastRound)
+		if isClosed && c.action != Remove {
+			installment++
+			isClosed = false
+			step.Reason = d.breakReason(c, closedIn)
 		}
 		if c.action == Install || c.action == Configure {
-			closed, lastRound = true, d.configuredIn[c.packages[0]]
+			isClosed = true
+			closedIn = d.configuredIn[c.packages[0]]
 		}
 		step.Installment = installment
 		steps = append(steps, step)
@@ -42,21 +47,36 @@ func (d *dryRun) steps() (steps []Step) {
 // breakReason says why a call could not be part of the installment before it,
 // which was configured in the given round.
 func (d *dryRun) breakReason(c call, round int32) string {
-	r, speaker := d.rules, say.About(d.rules.c)
+	speaker := say.About(d.rules.c)
 	if c.short != nil {
 		return speaker.Outage(c.short.victim, c.short.upgrade)
 	}
+	if o := d.preDependsMetIn(round, c); o != nil {
+		return speaker.Hindrance(o)
+	}
 	for _, p := range c.packages {
-		for _, need := range r.u.Relations(p, control.PreDepends) {
-			if s := r.g.Satisfier(need); c.action.Unpacks() && s != none && d.configuredIn[s] == round && r.g.Level(s) < r.g.Level(p) {
-				return speaker.Hindrance(obstacle.Lacks(obstacle.Unconfigured, p, need))
+		if o := d.hindrances[p]; o != nil {
+			return speaker.Hindrance(o)
+		}
+	}
+	return speaker.Hindrance(&hindrance{Kind: obstacle.NotItsTurn, Package: c.packages[0]})
+}
+
+// preDependsMetIn returns a Pre-Depends for which a call had to wait until a round was over, or nil.
+func (d *dryRun) preDependsMetIn(round int32, c call) *hindrance {
+	if !c.action.Unpacks() {
+		return nil
+	}
+	g := d.rules.g
+	for _, p := range c.packages {
+		for _, need := range d.rules.u.Relations(p, control.PreDepends) {
+			satisfier := g.Satisfier(need)
+			if satisfier != none && d.configuredIn[satisfier] == round && g.Level(satisfier) < g.Level(p) {
+				return obstacle.Lacks(obstacle.Unconfigured, p, need)
 			}
 		}
 	}
-	if at := slices.IndexFunc(c.packages, func(p id) bool { return d.hindrances[p] != nil }); at >= 0 {
-		return speaker.Hindrance(d.hindrances[c.packages[at]])
-	}
-	return speaker.Hindrance(&hindrance{Kind: obstacle.NotItsTurn, Package: c.packages[0]})
+	return nil
 }
 
 // pendingTriggers returns a step that runs the triggers which an interrupted
@@ -65,7 +85,8 @@ func (d *dryRun) breakReason(c call, round int32) string {
 func pendingTriggers(r *rules) []Step {
 	var pending []*control.Package
 	for p := range r.u.FirstNew() {
-		if r.u.Package(p).Status.State == control.TriggersPending && !slices.ContainsFunc(r.u.Needs(p), r.g.Waived) {
+		isPending := r.u.Package(p).Status.State == control.TriggersPending
+		if isPending && !slices.ContainsFunc(r.u.Needs(p), r.g.Waived) {
 			pending = append(pending, r.u.Package(p))
 		}
 	}
@@ -77,15 +98,8 @@ func pendingTriggers(r *rules) []Step {
 
 // temporaryRemovals returns an obstacle for each old version that the run removes for a while.
 func (d *dryRun) temporaryRemovals() (obstacles obstacle.List) {
-	r := d.rules
 	for _, old := range sortedKeys(d.calls.temporary) {
-		p := d.calls.temporary[old]
-		if known, foreseen := d.wishes.temporary[old]; p == none && foreseen {
-			p = known
-		} else if p == none {
-			p = d.scripts.knotOf[old].blockedBy(r, old)
-		}
-		o := obstacle.Obstacle{Kind: obstacle.TemporaryRemoval, Change: r.c, Members: []id{p, old}}
+		o := obstacle.Obstacle{Kind: obstacle.TemporaryRemoval, Change: d.rules.c, Members: []id{d.goesFor(old), old}}
 		if at := slices.IndexFunc(d.calls.lingering, func(c clash) bool { return c.Owner == old }); at >= 0 {
 			o.Lingering = &d.calls.lingering[at]
 		}
@@ -94,17 +108,23 @@ func (d *dryRun) temporaryRemovals() (obstacles obstacle.List) {
 	return obstacles
 }
 
-// blockedBy returns the package for which a knot's calls remove an old version.
-func (k *knot) blockedBy(r *rules, old id) id {
-	if at := slices.IndexFunc(k.circle, func(o *hindrance) bool { return o.Other == old && r.u.IsNew(o.Package) }); at >= 0 {
-		return k.circle[at].Package
+// goesFor returns the package for whose sake an old version is removed for a while.
+func (d *dryRun) goesFor(old id) id {
+	if p := d.calls.temporary[old]; p != none {
+		return p
 	}
-	return k.circle[0].Package
+	if p, isForeseen := d.wishes.temporary[old]; isForeseen {
+		return p
+	}
+	circle := d.scripts.knotOf[old].circle
+	waitsForOld := func(o *hindrance) bool { return o.Other == old && d.rules.u.IsNew(o.Package) }
+	return cmp.Or(firstHindrance(circle, waitsForOld), circle[0]).Package
 }
 
 // obstacle returns that of a hopeless knot.
 func (k *knot) obstacle(r *rules) obstacle.Obstacle {
-	o := obstacle.Obstacle{Kind: obstacle.NoOrder, Change: r.c, Members: prose.Map(k.circle, func(w *hindrance) id { return w.Package })}
+	o := obstacle.Obstacle{Kind: obstacle.NoOrder, Change: r.c}
+	o.Members = prose.Map(k.circle, func(w *hindrance) id { return w.Package })
 	o.Knot = &obstacle.Knot{Circle: k.circle, Closed: k.closed, Size: len(k.members), Spare: k.spare, Vital: r.vital}
 	if !errors.Is(k.verdict, errNoOrder) {
 		o.Knot.Err = k.verdict

@@ -221,8 +221,8 @@ func (d *dryRun) installShort() {
 		d.queue.push(quietly, sortedKeys(short.packages)...)
 		before := d.toUnpack
 		d.unpackAll(short.packages)
-		if d.toUnpack < before {
-			d.calls.last(Unpack).short = &short.cause
+		if last := d.calls.last(Unpack); last != nil && d.toUnpack < before {
+			last.short = &short.cause
 			d.configure()
 		}
 		d.round++

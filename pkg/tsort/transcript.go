@@ -12,7 +12,8 @@ import (
 type call struct {
 	action   Action
 	packages []id
-	short    *outage // the cause, if it begins a short installment
+	short    *outage  // the cause, if it begins a short installment
+	hazards  []hazard // those that the search has found no way round
 }
 
 // A transcript turns what happens into as few dpkg calls as it can.
@@ -29,6 +30,7 @@ type transcript struct {
 	traits       dpkg.Traits
 	deconfigured []id
 	dropped      map[string]bool // by name
+	barsInstall  bool
 }
 
 func newTranscript(r *rules) *transcript {
@@ -48,6 +50,18 @@ func (t *transcript) unpack(m *move) {
 	if !t.fitsLastCall(m) {
 		t.beginUnpacking(m)
 	}
+	t.add(m)
+}
+
+// install makes a move a call of its own, which also configures.
+func (t *transcript) install(m *move) {
+	t.beginUnpacking(m)
+	t.add(m)
+	t.last(Unpack).action = Install
+}
+
+func (t *transcript) add(m *move) {
+	t.barsInstall = t.barsInstall || m.barsInstall != nil
 	last := t.last(Unpack)
 	last.packages = append(last.packages, m.unpacked...)
 	t.lingering = append(t.lingering, m.lingering...)
@@ -70,6 +84,7 @@ func (t *transcript) beginUnpacking(m *move) {
 	t.calls = append(t.calls, call{action: Unpack})
 	t.traits = m.available
 	t.deconfigured = nil
+	t.barsInstall = false
 	clear(t.dropped)
 }
 
@@ -97,9 +112,12 @@ func (t *transcript) configure(s *state, packages []id, rank []int32) {
 // configure exactly these packages. It tries all that it has unpacked or
 // deconfigured, and fails if one of them cannot be configured.
 func (t *transcript) installWouldDo(s *state, packages []id) bool {
-	c, tried := t.rules.c, t.last(Unpack).packages
+	if t.barsInstall {
+		return false
+	}
+	tried := t.last(Unpack).packages
 	if len(t.deconfigured) > 0 {
-		upgraded := func(p id) bool { return c.Fate(p) == change.Superseded && s.onDisk(c.Partner(p)) }
+		upgraded := func(p id) bool { return t.rules.isUpgraded(s, p) }
 		tried = distinct(slices.DeleteFunc(slices.Concat(tried, t.deconfigured), upgraded))
 	}
 	return len(tried) == len(packages) && !slices.ContainsFunc(tried, func(p id) bool { return !s.isConfigured(p) })

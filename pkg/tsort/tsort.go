@@ -10,13 +10,15 @@
 // These rules are mandatory:
 //
 //   - dpkg accepts every call without a --force option, in the version that the
-//     system has at that step.
+//     system has at that step, and whatever the order of its internal lists.
 //   - What an Essential or Protected package needs, directly or not, is
 //     unpacked only after all that it depends on. The members of a loop go back
 //     to back. None of these is ever removed to make way.
 //
 // These are wishes, the strongest first:
 //
+//   - Nothing is risked that dpkg may refuse for a reason that the lists do not
+//     show: a removed version's record, or a file that two versions share.
 //   - No package is removed for a while.
 //   - While an upgrade keeps an important package from running, as few
 //     maintainer scripts run as possible.
@@ -33,10 +35,10 @@ package tsort
 // To read this package, take its files in this order:
 //
 //	the state     state.go
-//	the rules     rules.go, unpack.go, drop.go
+//	the rules     rules.go, clashes.go, unpack.go, drop.go, doubt.go
 //	the policy    wishes.go, timetable.go, queue.go
 //	a dry run     rounds.go, moves.go, removals.go, transcript.go
-//	the search    knots.go, neighbours.go, search.go, scripts.go
+//	the search    knots.go, neighbours.go, search.go, position.go, scripts.go, blockers.go
 //	all together  planner.go, steps.go, verify.go
 
 import (
@@ -180,13 +182,6 @@ func Arrange(ctx context.Context, end *depgraph.Graph, options Options) (*Plan, 
 	}
 	r := newRules(end)
 	best, hopeless := planBy(ctx, r, options)
-	if len(hopeless) == 0 && len(best.calls.lingering) > 0 {
-		careful := *r
-		careful.mindsRecords = true
-		if safer, _ := planBy(ctx, &careful, options); safer.done() {
-			best = safer
-		}
-	}
 	var obstacles obstacle.List
 	for _, k := range hopeless {
 		obstacles = append(obstacles, k.obstacle(r))

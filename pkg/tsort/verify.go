@@ -40,7 +40,8 @@ func verifyCalls(g *depgraph.Graph, calls []call) error {
 func (c call) runOn(m *verify.Machine) error {
 	switch c.action {
 	case Install:
-		return m.Install(c.packages)
+		_, err := m.Install(c.packages)
+		return err
 	case Unpack:
 		_, err := m.Unpack(c.packages)
 		return err

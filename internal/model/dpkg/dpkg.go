@@ -1,5 +1,5 @@
-// Package dpkg is the one table of how the versions of dpkg differ, as far as a
-// plan can tell.
+// Package dpkg has the facts about dpkg that the planner and the verifier share: how
+// its versions differ, as far as a plan can tell, and how it lists relations.
 package dpkg
 
 import (

@@ -8,7 +8,7 @@ type Hindrance struct {
 	Package id
 	Rel     rel    // or NoRel
 	Other   id     // or None
-	Victim  id     // for StillNeeded
+	Victim  id     // for StillNeeded and StandingConflict
 	Path    string // for SharedFile
 }
 
@@ -17,14 +17,15 @@ type Reason uint8
 
 // The reasons.
 const (
-	Unconfigured Reason = iota // nothing configured meets Rel
-	NotOnDisk                  // nothing on disk meets Rel, so the package could not run
-	OwnClash                   // the package's Rel, or its name, hits Other
-	OthersClash                // Other's Rel hits the package
-	StillNeeded                // Other has the need Rel, which names the Victim that would go
-	SharedFile                 // Other still has a file of the package
-	Unreadable                 // Other, which is dpkg, cannot read the package's members
-	NotItsTurn                 // only the order of the plan
+	Unconfigured     Reason = iota // nothing configured meets Rel
+	NotOnDisk                      // nothing on disk meets Rel, so the package could not run
+	OwnClash                       // the package's Rel, or its name, hits Other
+	OthersClash                    // Other's Rel hits the package
+	StillNeeded                    // Other has the need Rel, which names the Victim that would go
+	SharedFile                     // Other still has a file of the package
+	Unreadable                     // Other, which is dpkg, cannot read the package's members
+	StandingConflict               // Rel, which names the package, is a Conflicts of Other that hits the Victim
+	NotItsTurn                     // only the order of the plan
 )
 
 // Lacks returns the hindrance of a need that is not met yet.

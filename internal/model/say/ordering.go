@@ -39,6 +39,9 @@ func (s *Speaker) Hindrance(o *obstacle.Hindrance) string {
 			return fmt.Sprintf("%s would displace what %s needs (%s)", u.Label(p), u.Title(o.Other), u.Text(o.Rel))
 		}
 		return fmt.Sprintf("%s cannot be removed while %s %s", u.Title(p), u.Title(o.Other), u.Phrase(o.Rel))
+	case obstacle.StandingConflict:
+		conflict := s.Describe(universe.Clash{Owner: o.Other, Target: o.Victim, Rel: o.Rel})
+		return fmt.Sprintf("%s cannot be unpacked while %s", u.Label(p), conflict)
 	case obstacle.SharedFile:
 		return fmt.Sprintf("%s has %s, which is also in %s", u.Label(p), o.Path, u.Title(o.Other))
 	case obstacle.Unreadable:

@@ -1,6 +1,7 @@
 package verify_test
 
 import (
+	"errors"
 	"fmt"
 	"maps"
 	"path"
@@ -23,7 +24,7 @@ var stricter = regexp.MustCompile(`must not be removed|the machine may stop work
 
 // lax gives the experiments in which dpkg lets more through than a plan may rely on.
 var lax = map[string]string{
-	"predep-config-files":                           "a removed package keeps its Config-Version only if it had conffiles",
+	"predep-config-files":                           "a removed package keeps its Config-Version only with conffiles",
 	"both-essential-no-replaces":                    "dpkg drops an Essential package for another",
 	"protected-vs-essential-no-replaces":            "likewise",
 	"same-run":                                      "--install fails on a dropped package that has conffiles",
@@ -48,7 +49,8 @@ func TestVerifierAgreesWithRecordedDpkg(t *testing.T) {
 			t.Fatal(err)
 		}
 		for files := range slices.Chunk(archive.Files, 3) {
-			name, index, status, expect := path.Dir(files[0].Name), string(files[0].Data), string(files[1].Data), string(files[2].Data)
+			name := path.Dir(files[0].Name)
+			index, status, expect := string(files[0].Data), string(files[1].Data), string(files[2].Data)
 			for _, sequence := range strings.Split(expect, "sequence:\n")[1:] {
 				if beyond.MatchString(sequence) {
 					tally["beyond"]++
@@ -58,7 +60,8 @@ func TestVerifierAgreesWithRecordedDpkg(t *testing.T) {
 				if verdict == "refuses" && lax[name] != "" {
 					verdict, err = "stricter", nil
 				}
-				if tally[verdict]++; err != nil {
+				tally[verdict]++
+				if err != nil {
 					t.Errorf("%s: %v\n%s", name, err, sequence)
 				}
 			}
@@ -99,7 +102,8 @@ func replay(t *testing.T, index, status, sequence string, keepOrder bool) (verdi
 		if !isCall {
 			continue
 		}
-		refusal, succeeded := call(m, strings.Fields(command)[1:]), outcome == "exit 0"
+		refusal := call(m, strings.Fields(command)[1:])
+		succeeded := outcome == "exit 0"
 		switch {
 		case refusal == nil && !succeeded:
 			return "accepts", fmt.Errorf("the verifier accepts %q", command)
@@ -121,31 +125,44 @@ func call(m *verify.Machine, words []string) error {
 	}
 	var packages []universe.ID
 	for _, word := range words[1:] {
-		for p := range m.Universe().Len() {
-			pkg := m.Universe().Package(p)
-			isFile := m.Universe().IsNew(p) && strings.ReplaceAll(word, "%3a", ":") == fmt.Sprintf("%s_%s_%s.deb", pkg.Name, pkg.Version, pkg.Architecture)
-			if isFile || m.Present(p) && (word == m.Universe().Name(p) || word == "-a" && !m.Configured(p)) {
-				packages = append(packages, p)
-			}
-		}
+		packages = append(packages, meantBy(m, word)...)
 	}
+	unpack := m.Install
 	switch words[0] {
 	case "-r":
 		return m.Remove(packages)
 	case "--configure":
 		return m.Configure(packages)
+	case "--unpack":
+		unpack = m.Unpack
 	}
-	deconfigured, err := m.Unpack(packages)
-	// Without the option, dpkg deconfigures only siblings.
-	if slices.ContainsFunc(deconfigured, func(d universe.ID) bool {
-		return !mayDeconfigure && !slices.ContainsFunc(packages, func(p universe.ID) bool {
-			return m.Universe().Siblings(p, d) && m.Universe().Package(p).Name == m.Universe().Package(d).Name
-		})
-	}) {
-		return fmt.Errorf("it needs --auto-deconfigure")
+	deconfigured, err := unpack(packages)
+	for _, d := range deconfigured {
+		// Without the option, dpkg deconfigures only siblings.
+		if !mayDeconfigure && !hasSibling(m.Universe(), d, packages) {
+			return errors.New("it needs --auto-deconfigure")
+		}
 	}
-	if err != nil || words[0] == "--unpack" {
-		return err
+	return err
+}
+
+// meantBy returns the packages that an operand of dpkg stands for.
+func meantBy(m *verify.Machine, word string) (packages []universe.ID) {
+	u := m.Universe()
+	for p := range u.Len() {
+		pkg := u.Package(p)
+		file := fmt.Sprintf("%s_%s_%s.deb", pkg.Name, pkg.Version, pkg.Architecture)
+		isFile := u.IsNew(p) && strings.ReplaceAll(word, "%3a", ":") == file
+		isNamed := word == u.Name(p) || word == "-a" && !m.Configured(p)
+		if isFile || isNamed && m.Present(p) {
+			packages = append(packages, p)
+		}
 	}
-	return m.ConfigureAfter(packages, deconfigured)
+	return packages
+}
+
+func hasSibling(u *universe.Universe, p universe.ID, among []universe.ID) bool {
+	return slices.ContainsFunc(among, func(other universe.ID) bool {
+		return u.Package(other).Name == u.Package(p).Name && u.Siblings(p, other)
+	})
 }

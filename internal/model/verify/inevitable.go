@@ -41,7 +41,7 @@ func (m *Machine) passesNeed(p id, r rel) bool {
 		return false
 	}
 	pass := job.DependsPass // which also has what an installed package loses
-	if m.u.Kind(r) == control.PreDepends && (m.u.IsNew(p) || !m.met(r, m.wasConfigured)) {
+	if m.u.Kind(r) == control.PreDepends && (m.u.IsNew(p) || !m.met(r, m.configuredAtStart)) {
 		pass = job.PreDependsPass
 	}
 	return m.passes(p, m.u.Phrase(r), Refusal{Failure: Failure{Pass: pass, Need: m.u.Text(r)}, InLoop: m.met(r, m.atEnd)})

@@ -1,9 +1,9 @@
 // Package verify steps through dpkg calls as dpkg would, and refuses those that
 // dpkg would refuse. It shares with the planner only facts, and no rule.
 //
-// It is stricter than dpkg on purpose. It never lets a guarded package go, it
-// keeps the machine running, and it refuses a call whose effect depends on the
-// order of dpkg's internal lists.
+// It is stricter than dpkg on purpose. It never lets a guarded package go, and it
+// keeps the machine running. Where the effect of a call depends on the order of dpkg's
+// internal lists, that call and all after it must work for every order.
 package verify
 
 import (
@@ -26,16 +26,19 @@ type (
 // A Machine is dpkg's database in the course of a plan. After an error it is of
 // no further use.
 type Machine struct {
-	u             *universe.Universe
-	atEnd         func(id) bool
-	states        []control.State
-	deselected    map[id]bool
-	configVersion map[id]control.Version // of unconfigured packages
-	vital         []bool
-	upgraded      map[id]bool  // the old versions whose new one is to come
-	loopOf        map[id]int32 // for vital packages
-	handovers     map[id][]change.Handover
-	dpkg          dpkg.Upgrade
+	u         *universe.Universe
+	atEnd     func(id) bool
+	vital     []bool
+	upgraded  map[id]bool  // the old versions whose new one is to come
+	loopOf    map[id]int32 // for vital packages
+	handovers map[id][]change.Handover
+	dpkg      dpkg.Upgrade
+
+	database
+	deselected map[id]bool
+	// overlooked holds the clashes that dpkg has passed over, with both parties on disk.
+	overlooked []universe.Clash
+	wasUnsure  bool // of what some unpacking does
 	// lastMatch is, by relation, where its candidates last had what was sought.
 	lastMatch []int32
 
@@ -51,17 +54,19 @@ func New(u *universe.Universe, atEnd func(id) bool) *Machine {
 
 func newMachine(u *universe.Universe, atEnd func(id) bool, vital []bool) *Machine {
 	m := &Machine{
-		u: u, atEnd: atEnd, states: slices.Repeat([]control.State{control.NotInstalled}, int(u.Len())),
-		deselected: make(map[id]bool), configVersion: make(map[id]control.Version), vital: vital, upgraded: make(map[id]bool),
-		handovers: make(map[id][]change.Handover), dpkg: dpkg.In(u, atEnd), lastMatch: make([]int32, u.Rels()),
+		u:          u,
+		atEnd:      atEnd,
+		vital:      vital,
+		upgraded:   make(map[id]bool),
+		loopOf:     depgraph.VitalLoops(u, vital),
+		handovers:  make(map[id][]change.Handover),
+		dpkg:       dpkg.In(u, atEnd),
+		database:   newDatabase(u),
+		deselected: make(map[id]bool),
+		lastMatch:  make([]int32, u.Rels()),
 	}
-	m.loopOf = depgraph.VitalLoops(u, m.vital)
 	for p := range u.FirstNew() {
-		pkg := u.Package(p)
-		if m.states[p] = pkg.Status.State; !m.Configured(p) {
-			m.configVersion[p] = pkg.ConfigVersion()
-		}
-		if pkg.Status.Deselected {
+		if u.Package(p).Status.Deselected {
 			m.deselected[p] = true
 		}
 	}
@@ -86,39 +91,41 @@ func For(g *depgraph.Graph) *Machine {
 // Clone returns a copy that goes its own way.
 func (m *Machine) Clone() *Machine {
 	clone := *m
-	clone.states, clone.deselected, clone.configVersion = slices.Clone(m.states), maps.Clone(m.deselected), maps.Clone(m.configVersion)
+	clone.database = m.database.clone()
+	clone.deselected = maps.Clone(m.deselected)
+	clone.overlooked = slices.Clip(m.overlooked)
 	clone.inevitable = slices.Clip(m.inevitable)
 	return &clone
 }
 
-// ConfigVersion returns the version in which an unconfigured package was last
-// configured, if any.
-func (m *Machine) ConfigVersion(p id) control.Version { return m.configVersion[p] }
-
 // Universe returns the packages that the machine knows of.
 func (m *Machine) Universe() *universe.Universe { return m.u }
 
-// Present reports whether a package has files on the machine.
-func (m *Machine) Present(p id) bool { return m.states[p].Present() }
+// WasUnsure reports whether the order of dpkg's lists had a bearing on some call.
+func (m *Machine) WasUnsure() bool { return m.wasUnsure }
 
-// Configured reports whether a package meets dependencies.
-func (m *Machine) Configured(p id) bool { return m.states[p].Configured() }
+// OverlookedAnUpgrade reports whether dpkg has passed over a clash with an old version
+// whose new one was still to come.
+func (m *Machine) OverlookedAnUpgrade() bool {
+	return slices.ContainsFunc(m.overlooked, func(c universe.Clash) bool {
+		return m.upgraded[c.Owner] || m.upgraded[c.Target]
+	})
+}
 
-func (m *Machine) wasConfigured(p id) bool {
+func (m *Machine) configuredAtStart(p id) bool {
 	return !m.u.IsNew(p) && m.u.Package(p).Status.State.Configured()
 }
 
-func (m *Machine) whole(p id) bool { return m.Present(p) && m.states[p] != control.HalfInstalled }
-
-// met begins where it last succeeded, since thousands of users may share a
-// relation with thousands of providers.
+// met reports whether a candidate of a relation passes a test. It begins where it last
+// succeeded, since thousands of users may share a relation with thousands of providers.
 func (m *Machine) met(r rel, by func(id) bool) bool {
 	candidates := m.u.Candidates(r)
 	if len(candidates) == 1 {
 		return by(candidates[0])
 	}
 	for i := range candidates {
-		if at := (i + int(m.lastMatch[r])) % len(candidates); by(candidates[at]) {
+		at := (i + int(m.lastMatch[r])) % len(candidates)
+		if by(candidates[at]) {
 			m.lastMatch[r] = int32(at)
 			return true
 		}
@@ -126,32 +133,20 @@ func (m *Machine) met(r rel, by func(id) bool) bool {
 	return false
 }
 
-// Install is "dpkg --auto-deconfigure --install".
-func (m *Machine) Install(packages []id) error {
-	deconfigured, err := m.Unpack(packages)
-	if err != nil {
-		return err
-	}
-	return m.ConfigureAfter(packages, deconfigured)
-}
-
-// ConfigureAfter is the second half of Install. It configures what the first
-// half unpacked or deconfigured, unless another version has taken its place.
-func (m *Machine) ConfigureAfter(unpacked, deconfigured []id) error {
-	queue := slices.DeleteFunc(slices.Concat(unpacked, deconfigured), func(p id) bool {
-		return !m.Present(p) && slices.ContainsFunc(slices.Collect(m.u.Namesakes(p)), func(other id) bool { return m.Present(other) && !m.u.Siblings(p, other) })
-	})
-	slices.Sort(queue)
-	return m.Configure(slices.Compact(queue))
-}
-
 // Configure is "dpkg --configure".
 func (m *Machine) Configure(packages []id) error {
+	if at := slices.IndexFunc(packages, m.inDoubt); at >= 0 {
+		return fmt.Errorf("it is uncertain whether %s is left to be configured", m.u.Label(packages[at]))
+	}
+	return m.configure(packages)
+}
+
+func (m *Machine) configure(packages []id) error {
 	for _, p := range packages {
-		if !m.whole(p) || m.Configured(p) && m.states[p] != control.TriggersPending || m.u.Package(p).Status.Reinstall && !m.u.IsNew(p) {
-			return fmt.Errorf("%s cannot be configured in the state %s", m.u.Label(p), m.states[p])
+		if !m.awaitsConfiguring(p) {
+			return fmt.Errorf("%s cannot be configured in the state %s", m.u.Label(p), m.Entry(p).lowest)
 		}
-		m.states[p] = control.Installed
+		m.set(p, surely(control.Installed, ""))
 	}
 	for _, p := range packages {
 		if err := m.mayConfigure(p); err != nil {
@@ -159,6 +154,14 @@ func (m *Machine) Configure(packages []id) error {
 		}
 	}
 	return nil
+}
+
+func (m *Machine) awaitsConfiguring(p id) bool {
+	needsReinstalling := !m.u.IsNew(p) && m.u.Package(p).Status.Reinstall
+	if !m.whole(p) || needsReinstalling {
+		return false
+	}
+	return !m.Configured(p) || m.Entry(p).lowest == control.TriggersPending
 }
 
 func (m *Machine) mayConfigure(p id) error {
@@ -178,7 +181,10 @@ func (m *Machine) mayConfigure(p id) error {
 		}
 	}
 	for other := range m.u.Namesakes(p) {
-		if m.Present(other) && (!m.u.SameVersion(p, other) || !m.whole(other)) && !m.passesClash(p, universe.NoRel, other) {
+		if !m.Present(other) || m.u.SameVersion(p, other) && m.whole(other) {
+			continue
+		}
+		if !m.passesClash(p, universe.NoRel, other) {
 			return fmt.Errorf("%s has another version, or is half-installed", m.u.Label(other))
 		}
 	}
@@ -206,28 +212,38 @@ func (m *Machine) mayGo(p id) error {
 	return nil
 }
 
-// Remove is "dpkg --remove".
+// Remove is "dpkg --remove", which passes over a package that is gone already.
 func (m *Machine) Remove(packages []id) error {
 	for _, p := range packages {
 		if err := m.mayGo(p); err != nil {
 			return err
 		}
-		m.states[p] = control.NotInstalled
+		m.set(p, gone)
 	}
 	seen := make(map[rel]bool)
 	for _, p := range packages {
 		for _, r := range m.mentions(p) {
-			if seen[r] || m.met(r, m.Configured) {
-				seen[r] = true
+			if seen[r] {
 				continue
 			}
-			if at := slices.IndexFunc(m.u.Owners(r), m.whole); at >= 0 {
-				return fmt.Errorf("%s cannot be removed: %s %s", m.u.Label(p), m.u.Label(m.u.Owners(r)[at]), m.u.Phrase(r))
-			}
 			seen[r] = true
+			if user := m.leftInNeed(r); user != universe.None {
+				return fmt.Errorf("%s cannot be removed: %s %s", m.u.Label(p), m.u.Label(user), m.u.Phrase(r))
+			}
 		}
 	}
 	return nil
+}
+
+// leftInNeed returns an owner on disk of a need that is not met, or None.
+func (m *Machine) leftInNeed(r rel) id {
+	if m.met(r, m.Configured) {
+		return universe.None
+	}
+	if at := slices.IndexFunc(m.u.Owners(r), m.mayBeWhole); at >= 0 {
+		return m.u.Owners(r)[at]
+	}
+	return universe.None
 }
 
 // mentions returns the dependencies that dpkg looks at before p goes.
@@ -242,14 +258,14 @@ func (m *Machine) mentions(p id) []rel {
 // checks what dpkg does not: that none has lost a dependency on the way.
 func (m *Machine) Finish(configured func(id) bool) error {
 	for p := range m.u.Len() {
-		if m.Configured(p) != configured(p) || m.Present(p) != m.atEnd(p) {
+		if m.inDoubt(p) || m.Configured(p) != configured(p) || m.Present(p) != m.atEnd(p) {
 			return fmt.Errorf("%s does not end in the state that was planned", m.u.Title(p))
 		}
 		if !m.Configured(p) {
 			continue
 		}
 		for _, r := range m.u.Needs(p) {
-			if !m.met(r, m.Configured) && (m.u.IsNew(p) || m.met(r, m.wasConfigured)) && !m.passesNeed(p, r) {
+			if m.isLost(p, r) && !m.passesNeed(p, r) {
 				return fmt.Errorf("%s is left broken: it %s", m.u.Label(p), m.u.Phrase(r))
 			}
 		}
@@ -258,4 +274,9 @@ func (m *Machine) Finish(configured func(id) bool) error {
 		return m.inevitable
 	}
 	return nil
+}
+
+// isLost reports whether a need of p is unmet, and was not so from the start.
+func (m *Machine) isLost(p id, r rel) bool {
+	return !m.met(r, m.Configured) && (m.u.IsNew(p) || m.met(r, m.configuredAtStart))
 }

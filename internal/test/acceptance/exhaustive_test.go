@@ -12,6 +12,7 @@ import (
 	"pkg-order/internal/model/universe"
 	"pkg-order/internal/model/verify"
 	"pkg-order/internal/test/fixture"
+	"pkg-order/internal/util/prose"
 	"pkg-order/pkg/check"
 	"pkg-order/pkg/tsort"
 )
@@ -22,70 +23,97 @@ type trail struct {
 	calls   []string
 }
 
-// anyPlan tries every sequence of dpkg calls on the verifier. It returns the first
-// that reaches the end state, if need be only among those that remove no old
-// version before its upgrade.
+// An exhaustiveSearch tries every sequence of dpkg calls on the verifier.
+type exhaustiveSearch struct {
+	c     *change.Change
+	vital []bool
+	// inPlace leaves out the sequences that remove an old version before its upgrade, and
+	// those that the planner likes even less, in which dpkg overlooks a clash with one.
+	inPlace bool
+	inPlay  []universe.ID
+	mayGo   []universe.ID
+	seen    map[string]bool
+	queue   []trail
+}
+
+// anyPlan returns the first sequence of calls that reaches the end state.
 func anyPlan(g *depgraph.Graph, inPlace bool) (plan []string, found bool) {
-	u, c := g.Universe(), g.Change()
-	start, vital := verify.For(g), u.Vital(c.Present)
-	var mayGo []universe.ID
-	for _, old := range slices.Concat(c.Having(change.Removed), c.Having(change.Superseded)) {
+	c := g.Change()
+	s := exhaustiveSearch{c: c, vital: g.Vital(), inPlace: inPlace, seen: make(map[string]bool)}
+	leaving := slices.Concat(c.Having(change.Removed), c.Having(change.Superseded))
+	s.inPlay = slices.Concat(c.Having(change.Incoming), c.Having(change.Kept), leaving)
+	start := verify.For(g)
+	for _, old := range leaving {
 		if start.Deselect([]universe.ID{old}) == nil {
-			mayGo = append(mayGo, old)
+			s.mayGo = append(s.mayGo, old)
 		}
 	}
-	among := func(packages []universe.ID, keep func(universe.ID) bool) []universe.ID {
-		return slices.DeleteFunc(slices.Clone(packages), func(p universe.ID) bool { return !keep(p) })
-	}
-	all := slices.Concat(c.Having(change.Incoming), c.Having(change.Kept), c.Having(change.Superseded), c.Having(change.Removed))
-	seen := make(map[string]bool)
-	for queue := []trail{{machine: start}}; len(queue) > 0; queue = queue[1:] {
-		m := queue[0].machine
-		if m.Finish(c.In) == nil {
-			return queue[0].calls, true
+	for s.queue = []trail{{machine: start}}; len(s.queue) > 0; s.queue = s.queue[1:] {
+		from := s.queue[0]
+		if from.machine.Finish(c.In) == nil {
+			return from.calls, true
 		}
-		try := func(action tsort.Action, lists [][]universe.ID, call func(*verify.Machine, []universe.ID) error) {
-			for _, packages := range lists {
-				next := m.Clone()
-				goneEarly := func(old universe.ID) bool { return !next.Present(old) && !next.Present(c.Partner(old)) }
-				if call(next, packages) != nil || inPlace && slices.ContainsFunc(c.Having(change.Superseded), goneEarly) {
-					continue
-				}
-				if key := stateOf(next, all); !seen[key] {
-					seen[key] = true
-					queue = append(queue, trail{next, append(slices.Clip(queue[0].calls), fmt.Sprint(action, " ", fixture.Names(u.Packages(packages))))})
-				}
-			}
-		}
-		// Only vital packages can need to be unpacked in one call.
-		absent := among(c.Having(change.Incoming), func(p universe.ID) bool { return !m.Present(p) })
-		unpacks := slices.Collect(slices.Chunk(absent, 1))
-		if !inPlace {
-			unpacks = append(unpacks, sequences(nil, among(absent, func(p universe.ID) bool { return vital[p] }))...)
-		}
-		try(tsort.Unpack, unpacks, func(m *verify.Machine, packages []universe.ID) error {
-			_, err := m.Unpack(packages)
-			return err
-		})
-		try(tsort.Configure, subsets(among(all, func(p universe.ID) bool { return m.Present(p) && !m.Configured(p) })), (*verify.Machine).Configure)
-		try(tsort.Remove, subsets(among(mayGo, m.Present)), (*verify.Machine).Remove)
+		s.expand(from)
 	}
 	return nil, false
 }
 
-func stateOf(m *verify.Machine, packages []universe.ID) string {
-	var key []byte
-	for _, p := range packages {
-		switch {
-		case m.Configured(p):
-			key = append(key, "configured,"...)
-		case m.Present(p):
-			key = append(key, "unpacked "+m.ConfigVersion(p)+","...)
-		default:
-			key = append(key, ',')
+func (s *exhaustiveSearch) expand(from trail) {
+	m := from.machine
+	absent := among(s.c.Having(change.Incoming), func(p universe.ID) bool { return !m.Present(p) })
+	for single := range slices.Chunk(absent, 1) {
+		s.try(from, tsort.Unpack, single)
+		s.try(from, tsort.Install, single)
+	}
+	if !s.inPlace { // only vital packages can need to be unpacked in one call
+		for _, packages := range sequences(nil, among(absent, func(p universe.ID) bool { return s.vital[p] })) {
+			s.try(from, tsort.Unpack, packages)
 		}
 	}
-	return string(key)
+	unconfigured := among(s.inPlay, func(p universe.ID) bool { return m.Present(p) && !m.Configured(p) })
+	for _, packages := range subsets(unconfigured) {
+		s.try(from, tsort.Configure, packages)
+	}
+	for _, packages := range subsets(among(s.mayGo, m.Present)) {
+		s.try(from, tsort.Remove, packages)
+	}
+}
+
+func (s *exhaustiveSearch) try(from trail, action tsort.Action, packages []universe.ID) {
+	m := from.machine.Clone()
+	if callOn(m, action, packages) != nil || s.inPlace && !s.isInPlace(m) {
+		return
+	}
+	if key := fmt.Sprint(prose.Map(s.inPlay, m.Entry)); !s.seen[key] {
+		s.seen[key] = true
+		call := fmt.Sprint(action, " ", fixture.Names(s.c.Universe().Packages(packages)))
+		s.queue = append(s.queue, trail{m, append(slices.Clip(from.calls), call)})
+	}
+}
+
+func callOn(m *verify.Machine, action tsort.Action, packages []universe.ID) (err error) {
+	switch action {
+	case tsort.Install:
+		_, err = m.Install(packages)
+	case tsort.Unpack:
+		_, err = m.Unpack(packages)
+	case tsort.Configure:
+		err = m.Configure(packages)
+	case tsort.Deselect:
+		err = m.Deselect(packages)
+	case tsort.Remove:
+		err = m.Remove(packages)
+	}
+	return err
+}
+
+func (s *exhaustiveSearch) isInPlace(m *verify.Machine) bool {
+	mayBeGoneEarly := func(old universe.ID) bool { return m.MayBeGone(old) && !m.Present(s.c.Partner(old)) }
+	return !m.OverlookedAnUpgrade() && !slices.ContainsFunc(s.c.Having(change.Superseded), mayBeGoneEarly)
+}
+
+func among(packages []universe.ID, keep func(universe.ID) bool) []universe.ID {
+	return slices.DeleteFunc(slices.Clone(packages), func(p universe.ID) bool { return !keep(p) })
 }
 
 func subsets(packages []universe.ID) (all [][]universe.ID) {
@@ -106,9 +134,12 @@ func sequences(begun, rest []universe.ID) (all [][]universe.ID) {
 
 // handOver lets a file move from an installed package to a new one, in some systems.
 func handOver(c *change.Change, seed uint64) {
-	random, from, to := rand.New(rand.NewPCG(seed, 5)), slices.Concat(c.Having(change.Superseded), c.Having(change.Removed)), c.Having(change.Incoming)
+	random := rand.New(rand.NewPCG(seed, 5))
+	from := slices.Concat(c.Having(change.Superseded), c.Having(change.Removed))
+	to := c.Having(change.Incoming)
 	for len(from) > 0 && len(to) > 0 && random.IntN(4) == 0 {
-		c.Handovers = append(c.Handovers, change.Handover{From: from[random.IntN(len(from))], To: to[random.IntN(len(to))], Path: "/file"})
+		h := change.Handover{From: from[random.IntN(len(from))], To: to[random.IntN(len(to))], Path: "/file"}
+		c.Handovers = append(c.Handovers, h)
 	}
 }
 
@@ -130,7 +161,8 @@ func TestUpgradesHaveAnOrderWheneverThereIsOne(t *testing.T) {
 		case err == nil:
 			temporary++
 			if calls, found := anyPlan(g, true); found {
-				t.Errorf("seed %d: %s\n%v %v\nbut this works in place: %q", seed, plan.Temporary[0].Message, s, g.Change().Handovers, calls)
+				t.Errorf("seed %d: %s\n%v %v\nbut this works in place: %q",
+					seed, plan.Temporary[0].Message, s, g.Change().Handovers, calls)
 			}
 		case !stuck || deadlock.Err != nil:
 			t.Errorf("seed %d: %v\n%v %v", seed, err, s, g.Change().Handovers)

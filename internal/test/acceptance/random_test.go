@@ -5,8 +5,6 @@ import (
 	"flag"
 	"fmt"
 	"math/rand/v2"
-	"os/exec"
-	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -106,14 +104,10 @@ func TestResultIsTheSameForAnyOrderOfInput(t *testing.T) {
 // from the status as it then is, and must come to the same end.
 func TestRandomPlansPassDpkg(t *testing.T) {
 	t.Parallel()
-	version, err := exec.Command("dpkg", "--version").Output()
-	if err != nil {
-		t.Skip("this test needs dpkg")
-	}
-	version = regexp.MustCompile(`\d+\.\d\S*`).Find(version)
+	version := dpkgtest.Version(t)
 	t.Logf("dpkg %s", version)
 	for seed, count := *firstSeed, 0; count < *plans; seed++ {
-		s := fixture.RandomSystem(seed, 8).WithDpkg(string(version))
+		s := fixture.RandomSystem(seed, 8).WithDpkg(version)
 		installed := fixture.Installed(s.Installed)
 		result, err := order.Run(fixture.Debs(s.New), installed, markAll(s))
 		if err != nil {
