@@ -20,7 +20,6 @@ import (
 	"context"
 	"fmt"
 	"iter"
-	"slices"
 
 	"pkg-order/pkg/control"
 	"pkg-order/pkg/job"
@@ -40,7 +39,7 @@ type Plan struct {
 	// Loops lists the sets of sources in which old binaries stand in.
 	Loops [][]*control.Package
 
-	after [][]node // for each of Sources
+	after [][]sourceID // for each of Sources, those that it waits for
 }
 
 // A Wave is builds that can run at once, by name.
@@ -83,7 +82,8 @@ func (p *Plan) Links() iter.Seq2[*control.Package, *control.Package] {
 func Order(ctx context.Context, sources []*control.Source, binaries *control.List, options job.Options) (*Plan, error) {
 	in := admit(sources, binaries, options)
 	if in.machine.Host != in.options.Arch {
-		return nil, fmt.Errorf("a cross build can be judged but not ordered, so %s cannot be used here", options.Spell.Of(job.HostArchOption))
+		option := options.Spell.Of(job.HostArchOption)
+		return nil, fmt.Errorf("a cross build can be judged but not ordered, so %s cannot be used here", option)
 	}
 	in.keepLatest()
 	why, unknown := in.pick(ctx)
@@ -112,8 +112,10 @@ func Judge(ctx context.Context, sources []*control.Source, binaries *control.Lis
 		return nil, err
 	}
 	plan := in.newPlan()
-	for _, f := range slices.DeleteFunc(findings, func(f job.Finding) bool { return in.shown[f.Package] == nil }) {
-		plan.Findings = append(plan.Findings, in.show(f))
+	for _, f := range findings {
+		if in.standsForSource(f.Package) {
+			plan.Findings = append(plan.Findings, in.show(f))
+		}
 	}
 	return plan, nil
 }

@@ -20,6 +20,7 @@ type forecast struct {
 	isChanging func(*control.Package) bool
 }
 
+// A madeBinary says who will make a binary, and in which version.
 type madeBinary struct {
 	source  *control.Source
 	version control.Version
@@ -27,7 +28,12 @@ type madeBinary struct {
 
 // foresee returns the binaries that each source will make.
 func foresee(in *input) [][]*control.Package {
-	f := forecast{in, make(map[string]madeBinary), universe.Scope{Rules: in.rules}.FitsAny(in.options.Build.RebuildFor...)}
+	f := forecast{
+		input:      in,
+		made:       make(map[string]madeBinary),
+		isChanging: universe.Scope{Rules: in.rules}.FitsAny(in.options.Build.RebuildFor...),
+	}
+	// All versions must be known before the relations, which name them.
 	listed := make([][]control.Binary, len(in.sources))
 	for i, s := range in.sources {
 		listed[i] = s.Binaries(in.target)
@@ -54,19 +60,26 @@ func (f forecast) model(name string) *control.Package {
 // versionLike returns the version that a source will give a binary. That is its
 // own, unless the model shows that the two differ, as those of lvm2 do.
 func versionLike(model *control.Package, s *control.Source) control.Version {
-	name, from := aptrules.SourceOf(model)
-	version := string(model.Version)
-	switch _, bare, _ := strings.Cut(version, ":"); {
-	case name != s.Name || strings.HasPrefix(version, string(from)): // as after a binNMU
+	name, builtFrom := aptrules.SourceOf(model)
+	followsSource := strings.HasPrefix(string(model.Version), string(builtFrom)) // a binNMU only adds to it
+	if name != s.Name || followsSource {
 		return s.Version
-	case from == s.Version:
-		return model.Version
-	case strings.HasPrefix(bare, string(from)) && !strings.Contains(string(s.Version), ":"): // only the epoch is its own
-		return control.Version(strings.TrimSuffix(version, bare)) + s.Version
 	}
+	if builtFrom == s.Version {
+		return model.Version
+	}
+
+	// Only the epoch may be the binary's own, as 1:2.0-1 from 2.0-1.
+	epoch, afterEpoch, _ := strings.Cut(string(model.Version), ":")
+	if strings.HasPrefix(afterEpoch, string(builtFrom)) && !strings.Contains(string(s.Version), ":") {
+		return control.Version(epoch) + ":" + s.Version
+	}
+
+	// Or it may share only the revision, as 2:3.0-1 from 1.0-1.
 	upstream, revision := cutRevision(model.Version)
-	oldUpstream, oldRevision := cutRevision(from)
-	if newUpstream, newRevision := cutRevision(s.Version); newUpstream == oldUpstream && strings.HasPrefix(revision, oldRevision) {
+	oldUpstream, oldRevision := cutRevision(builtFrom)
+	newUpstream, newRevision := cutRevision(s.Version)
+	if newUpstream == oldUpstream && strings.HasPrefix(revision, oldRevision) {
 		return upstream + control.Version(newRevision)
 	}
 	return model.Version // only the build knows more
@@ -82,37 +95,23 @@ func cutRevision(version control.Version) (upstream control.Version, revision st
 
 // complete takes from the model what the source does not show.
 func (f forecast) complete(b control.Binary, s *control.Source) *control.Package {
-	p, model := b.Package, f.model(b.Package.Name)
-	fields := make(control.RelationFields)
-	for _, kind := range p.KindOrder() {
-		for relation := range p.Relations(kind) {
-			fields[kind] = append(fields[kind], standin.Rewrite(relation, func(alt control.Alternative) control.Alternative {
-				// The reader has put the source's version for ${binary:Version}.
-				if sibling := f.made[alt.Name]; alt.Version == s.Version && kind == control.Provides {
-					alt.Version = p.Version
-				} else if alt.Version == s.Version && sibling.source == s {
-					alt.Version = sibling.version
-				}
-				return alt
-			}))
-		}
-	}
+	p := b.Package
+	fields := f.ownRelations(p, s)
+	model := f.model(p.Name)
 	if model == nil {
 		if !b.Described {
 			p.MultiArch = control.MultiArchAllowed // whoever asks for it with ":any" knows better
 		}
 		return p.WithRelations(fields)
 	}
-	if p.Essential, p.Priority = model.Essential, model.Priority; !b.Described {
+
+	p.Essential = model.Essential
+	p.Priority = model.Priority
+	if !b.Described {
 		p.MultiArch = model.MultiArch
 	}
 	if b.MoreProvides {
-		for provided := range model.Relations(control.Provides) {
-			if name, has := strings.CutSuffix(string(provided), " (= "+string(model.Version)+")"); has {
-				provided = control.Relation(name + " (= " + string(p.Version) + ")")
-			}
-			fields[control.Provides] = append(fields[control.Provides], provided)
-		}
+		fields[control.Provides] = append(fields[control.Provides], providesLike(model, p.Version)...)
 	}
 	for _, kind := range []control.Kind{control.PreDepends, control.Depends, control.Conflicts, control.Breaks} {
 		switch {
@@ -126,16 +125,59 @@ func (f forecast) complete(b control.Binary, s *control.Source) *control.Package
 	return p.WithRelations(fields)
 }
 
-// inherit returns a field of an old binary as the new one is likely to have it.
-func (f forecast) inherit(old *control.Package, s *control.Source, kind control.Kind) (relations []control.Relation) {
-	for relation := range old.Relations(kind) {
-		switch isClash := !kind.IsDependency(); {
-		case !isClash && f.isLeftBehind(old, relation):
-		case !f.outgrows(relation, isClash):
-			relations = append(relations, relation)
-		case !isClash:
-			relations = append(relations, standin.Rewrite(relation, func(alt control.Alternative) control.Alternative { return f.follow(alt, s) }))
+// ownRelations returns those of debian/control. The reader has put the source's version
+// for ${binary:Version}, which is mended here for binaries with versions of their own.
+func (f forecast) ownRelations(p *control.Package, s *control.Source) control.RelationFields {
+	fields := make(control.RelationFields)
+	for _, kind := range p.KindOrder() {
+		mend := func(alt control.Alternative) control.Alternative {
+			if alt.Version != s.Version {
+				return alt
+			}
+			if kind == control.Provides {
+				alt.Version = p.Version
+			} else if sibling := f.made[alt.Name]; sibling.source == s {
+				alt.Version = sibling.version
+			}
+			return alt
 		}
+		for relation := range p.Relations(kind) {
+			fields[kind] = append(fields[kind], standin.Rewrite(relation, mend))
+		}
+	}
+	return fields
+}
+
+// providesLike returns the Provides of a model, with a new version in place of its own.
+func providesLike(model *control.Package, version control.Version) (relations []control.Relation) {
+	for provided := range model.Relations(control.Provides) {
+		name, hasOwnVersion := strings.CutSuffix(string(provided), " (= "+string(model.Version)+")")
+		if hasOwnVersion {
+			provided = control.Relation(name + " (= " + string(version) + ")")
+		}
+		relations = append(relations, provided)
+	}
+	return relations
+}
+
+// inherit returns a field of an old binary as the new one is likely to have it. A build
+// writes anew the relations that only the old versions of other binaries fit.
+func (f forecast) inherit(old *control.Package, s *control.Source, kind control.Kind) (relations []control.Relation) {
+	follow := func(alt control.Alternative) control.Alternative { return f.follow(alt, s) }
+	for relation := range old.Relations(kind) {
+		if !kind.IsDependency() {
+			if !f.acceptsOnly(newOne, relation) {
+				relations = append(relations, relation)
+			}
+			continue
+		}
+		if f.isLeftBehind(old, relation) {
+			continue
+		}
+		if f.acceptsOnly(oldOne, relation) {
+			relation = standin.Rewrite(relation, follow)
+		}
+		relations = append(relations, relation)
 	}
 	return relations
 }
@@ -145,31 +187,47 @@ func (f forecast) inherit(old *control.Package, s *control.Source, kind control.
 func (f forecast) isLeftBehind(old *control.Package, relation control.Relation) bool {
 	name := firstOf(relation).Name
 	existing := f.latest[name]
-	return (existing == nil || f.isChanging(existing)) &&
-		f.made[name].source == nil && old.Architecture != control.ArchAll && isSharedLibrary(name, existing)
+	isGoing := existing == nil || f.isChanging(existing)
+	isRemade := f.made[name].source != nil
+	return isGoing && !isRemade && old.Architecture != control.ArchAll && isSharedLibrary(name, existing)
 }
 
-func firstOf(relation control.Relation) (first control.Alternative) {
-	for first = range relation.Alternatives() {
-		break
+func firstOf(relation control.Relation) control.Alternative {
+	for alt := range relation.Alternatives() {
+		return alt
 	}
-	return first
+	return control.Alternative{}
 }
 
 // newVersion returns the new version of an existing binary, if it gets another.
-func (f forecast) newVersion(name string) (control.Version, bool) {
-	made, old := f.made[name], f.latest[name]
-	return made.version, made.source != nil && old != nil && old.Version != made.version
+func (f forecast) newVersion(name string) (version control.Version, changes bool) {
+	made := f.made[name]
+	existing := f.latest[name]
+	return made.version, made.source != nil && existing != nil && existing.Version != made.version
 }
 
-// outgrows reports whether an old binary's relation names a version that a new
-// binary leaves, or for a clash enters. A build writes such versions anew.
-func (f forecast) outgrows(relation control.Relation, isClash bool) bool {
+// A side is one of the two versions of a binary that is rebuilt.
+type side uint8
+
+const (
+	oldOne side = iota
+	newOne
+)
+
+// acceptsOnly reports whether a relation names a rebuilt binary, and accepts one of its
+// versions but not the other.
+func (f forecast) acceptsOnly(accepted side, relation control.Relation) bool {
 	for alt := range relation.Alternatives() {
 		if alt.Operator == control.AnyVersion {
 			continue
 		}
-		if version, changes := f.newVersion(alt.Name); changes && f.rules.Accepts(alt, version) == isClash && f.rules.Accepts(alt, f.latest[alt.Name].Version) != isClash {
+		version, changes := f.newVersion(alt.Name)
+		if !changes {
+			continue
+		}
+		acceptsNew := f.rules.Accepts(alt, version)
+		acceptsOld := f.rules.Accepts(alt, f.latest[alt.Name].Version)
+		if acceptsNew != acceptsOld && acceptsNew == (accepted == newOne) {
 			return true
 		}
 	}
@@ -178,11 +236,14 @@ func (f forecast) outgrows(relation control.Relation, isClash bool) bool {
 
 // follow makes an alternative in a binary of s take the new version of what it names.
 func (f forecast) follow(alt control.Alternative, s *control.Source) control.Alternative {
-	switch version, changes := f.newVersion(alt.Name); {
-	case !changes || f.rules.Accepts(alt, version):
-	case alt.Operator == control.Equal && (!f.picking || f.made[alt.Name].source == s): // another source may not be picked
+	version, changes := f.newVersion(alt.Name)
+	if !changes || f.rules.Accepts(alt, version) {
+		return alt
+	}
+	isSureToBeBuilt := !f.picking || f.made[alt.Name].source == s // another source may not be picked
+	if alt.Operator == control.Equal && isSureToBeBuilt {
 		alt.Version = version
-	default:
+	} else {
 		alt.Operator = control.AnyVersion
 	}
 	return alt

@@ -30,29 +30,35 @@ type input struct {
 	// picking is set while sources are picked: existing binaries then come first.
 	picking bool
 
-	// packages stand for the sources in the universe, and shown for those in a plan.
-	packages []*control.Package
+	// standIns are the sources in the universe. shown has, for each, the source in a plan.
+	standIns []*control.Package
 	shown    map[*control.Package]*control.Package
 }
 
+// admit settles the architectures, and skips the sources that are excluded or are not for the target.
 func admit(sources []*control.Source, binaries *control.List, options job.Options) *input {
 	options.Arch = universe.Native(&options, notFor(options.Build.HostArch, binaries), nil)
 	if options.Arch == control.ArchAll {
 		options.Arch = thisMachine()
 	}
-	in := &input{options: options, rules: virtual.Rules{Native: options.Arch, Versions: options.Versions}, binaries: binaries}
-	in.machine = standin.Builder{Native: options.Arch, Host: cmp.Or(options.Build.HostArch, options.Arch), NeverNative: func(name string) bool {
-		return in.latest[name] != nil && in.latest[name].MultiArch == control.MultiArchForeign // as for dpkg-checkbuilddeps
-	}}
-	in.target, in.latest = control.NewTarget(in.machine.Host, options.BuildProfiles...), in.latestOf(binaries)
+	host := cmp.Or(options.Build.HostArch, options.Arch)
+	in := &input{
+		options:  options,
+		rules:    virtual.Rules{Native: options.Arch, Versions: options.Versions},
+		target:   control.NewTarget(host, options.BuildProfiles...),
+		binaries: binaries,
+	}
+	in.machine = standin.Builder{Native: options.Arch, Host: host, NeverNative: in.isForeign}
+	in.latest = in.latestOf(binaries)
 	in.later = newLaterSuite(in.latestOf(options.Build.Forecast))
+
 	excluded := in.takeExclusions(sources)
 	for _, s := range slices.SortedFunc(slices.Values(sources), in.compare) {
 		switch {
 		case excluded[s]:
 			in.skip(s, say.ExcludedSource)
 		case !s.BuildsOn(in.target):
-			in.skip(s, say.OtherArchSource(in.machine.Host))
+			in.skip(s, say.OtherArchSource(host))
 		default:
 			in.sources = append(in.sources, s)
 		}
@@ -60,12 +66,22 @@ func admit(sources []*control.Source, binaries *control.List, options job.Option
 	return in
 }
 
+// isForeign reports whether a binary is "Multi-Arch: foreign", which dpkg-checkbuilddeps
+// does not take for ":native".
+func (in *input) isForeign(name string) bool {
+	p := in.latest[name]
+	return p != nil && p.MultiArch == control.MultiArchForeign
+}
+
 // latestOf returns the highest version of each native package, by name.
 func (in *input) latestOf(list *control.List) map[string]*control.Package {
 	latest := make(map[string]*control.Package, list.Len())
 	for p := range list.All() {
-		if known := latest[p.Name]; p.Architecture.On(in.options.Arch) == in.options.Arch &&
-			(known == nil || cmp.Or(in.rules.Compare(p.Version, known.Version), control.Compare(p, known)) > 0) {
+		if p.Architecture.On(in.options.Arch) != in.options.Arch {
+			continue
+		}
+		known := latest[p.Name]
+		if known == nil || cmp.Or(in.rules.Compare(p.Version, known.Version), control.Compare(p, known)) > 0 {
 			latest[p.Name] = p
 		}
 	}
@@ -79,13 +95,23 @@ func notFor(host control.Arch, binaries *control.List) *control.List {
 		return binaries
 	}
 	others := &control.List{}
-	others.Add(slices.DeleteFunc(slices.Collect(binaries.All()), func(p *control.Package) bool { return p.Architecture == host })...)
+	for p := range binaries.All() {
+		if p.Architecture != host {
+			others.Add(p)
+		}
+	}
 	return others
 }
 
 // thisMachine returns Debian's name for the architecture of this program.
 func thisMachine() control.Arch {
-	names := map[string]string{"386": "i386", "arm": "armhf", "mips64le": "mips64el", "mipsle": "mipsel", "ppc64le": "ppc64el"}
+	names := map[string]string{
+		"386":      "i386",
+		"arm":      "armhf",
+		"mips64le": "mips64el",
+		"mipsle":   "mipsel",
+		"ppc64le":  "ppc64el",
+	}
 	return control.Arch(cmp.Or(names[runtime.GOARCH], runtime.GOARCH))
 }
 
@@ -93,70 +119,77 @@ func thisMachine() control.Arch {
 // fit no source are left to exclude binaries, as the two often share a name.
 func (in *input) takeExclusions(sources []*control.Source) map[*control.Source]bool {
 	excluded := make(map[*control.Source]bool)
-	in.options.Exclude = slices.DeleteFunc(slices.Clone(in.options.Exclude), func(text string) (fits bool) {
-		isNamed := universe.ParsePattern(text).Test(universe.Scope{Rules: in.rules})
-		for _, s := range sources {
-			if isNamed(in.describe(s)) {
-				excluded[s], fits = true, true
-			}
+	var forBinaries []string
+	for _, text := range in.options.Exclude {
+		fits := universe.ParsePattern(text).Test(universe.Scope{Rules: in.rules})
+		named := only(sources, func(s *control.Source) bool { return fits(in.describe(s)) })
+		for _, s := range named {
+			excluded[s] = true
 		}
-		return fits
-	})
+		if len(named) == 0 {
+			forBinaries = append(forBinaries, text)
+		}
+	}
+	in.options.Exclude = forBinaries
 	return excluded
 }
 
-// compare puts a debian/control before its .dsc, which tells less of the binaries.
+// compare orders sources by name, and the highest version first. It puts a debian/control
+// before its .dsc, which tells less of the binaries.
 func (in *input) compare(a, b *control.Source) int {
 	if a.Name != b.Name {
 		return strings.Compare(a.Name, b.Name)
 	}
 	isPacked := func(s *control.Source) bool { return strings.HasSuffix(s.Filename, ".dsc") }
-	return cmp.Or(in.rules.Compare(b.Version, a.Version), oneIf(isPacked(a))-oneIf(isPacked(b)), cmp.Compare(a.Filename, b.Filename))
-}
-
-func oneIf(condition bool) int {
-	if condition {
-		return 1
-	}
-	return 0
+	return cmp.Or(
+		in.rules.Compare(b.Version, a.Version),
+		falseFirst(isPacked(a), isPacked(b)),
+		cmp.Compare(a.Filename, b.Filename),
+	)
 }
 
 func (in *input) skip(s *control.Source, reason string) {
 	in.skipped = append(in.skipped, job.Skip{Package: in.describe(s), Reason: reason})
 }
 
+// describe returns a source as a plan shows it.
 func (in *input) describe(s *control.Source) *control.Package {
 	return &control.Package{Name: s.Name, Version: s.Version, Architecture: in.machine.Host, Filename: s.Filename}
 }
 
 // keepLatest skips the sources that nobody would build any more.
 func (in *input) keepLatest() {
-	var best *control.Source
-	in.sources = slices.DeleteFunc(in.sources, func(s *control.Source) bool {
+	var kept []*control.Source
+	var best *control.Source // of the name at hand
+	for _, s := range in.sources {
 		switch {
 		case s.ExtraOnly:
 			in.skip(s, say.ExtraSource)
 		case best == nil || best.Name != s.Name:
 			best = s
-			return false
+			kept = append(kept, s)
 		case in.rules.Compare(s.Version, best.Version) == 0:
 			in.skip(s, say.DuplicateSource)
 		default:
 			in.skip(s, say.LowerSource(best.Version))
 		}
-		return true
-	})
+	}
+	in.sources = kept
 }
 
 // addSources adds a stand-in for each source.
 func (in *input) addSources(list *control.List) {
-	in.packages, in.shown = nil, make(map[*control.Package]*control.Package, len(in.sources))
+	in.standIns = nil
+	in.shown = make(map[*control.Package]*control.Package, len(in.sources))
 	for _, s := range in.sources {
 		p := in.machine.Package(s, in.target)
-		in.packages, in.shown[p] = append(in.packages, p), in.describe(s)
+		in.standIns = append(in.standIns, p)
+		in.shown[p] = in.describe(s)
 	}
-	list.Add(in.packages...)
+	list.Add(in.standIns...)
 }
+
+func (in *input) standsForSource(p *control.Package) bool { return in.shown[p] != nil }
 
 func (in *input) showPackage(p *control.Package) *control.Package { return cmp.Or(in.shown[p], p) }
 
@@ -167,5 +200,5 @@ func (in *input) show(f job.Finding) job.Finding {
 }
 
 func (in *input) newPlan() *Plan {
-	return &Plan{Arch: in.options.Arch, Sources: prose.Map(in.packages, in.showPackage), Skipped: in.skipped}
+	return &Plan{Arch: in.options.Arch, Sources: prose.Map(in.standIns, in.showPackage), Skipped: in.skipped}
 }

@@ -34,46 +34,64 @@ var libraryName = regexp.MustCompile(`^lib.*[0-9]$`)
 
 // isSharedLibrary tells by the name, and by the package if there is one.
 func isSharedLibrary(name string, p *control.Package) bool {
-	if p == nil {
+	switch {
+	case p == nil:
+		return libraryName.MatchString(name)
+	case p.Architecture == control.ArchAll:
+		return false
+	case p.Section() == "":
 		return libraryName.MatchString(name)
 	}
 	section := path.Base(p.Section())
-	return p.Architecture != control.ArchAll && (section == "libs" || section == "oldlibs" || section == "." && libraryName.MatchString(name))
+	return section == "libs" || section == "oldlibs"
 }
 
 // fromLaterSuite returns a field of a binary of the later suite, less what it has
 // only because it was built there.
-func (f forecast) fromLaterSuite(model *control.Package, s *control.Source, kind control.Kind) (relations []control.Relation) {
-	isCompiled := kind.IsDependency() && model.Architecture != control.ArchAll
+func (f forecast) fromLaterSuite(model *control.Package, s *control.Source, kind control.Kind) []control.Relation {
+	// The dependencies of compiled code show what it was built with.
+	hasTraces := kind.IsDependency() && model.Architecture != control.ArchAll
+	adapt := func(alt control.Alternative) control.Alternative {
+		there := f.later.binaries[alt.Name]
+		isSibling := there != nil && f.made[alt.Name].source == s
+		switch {
+		case isSibling && alt.Version != "":
+			return f.withSiblingsVersion(alt, there)
+		case hasTraces && there == nil:
+			return f.withoutABI(alt, s)
+		case hasTraces && hasUpperBound(model, alt.Name):
+			alt.Operator = control.AnyVersion
+		}
+		return alt
+	}
+	var relations []control.Relation
 	for relation := range model.Relations(kind) {
 		name := firstOf(relation).Name
-		if isCompiled && f.made[name].source != s && isSharedLibrary(name, f.later.binaries[name]) {
-			continue
+		if hasTraces && f.made[name].source != s && isSharedLibrary(name, f.later.binaries[name]) {
+			continue // the build will link with the one that it finds here
 		}
-		relations = append(relations, standin.Rewrite(relation, func(alt control.Alternative) control.Alternative {
-			switch made, there := f.made[alt.Name], f.later.binaries[alt.Name]; {
-			case made.source == s && there != nil && alt.Version != "":
-				if _, from := aptrules.SourceOf(there); alt.Version == there.Version || alt.Version == from {
-					alt.Version = made.version
-				}
-			case !isCompiled:
-			case there == nil:
-				return f.withoutABI(alt, s)
-			case isPinned(model, alt.Name):
-				alt.Operator = control.AnyVersion
-			}
-			return alt
-		}))
+		relations = append(relations, standin.Rewrite(relation, adapt))
 	}
 	return relations
 }
 
-// isPinned reports whether a binary takes only some versions of a package, with an
-// upper bound, as in "python3 (<< 3.14), python3 (>= 3.13~)". A build writes that
-// for the version that it has found.
-func isPinned(p *control.Package, name string) bool {
+// withSiblingsVersion puts the version that a binary of the same source will have here
+// in place of the one that it has in the later suite.
+func (f forecast) withSiblingsVersion(alt control.Alternative, there *control.Package) control.Alternative {
+	_, builtFrom := aptrules.SourceOf(there)
+	if alt.Version == there.Version || alt.Version == builtFrom {
+		alt.Version = f.made[alt.Name].version
+	}
+	return alt
+}
+
+// hasUpperBound reports whether a binary takes a package only up to some version, as in
+// "python3 (<< 3.14), python3 (>= 3.13~)". A build writes that for the version that it has found.
+func hasUpperBound(p *control.Package, name string) bool {
+	bounds := []control.Operator{control.Earlier, control.EarlierOrEqual, control.Equal}
 	for relation := range p.Relations(control.Depends) {
-		if alt := firstOf(relation); alt.Name == name && slices.Contains([]control.Operator{control.Earlier, control.EarlierOrEqual, control.Equal}, alt.Operator) {
+		alt := firstOf(relation)
+		if alt.Name == name && slices.Contains(bounds, alt.Operator) {
 			return true
 		}
 	}
@@ -84,9 +102,12 @@ func isPinned(p *control.Package, name string) bool {
 // version of its interface, as perlapi-5.40.0 does. Names that end in "-dev" are
 // no such trace of the build: they say which version the source is written for.
 func (f forecast) withoutABI(alt control.Alternative, s *control.Source) control.Alternative {
-	providers := f.later.providers[alt.Name]
 	hasVersion := alt.Operator != control.AnyVersion || strings.ContainsAny(alt.Name, "0123456789")
-	if len(providers) != 1 || !hasVersion || strings.HasSuffix(alt.Name, "-dev") || f.made[providers[0].Name].source == s {
+	if !hasVersion || strings.HasSuffix(alt.Name, "-dev") {
+		return alt
+	}
+	providers := f.later.providers[alt.Name]
+	if len(providers) != 1 || f.made[providers[0].Name].source == s {
 		return alt
 	}
 	return control.Alternative{Name: providers[0].Name}

@@ -8,25 +8,33 @@ import (
 	"pkg-order/internal/util/graph"
 )
 
-// A loopSolver finds the loops of a schedule, and opens them.
+// A loopSolver finds the loops of a schedule, and opens them. To open a loop is to
+// give one of its sources an environment that waits for none of the loop.
 type loopSolver struct {
 	*schedule
-	splitter *graph.Splitter[node]
+	splitter *graph.Splitter[sourceID]
 	// inside holds, for a source in a loop, its waits less some that leave the loop.
-	inside [][]node
+	inside [][]sourceID
+
 	// These are about the loop that is being opened.
 	inLoop []bool
-	gain   []int
+	gain   []int // how many wait for a source, less how many it waits for
 }
 
 func newLoopSolver(s *schedule) *loopSolver {
-	return &loopSolver{s, graph.NewSplitter(s.size()), make([][]node, s.size()), make([]bool, s.size()), make([]int, s.size())}
+	return &loopSolver{
+		schedule: s,
+		splitter: graph.NewSplitter(s.size()),
+		inside:   make([][]sourceID, s.size()),
+		inLoop:   make([]bool, s.size()),
+		gain:     make([]int, s.size()),
+	}
 }
 
-func (o *loopSolver) after(n node) []node { return o.envs[n].after }
+func (o *loopSolver) after(n sourceID) []sourceID { return o.envs[n].after }
 
 // loops returns the sets of pending sources that wait for each other, each by name.
-func (o *loopSolver) loops() [][]node {
+func (o *loopSolver) loops() [][]sourceID {
 	loops := o.split(o.pending, o.after)
 	for _, n := range slices.Concat(loops...) {
 		o.inside[n] = slices.Clone(o.after(n))
@@ -35,14 +43,15 @@ func (o *loopSolver) loops() [][]node {
 }
 
 // loopsIn returns the loops that remain in a part of one.
-func (o *loopSolver) loopsIn(sources []node) [][]node {
-	return o.split(sources, func(n node) []node { return o.inside[n] })
+func (o *loopSolver) loopsIn(sources []sourceID) [][]sourceID {
+	return o.split(sources, func(n sourceID) []sourceID { return o.inside[n] })
 }
 
-func (o *loopSolver) split(sources []node, after func(node) []node) (loops [][]node) {
+func (o *loopSolver) split(sources []sourceID, after func(sourceID) []sourceID) (loops [][]sourceID) {
 	components := o.splitter.Split(sources, after)
 	for i := range components.Len() {
-		if members := components.At(i); len(members) > 1 || slices.Contains(after(members[0]), members[0]) {
+		members := components.At(i)
+		if len(members) > 1 || slices.Contains(after(members[0]), members[0]) {
 			slices.Sort(members)
 			loops = append(loops, members)
 		}
@@ -51,18 +60,28 @@ func (o *loopSolver) split(sources []node, after func(node) []node) (loops [][]n
 }
 
 // openLoops opens all loops that it can, and returns them as they were at first.
-// It opens each at one source, and goes on with the loops that remain inside.
-func (o *loopSolver) openLoops(ctx context.Context) (first [][]node) {
+func (o *loopSolver) openLoops(ctx context.Context) (first [][]sourceID) {
 	first = o.loops()
-	// Old binaries have needs of their own, which can make new loops.
-	for work, opened := slices.Clone(first), true; opened; work = o.loops() {
-		for opened = false; len(work) > 0 && ctx.Err() == nil; work = work[1:] {
-			if o.open(work[0]) {
-				work, opened = append(work, o.loopsIn(work[0])...), true
-			}
+	loops := first
+	for {
+		opened := o.openEach(ctx, loops)
+		loops = o.loops() // old binaries have needs of their own, which can make new loops
+		if opened == 0 {
+			return first
 		}
 	}
-	return first
+}
+
+// openEach opens each loop, and goes on with the loops that remain inside it. It returns
+// how many it has opened.
+func (o *loopSolver) openEach(ctx context.Context, loops [][]sourceID) (opened int) {
+	for work := slices.Clone(loops); len(work) > 0 && ctx.Err() == nil; work = work[1:] {
+		if o.open(work[0]) > 0 {
+			opened++
+			work = append(work, o.loopsIn(work[0])...)
+		}
+	}
+	return opened
 }
 
 // An oldLevel says which old binaries may open a loop.
@@ -74,83 +93,100 @@ const (
 	anyOld
 )
 
-// open gives a source of a loop an environment that waits for none of the loop.
-// The best is one with the lowest oldLevel; next, one that many wait for and that
-// waits for few. In a large loop it opens several, to split it less often.
-func (o *loopSolver) open(loop []node) bool {
+// open returns at how many sources it has opened a loop. The best source is one with the
+// lowest oldLevel, and next one with the highest gain.
+func (o *loopSolver) open(loop []sourceID) (opened int) {
+	// A large loop is opened at several, so as to split it less often.
 	const membersForEach = 200
+	enough := 1 + len(loop)/membersForEach
+
 	for _, n := range loop {
 		o.inLoop[n] = true
 	}
-	candidates, opened := o.byGain(loop), 0
-	for with := noOld; with <= anyOld; with++ {
-		if with == anyOld && (opened > 0 || len(o.options.Build.RebuildFor) == 0) {
-			break
-		}
+	candidates := o.byGain(loop)
+	openWith := func(level oldLevel) {
 		for _, n := range candidates {
-			if opened > len(loop)/membersForEach {
-				break
+			if opened == enough {
+				return
 			}
-			if o.inLoop[n] && (with > noOld || o.envs[n].novel) && (opened == 0 || o.reachesItself(n)) && o.openAt(n, loop, with) {
-				o.inLoop[n] = false
+			// Without old binaries, a source can get round only a binary that does not exist yet.
+			mayOpen := o.inLoop[n] && (level > noOld || o.envs[n].novel)
+			if !mayOpen || opened > 0 && !o.reachesItself(n) {
+				continue
+			}
+			if env, ok := o.environmentOutsideLoop(n, level); ok {
+				o.openAt(n, loop, env)
 				opened++
 			}
 		}
 	}
+	openWith(noOld)
+	openWith(unchangingOld)
+	if opened == 0 && len(o.options.Build.RebuildFor) > 0 {
+		openWith(anyOld)
+	}
 	for _, n := range loop {
 		o.inLoop[n] = false
 	}
-	return opened > 0
+	return opened
 }
 
-func (o *loopSolver) byGain(loop []node) []node {
+// byGain sorts the sources of a loop, the highest gain first.
+func (o *loopSolver) byGain(loop []sourceID) []sourceID {
 	for _, n := range loop {
 		o.gain[n] = 0
 	}
 	for _, n := range loop {
-		o.inside[n] = slices.DeleteFunc(o.inside[n], func(builder node) bool { return !o.inLoop[builder] })
+		o.inside[n] = slices.DeleteFunc(o.inside[n], func(builder sourceID) bool { return !o.inLoop[builder] })
 		for _, builder := range o.inside[n] {
 			o.gain[builder]++
 		}
 		o.gain[n] -= len(o.inside[n])
 	}
-	return slices.SortedFunc(slices.Values(loop), func(a, b node) int { return cmp.Or(o.gain[b]-o.gain[a], int(a-b)) })
+	return slices.SortedFunc(slices.Values(loop), func(a, b sourceID) int {
+		return cmp.Or(cmp.Compare(o.gain[b], o.gain[a]), cmp.Compare(a, b))
+	})
 }
 
 // reachesItself reports whether a source is still in a circle of the loop.
-func (o *loopSolver) reachesItself(start node) bool {
+func (o *loopSolver) reachesItself(start sourceID) bool {
 	seen := make([]bool, o.size())
-	for queue := []node{start}; len(queue) > 0; queue = queue[1:] {
+	for queue := []sourceID{start}; len(queue) > 0; queue = queue[1:] {
 		for _, n := range o.inside[queue[0]] {
 			if n == start {
 				return true
 			}
 			if !seen[n] {
-				seen[n], queue = true, append(queue, n)
+				seen[n] = true
+				queue = append(queue, n)
 			}
 		}
 	}
 	return false
 }
 
-func (o *loopSolver) openAt(n node, loop []node, with oldLevel) bool {
+// environmentOutsideLoop looks for one that has no new binary of the loop, nor of
+// a source that this one has given up waiting for.
+func (o *loopSolver) environmentOutsideLoop(n sourceID, level oldLevel) (environment, bool) {
 	o.restrict(func(p id) bool {
-		builder := o.builder[p]
-		switch {
-		case builder != nobody:
-		case o.changing[p]: // one that the build has anyway is no stand-in
-			return with == anyOld || slices.Contains(o.envs[n].changing, p)
-		default:
-			return with > noOld || o.ages[p] != old
+		if builder := o.builder[p]; builder != nobody {
+			_, isGivenUp := slices.BinarySearch(o.givenUp[n], builder)
+			return !o.inLoop[builder] && !isGivenUp
 		}
-		_, givenUp := slices.BinarySearch(o.without[n], builder)
-		return !o.inLoop[builder] && !givenUp
+		if o.changing[p] {
+			isHeldAnyway := slices.Contains(o.envs[n].changing, p)
+			return level == anyOld || isHeldAnyway
+		}
+		return level > noOld || o.ages[p] != old
 	})
-	env, ok := o.environment(n)
-	if ok {
-		o.envs[n], o.inside[n] = env, nil
-		o.without[n] = append(o.without[n], slices.DeleteFunc(slices.Clone(loop), func(member node) bool { return !o.inLoop[member] })...)
-		slices.Sort(o.without[n])
-	}
-	return ok
+	return o.environment(n)
+}
+
+// openAt gives a source such an environment, and takes it out of the loop.
+func (o *loopSolver) openAt(n sourceID, loop []sourceID, env environment) {
+	o.envs[n] = env
+	o.inside[n] = nil
+	o.givenUp[n] = append(o.givenUp[n], only(loop, func(member sourceID) bool { return o.inLoop[member] })...)
+	slices.Sort(o.givenUp[n])
+	o.inLoop[n] = false
 }

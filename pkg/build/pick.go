@@ -20,55 +20,73 @@ func (in *input) pick(ctx context.Context) (why map[*control.Source]string, unkn
 		return nil, nil
 	}
 	in.picking = true
-	p := &picker{planner: newPlanner(ctx, newSet(in)), asked: make(map[node]string), hopeless: make(map[node]bool)}
-	p.renewSolver()
-	if unknown = slices.Concat(p.askByName(), p.askForRebuild()); unknown != nil {
-		return nil, prose.Map(unknown, func(f job.Finding) job.Finding {
-			f.Pass, f.Policy = job.DependsPass, job.Stop
-			return f
-		})
+	defer func() { in.picking = false }()
+	p := newPicker(ctx, newSet(in))
+	unknown = slices.Concat(p.askByName(), p.askForRebuild())
+	for i := range unknown {
+		unknown[i].Pass = job.DependsPass
+		unknown[i].Policy = job.Stop
 	}
-	// Each round that finds more hopeless sources may have picked others for their sake.
-	for known := -1; known < len(p.hopeless); {
-		known = len(p.hopeless)
-		p.addBuilders()
+	if len(unknown) > 0 {
+		return nil, unknown
 	}
+
+	p.pickAll()
 	why = make(map[*control.Source]string, len(p.picked))
 	for n, reason := range p.picked {
 		why[in.sources[n]] = reason
 	}
-	in.picking, in.sources = false, slices.DeleteFunc(in.sources, func(s *control.Source) bool { return why[s] == "" })
-	in.skipped = slices.DeleteFunc(in.skipped, func(skip job.Skip) bool { return !slices.Contains(asked.Sources, skip.Package.Name) })
+	in.sources = only(in.sources, func(s *control.Source) bool { return why[s] != "" })
+	in.skipped = only(in.skipped, func(skip job.Skip) bool { return slices.Contains(asked.Sources, skip.Package.Name) })
 	return why, nil
 }
 
 // A picker chooses among all sources, in a set where existing binaries come first.
 type picker struct {
 	*planner
-	asked, picked map[node]string // with the reasons
-	waiters       map[node][]node // by the source that they wait for
-	hopeless      map[node]bool   // sources that lack something, or close a loop
+	asked, picked map[sourceID]string     // with the reasons
+	waiters       map[sourceID][]sourceID // by the source that they wait for
+	hopeless      map[sourceID]bool       // sources that lack something, or close a loop
 }
 
-// askByName takes a binary's name for its source, as apt-get source does.
+func newPicker(ctx context.Context, s *set) *picker {
+	p := &picker{planner: newPlanner(ctx, s), asked: make(map[sourceID]string), hopeless: make(map[sourceID]bool)}
+	p.renewSolver()
+	return p
+}
+
+// askByName takes the sources that the options name.
 func (p *picker) askByName() (unknown []job.Finding) {
 	for _, name := range p.options.Build.Sources {
-		found := slices.IndexFunc(p.sources, func(s *control.Source) bool { return s.Name == name })
-		if found < 0 && slices.ContainsFunc(p.skipped, func(skip job.Skip) bool { return skip.Package.Name == name }) {
+		n := sourceID(slices.IndexFunc(p.sources, func(s *control.Source) bool { return s.Name == name }))
+		if n == nobody && p.isSkipped(name) {
 			continue
 		}
-		for binary := range p.u.Bearers(name) {
-			if found < 0 {
-				found = int(p.builder[binary])
-			}
+		if n == nobody {
+			n = p.builderOf(name) // as apt-get source does
 		}
-		if found < 0 {
-			unknown = append(unknown, say.UnknownSource(name, prose.Map(p.sources, func(s *control.Source) string { return s.Name })))
-		} else {
-			p.asked[node(found)] = say.NamedSource
+		if n == nobody {
+			names := prose.Map(p.sources, func(s *control.Source) string { return s.Name })
+			unknown = append(unknown, say.UnknownSource(name, names))
+			continue
 		}
+		p.asked[n] = say.NamedSource
 	}
 	return unknown
+}
+
+func (p *picker) isSkipped(name string) bool {
+	return slices.ContainsFunc(p.skipped, func(skip job.Skip) bool { return skip.Package.Name == name })
+}
+
+// builderOf returns the source that makes the binary of a name, or nobody.
+func (p *picker) builderOf(name string) sourceID {
+	for binary := range p.u.Bearers(name) {
+		if p.isUnbuilt(binary) {
+			return p.builder[binary]
+		}
+	}
+	return nobody
 }
 
 // askForRebuild takes the sources whose environment holds a changing binary. One
@@ -83,74 +101,109 @@ func (p *picker) askForRebuild() (unknown []job.Finding) {
 	if len(names) == 0 || unknown != nil {
 		return unknown
 	}
-	p.excuse(p.wish(p.remaining()))
-	for n, env := range p.wished {
-		if env.changing != nil && p.asked[node(n)] == "" {
-			p.asked[node(n)] = p.say.Holds(env.changing[0])
+	failed := p.findIdeal(p.remaining())
+	p.excuse(failed)
+	for n, env := range p.ideal {
+		if env.changing != nil && p.asked[sourceID(n)] == "" {
+			p.asked[sourceID(n)] = p.say.Holds(env.changing[0])
 		}
 	}
 	return nil
 }
 
+// pickAll starts again whenever it has found more hopeless sources, since it may have
+// picked others for their sake.
+func (p *picker) pickAll() {
+	for {
+		known := len(p.hopeless)
+		p.addBuilders()
+		if len(p.hopeless) == known {
+			return
+		}
+	}
+}
+
 // addBuilders picks the sources that are asked for, and all that they must wait for.
 func (p *picker) addBuilders() {
-	p.picked, p.waiters = maps.Clone(p.asked), make(map[node][]node)
+	p.picked = maps.Clone(p.asked)
+	p.waiters = make(map[sourceID][]sourceID)
 	clear(p.lenient)
 	for work := slices.Sorted(maps.Keys(p.asked)); len(work) > 0 && p.ctx.Err() == nil; work = work[1:] {
-		for _, builder := range p.builders(work[0]) {
-			if p.waiters[builder] = append(p.waiters[builder], work[0]); p.picked[builder] == "" {
-				p.picked[builder], work = p.say.Wait(p.solver.waitFor(work[0], builder)), append(work, builder)
+		n := work[0]
+		for _, builder := range p.builders(n) {
+			p.waiters[builder] = append(p.waiters[builder], n)
+			if !p.isPicked(builder) {
+				p.picked[builder] = p.say.Wait(p.solver.waitFor(n, builder))
+				work = append(work, builder)
 			}
 		}
 	}
 }
 
+func (p *picker) isPicked(n sourceID) bool { return p.picked[n] != "" }
+
 // builders returns the sources that n must wait for. Of those that are not picked yet,
-// it has only the ones that n cannot do without. It leaves the solver restricted to that environment.
-func (p *picker) builders(n node) []node {
-	with := func(may func(node) bool) ([]node, bool) {
-		p.solver.restrict(func(binary id) bool { return !p.isUnbuilt(binary) || may(p.builder[binary]) })
-		env, ok := p.solver.environment(n)
-		return env.after, ok
-	}
+// it has only the ones that n cannot do without. It leaves the solver restricted to that
+// environment.
+func (p *picker) builders(n sourceID) []sourceID {
 	later := p.waitingFor(n)
-	isUseful := func(builder node) bool { return !later[builder] && !p.hopeless[builder] }
-	pickedOr := func(more []node) func(node) bool {
-		return func(builder node) bool {
-			return isUseful(builder) && (p.picked[builder] != "" || slices.Contains(more, builder))
-		}
+	isUseful := func(builder sourceID) bool { return !later[builder] && !p.hopeless[builder] }
+	withPickedAnd := func(more []sourceID) ([]sourceID, bool) {
+		return p.buildersAmong(n, func(builder sourceID) bool {
+			return isUseful(builder) && (p.isPicked(builder) || slices.Contains(more, builder))
+		})
 	}
-	if builders, ok := with(pickedOr(nil)); ok {
+	if builders, ok := withPickedAnd(nil); ok {
 		return builders
 	}
-	builders, ok := with(isUseful)
-	if !ok { // all that it could use is picked, so that the findings name the real cause
-		p.hopeless[n] = true
-		anyone := func(node) bool { return true }
-		if builders, ok = with(anyone); !ok {
-			p.lenient[n] = true
-			builders, _ = with(anyone)
-		}
-		return builders
+	first, ok := p.buildersAmong(n, isUseful)
+	if !ok {
+		return p.giveUp(n)
 	}
-	for _, builder := range slices.Clone(builders) {
-		if at := slices.Index(builders, builder); at >= 0 && p.picked[builder] == "" {
-			if fewer, ok := with(pickedOr(slices.Delete(slices.Clone(builders), at, at+1))); ok {
-				builders = fewer
-			}
+
+	// Try to do without each of those that would have to be picked.
+	builders := first
+	for _, builder := range first {
+		if p.isPicked(builder) || !slices.Contains(builders, builder) {
+			continue
+		}
+		if fewer, ok := withPickedAnd(without(builders, builder)); ok {
+			builders = fewer
 		}
 	}
-	builders, _ = with(pickedOr(builders))
+	builders, _ = withPickedAnd(builders)
+	return builders
+}
+
+// buildersAmong returns those that n waits for, in an environment whose new binaries
+// come only from the allowed sources. It reports false if there is no such environment.
+func (p *picker) buildersAmong(n sourceID, isAllowed func(sourceID) bool) ([]sourceID, bool) {
+	p.solver.restrict(func(binary id) bool { return !p.isUnbuilt(binary) || isAllowed(p.builder[binary]) })
+	env, ok := p.solver.environment(n)
+	return env.after, ok
+}
+
+// giveUp notes that a source is hopeless. It returns all the builders that the source
+// could use, so that these are picked and the findings name the real cause.
+func (p *picker) giveUp(n sourceID) []sourceID {
+	p.hopeless[n] = true
+	anyone := func(sourceID) bool { return true }
+	builders, ok := p.buildersAmong(n, anyone)
+	if !ok {
+		p.lenient[n] = true
+		builders, _ = p.buildersAmong(n, anyone)
+	}
 	return builders
 }
 
 // waitingFor returns a source and all that wait for it, however indirectly.
-func (p *picker) waitingFor(n node) map[node]bool {
-	found := map[node]bool{n: true}
-	for queue := []node{n}; len(queue) > 0; queue = queue[1:] {
+func (p *picker) waitingFor(n sourceID) map[sourceID]bool {
+	found := map[sourceID]bool{n: true}
+	for queue := []sourceID{n}; len(queue) > 0; queue = queue[1:] {
 		for _, waiter := range p.waiters[queue[0]] {
 			if !found[waiter] {
-				found[waiter], queue = true, append(queue, waiter)
+				found[waiter] = true
+				queue = append(queue, waiter)
 			}
 		}
 	}

@@ -19,6 +19,7 @@ var sets = flag.Int("sets", 150, "how many random sets of sources to hold agains
 // randomSet returns four sources, each with one binary, and up to six that exist.
 func randomSet(random *rand.Rand, withOld bool) (sources, binaries string) {
 	name := func() string { return string("abcdabcdxyv"[random.IntN(11)]) }
+	// field has each further relation once in so many odds, and alternatives if choices is set.
 	field := func(field string, odds int, choices bool) string {
 		var relations []string
 		for len(relations) < 2 && random.IntN(odds) == 0 {
@@ -34,10 +35,12 @@ func randomSet(random *rand.Rand, withOld bool) (sources, binaries string) {
 		return "; " + field + ": " + strings.Join(relations, ", ")
 	}
 	binary := func() string {
-		return field("Depends", 4, true) + field("Conflicts", 12, false) + "; Provides: " + []string{"v", "", ""}[random.IntN(3)]
+		relations := field("Depends", 4, true) + field("Conflicts", 12, false)
+		return relations + "; Provides: " + []string{"v", "", ""}[random.IntN(3)]
 	}
 	for _, name := range "abcd" {
-		sources += fmt.Sprintf("%c 2%s%s; / %[1]c%[4]s\n", name, field("B-D", 2, true), field("Build-Conflicts", 12, false), binary())
+		relations := field("B-D", 2, true) + field("Build-Conflicts", 12, false)
+		sources += fmt.Sprintf("%c 2%s; / %c%s\n", name, relations, name, binary())
 		if withOld && random.IntN(2) == 0 {
 			binaries += fmt.Sprintf("%c 1%s\n", name, binary())
 		}
@@ -49,7 +52,8 @@ func randomSet(random *rand.Rand, withOld bool) (sources, binaries string) {
 func canBuild(s *control.Source, binaries []*control.Package) bool {
 	target := control.NewTarget("amd64")
 	source := (&control.Package{Name: "source"}).WithRelations(control.RelationFields{
-		control.Depends: s.Relations(control.Depends, target), control.Conflicts: s.Relations(control.Conflicts, target),
+		control.Depends:   s.Relations(control.Depends, target),
+		control.Conflicts: s.Relations(control.Conflicts, target),
 	})
 	for mask := range 1 << len(binaries) {
 		if fixture.Consistent(append([]*control.Package{source}, fixture.Subset(binaries, mask)...)) {
@@ -66,7 +70,8 @@ func earliest(sources []*control.Source, there []*control.Package) map[string]in
 		before := slices.Clone(there)
 		for _, s := range sources {
 			if waves[s.Name] == 0 && canBuild(s, before) {
-				waves[s.Name], there = wave, append(there, binaryOf(s))
+				waves[s.Name] = wave
+				there = append(there, binaryOf(s))
 			}
 		}
 	}
@@ -78,21 +83,25 @@ func binaryOf(s *control.Source) *control.Package {
 }
 
 func TestAgainstExhaustiveSearch(t *testing.T) {
-	ordered, opened := 0, 0
+	ordered := 0
+	opened := 0
 	for seed := range *sets {
 		withOld := seed%3 > 0
 		sourceLines, binaryLines := randomSet(rand.New(rand.NewPCG(uint64(seed), 0)), withOld)
-		set, existing := sources(t, sourceLines), slices.Collect(fixture.New(binaryLines).All())
+		set := sources(t, sourceLines)
+		existing := slices.Collect(fixture.New(binaryLines).All())
 		plan, err := build.Order(t.Context(), set, fixture.New(binaryLines+"\nbuild-essential 1"), job.Options{})
 		if err != nil {
 			t.Fatal(err)
 		}
 		fail := func(format string, args ...any) {
-			t.Fatalf("seed %d: %s\n%s%s\ngot %q, %v", seed, fmt.Sprintf(format, args...), sourceLines, binaryLines, waves(plan), plan.Findings)
+			t.Fatalf("seed %d: %s\n%s%s\ngot %q, %v",
+				seed, fmt.Sprintf(format, args...), sourceLines, binaryLines, waves(plan), plan.Findings)
 		}
 		best := earliest(set, existing)
 		stops := slices.ContainsFunc(plan.Findings, func(f job.Finding) bool { return f.Policy == job.Stop })
-		if possible := len(best) == len(set); possible == stops || possible != (plan.Waves != nil) {
+		possible := len(best) == len(set)
+		if possible == stops || possible != (plan.Waves != nil) {
 			fail("exhaustive search builds %v", best)
 		}
 		there := slices.DeleteFunc(existing, func(p *control.Package) bool { return p.Name < "x" })
@@ -109,9 +118,11 @@ func TestAgainstExhaustiveSearch(t *testing.T) {
 				there = append(there, binaryOf(s))
 			}
 		}
-		ordered, opened = ordered+min(len(plan.Waves), 1), opened+min(len(plan.Loops), 1)
+		ordered = ordered + min(len(plan.Waves), 1)
+		opened = opened + min(len(plan.Loops), 1)
 	}
-	if t.Logf("%d sets have an order, and %d a loop that is opened", ordered, opened); ordered < *sets/5 || opened == 0 {
+	t.Logf("%d sets have an order, and %d a loop that is opened", ordered, opened)
+	if ordered < *sets/5 || opened == 0 {
 		t.Error("the sets are too poor to show anything")
 	}
 }
@@ -119,7 +130,8 @@ func TestAgainstExhaustiveSearch(t *testing.T) {
 func TestPickingAgainstExhaustiveSearch(t *testing.T) {
 	for seed := range *sets {
 		sourceLines, binaryLines := randomSet(rand.New(rand.NewPCG(uint64(seed), 1)), seed%3 > 0)
-		set, existing := sources(t, sourceLines), slices.Collect(fixture.New(binaryLines).All())
+		set := sources(t, sourceLines)
+		existing := slices.Collect(fixture.New(binaryLines).All())
 		options := job.Options{Build: job.BuildOptions{Sources: []string{"a"}}}
 		plan, err := build.Order(t.Context(), set, fixture.New(binaryLines+"\nbuild-essential 1"), options)
 		if err != nil {
@@ -127,7 +139,8 @@ func TestPickingAgainstExhaustiveSearch(t *testing.T) {
 		}
 		wave := earliest(set, existing)["a"]
 		if (wave > 0) != (plan.Waves != nil) || wave == 1 && len(plan.Sources) > 1 {
-			t.Errorf("seed %d: exhaustive search builds a in wave %d\n%s%s\ngot %q, %v", seed, wave, sourceLines, binaryLines, waves(plan), plan.Findings)
+			t.Errorf("seed %d: exhaustive search builds a in wave %d\n%s%s\ngot %q, %v",
+				seed, wave, sourceLines, binaryLines, waves(plan), plan.Findings)
 		}
 	}
 }
