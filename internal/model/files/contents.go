@@ -19,10 +19,16 @@ const sieveFrom = 2000
 // needsSieve reports whether the paths of some packages are too many to keep, and
 // can be read again. A pipe cannot.
 func needsSieve(indexed []id, files []string) bool {
-	return len(indexed) >= sieveFrom && len(files) > 0 && !slices.ContainsFunc(files, func(name string) bool {
+	if len(indexed) < sieveFrom || len(files) == 0 {
+		return false
+	}
+	for _, name := range files {
 		info, err := os.Stat(name)
-		return err != nil || !info.Mode().IsRegular()
-	})
+		if err != nil || !info.Mode().IsRegular() {
+			return false
+		}
+	}
+	return true
 }
 
 // readContents gives the packages of an index their manifests. With a sieve, these
@@ -30,15 +36,15 @@ func needsSieve(indexed []id, files []string) bool {
 func (s *Survey) readContents(files []string, indexed []id, sieved bool) error {
 	mayBeShared := func(string) bool { return true }
 	if sieved {
-		sieve := s.newSieve()
-		if err := s.eachListed(files, indexed, func(_ id, path string) error { sieve.addFile(path); return nil }); err != nil {
+		sieve, err := s.fillSieve(files, indexed)
+		if err != nil {
 			return err
 		}
-		sieve.close()
 		mayBeShared = sieve.mayBeShared
 	}
 	return s.eachListed(files, indexed, func(p id, path string) error {
-		switch m := s.manifests[p]; {
+		m := s.manifests[p]
+		switch {
 		case m == nil:
 			s.manifests[p] = &control.Manifest{Files: []control.File{{Path: path}}}
 		case len(m.Files) == filelist.MaxPaths:
@@ -50,19 +56,24 @@ func (s *Survey) readContents(files []string, indexed []id, sieved bool) error {
 	})
 }
 
-// eachListed takes the architecture from a file's name, as in "Contents-arm64.gz".
-// Any file speaks for "all", and one whose name shows no architecture for the
-// native one.
+// fillSieve reads the Contents files for the first time.
+func (s *Survey) fillSieve(files []string, indexed []id) (*sieve, error) {
+	v := s.newSieve()
+	err := s.eachListed(files, indexed, func(_ id, path string) error {
+		v.addFile(path)
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	v.close()
+	return v, nil
+}
+
+// eachListed visits each path that the Contents files give for a package of an index.
 func (s *Survey) eachListed(files []string, indexed []id, visit func(p id, path string) error) error {
 	for _, file := range files {
-		_, named, _ := strings.Cut(filepath.Base(file), "Contents-")
-		named, _, _ = strings.Cut(strings.TrimPrefix(named, "udeb-"), ".")
-		arch, byName := control.Arch(named).On(s.u.Native), make(map[string][]id)
-		for _, p := range indexed {
-			if pkg := s.u.Package(p); pkg.Architecture == control.ArchAll || pkg.Architecture.On(s.u.Native) == arch {
-				byName[pkg.Name] = append(byName[pkg.Name], p)
-			}
-		}
+		byName := s.coveredBy(file, indexed)
 		err := contents.Each(file, func(path, name []byte) error {
 			for _, p := range byName[string(name)] {
 				if err := visit(p, filelist.Rooted(string(path))); err != nil {
@@ -76,6 +87,22 @@ func (s *Survey) eachListed(files []string, indexed []id, visit func(p id, path 
 		}
 	}
 	return nil
+}
+
+// coveredBy returns, by name, the packages that a Contents file speaks for: those of "all",
+// and of the architecture in its name, as in "Contents-arm64.gz", or else the native one.
+func (s *Survey) coveredBy(file string, indexed []id) map[string][]id {
+	_, named, _ := strings.Cut(filepath.Base(file), "Contents-")
+	named, _, _ = strings.Cut(strings.TrimPrefix(named, "udeb-"), ".")
+	arch := control.Arch(named).On(s.u.Native)
+	byName := make(map[string][]id)
+	for _, p := range indexed {
+		pkg := s.u.Package(p)
+		if pkg.Architecture == control.ArchAll || pkg.Architecture.On(s.u.Native) == arch {
+			byName[pkg.Name] = append(byName[pkg.Name], p)
+		}
+	}
+	return byName
 }
 
 // A sieve finds the paths that more than one package may have, at eight bytes a
@@ -120,30 +147,44 @@ func (v *sieve) hash(path string) uint64 { return maphash.String(v.seed, merged(
 
 func (v *sieve) addFile(path string) {
 	v.files = append(v.files, v.hash(path))
-	if directory := parent(path); directory != v.lastDirectory {
-		for v.lastDirectory = directory; directory != ""; directory = parent(directory) {
-			v.directories[v.hash(directory)] = true
-		}
+	if parent(path) == v.lastDirectory {
+		return
+	}
+	v.lastDirectory = parent(path)
+	for directory := range ancestors(path) {
+		v.directories[v.hash(directory)] = true
 	}
 }
 
+// close finds the contested paths, once all have been added.
 func (v *sieve) close() {
 	slices.Sort(v.files)
 	for i, hash := range v.files {
-		if v.directories[hash] || i > 0 && v.files[i-1] == hash {
+		isRepeated := i > 0 && v.files[i-1] == hash
+		if isRepeated || v.directories[hash] {
 			v.contested[hash] = true
 		}
 	}
-	v.files, v.directories, v.lastDirectory = nil, nil, ""
+	v.files = nil
+	v.directories = nil
+	v.lastDirectory = ""
 }
 
 // mayBeShared reports whether another package may have a path, or a file in place
 // of one of its directories.
 func (v *sieve) mayBeShared(path string) bool {
-	if directory := parent(path); directory != v.lastDirectory {
-		for v.lastDirectory, v.lastContested = directory, false; directory != "" && !v.lastContested; directory = parent(directory) {
-			v.lastContested = v.contested[v.hash(directory)]
-		}
+	if parent(path) != v.lastDirectory {
+		v.lastDirectory = parent(path)
+		v.lastContested = v.isBelowContested(path)
 	}
 	return v.lastContested || v.contested[v.hash(path)]
+}
+
+func (v *sieve) isBelowContested(path string) bool {
+	for directory := range ancestors(path) {
+		if v.contested[v.hash(directory)] {
+			return true
+		}
+	}
+	return false
 }

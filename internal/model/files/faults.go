@@ -1,7 +1,6 @@
 package files
 
 import (
-	"cmp"
 	"fmt"
 	"regexp"
 	"strings"
@@ -37,16 +36,22 @@ func (s *Survey) Faults(c *change.Change) (faults []Fault) {
 		if !c.In(p) {
 			continue
 		}
-		pkg, fault := s.u.Package(p), Fault{Package: p, Err: s.refusals[p], Dpkg: none}
-		switch diversion, diverted := s.diverted[p]; {
-		case fault.Err != nil:
-		case pkg.UsesZstd() && !upgrade.Before.ReadsZstd && (!upgrade.After.ReadsZstd || pkg.Name == dpkg.Name):
+		pkg := s.u.Package(p)
+		// A new dpkg can unpack every package but itself.
+		zstdIsRead := upgrade.Before.ReadsZstd || upgrade.After.ReadsZstd && pkg.Name != dpkg.Name
+		diversion, isDiverted := s.diverted[p]
+		fault := Fault{Package: p, Dpkg: none}
+		switch {
+		case s.Refuses(p):
+			fault.Err = s.refusals[p]
+		case pkg.UsesZstd() && !zstdIsRead:
 			fault.Dpkg = s.installed(dpkg.Name)
-		case diverted:
-			by := s.installed(diversion.By) // whose scripts run unless it stays
-			fault.Diversion, fault.Unsure = diversion, s.callsDivert(p) || by != none && !c.Present(by)
+		case isDiverted:
+			fault.Diversion = diversion
+			fault.Unsure = s.callsDivert(p) || s.mayBeUndone(c, diversion)
 		case s.isHomeless(p):
-			fault.Directory, fault.Unsure = s.homeless[p], true
+			fault.Directory = s.homeless[p]
+			fault.Unsure = true
 		default:
 			continue
 		}
@@ -55,19 +60,26 @@ func (s *Survey) Faults(c *change.Change) (faults []Fault) {
 	return faults
 }
 
+// mayBeUndone reports whether the package that has made a diversion is upgraded or
+// removed, so that its scripts run.
+func (s *Survey) mayBeUndone(c *change.Change, diversion control.Diversion) bool {
+	by := s.installed(diversion.By)
+	return by != none && !c.Present(by)
+}
+
 // Refuses reports whether a new package's .deb file is faulty in itself.
 func (s *Survey) Refuses(p id) bool { return s.refusals[p] != nil }
 
+// findDiverted finds the new packages that ship the path to which a file is diverted,
+// or a directory that another package diverts.
 func (s *Survey) findDiverted() {
 	s.diverted = make(map[id]control.Diversion)
 	for _, diversion := range s.host.diversions {
-		for _, c := range cmp.Or(s.places[merged(diversion.To)], &place{}).claims {
-			if c.Path == diversion.To && s.u.IsNew(c.owner) {
-				s.diverted[c.owner] = diversion
-			}
+		for _, c := range s.newClaimsTo(diversion.To) {
+			s.diverted[c.owner] = diversion
 		}
-		for _, c := range cmp.Or(s.places[merged(diversion.From)], &place{}).claims {
-			if c.Path == diversion.From && isDirectory(c) && s.u.IsNew(c.owner) && s.u.Package(c.owner).Name != diversion.By {
+		for _, c := range s.newClaimsTo(diversion.From) {
+			if isDirectory(c) && s.name(c.owner) != diversion.By {
 				s.homeless[c.owner] = c.Path
 			}
 		}
@@ -97,8 +109,12 @@ func (s *Survey) isHomeless(p id) bool {
 
 // otherNames gives Debian's names for what other systems call their machines.
 var otherNames = map[string]control.Arch{
-	"x86_64": "amd64", "x86-64": "amd64", "x64": "amd64", "x86": "i386", "i486": "i386", "i586": "i386", "i686": "i386",
-	"aarch64": "arm64", "armv7": "armhf", "armv7l": "armhf", "armv7hl": "armhf", "ppc64le": "ppc64el", "noarch": "all",
+	"x86_64": "amd64", "x86-64": "amd64", "x64": "amd64",
+	"x86": "i386", "i486": "i386", "i586": "i386", "i686": "i386",
+	"armv7": "armhf", "armv7l": "armhf", "armv7hl": "armhf",
+	"aarch64": "arm64",
+	"ppc64le": "ppc64el",
+	"noarch":  "all",
 }
 
 var (
@@ -110,15 +126,16 @@ var (
 // one that dpkg should be told of.
 func CheckArch(arch, native control.Arch) error {
 	name := strings.ToLower(string(arch))
-	right, misnamed := otherNames[name]
-	switch sound := legalArch.MatchString(name) && !wildcardArch.MatchString(name); {
-	case sound && (arch == native || !misnamed && name == string(arch)):
-		return nil
-	case misnamed:
-	case sound:
+	isSound := legalArch.MatchString(name) && !wildcardArch.MatchString(name)
+	right, isMisnamed := otherNames[name]
+	if !isMisnamed {
 		right = control.Arch(name)
-	default:
-		return fmt.Errorf("its Architecture is %q, where a built package has one such as amd64, or all", arch)
 	}
-	return fmt.Errorf("its Architecture is %q, which Debian calls %s", arch, right)
+	switch {
+	case isSound && (arch == native || arch == right):
+		return nil
+	case isSound || isMisnamed:
+		return fmt.Errorf("its Architecture is %q, which Debian calls %s", arch, right)
+	}
+	return fmt.Errorf("its Architecture is %q, where a built package has one such as amd64, or all", arch)
 }

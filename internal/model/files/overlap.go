@@ -4,11 +4,9 @@ import (
 	"iter"
 	"path"
 	"regexp"
-	"slices"
 	"strings"
 
 	"pkg-order/internal/model/change"
-	"pkg-order/pkg/control"
 )
 
 // An Overlap is a path that a new package and another one both have.
@@ -51,6 +49,9 @@ const (
 // Fails reports whether dpkg refuses to have both packages on disk.
 func (k Kind) Fails() bool { return k >= Overwrites && k < MayDivert }
 
+// isDoubtful reports whether dpkg's verdict cannot be known.
+func (k Kind) isDoubtful() bool { return k >= MayDivert }
+
 // Clashes yields the overlaps for which dpkg would refuse to have p, which need
 // not be in the end state, beside a package that is. That may change meanwhile.
 func (s *Survey) Clashes(c *change.Change, p id) iter.Seq[Overlap] {
@@ -68,20 +69,37 @@ func (s *Survey) Clashes(c *change.Change, p id) iter.Seq[Overlap] {
 
 // Doubts yields the overlaps of the end state on which dpkg's verdict is open.
 func (s *Survey) Doubts(c *change.Change) iter.Seq[Overlap] {
-	const mostPerPackage = 100 // thousands of rivals would make millions of pairs
 	return func(yield func(Overlap) bool) {
 		for _, p := range s.shippers() {
-			met := 0
-			for overlap := range s.overlaps(p, func(other id) bool { return other <= p && c.InPlay(other) }) {
-				if met++; !c.In(p) || met > mostPerPackage {
-					break
-				}
-				if overlap.Kind >= MayDivert && (c.Present(overlap.Partner(p)) || s.mayLoseFile(overlap)) && !yield(overlap) {
+			if !c.In(p) {
+				continue
+			}
+			for _, doubt := range s.doubtsOf(c, p) {
+				if !yield(doubt) {
 					return
 				}
 			}
 		}
 	}
+}
+
+// doubtsOf looks at the packages up to p, so that each pair comes once.
+func (s *Survey) doubtsOf(c *change.Change, p id) (doubts []Overlap) {
+	const mostOverlaps = 100 // thousands of rivals would make millions of pairs
+	count := 0
+	for overlap := range s.overlaps(p, func(other id) bool { return other <= p && c.InPlay(other) }) {
+		count++
+		if count > mostOverlaps {
+			break
+		}
+		if !overlap.Kind.isDoubtful() {
+			continue
+		}
+		if c.Present(overlap.Partner(p)) || s.mayLoseFile(overlap) {
+			doubts = append(doubts, overlap)
+		}
+	}
+	return doubts
 }
 
 // mayLoseFile reports whether a package that goes may take the file of a new one
@@ -94,18 +112,31 @@ func (s *Survey) mayLoseFile(o Overlap) bool {
 // Handovers returns the files that dpkg lets a new package have only once an
 // installed one, which is upgraded or removed, has given them up.
 func (s *Survey) Handovers(c *change.Change) (handovers []change.Handover) {
+	isLeaving := func(old id) bool { return !s.u.IsNew(old) && !c.Present(old) }
 	for _, p := range s.shippers() {
 		if !c.In(p) {
 			continue
 		}
-		for o := range s.overlaps(p, func(old id) bool { return !s.u.IsNew(old) && !c.Present(old) }) {
-			// An order may not exist for a file that the preinst seems to divert.
-			if o.Kind.Fails() && o.Kind != Differs || o.Kind == Withheld || o.Kind == MayDivert && !strings.Contains(s.manifests[p].Preinst, path.Base(o.Path)) {
+		for o := range s.overlaps(p, isLeaving) {
+			if s.needsHandover(p, o) {
 				handovers = append(handovers, change.Handover{From: o.Other, To: p, Path: o.Path})
 			}
 		}
 	}
 	return handovers
+}
+
+func (s *Survey) needsHandover(p id, o Overlap) bool {
+	switch o.Kind {
+	case Differs:
+		return false
+	case Withheld:
+		return true
+	case MayDivert:
+		// An order may not exist for a file that the preinst seems to divert.
+		return !strings.Contains(s.manifests[p].Preinst, path.Base(o.Path))
+	}
+	return o.Kind.Fails()
 }
 
 // Count returns how many paths two packages share in the way of an overlap.
@@ -118,7 +149,7 @@ func (s *Survey) Count(o Overlap) (count int) {
 	return count
 }
 
-// overlaps yields the first of p's overlaps that fails with each other package,
+// overlaps yields, for each other package, the first of p's overlaps that fails,
 // and the first of each other kind.
 func (s *Survey) overlaps(p id, among func(id) bool) iter.Seq[Overlap] {
 	type pair struct {
@@ -130,21 +161,28 @@ func (s *Survey) overlaps(p id, among func(id) bool) iter.Seq[Overlap] {
 		for overlap := range s.eachOverlap(p, among) {
 			key := pair{overlap.Partner(p), overlap.Kind}
 			if overlap.Kind.Fails() {
-				key.kind = Overwrites
+				key.kind = Overwrites // which stands for all that fail
 			}
-			if !seen[key] && !yield(overlap) {
-				return
+			if seen[key] {
+				continue
 			}
 			seen[key] = true
+			if !yield(overlap) {
+				return
+			}
 		}
 	}
 }
 
+// eachOverlap yields one for each path that p shares with each of some packages.
 func (s *Survey) eachOverlap(p id, among func(id) bool) iter.Seq[Overlap] {
 	return func(yield func(Overlap) bool) {
 		for _, at := range s.contests[p] {
 			for _, own := range at.claims {
-				if own.owner == p && !s.eachRival(own, at, among, yield) {
+				if own.owner != p {
+					continue
+				}
+				if wantsMore := s.eachRival(own, at, among, yield); !wantsMore {
 					return
 				}
 			}
@@ -152,20 +190,25 @@ func (s *Survey) eachOverlap(p id, among func(id) bool) iter.Seq[Overlap] {
 	}
 }
 
-// eachRival reports whether yield has asked for more.
+// eachRival yields the overlaps of one claim, and reports whether yield has asked for more.
 func (s *Survey) eachRival(own claim, at *place, among func(id) bool, yield func(Overlap) bool) bool {
 	for _, rival := range at.claims {
 		if isDirectory(own) && isDirectory(rival) { // and so are all that follow
 			break
 		}
-		a, b := own, rival
+		coming, there := own, rival
 		if !s.isUnpacked(own) {
-			a, b = rival, own
+			coming, there = rival, own
 		}
-		if rival == own || !s.isUnpacked(a) || !among(rival.owner) {
+		if rival == own || !s.isUnpacked(coming) || !among(rival.owner) {
 			continue
 		}
-		if kind := s.judge(a, b); kind != harmless && !yield(Overlap{kind, a.owner, b.owner, a.Path, b.Path}) {
+		kind := s.judge(coming, there)
+		if kind == harmless {
+			continue
+		}
+		overlap := Overlap{Kind: kind, New: coming.owner, Other: there.owner, Path: coming.Path, OtherPath: there.Path}
+		if !yield(overlap) {
 			return false
 		}
 	}
@@ -174,112 +217,6 @@ func (s *Survey) eachRival(own claim, at *place, among func(id) bool, yield func
 
 // isUnpacked reports whether a claim is to a file that the plan puts on the disk.
 func (s *Survey) isUnpacked(c claim) bool { return s.u.IsNew(c.owner) && !c.Obsolete }
-
-// judge follows dpkg as it unpacks a file a where another package has b.
-func (s *Survey) judge(a, b claim) Kind {
-	p, q := a.owner, b.owner
-	switch namesakes := s.u.Package(p).Name == s.u.Package(q).Name; {
-	case s.shareDirectory(a, b):
-		return harmless
-	case a.Type == control.Symlink && isDirectory(b) && !s.u.IsNew(q): // dpkg leaves the directory as it is
-		return harmless
-	case a.Path != b.Path && (p == q || !namesakes) && !s.conflict(p, q):
-		return Aliased
-	case namesakes && s.u.Siblings(p, q) && s.u.SameVersion(p, q) && s.differ(a, b):
-		return Differs
-	case namesakes || s.conflict(p, q) || s.host.diverts(a.Path, p, q): // other passes judge the first two
-		return harmless
-	case b.Obsolete && (a.Conffile || a.Type == control.UnknownType):
-		return harmless
-	case !s.replaces(a, b) && s.replaces(b, a) && s.isGivenUp(b):
-		return Withheld
-	case s.replaces(a, b) || s.replaces(b, a):
-		return Replaced
-	case s.callsDivert(p) || s.callsDivert(q):
-		return MayDivert
-	case b.Obsolete && s.u.IsNew(q):
-		if old := s.u.Predecessor(q); s.manifests[q].Preinst != "" || old != none && s.u.ReplacesByName(p, old) {
-			return MayLinger
-		}
-		return Lingers
-	case isDirectory(a) == isDirectory(b):
-		return Overwrites
-	case s.u.IsNew(q) && (a.Type == control.Symlink || b.Type == control.Symlink): // it works if the directory comes first
-		return Dangles
-	case a.Type == control.UnknownType || b.Type == control.UnknownType: // which may be a link to one
-		return harmless
-	}
-	return OverDirectory
-}
-
-// replaces reports whether a may stand in place of b. A file cannot stand in place
-// of a directory that dpkg has yet to fill.
-func (s *Survey) replaces(a, b claim) bool {
-	return s.u.ReplacesByName(a.owner, b.owner) && !(isDirectory(b) && s.u.IsNew(b.owner))
-}
-
-// isGivenUp reports whether a claim is an installed package's, and not that of a
-// new version of it too.
-func (s *Survey) isGivenUp(old claim) bool {
-	return !slices.ContainsFunc(s.places[merged(old.Path)].claims, func(c claim) bool {
-		return s.isUnpacked(c) && s.u.Package(c.owner).Name == s.u.Package(old.owner).Name
-	})
-}
-
-// shareDirectory reports whether two claims are to one directory, or to links to
-// it. An installed path that md5sums does not name is taken to be such a one.
-func (s *Survey) shareDirectory(a, b claim) bool {
-	mayBe := func(c claim) bool {
-		return s.leadsToDirectory(c) || c.Type == control.UnknownType && (!s.u.IsNew(c.owner) || s.leadsToDirectory(b))
-	}
-	return mayBe(a) && mayBe(b) && (a.Type != control.Symlink || b.Type != control.Symlink || merged(target(a)) == merged(target(b)))
-}
-
-func (s *Survey) leadsToDirectory(c claim) bool {
-	const mostLinks = 8
-	for range mostLinks {
-		if c.Type != control.Symlink {
-			break
-		}
-		next := target(c)
-		if next == "/" || s.host.directories[next] || s.host.directories[merged(next)] {
-			return true
-		}
-		if at := s.places[merged(next)]; at != nil {
-			c = at.claims[len(at.claims)-1]
-		}
-	}
-	return isDirectory(c)
-}
-
-func target(link claim) string {
-	if path.IsAbs(link.Target) {
-		return path.Clean(link.Target)
-	}
-	return path.Join(path.Dir(link.Path), link.Target)
-}
-
-// differ reports whether dpkg is known not to take two files for the same.
-func (s *Survey) differ(a, b claim) bool {
-	if a.Type == control.UnknownType || b.Type == control.UnknownType || a.Path != b.Path || b.Obsolete {
-		return false
-	}
-	return a.Type != b.Type || a.Target != b.Target || a.Conffile != b.Conffile && s.u.IsNew(b.owner) ||
-		a.MD5 != b.MD5 && a.MD5 != "" && b.MD5 != ""
-}
-
-// conflict reports whether dpkg never has both packages on disk anyway.
-func (s *Survey) conflict(p, q id) bool {
-	hits := func(owner, target id) bool {
-		for _, r := range s.u.Relations(owner, control.Conflicts) {
-			if s.u.Matches(target, r) && !s.u.Exempt(owner, r, target) {
-				return true
-			}
-		}
-		return false
-	}
-	return hits(p, q) || hits(q, p)
-}
 
 var divertCall = regexp.MustCompile(`(?m)^[ \t]*([^# \t\n].*)?dpkg-divert`)
 

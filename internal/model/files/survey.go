@@ -10,7 +10,6 @@ import (
 	"iter"
 	"maps"
 	"slices"
-	"strings"
 
 	"pkg-order/internal/model/change"
 	"pkg-order/internal/model/universe"
@@ -48,159 +47,87 @@ type claim struct {
 	*control.File
 }
 
+func isDirectory(c claim) bool { return c.Type == control.Directory }
+
+func isFile(c claim) bool { return !isDirectory(c) }
+
+func isSymlink(c claim) bool { return c.Type == control.Symlink }
+
+func isUnknown(c claim) bool { return c.Type == control.UnknownType }
+
 // A place is a path with the claims to it, those of directories last.
 type place struct {
 	claims []claim
-	isFile bool // to some new package
-	listed bool // by some installed package
+	isFile bool // some new package has no directory here
+	listed bool // some installed package has it
 }
 
 // New surveys the packages that are in play. It reads nothing unless a new one
 // comes from a .deb file, or the options name Contents files.
 func New(ctx context.Context, c *change.Change) (*Survey, error) {
-	s := &Survey{u: c.Universe(), manifests: make(map[id]*control.Manifest), refusals: make(map[id]error), Unread: make(map[id]error)}
-	options := c.Options().Files
-	if err := s.readNew(ctx, c.Having(change.Incoming), options); err != nil || !s.hasFiles() {
-		return s, err
+	s := &Survey{
+		u:         c.Universe(),
+		manifests: make(map[id]*control.Manifest),
+		refusals:  make(map[id]error),
+		Unread:    make(map[id]error),
 	}
-	var err error
-	if s.host == nil {
-		if s.host, err = readHost(s.u); err != nil {
-			return nil, err
-		}
+	options := c.Options().Files
+	if err := s.readNew(ctx, c.Having(change.Incoming), options); err != nil {
+		return nil, err
+	}
+	if !s.hasFiles() {
+		return s, nil
+	}
+	if err := s.readHostOnce(); err != nil {
+		return nil, err
 	}
 	s.Blind = s.host.blind
 	if err := s.index(c); err != nil {
 		return nil, err
 	}
+
 	// md5sums may be stale, and shows no links. Where much hangs on it, look.
-	if unsure := s.unsure(c); len(unsure) > 0 {
-		options.ReadPayloads = true
-		if err := s.readDebs(ctx, unsure, options); err != nil {
-			return nil, err
-		}
-		err = s.index(c)
+	unsure := s.unsure(c)
+	if len(unsure) == 0 {
+		return s, nil
 	}
-	return s, err
+	options.ReadPayloads = true
+	if err := s.readDebs(ctx, unsure, options); err != nil {
+		return nil, err
+	}
+	return s, s.index(c)
 }
 
 func (s *Survey) hasFiles() bool {
-	return slices.ContainsFunc(slices.Collect(maps.Values(s.manifests)), func(m *control.Manifest) bool { return len(m.Files) > 0 })
+	for _, m := range s.manifests {
+		if len(m.Files) > 0 {
+			return true
+		}
+	}
+	return false
 }
 
+// shippers returns, in order, the new packages whose files are known.
 func (s *Survey) shippers() []id { return slices.Sorted(maps.Keys(s.manifests)) }
 
-// merged returns the name under which a path is the same file whether or not it
-// begins with /usr, on a system where /bin, /sbin and /lib* lead there.
-func merged(path string) string {
-	if rest, found := strings.CutPrefix(path, "/usr/"); found {
-		if top, _, below := strings.Cut(rest, "/"); below && slices.Contains(mergedDirectories, top) {
-			return path[len("/usr"):]
-		}
-	}
-	return path
-}
+func (s *Survey) name(p id) string { return s.u.Package(p).Name }
 
-var mergedDirectories = []string{"lib", "bin", "sbin", "lib32", "lib64", "libo32", "libx32"}
-
-func parent(path string) string { return path[:max(0, strings.LastIndexByte(path, '/'))] }
-
-func (s *Survey) index(c *change.Change) error {
-	size := 0
-	for _, m := range s.manifests {
-		size += len(m.Files)
+// claimsAt returns the claims to a path, with or without "/usr".
+func (s *Survey) claimsAt(path string) []claim {
+	if at := s.places[merged(path)]; at != nil {
+		return at.claims
 	}
-	s.places, s.contests, s.homeless = make(map[string]*place, size+size/4), make(map[id][]*place), make(map[id]string)
-	for _, p := range s.shippers() {
-		s.addNew(p)
-	}
-	for old := range s.u.FirstNew() {
-		if err := s.addInstalled(c, old); err != nil {
-			return err
-		}
-	}
-	var contested []string
-	for path, at := range s.places {
-		if len(at.claims) > 1 && slices.ContainsFunc(at.claims, isFile) {
-			contested = append(contested, path)
-		}
-	}
-	slices.Sort(contested)
-	for _, path := range contested {
-		at := s.places[path]
-		files := slices.DeleteFunc(slices.Clone(at.claims), isDirectory)
-		at.claims = append(files, slices.DeleteFunc(at.claims, isFile)...)
-		for _, claim := range at.claims {
-			if known := s.contests[claim.owner]; len(known) == 0 || known[len(known)-1] != at {
-				s.contests[claim.owner] = append(known, at)
-			}
-		}
-	}
-	s.findDiverted()
-	s.findAllShared(c)
 	return nil
 }
 
-func isDirectory(c claim) bool { return c.Type == control.Directory }
-func isFile(c claim) bool      { return !isDirectory(c) }
-
-// claim adds a new package's claim, unless it has made it already.
-func (s *Survey) claim(p id, f *control.File) bool {
-	at := s.places[merged(f.Path)]
-	if at == nil {
-		at = &place{}
-		s.places[merged(f.Path)] = at
-	}
-	for i := len(at.claims) - 1; i >= 0 && at.claims[i].owner == p; i-- {
-		if at.claims[i].Path == f.Path {
-			return false
+// newClaimsTo returns the claims of new packages to just this path.
+func (s *Survey) newClaimsTo(path string) (claims []claim) {
+	for _, c := range s.claimsAt(path) {
+		if c.Path == path && s.u.IsNew(c.owner) {
+			claims = append(claims, c)
 		}
 	}
-	at.claims, at.isFile = append(at.claims, claim{p, f}), at.isFile || f.Type != control.Directory
-	return true
-}
-
-// addNew also claims the directories that a package's paths imply.
-func (s *Survey) addNew(p id) {
-	m, last := s.manifests[p], ""
-	for i := range m.Files {
-		s.claim(p, &m.Files[i])
-		directory := parent(m.Files[i].Path)
-		if directory == last {
-			continue
-		}
-		for last = directory; directory != "" && s.claim(p, &control.File{Path: directory, Type: control.Directory}); directory = parent(directory) {
-			if m.FromPayload && directory == last && s.homeless[p] == "" {
-				s.homeless[p] = directory
-			}
-		}
-	}
-}
-
-// addInstalled adds an installed package's claims to what others now ship.
-func (s *Survey) addInstalled(c *change.Change, old id) error {
-	upgrade := c.Partner(old)
-	for path := range s.host.paths(old) {
-		at := s.places[merged(path)]
-		if at == nil {
-			continue
-		}
-		at.listed = true
-		if !at.isFile && s.host.directories[path] || !slices.ContainsFunc(at.claims, func(c claim) bool { return c.owner != upgrade && s.u.IsNew(c.owner) }) {
-			continue
-		}
-		f, err := s.host.file(old, path)
-		if err != nil {
-			return err
-		}
-		at.claims = append(at.claims, claim{old, &f})
-		// A conffile stays with a package that no longer ships it.
-		if m := s.manifests[upgrade]; f.Conffile && m != nil && !slices.Contains(m.RemovedOnUpgrade, path) &&
-			!slices.ContainsFunc(at.claims, func(c claim) bool { return c.owner == upgrade }) {
-			at.claims = append(at.claims, claim{upgrade, &control.File{Path: path, Type: control.RegularFile, Conffile: true, Obsolete: true}})
-		}
-	}
-	return nil
+	return claims
 }
 
 // paths yields all that a package has, as far as that is known.
@@ -221,21 +148,27 @@ func (s *Survey) paths(p id) iter.Seq[string] {
 // seem to fail, or may leave a package without files.
 func (s *Survey) unsure(c *change.Change) (unsure []id) {
 	for _, p := range s.shippers() {
-		if s.manifests[p].FromPayload || !s.u.Package(p).FromDeb() {
-			continue
-		}
-		_, diverted := s.diverted[p]
-		sure := !diverted && !s.mayLoseAll(p)
-		for overlap := range s.overlaps(p, c.InPlay) {
-			other := overlap.Partner(p)
-			if overlap.Kind.Fails() && c.Present(other) || overlap.Kind == Replaced && s.mayLoseAll(other) {
-				sure = false
-				break
-			}
-		}
-		if !sure {
+		hasUnreadPayload := s.u.Package(p).FromDeb() && !s.manifests[p].FromPayload
+		if hasUnreadPayload && s.hasMuchAtStake(c, p) {
 			unsure = append(unsure, p)
 		}
 	}
 	return unsure
+}
+
+func (s *Survey) hasMuchAtStake(c *change.Change, p id) bool {
+	_, isDiverted := s.diverted[p]
+	if isDiverted || s.mayLoseAll(p) {
+		return true
+	}
+	for overlap := range s.overlaps(p, c.InPlay) {
+		other := overlap.Partner(p)
+		if overlap.Kind.Fails() && c.Present(other) {
+			return true
+		}
+		if overlap.Kind == Replaced && s.mayLoseAll(other) {
+			return true
+		}
+	}
+	return false
 }
