@@ -3,6 +3,7 @@ package main
 import (
 	"bytes"
 	"cmp"
+	"errors"
 	"go/build"
 	"os"
 	"os/exec"
@@ -66,20 +67,30 @@ func TestHelpFitsOneScreenAndIsRight(t *testing.T) {
 	}
 }
 
+// bash is Essential, so only fish and zsh may be missing.
 func TestCompletionsRun(t *testing.T) {
 	for shell, script := range map[string]string{
-		"bash": `. completions/pkg-order.bash; COMP_WORDS=(pkg-order --depends = ma) COMP_CWORD=3; _pkg_order; echo "${COMPREPLY[@]}"`,
-		"fish": `source completions/pkg-order.fish; complete -C 'pkg-order --depends=ma'`,
-		"zsh":  `_arguments() { print -l -- "$@" | grep -e --depends=; }; . completions/pkg-order.zsh`,
+		"bash": `. completions/pkg-order.bash
+			COMP_WORDS=(pkg-order --depends = ma) COMP_CWORD=3
+			_pkg_order
+			echo "${COMPREPLY[@]}"`,
+		"fish": `source completions/pkg-order.fish
+			complete -C 'pkg-order --depends=ma'`,
+		"zsh": `_arguments() { print -l -- "$@" | grep -e --depends=; }
+			. completions/pkg-order.zsh`,
 	} {
-		if _, err := exec.LookPath(shell); err != nil {
-			continue
-		}
-		command := exec.Command(shell, "-c", script)
-		command.Dir, command.Env = root, append(os.Environ(), "HOME="+t.TempDir())
-		if output, err := command.CombinedOutput(); err != nil || !bytes.Contains(output, []byte("mark")) {
-			t.Errorf("%s: %v\n%s", shell, err, output)
-		}
+		t.Run(shell, func(t *testing.T) {
+			command := exec.Command(shell, "-c", script)
+			if errors.Is(command.Err, exec.ErrNotFound) && shell != "bash" {
+				t.Skip(command.Err)
+			}
+			command.Dir = root
+			command.Env = append(os.Environ(), "HOME="+t.TempDir())
+			output, err := command.CombinedOutput()
+			if err != nil || !bytes.Contains(output, []byte("mark")) {
+				t.Errorf("%v\n%s", err, output)
+			}
+		})
 	}
 }
 
