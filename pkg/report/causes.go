@@ -18,7 +18,8 @@ type rootCause struct{ number, count int }
 // writeCauses numbers and writes the root causes that findings about a repository
 // share, the commonest first. It returns them by their text.
 func (m messenger) writeCauses(findings []job.Finding) map[string]rootCause {
-	if m.Detail == Quiet || m.Mode != order.Installable && m.Builds == nil {
+	isAboutRepository := m.Mode == order.Installable || m.Builds != nil
+	if m.Detail == Quiet || !isAboutRepository {
 		return nil
 	}
 	counts := make(map[string]int)
@@ -26,18 +27,22 @@ func (m messenger) writeCauses(findings []job.Finding) map[string]rootCause {
 		counts[f.RootCause]++
 	}
 	maps.DeleteFunc(counts, func(text string, count int) bool { return text == "" || count == 1 })
-	texts := slices.SortedFunc(maps.Keys(counts), func(a, b string) int { return cmp.Or(counts[b]-counts[a], cmp.Compare(a, b)) })
+	commonestFirst := func(a, b string) int { return cmp.Or(cmp.Compare(counts[b], counts[a]), cmp.Compare(a, b)) }
+	texts := slices.SortedFunc(maps.Keys(counts), commonestFirst)
+
 	noun := "package"
 	if m.Builds != nil {
 		noun = "source"
 	}
 	causes := make(map[string]rootCause)
 	for i, text := range texts[:min(len(texts), m.limit(mostFindings))] {
-		causes[text] = rootCause{i + 1, counts[text]}
-		m.say(yellow, fmt.Sprintf("cause %d, of %s", i+1, prose.Count(counts[text], noun)), text)
+		cause := rootCause{number: i + 1, count: counts[text]}
+		causes[text] = cause
+		m.say(yellow, fmt.Sprintf("cause %d, of %s", cause.number, prose.Count(cause.count, noun)), text)
 	}
 	if more := len(texts) - len(causes); more > 0 {
-		m.say(faint, "  causes", fmt.Sprintf("%d more that several share (%s lists them)", more, m.Spell(job.VerboseOption)))
+		verbose := m.Spell(job.VerboseOption)
+		m.say(faint, "  causes", fmt.Sprintf("%d more that several share (%s lists them)", more, verbose))
 	}
 	return causes
 }
@@ -47,7 +52,9 @@ func (m messenger) writeCauses(findings []job.Finding) map[string]rootCause {
 // a source is never cut, since it lists all that is missing.
 func (m messenger) shortened(f job.Finding, causes map[string]rootCause) string {
 	cause := causes[f.RootCause]
-	if cause.count <= m.limit(mostFindings) || m.Builds != nil || f.Kind != job.Unmet || len(f.Others()) < 2 {
+	manyShareIt := cause.count > m.limit(mostFindings)
+	isLongChain := f.Kind == job.Unmet && len(f.Others()) >= 2
+	if !manyShareIt || !isLongChain || m.Builds != nil {
 		return f.Message
 	}
 	return say.LeadsToCause(m.name(f.Package)+" "+string(f.Package.Version), f.Relation, cause.number)

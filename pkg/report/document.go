@@ -107,26 +107,30 @@ type Package struct {
 
 // NewDocument returns what the JSON format writes for a result.
 func NewDocument(result *order.Result) Document {
-	d := documenter{whole(result)}
-	r := d.result
+	r := whole(result)
+	d := documenter{r}
 	steps := prose.Map(r.Plan.Steps, d.step)
 	if r.Builds != nil {
 		steps = d.waves()
 	}
 	host := cmp.Or(r.Host(), &order.Host{})
 	return Document{
-		Schema: schema, Result: r.Outcome.String(), Architecture: text(r.Arch), BestEffort: r.Plan.Caveat != nil, Size: r.DownloadSize(),
-		SizeChange: r.InstalledSizeChange(),
-		Steps:      steps,
-		Findings:   prose.Map(r.Findings, d.finding),
-		Skipped:    prose.Map(r.Skipped, func(s job.Skip) Skip { return Skip{d.pkg(s.Package), text(s.Reason)} }),
-		Removed:    prose.Map(removals(r), func(r job.Removal) Removal { return Removal{d.pkg(r.Package), r.Kind, d.name(r.By), text(r.Reason)} }),
-		Purged:     prose.Map(r.Purged, d.name),
-		Holds:      prose.Map(host.Holds, d.name),
-		Marks:      prose.Map(host.Marks, func(m order.Mark) Mark { return Mark{d.name(m.Package), m.Automatic, prose.Map(m.From, d.name)} }),
-		Loops:      prose.Map(r.Loops, func(loop []*control.Package) []string { return prose.Map(loop, d.name) }),
-		Notes:      prose.Map(r.Notes, text),
-		Bootstrap:  d.bootstrap(),
+		Schema:       schema,
+		Result:       r.Outcome.String(),
+		Architecture: text(r.Arch),
+		BestEffort:   r.Plan.Caveat != nil,
+		Size:         r.DownloadSize(),
+		SizeChange:   r.InstalledSizeChange(),
+		Steps:        steps,
+		Findings:     prose.Map(r.Findings, d.finding),
+		Skipped:      prose.Map(r.Skipped, d.skip),
+		Removed:      prose.Map(removals(r), d.removal),
+		Purged:       d.names(r.Purged),
+		Holds:        d.names(host.Holds),
+		Marks:        prose.Map(host.Marks, d.mark),
+		Loops:        prose.Map(r.Loops, d.names),
+		Notes:        prose.Map(r.Notes, text),
+		Bootstrap:    d.bootstrap(),
 	}
 }
 
@@ -146,6 +150,7 @@ func removals(r *order.Result) []job.Removal {
 // text makes valid UTF-8 of input that may be Latin-1.
 func text[S ~string](s S) S { return S(prose.UTF8(string(s))) }
 
+// A documenter turns each part of a result into its part of a Document.
 type documenter struct{ result *order.Result }
 
 func (d documenter) name(p *control.Package) string {
@@ -155,27 +160,63 @@ func (d documenter) name(p *control.Package) string {
 	return text(p.NameOn(d.result.Arch))
 }
 
+func (d documenter) names(packages []*control.Package) []string { return prose.Map(packages, d.name) }
+
 func (d documenter) pkg(p *control.Package) Package {
 	if p == nil {
 		return Package{}
 	}
 	return Package{
-		Name: text(p.Name), Version: text(p.Version), Architecture: text(p.Architecture),
-		Filename: text(p.Filename), Size: p.Size, SHA256: text(p.SHA256), Why: text(d.result.Why[p]),
-		URI: addressOf(d.result, p), Suite: text(d.result.Origin(p).Suite),
+		Name:         text(p.Name),
+		Version:      text(p.Version),
+		Architecture: text(p.Architecture),
+		Filename:     text(p.Filename),
+		Size:         p.Size,
+		SHA256:       text(p.SHA256),
+		Why:          text(d.result.Why[p]),
+		URI:          addressOf(d.result, p),
+		Suite:        text(d.result.Origin(p).Suite),
 	}
 }
 
 func (d documenter) step(s tsort.Step) Step {
-	return Step{s.Action.String(), s.Installment, text(s.Reason), prose.Map(s.Packages, d.pkg)}
+	return Step{
+		Action:      s.Action.String(),
+		Installment: s.Installment,
+		Reason:      text(s.Reason),
+		Packages:    prose.Map(s.Packages, d.pkg),
+	}
 }
 
 func (d documenter) finding(f job.Finding) Finding {
 	return Finding{
-		Pass: f.Pass, Policy: f.Policy, Package: d.pkg(f.Package), Relation: f.Relation, Message: text(f.Message), Cause: d.name(f.Cause),
-		Kind: f.Kind, RootCause: text(f.RootCause), Others: prose.Map(f.Others(), d.name),
-		Remedies: prose.Map(f.Remedies(), func(r job.Remedy) Remedy { return Remedy{r.Action, r.Option, prose.Map(r.Values, text)} }),
+		Pass:      f.Pass,
+		Policy:    f.Policy,
+		Package:   d.pkg(f.Package),
+		Relation:  f.Relation,
+		Message:   text(f.Message),
+		Cause:     d.name(f.Cause),
+		Kind:      f.Kind,
+		Others:    d.names(f.Others()),
+		Remedies:  prose.Map(f.Remedies(), d.remedy),
+		RootCause: text(f.RootCause),
 	}
+}
+
+func (d documenter) remedy(r job.Remedy) Remedy {
+	return Remedy{Action: r.Action, Option: r.Option, Values: prose.Map(r.Values, text)}
+}
+
+func (d documenter) skip(s job.Skip) Skip {
+	return Skip{Package: d.pkg(s.Package), Reason: text(s.Reason)}
+}
+
+func (d documenter) removal(r job.Removal) Removal {
+	return Removal{Package: d.pkg(r.Package), Kind: r.Kind, By: d.name(r.By), Reason: text(r.Reason)}
+}
+
+func (d documenter) mark(m order.Mark) Mark {
+	return Mark{Name: d.name(m.Package), Automatic: m.Automatic, From: d.names(m.From)}
 }
 
 func (d documenter) bootstrap() *Bootstrap {

@@ -19,7 +19,8 @@ func TestJSONHasHoldsAndMarks(t *testing.T) {
 		t.Fatal(err)
 	}
 	document := report.NewDocument(result)
-	if got, want := fmt.Sprint(document.Holds, document.Marks), "[agent] [{app false []} {lib true []} {ssl64 true [ssl]}]"; got != want {
+	const want = "[agent] [{app false []} {lib true []} {ssl64 true [ssl]}]"
+	if got := fmt.Sprint(document.Holds, document.Marks); got != want {
 		t.Errorf("got %s, want %s", got, want)
 	}
 }

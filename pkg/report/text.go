@@ -12,14 +12,17 @@ import (
 
 func writeText(out *bufio.Writer, result *order.Result) {
 	name := func(p *control.Package) string { return p.NameOn(result.Arch) }
+	list := func(label string, packages []*control.Package) {
+		comment(out, label+": "+strings.Join(prose.Map(packages, name), " "))
+	}
 	if result.Plan.Caveat != nil {
 		comment(out, bestEffort(result))
 	}
 	if result.Bootstrap != nil {
-		comment(out, "extract first: "+strings.Join(prose.Map(result.Bootstrap.Extracted, name), " "))
+		list("extract first", result.Bootstrap.Extracted)
 	}
 	if dropped := droppedByDpkg(result); len(dropped) > 0 {
-		comment(out, "removed by dpkg on the way: "+strings.Join(prose.Map(dropped, name), " "))
+		list("removed by dpkg on the way", dropped)
 	}
 	installment := 1
 	for _, step := range result.Plan.Steps {
@@ -28,7 +31,7 @@ func writeText(out *bufio.Writer, result *order.Result) {
 			comment(out, "break: "+step.Reason)
 		}
 		if !step.Action.Unpacks() {
-			comment(out, step.Action.String()+": "+strings.Join(prose.Map(step.Packages, name), " "))
+			list(step.Action.String(), step.Packages)
 			continue
 		}
 		if step.Action == tsort.Unpack {
@@ -39,7 +42,7 @@ func writeText(out *bufio.Writer, result *order.Result) {
 		}
 	}
 	if len(result.Purged) > 0 {
-		comment(out, "purge: "+strings.Join(prose.Map(result.Purged, name), " "))
+		list("purge", result.Purged)
 	}
 }
 

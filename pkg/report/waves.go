@@ -3,7 +3,6 @@ package report
 import (
 	"bufio"
 	"fmt"
-	"slices"
 	"strings"
 
 	"pkg-order/internal/util/prose"
@@ -42,13 +41,20 @@ func writeWaves(out *bufio.Writer, result *order.Result) {
 func (d documenter) waves() []Step {
 	steps := []Step{}
 	for i, wave := range d.result.Builds.Waves {
-		steps = append(steps, Step{Action: "build", Installment: i + 1, Reason: text(wave.Reason), Packages: prose.Map(wave.Builds, func(b build.Build) Package {
-			p := d.pkg(b.Source)
-			p.OldBinaries = oldBinaries(b)
-			return p
-		})})
+		steps = append(steps, Step{
+			Action:      "build",
+			Installment: i + 1,
+			Reason:      text(wave.Reason),
+			Packages:    prose.Map(wave.Builds, d.build),
+		})
 	}
 	return steps
+}
+
+func (d documenter) build(b build.Build) Package {
+	p := d.pkg(b.Source)
+	p.OldBinaries = oldBinaries(b)
+	return p
 }
 
 // drawWaves draws each wave as a cluster. An arrow leads from a source to one whose
@@ -56,10 +62,12 @@ func (d documenter) waves() []Step {
 func drawWaves(out *bufio.Writer, result *order.Result) {
 	out.WriteString(dotOpening)
 	for i, wave := range result.Builds.Waves {
-		fmt.Fprintf(out, "\tsubgraph cluster_%d {\n\t\tlabel=\"wave %[1]d\"\n\t\tcolor=gray60\n", i+1)
+		openCluster(out, "wave", i+1)
 		for _, b := range wave.Builds {
-			if out.WriteString("\t\t" + dotString(b.Source.Name)); len(b.Old) > 0 {
-				fmt.Fprintf(out, " [color=%q, fontcolor=%[1]q, label=%s]", loopColour, dotString(b.Source.Name+", with the old "+prose.Join(oldBinaries(b), mostAsides)))
+			out.WriteString("\t\t" + dotString(b.Source.Name))
+			if len(b.Old) > 0 {
+				label := b.Source.Name + ", with the old " + prose.Join(oldBinaries(b), mostAsides)
+				fmt.Fprintf(out, " [color=%q, fontcolor=%[1]q, label=%s]", loopColour, dotString(label))
 			}
 			out.WriteString("\n")
 		}
@@ -73,13 +81,18 @@ func drawWaves(out *bufio.Writer, result *order.Result) {
 
 // summarizeBuilds is [Summary] for sources, unless the run has stopped.
 func summarizeBuilds(result *order.Result) string {
-	parts, withOld := []string{prose.Count(len(result.Packages), "source") + " to build"}, 0
-	if waves := result.Builds.Waves; len(waves) > 0 {
-		parts[0] += " in " + prose.Count(len(waves), "wave")
+	waves := result.Builds.Waves
+	toBuild := prose.Count(len(result.Packages), "source") + " to build"
+	if len(waves) > 0 {
+		toBuild += " in " + prose.Count(len(waves), "wave")
 	}
-	for _, wave := range result.Builds.Waves {
-		withOld += len(slices.DeleteFunc(slices.Clone(wave.Builds), func(b build.Build) bool { return len(b.Old) == 0 }))
+	withOld := 0
+	for _, wave := range waves {
+		withOld += countOf(wave.Builds, func(b build.Build) bool { return len(b.Old) > 0 })
 	}
+	parts := []string{toBuild}
 	parts = withCount(parts, withOld, "with old binaries")
-	return strings.Join(withCount(withCount(parts, len(result.Marked), "left out"), len(result.Skipped), "skipped"), ", ")
+	parts = withCount(parts, len(result.Marked), "left out")
+	parts = withCount(parts, len(result.Skipped), "skipped")
+	return strings.Join(parts, ", ")
 }

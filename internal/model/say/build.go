@@ -41,30 +41,34 @@ type Wait struct {
 
 // Wait words it as "src:a 1 build-depends on libb, which src:b builds".
 func (s *Speaker) Wait(w Wait) string {
-	text, builds := "", ", which "+s.u.Name(w.Builder)+" builds"
+	needsEssential := s.u.Label(w.Source) + " needs the Essential "
+	whichBuilds := ", which " + s.u.Name(w.Builder) + " builds"
 	switch {
 	case len(w.Chain) == 0:
-		return s.u.Label(w.Source) + " needs the Essential " + s.u.Name(w.Binary) + builds
+		return needsEssential + s.u.Name(w.Binary) + whichBuilds
 	case w.Chain[0].From != w.Source:
-		text = s.u.Label(w.Source) + " needs the Essential " + s.u.Name(w.Chain[0].From) + ", and "
+		return needsEssential + s.u.Name(w.Chain[0].From) + ", and " + s.chain(w.Chain) + whichBuilds
 	}
-	return text + s.chain(w.Chain) + builds
+	return s.chain(w.Chain) + whichBuilds
 }
 
 // ClosedLoop is about a loop of sources in which no existing binary can stand in.
 func (s *Speaker) ClosedLoop(loop []Wait) job.Finding {
-	d := draft{kind: job.NoOrder, subject: loop[0].Source, rel: noRel, others: prose.Map(loop, func(w Wait) id { return w.Source })}
+	d := draft{kind: job.NoOrder, subject: loop[0].Source, rel: noRel}
 	if len(loop[0].Chain) > 0 {
 		d.rel = loop[0].Chain[0].Rel
 	}
-	edges := prose.Map(loop[:min(len(loop), mostInLoop)], s.Wait)
+	waits := prose.Map(loop[:min(len(loop), mostInLoop)], s.Wait)
 	if len(loop) > mostInLoop {
-		edges = append(edges, fmt.Sprintf("%d more lead back to %s", len(loop)-mostInLoop, s.u.Name(d.subject)))
+		waits = append(waits, fmt.Sprintf("%d more lead back to %s", len(loop)-mostInLoop, s.u.Name(d.subject)))
 	}
-	d.add("no existing binary opens this loop: %s", strings.Join(edges, "; "))
+	d.add("no existing binary opens this loop: %s", strings.Join(waits, "; "))
+
 	var binaries []string
 	for _, w := range loop {
-		if binaries = append(binaries, s.u.Name(w.Binary)); w.Profiles != nil {
+		d.others = append(d.others, w.Source)
+		binaries = append(binaries, s.u.Name(w.Binary))
+		if len(w.Profiles) > 0 {
 			d.add("%s cuts it at %s", s.spell(job.BuildProfilesOption, w.Profiles...), s.u.Name(w.Source))
 			d.remedies = append(d.remedies, set(job.BuildProfilesOption, w.Profiles...))
 		}
@@ -84,7 +88,7 @@ func (s *Speaker) OpenedLoop(members, withOldBinaries []id) job.Finding {
 		d.add("%s needs its own binaries, and old ones stand in", s.u.Name(members[0]))
 	} else {
 		d.add("%s need each other's binaries, and old ones stand in for the build of %s",
-			prose.Join(prose.Map(members, s.u.Name), mostInLoop), prose.Join(prose.Map(withOldBinaries, s.u.Name), mostInLoop))
+			s.loopMembers(members), s.loopMembers(withOldBinaries))
 	}
 	return s.finish(d)
 }

@@ -1,6 +1,7 @@
 package say
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"path/filepath"
@@ -14,9 +15,11 @@ import (
 
 // Fault is about a new package that dpkg will not unpack, or may not.
 func (s *Speaker) Fault(fault files.Fault) job.Finding {
-	u, p := s.u, fault.Package
-	d, file := draft{kind: job.FaultyDeb, subject: p, rel: noRel}, filepath.Join(u.Package(p).Dir(), u.Package(p).Filename)
-	switch diversion := fault.Diversion; {
+	u := s.u
+	p := fault.Package
+	file := filepath.Join(u.Package(p).Dir(), u.Package(p).Filename)
+	d := draft{kind: job.FaultyDeb, subject: p, rel: noRel}
+	switch {
 	case fault.Err != nil:
 		d.add("dpkg would refuse %s: %v", file, fault.Err)
 		d.add("get a sound file, or build it again")
@@ -31,12 +34,9 @@ func (s *Speaker) Fault(fault files.Fault) job.Finding {
 		d.add("%s ships files in %s, a directory that it lacks or that is diverted", u.Label(p), fault.Directory)
 		d.add("dpkg will fail unless that is there")
 	default:
-		by := diversion.By
-		if by == "" {
-			by = "the administrator"
-		}
 		d.kind = job.Diverted
-		d.add("%s ships %s, to which %s has diverted %s", u.Label(p), diversion.To, by, diversion.From)
+		by := cmp.Or(fault.Diversion.By, "the administrator")
+		d.add("%s ships %s, to which %s has diverted %s", u.Label(p), fault.Diversion.To, by, fault.Diversion.From)
 		if fault.Unsure {
 			d.add("dpkg will fail unless a script lifts that diversion first")
 		} else {
@@ -49,24 +49,27 @@ func (s *Speaker) Fault(fault files.Fault) job.Finding {
 // Overlap is about two packages that share count paths, and what the user can do
 // for the loser.
 func (s *Speaker) Overlap(o files.Overlap, count int, loser id) job.Finding {
-	u, other := s.u, o.Partner(loser)
+	other := o.Partner(loser)
 	d := draft{kind: job.FileClash, subject: loser, rel: noRel, others: []id{o.New, o.Other}}
-	switch first, second, paths := u.Title(loser), u.Title(other), andMore(o.Path, count); o.Kind {
+	both := s.u.Title(loser) + " and " + s.u.Title(other)
+	paths := andMore(o.Path, count)
+	switch o.Kind {
 	case files.Differs:
-		d.add(`%s and %s are "Multi-Arch: same", but differ in %s`, first, second, paths)
+		d.add(`%s are "Multi-Arch: same", but differ in %s`, both, paths)
 	case files.Lingers:
-		d.add("%s ships %s, which stays with %s as an obsolete conffile, and neither replaces the other", u.Title(o.New), paths, u.Title(o.Other))
+		d.add("%s ships %s, which stays with %s as an obsolete conffile, and neither replaces the other",
+			s.u.Title(o.New), paths, s.u.Title(o.Other))
 	case files.OverDirectory:
-		d.add("%s and %s both ship %s, but only one as a directory", first, second, paths)
+		d.add("%s both ship %s, but only one as a directory", both, paths)
 	default:
-		d.add("%s and %s both ship %s, and neither replaces the other", first, second, paths)
+		d.add("%s both ship %s, and neither replaces the other", both, paths)
 	}
-	if u.IsNew(other) {
+	if s.u.IsNew(other) {
 		s.insteadOf(&d, other)
 	} else {
 		s.wayPastFiles(&d, other)
 	}
-	if fromIndex := func(p id) bool { return u.IsNew(p) && !u.Package(p).FromDeb() }; o.Kind == files.Overwrites && (fromIndex(loser) || fromIndex(other)) {
+	if o.Kind == files.Overwrites && (s.isFromIndex(loser) || s.isFromIndex(other)) {
 		d.add("Contents shows no scripts, so this may be a diversion")
 		if s.c.Options().Policies.Of(job.FilesPass) <= job.Mark {
 			s.allowing(&d, job.FilesPass.Option(), job.Warn.String())
@@ -75,10 +78,16 @@ func (s *Speaker) Overlap(o files.Overlap, count int, loser id) job.Finding {
 	return s.finish(d)
 }
 
-// wayPastFiles is like wayPast, but no package goes unnamed over a file.
+func (s *Speaker) isFromIndex(p id) bool { return s.u.IsNew(p) && !s.u.Package(p).FromDeb() }
+
+// wayPastFiles is like wayPast, but advises only a removal by name, since no package
+// goes unnamed over a file.
 func (s *Speaker) wayPastFiles(d *draft, old id) {
-	switch upgrades := s.c.Upgrades(old); {
-	case s.c.Partner(old) != none || len(upgrades) > 0 && s.lifts(upgrades[0]) != nil:
+	upgrades := s.c.Upgrades(old)
+	isUpgraded := s.c.Partner(old) != none
+	hasBarredUpgrade := len(upgrades) > 0 && s.lifts(upgrades[0]) != nil
+	switch {
+	case isUpgraded || hasBarredUpgrade:
 		s.wayPast(d, old)
 	case len(upgrades) > 0 && s.c.Options().Request != nil:
 		d.add("%s may not have it", s.u.Label(upgrades[0]))
@@ -100,8 +109,12 @@ func andMore(path string, count int) string {
 // Doubt is about two packages that share count paths, on which dpkg's verdict
 // cannot be known. diverter is the one whose preinst may divert them.
 func (s *Speaker) Doubt(o files.Overlap, count int, diverter id) job.Finding {
-	u, d := s.u, draft{kind: job.FileDoubt, subject: o.New, rel: noRel, others: []id{o.New, o.Other}}
-	switch first, second, paths := u.Title(o.New), u.Title(o.Other), andMore(o.Path, count); {
+	u := s.u
+	d := draft{kind: job.FileDoubt, subject: o.New, rel: noRel, others: []id{o.New, o.Other}}
+	first := u.Title(o.New)
+	second := u.Title(o.Other)
+	paths := andMore(o.Path, count)
+	switch {
 	case o.Kind == files.MayDivert:
 		d.add("%s and %s both ship %s", first, second, paths)
 		d.add("dpkg will fail unless the preinst of %s, which calls dpkg-divert, sees to that", u.Name(diverter))
@@ -124,14 +137,14 @@ func (s *Speaker) Doubt(o files.Overlap, count int, diverter id) job.Finding {
 // Takeover is about a new package that would make dpkg drop an installed one that
 // must stay, because it is guarded, keeps its version, or is needed by user.
 func (s *Speaker) Takeover(taker, old, user id) job.Finding {
-	u, d := s.u, draft{kind: job.Takeover, subject: taker, rel: noRel, others: []id{old}}
+	u := s.u
+	d := draft{kind: job.Takeover, subject: taker, rel: noRel, others: []id{old}}
 	d.add("%s takes over all files of %s, so dpkg would drop it", u.Label(taker), u.Title(old))
-	switch name := u.Name(old); {
-	case u.Guard(old) != universe.Unguarded || s.c.Partner(old) != none:
+	if u.Guard(old) != universe.Unguarded || s.c.Partner(old) != none {
 		s.wayPast(&d, old)
-	default:
-		d.add("%s needs it, so offer a version of %s that has a file of its own", u.Title(user), name)
-		d.remedies = []job.Remedy{act(job.Offer, name)}
+	} else {
+		d.add("%s needs it, so offer a version of %s that has a file of its own", u.Title(user), u.Name(old))
+		d.remedies = []job.Remedy{act(job.Offer, u.Name(old))}
 	}
 	return s.finish(d)
 }
@@ -139,14 +152,16 @@ func (s *Speaker) Takeover(taker, old, user id) job.Finding {
 // MayVanish is about a new package that has no path to itself.
 func (s *Speaker) MayVanish(p, taker id) job.Finding {
 	d := draft{kind: job.FileDoubt, subject: p, rel: noRel, others: []id{p, taker}}
-	d.add("all files of %s belong to others too, so dpkg will drop it if %s is unpacked after it", s.u.Label(p), s.u.Label(taker))
+	d.add("all files of %s belong to others too, so dpkg will drop it if %s is unpacked after it",
+		s.u.Label(p), s.u.Label(taker))
 	return s.finish(d)
 }
 
 // Unseen returns notes on the files that a survey could not see.
 func (s *Speaker) Unseen(survey *files.Survey) (notes []string) {
 	if survey.Blind {
-		notes = append(notes, "the files of the installed packages are unknown, so the new ones were checked only among themselves; "+
+		notes = append(notes, "the files of the installed packages are unknown, "+
+			"so the new ones were checked only among themselves; "+
 			"to check all, copy dpkg's info directory and diversions file along with the status file")
 	}
 	if names := prose.Map(survey.Unlisted, s.u.Name); len(names) > 0 {

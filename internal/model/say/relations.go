@@ -21,18 +21,20 @@ func (s *Speaker) Unmet(owner id, r rel) job.Finding {
 func (s *Speaker) Chain(chain []universe.Edge) job.Finding { return s.finish(s.unmetChain(chain)) }
 
 func (s *Speaker) unmetChain(chain []universe.Edge) draft {
-	d, last := draft{kind: job.Unmet, subject: chain[0].From, rel: chain[0].Rel}, chain[len(chain)-1].Rel
+	d := draft{kind: job.Unmet, subject: chain[0].From, rel: chain[0].Rel}
 	for _, edge := range chain[1:] {
 		d.others = append(d.others, edge.From)
 	}
-	d.add("%s: %s", s.chain(chain), s.whyUnmet(last))
+	unmet := chain[len(chain)-1].Rel
+	d.add("%s: %s", s.chain(chain), s.whyUnmet(unmet))
 	d.root = s.lastRoot
-	for _, p := range s.u.Candidates(last)[:min(len(s.u.Candidates(last)), mostNamed)] {
+	candidates := s.u.Candidates(unmet)
+	for _, p := range candidates[:min(len(candidates), mostNamed)] {
 		if s.c.Fate(p) == change.Skipped {
 			d.remedies = append(d.remedies, s.lifts(p)...)
 		}
 	}
-	d.remedies = append(d.remedies, act(job.Offer, string(s.u.Text(last))))
+	d.remedies = append(d.remedies, act(job.Offer, string(s.u.Text(unmet))))
 	return d
 }
 
@@ -49,52 +51,69 @@ func (s *Speaker) chain(chain []universe.Edge) string {
 	return s.u.Title(chain[0].From) + " " + s.links(chain)
 }
 
-// links writes a chain without its subject.
+// links writes a chain without its subject. Of a long one it leaves out the middle.
 func (s *Speaker) links(chain []universe.Edge) string {
 	const mostAtEachEnd = 6
-	var links []string
-	for i, edge := range chain {
-		if len(chain) > 2*mostAtEachEnd+1 && i >= mostAtEachEnd && i < len(chain)-mostAtEachEnd {
-			continue
-		}
-		if i > 0 && chain[len(links)-1].To != edge.From && len(links) == mostAtEachEnd {
-			links = append(links, "leads on to "+s.u.Name(edge.From))
-		}
-		link := s.phrase(edge.From, edge.Rel)
-		if edge.To != none && (len(s.u.Candidates(edge.Rel)) > 1 || !strings.HasPrefix(string(s.u.Text(edge.Rel))+" ", s.u.Package(edge.To).Name+" ")) {
-			link += ", here " + s.u.Label(edge.To)
-		}
-		links = append(links, link)
+	if len(chain) <= 2*mostAtEachEnd+1 {
+		return strings.Join(prose.Map(chain, s.link), ", which ")
 	}
-	return strings.Join(links, ", which ")
+	head := chain[:mostAtEachEnd]
+	tail := chain[len(chain)-mostAtEachEnd:]
+	return s.links(head) + ", which leads on to " + s.u.Name(tail[0].From) + ", which " + s.links(tail)
+}
+
+// link names the package that meets a relation too, unless the relation shows it.
+func (s *Speaker) link(edge universe.Edge) string {
+	phrase := s.phrase(edge.From, edge.Rel)
+	if edge.To == none {
+		return phrase
+	}
+	firstName, _, _ := strings.Cut(string(s.u.Text(edge.Rel)), " ")
+	if len(s.u.Candidates(edge.Rel)) <= 1 && firstName == s.u.Package(edge.To).Name {
+		return phrase
+	}
+	return phrase + ", here " + s.u.Label(edge.To)
 }
 
 // Describe words a clash.
 func (s *Speaker) Describe(c universe.Clash) string {
-	u := s.u
-	owner, target := u.Title(c.Owner), u.Title(c.Target)
-	switch {
-	case c.Rel == noRel && u.SameArch(c.Owner, c.Target):
-		return fmt.Sprintf("only one of %s and %s can be there", owner, target)
-	case c.Rel == noRel && u.Siblings(c.Owner, c.Target) && u.SameVersion(c.Owner, c.Target):
-		return fmt.Sprintf(`%s and %s are "Multi-Arch: same", and neither can be configured while one is half-installed`, owner, target)
-	case c.Rel == noRel && u.Siblings(c.Owner, c.Target):
-		return fmt.Sprintf(`%s and %s are "Multi-Arch: same", so their versions must be equal`, owner, target)
-	case c.Rel == noRel:
-		return fmt.Sprintf(`%s and %s cannot be installed side by side, as they are not both "Multi-Arch: same"`, owner, target)
-	case string(u.Text(c.Rel)) == u.Name(c.Target):
-		return owner + " " + strings.TrimSuffix(s.phrase(c.Owner, c.Rel), u.Name(c.Target)) + target
-	case u.ByRealName(c.Target, c.Rel, u.Package(c.Target).Version):
-		return fmt.Sprintf("%s %s, which matches %s", owner, s.phrase(c.Owner, c.Rel), target)
+	if c.Rel == noRel {
+		return s.describeNamesakes(c.Owner, c.Target)
 	}
-	return fmt.Sprintf("%s %s, which %s provides", owner, s.phrase(c.Owner, c.Rel), target)
+	u := s.u
+	owner := u.Title(c.Owner)
+	target := u.Title(c.Target)
+	phrase := s.phrase(c.Owner, c.Rel)
+	switch {
+	case string(u.Text(c.Rel)) == u.Name(c.Target):
+		return owner + " " + strings.TrimSuffix(phrase, u.Name(c.Target)) + target
+	case u.ByRealName(c.Target, c.Rel, u.Package(c.Target).Version):
+		return fmt.Sprintf("%s %s, which matches %s", owner, phrase, target)
+	}
+	return fmt.Sprintf("%s %s, which %s provides", owner, phrase, target)
+}
+
+// describeNamesakes says why two packages of one name clash without any relation.
+func (s *Speaker) describeNamesakes(p, q id) string {
+	both := s.u.Title(p) + " and " + s.u.Title(q)
+	switch {
+	case s.u.SameArch(p, q):
+		return "only one of " + both + " can be there"
+	case !s.u.Siblings(p, q):
+		return both + ` cannot be installed side by side, as they are not both "Multi-Arch: same"`
+	case s.u.SameVersion(p, q):
+		return both + ` are "Multi-Arch: same", and neither can be configured while one is half-installed`
+	}
+	return both + ` are "Multi-Arch: same", so their versions must be equal`
 }
 
 // Clash is about a clash, and what the user can do for its loser.
 func (s *Speaker) Clash(c universe.Clash, loser id) job.Finding {
-	d, other := draft{kind: job.Clash, subject: loser, rel: c.Rel, others: []id{c.Owner, c.Target}}, c.Other(loser)
+	d := draft{kind: job.Clash, subject: loser, rel: c.Rel, others: []id{c.Owner, c.Target}}
 	d.add("%s", s.Describe(c))
-	switch name := s.u.Name(other); {
+	other := c.Other(loser)
+	name := s.u.Name(other)
+	switch {
 	case s.u.IsNew(other):
 		s.insteadOf(&d, other)
 	case c.Rel == noRel && s.u.Siblings(loser, other):
@@ -110,7 +129,8 @@ func (s *Speaker) Clash(c universe.Clash, loser id) job.Finding {
 // Residue is about a new package that dpkg refuses because its database has the
 // name for another architecture.
 func (s *Speaker) Residue(p id, record *control.Package) job.Finding {
-	d, name := draft{kind: job.Residue, subject: p, rel: noRel}, record.Name+":"+string(record.Architecture)
+	d := draft{kind: job.Residue, subject: p, rel: noRel}
+	name := record.Name + ":" + string(record.Architecture)
 	d.add(`%s is not "Multi-Arch: same", and dpkg still has the configuration files of %s`, s.u.Label(p), name)
 	s.advise(&d, act(job.Purge, name))
 	return s.finish(d).With([]*control.Package{record}, d.remedies)
@@ -119,16 +139,21 @@ func (s *Speaker) Residue(p id, record *control.Package) job.Finding {
 // mostInLoop is how many members of a loop a message names.
 const mostInLoop = 20
 
+func (s *Speaker) loopMembers(members []id) string {
+	return prose.Join(prose.Map(members, s.u.Name), mostInLoop)
+}
+
 // Loop is about packages that depend on each other, which is legal.
 func (s *Speaker) Loop(members []id) job.Finding {
 	d := draft{kind: job.Loop, subject: members[0], rel: noRel, others: members}
-	d.add("%s depend on each other in a circle", prose.Join(prose.Map(members, s.u.Name), mostInLoop))
+	d.add("%s depend on each other in a circle", s.loopMembers(members))
 	return s.finish(d)
 }
 
 // ImpossibleLoop is about a loop through a Pre-Depends that has no way in.
 func (s *Speaker) ImpossibleLoop(loop []universe.Edge) job.Finding {
-	d := draft{kind: job.NoOrder, subject: loop[0].From, rel: loop[0].Rel, others: prose.Map(loop, func(edge universe.Edge) id { return edge.From })}
+	d := draft{kind: job.NoOrder, subject: loop[0].From, rel: loop[0].Rel}
+	d.others = prose.Map(loop, func(edge universe.Edge) id { return edge.From })
 	d.add("%s; offer another package that meets one of these relations", s.loopWithoutEntry(loop))
 	for _, edge := range loop[:min(len(loop), mostInLoop)] {
 		d.remedies = append(d.remedies, act(job.Offer, string(s.u.Text(edge.Rel))))
@@ -150,5 +175,6 @@ func (s *Speaker) loopWithoutEntry(loop []universe.Edge) string {
 	if len(loop) > mostInLoop {
 		edges = append(edges, fmt.Sprintf("leads back to %s over %d more", u.Name(loop[0].From), len(loop)-mostInLoop))
 	}
-	return fmt.Sprintf("no sequence of dpkg calls can install this loop: %s %s", u.Name(loop[0].From), strings.Join(edges, ", which "))
+	circle := u.Name(loop[0].From) + " " + strings.Join(edges, ", which ")
+	return "no sequence of dpkg calls can install this loop: " + circle
 }
