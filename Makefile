@@ -95,7 +95,7 @@ real-upgrade: build
 
 # The same for a host with no lists and no network, through --update and --format=fetch.
 real-offline: build
-	$(if $(BASE),,scripts/need.sh debootstrap)
+	scripts/need.sh debootstrap
 	rm -rf --one-file-system build/offline
 	scripts/real-offline.sh build/pkg-order build/offline
 
@@ -127,7 +127,8 @@ real-wine: build
 
 # Sources of Debian 12 built in a chroot, in the printed order. SOURCES names others.
 real-build: build
-	scripts/need.sh debootstrap
+	scripts/need.sh debootstrap dpkg-dev
+	rm -rf --one-file-system build/chroot
 	scripts/real-build.sh build/pkg-order build/chroot $(SOURCES)
 
 # Sources of Debian 13 backported to 12 in a chroot. SOURCES names others.

@@ -85,13 +85,19 @@ use_release() {
 check_root() {
 	[ -z "$(inside dpkg --audit)" ]
 	inside apt-get -qq check
-	inside apt-get -s --no-install-recommends dist-upgrade | grep '^0 upgraded, 0 newly installed, 0 to remove and 0 not'
+	inside apt-get -s --no-install-recommends dist-upgrade |
+		grep '^0 upgraded, 0 newly installed, 0 to remove and 0 not'
 }
 
-# sources_are TEXT gives apt these sources, after a repository in /built for what is built in /sources.
-sources_are() {
-	printf 'deb [trusted=yes] file:/built ./\n%s\n' "$1" >"$root/etc/apt/sources.list"
+# build_from SUITE SOURCE-SUITE gives apt the binaries of one suite and the sources of another,
+# after a repository in /built for what is built in /sources.
+build_from() {
 	mkdir "$root/sources" "$root/built"
+	cat >"$root/etc/apt/sources.list" <<-END
+		deb [trusted=yes] file:/built ./
+		deb $mirror $1 main
+		deb-src $mirror $2 main
+	END
 }
 
 # publish moves what has been built into the repository.

@@ -80,4 +80,4 @@ for packages in "$one_package" "$server"; do
 	compare "$packages, by the clock" 1 || status=1
 	compare "$packages, on the processors" 2 || true
 done
-exit "$status"
+[ "$status" = 0 ]
