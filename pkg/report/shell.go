@@ -10,6 +10,7 @@ import (
 
 	"pkg-order/internal/util/prose"
 	"pkg-order/pkg/control"
+	"pkg-order/pkg/job"
 	"pkg-order/pkg/order"
 	"pkg-order/pkg/tsort"
 )
@@ -48,6 +49,8 @@ func writeShell(out *bufio.Writer, result *order.Result) error {
 	}
 	switch {
 	case len(result.Plan.Steps)+len(result.Purged)+len(s.host.Marks) == 0:
+		closing := strings.Join(append([]string{"pkg-order: the plan has no steps"}, s.shortcomings()...), "; ")
+		out.WriteString("echo " + quote(closing) + " >&2\n")
 	case result.Bootstrap != nil:
 		writeBootstrap(out, s)
 	default:
@@ -171,7 +174,29 @@ func (s *script) conclude() {
 	if releases := s.releaseDates(); len(releases) > 0 {
 		s.call("mention_old_lists", releases)
 	}
+	for _, task := range s.shortcomings() {
+		s.line("leave %s", quote(task))
+	}
 	s.line("say_done")
+}
+
+// shortcomings says what the plan has not done, since whoever runs the script may not have seen its warnings.
+func (s *script) shortcomings() []string {
+	const mostNames = 5
+	var unfinished []*control.Package
+	for _, f := range s.result.Findings {
+		if f.Kind == job.Unfinished && f.Package != nil {
+			unfinished = append(unfinished, f.Package)
+		}
+	}
+	var tasks []string
+	if len(unfinished) > 0 {
+		tasks = append(tasks, "mend what stays unfinished: "+prose.Join(prose.Map(unfinished, s.name), mostNames))
+	}
+	if leftOut := prose.Map(s.result.Marked, s.name); len(leftOut) > 0 {
+		tasks = append(tasks, "see to what the plan has left out: "+prose.Join(leftOut, mostNames))
+	}
+	return tasks
 }
 
 // releaseDates returns the arguments of mention_old_lists, for the suites that packages come from.

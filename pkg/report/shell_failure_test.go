@@ -1,9 +1,12 @@
 package report_test
 
 import (
+	"fmt"
 	"strings"
 	"testing"
 
+	"pkg-order/internal/test/situation"
+	"pkg-order/pkg/check"
 	"pkg-order/pkg/order"
 )
 
@@ -58,7 +61,8 @@ func TestAFailingPostinstCostsOnlyWhatNeedsIt(t *testing.T) {
 		{
 			name: "and does not lose the old one",
 			host: auk + later + "installed sh 1; Essential: yes; Depends: lib (= 1)\ninstalled lib 1\n" +
-				"offered lib 2; Pre-Depends: base\noffered sh 2; Essential: yes; Pre-Depends: auk, base; Depends: lib (= 2)",
+				"offered lib 2; Pre-Depends: base\n" +
+				"offered sh 2; Essential: yes; Pre-Depends: auk, base; Depends: lib (= 2)",
 			state:  "auk=1(half-configured) base=1 free=1 lib=1 sh=1",
 			mended: "auk=1 base=1 free=1 lib=2 sh=2",
 		},
@@ -141,6 +145,36 @@ write etc/apt/sources.list.d/security.sources Suites: other stable-security`, or
 		"change the sources that still name stable, in /etc/apt/sources.list /etc/apt/sources.list.d/security.sources"
 	if got != want {
 		t.Errorf("got  %s\nwant %s", got, want)
+	}
+}
+
+func TestScriptSaysWhatThePlanHasLeftOut(t *testing.T) {
+	t.Parallel()
+	for _, offers := range []string{"", "offered lib 1"} {
+		h := &host{Host: situation.NewHost(t, "offered app 1; Depends: absent\n"+offers), t: t, shell: []string{"sh"}}
+		h.planFrom(order.Options{Policies: check.Policies{check.Depends: check.Mark}}, h.Dir+"/debs", "/dev/null")
+		if last := lastLine(h.run(0)); !strings.HasSuffix(last, "what the plan has left out: app") {
+			t.Error(last)
+		}
+	}
+}
+
+func TestScriptComparesAptsListsWithThePlans(t *testing.T) {
+	t.Parallel()
+	const planned = "Sat, 02 Mar 2024 10:00:00 UTC"
+	for date, isOlder := range map[string]bool{planned: false, "Fri, 01 Mar 2024 10:00:00 UTC": true} {
+		offer := "; Date: %s\noffered app 1"
+		h := &host{Host: situation.NewHost(t, fmt.Sprintf("suite s"+offer, date)), t: t, shell: []string{"sh"}}
+		options := installApp
+		sources := order.Sources{Root: situation.NewHost(t, fmt.Sprintf("suite s"+offer, planned)).Dir + "/root"}
+		incoming, installed, err := sources.Load(&options)
+		if err != nil {
+			t.Fatal(err)
+		}
+		h.planWith(incoming, installed, options)
+		if last := lastLine(h.run(0)); strings.Contains(last, "update apt's lists") != isOlder {
+			t.Errorf("with lists of %s: %s", date, last)
+		}
 	}
 }
 

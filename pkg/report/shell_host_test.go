@@ -47,9 +47,14 @@ func (h *host) planFrom(options order.Options, operands ...string) {
 	if err != nil {
 		h.t.Fatal(err)
 	}
+	h.planWith(incoming, installed, options)
+}
+
+func (h *host) planWith(incoming, installed *control.List, options order.Options) {
+	h.t.Helper()
 	options.Arch = control.Arch("amd64")
 	result, err := order.Run(incoming, installed, options)
-	if err != nil || result.Outcome != order.OK {
+	if err != nil || result.Outcome == order.Stopped {
 		h.t.Fatalf("got %+v, %v", result, err)
 	}
 	h.Write("plan.sh", write(h.t, result, report.Shell))

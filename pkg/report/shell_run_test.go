@@ -8,7 +8,6 @@ import (
 
 	"pkg-order/pkg/job"
 	"pkg-order/pkg/order"
-	"pkg-order/pkg/report"
 )
 
 var shells = flag.Bool("shells", false, "run the script in more shells, and more kinds of script through shellcheck")
@@ -131,11 +130,7 @@ func TestScriptFindsFilesAtTheirSource(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	result, err := order.Run(incoming, installed, options)
-	if err != nil {
-		t.Fatal(err)
-	}
-	h.Write("plan.sh", write(t, result, report.Shell))
+	h.planWith(incoming, installed, options)
 	h.run(0)
 	h.wantState("app=1")
 }
