@@ -166,6 +166,21 @@ func TestUpdateTakesEachKindOfRepository(t *testing.T) {
 	})
 }
 
+func TestUpdateTakesTheCompressionThatAptWouldByItsSum(t *testing.T) {
+	t.Parallel()
+	m, u := newMachine(t, withBusybox), newUpdater(t, true)
+	stale, sound := sha256.Sum256([]byte("stale")), sha256.Sum256([]byte("sound"))
+	release := fmt.Sprintf("Acquire-By-Hash: true\nSHA256:\n %x 5 Packages.zst\n %x 5 Packages.gz\n", stale, sound)
+	m.succeeds(u.from(site{
+		"Release":                               page(release),
+		"Packages.zst":                          page("stale"),
+		fmt.Sprintf("by-hash/SHA256/%x", sound): page("sound"),
+	}))
+	if got := m.files("lists"); got["Packages.gz"] != "sound" || len(got) != 2 {
+		t.Errorf("got %q", got)
+	}
+}
+
 func TestUpdateDoesNotGoBackInTime(t *testing.T) {
 	t.Parallel()
 	m, u := newMachine(t, withBusybox), newUpdater(t, true)

@@ -25,7 +25,7 @@ const (
 // Open returns what is in a file. Anything after the compressed data is an error.
 func Open(src io.Reader) (io.ReadCloser, error) { return openFile(src, false) }
 
-// OpenLikeApt is like [Open], but passes over what follows gzip data, as apt does.
+// OpenLikeApt is like [Open], but passes over what follows gzip or xz data, as apt does.
 func OpenLikeApt(src io.Reader) (io.ReadCloser, error) { return openFile(src, true) }
 
 func openFile(src io.Reader, likeApt bool) (io.ReadCloser, error) {
@@ -39,7 +39,7 @@ func openFile(src io.Reader, likeApt bool) (io.ReadCloser, error) {
 	if format == Plain {
 		return io.NopCloser(buffered), nil
 	}
-	plain, err := decoding{format: format, ignoreRest: likeApt && format == Gzip}.open(buffered, head)
+	plain, err := decoding{format: format, ignoreRest: likeApt}.open(buffered, head)
 	if err != nil {
 		return nil, input.Damaged(err)
 	}
@@ -51,13 +51,15 @@ func openFile(src io.Reader, likeApt bool) (io.ReadCloser, error) {
 func Member(src io.Reader) (io.ReadCloser, error) {
 	buffered := bufio.NewReader(src)
 	head, _ := buffered.Peek(headSize) // an error comes again
-	return decoding{format: Detect(head), ignoreRest: true}.open(buffered, head)
+	return decoding{format: Detect(head), ignoreRest: true, oneXZStream: true}.open(buffered, head)
 }
 
 // A decoding says how to read some compressed data.
 type decoding struct {
 	format     Format
 	ignoreRest bool // pass over what follows gzip or xz data
+	// oneXZStream makes even a second stream part of that rest, as it is to dpkg.
+	oneXZStream bool
 }
 
 // newDecoder returns one that refuses a header which asks for more than this window.
@@ -67,7 +69,7 @@ func (d decoding) newDecoder(src *bufio.Reader, window int64) (io.ReadCloser, er
 		member, err := gzip.NewReader(src)
 		return gzipReader{member, src, d.ignoreRest}, err
 	case XZ:
-		return io.NopCloser(newXZReader(src, window, d.ignoreRest)), nil
+		return io.NopCloser(newXZReader(src, window, d)), nil
 	case Zstd:
 		return newZstdReader(src, window)
 	case Bzip2:

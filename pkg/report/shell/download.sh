@@ -33,7 +33,7 @@ download_once() {
 	return 1
 }
 
-# failed_as OUTCOME REASON fails nothing, but says how an attempt has ended:
+# failed_as OUTCOME REASON records how an attempt has ended. The outcomes are:
 #   silent    the server does not answer
 #   missing   it has no such file
 #   wrong     it sent something else, such as a page
@@ -43,7 +43,7 @@ download_once() {
 #   passing   the connection was dropped, or the server has trouble of its own
 failed_as() {
 	outcome=$1
-	reason="$(printf %b "$asked"): $2"
+	reason="$(printf %b "$asked"): ${2:-not even the reason could be written; is the disk full?}"
 }
 
 # within_size SIZE COMMAND... becomes a command that cannot write far past SIZE in any file.

@@ -62,7 +62,7 @@ prefetch_batch() {
 # shellcheck disable=SC2086 # the sources are words
 get_deb() {
 	if is_sound "$part" "$sums" "$size" || try_sources try_deb_source $sources; then
-		rm -f "./$name" # mv would put it into a directory of that name
+		remove_if_there "./$name" # mv would put it into a directory of that name
 		mv "$part" "./$name"
 		note_done
 	else
