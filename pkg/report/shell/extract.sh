@@ -9,6 +9,7 @@
 # must be right from the start.
 extract() {
 	echo "extracting $# packages" >&2
+	unset TAR_OPTIONS
 	read_filters
 	complaints=$(make_trees "$@" 2>&1) || give_up_briefly "$complaints"
 	echo '755 0:0 /' >>"$work/directories"
@@ -56,43 +57,58 @@ run_lane() {
 
 # make_tree FILE DIRECTORY leaves "tree" there, and "owners" if need be.
 make_tree() {
-	mkdir "$2/tree" && extract_deb "$1" "$2/tree" || return
-	if [ -n "$(find "$2/tree" -mindepth 1 -name "*$newline*")" ]; then
+	cd "$2" && mkdir tree || return
+	if has_command dpkg-deb; then
+		dpkg-deb --fsys-tarfile "$1" >data.tar || return
+		[ -z "$roomy" ] || decompress_deb "$1" || return
+	else
+		member=$(ar t "$1" | grep '^data\.tar') && ar p "$1" "$member" >data.tar || return
+	fi
+	tar -xpf data.tar --numeric-owner -C tree || return
+	if [ -n "$(find tree -name "*$newline*")" ]; then
 		echo "dpkg allows no line break in a file's name"
 		return 1
 	fi
-	[ -z "$filters" ] || apply_filters "$2/tree"
-	if [ -n "$(find "$2/tree" \( -type d -o -path '*/tree/etc/*' \) ! \( -uid 0 -gid 0 \))" ]; then
-		list_owners "$1" "$2/tree" >"$2/owners"
+	[ -z "$filters" ] || apply_filters tree
+	if [ -n "$(find tree \( -type d -o -path 'tree/etc/*' \) ! \( -uid 0 -gid 0 \))" ]; then
+		list_owners >owners
 	fi
+	rm data.tar
 }
 
-# extract_deb FILE TREE needs no dpkg, if there is ar.
-extract_deb() {
-	if has_command dpkg-deb; then
-		TAR_OPTIONS=--numeric-owner dpkg-deb --extract "$1" "$2"
-		return
-	fi
-	# tar knows the compression by the first bytes of a file, but not of a pipe.
-	member=$(ar t "$1" | grep '^data\.tar') || return
-	ar p "$1" "$member" >"$2.data" && tar -xpf "$2.data" --numeric-owner -C "$2"
+# decompress_deb FILE replaces the new system's copy by one made of data.tar, so that dpkg
+# need not decompress it again. That is a third of dpkg's time.
+decompress_deb() {
+	echo 2.0 >debian-binary &&
+		dpkg-deb --ctrl-tarfile "$1" >control.tar &&
+		print_archive debian-binary control.tar data.tar >plain.deb &&
+		mv plain.deb "$1"
 }
 
-# list_owners FILE TREE prints "UID:GID USER/GROUP PATH" for what does not belong to root,
+# print_archive FILE... does the work of ar, which few machines with dpkg have; see deb(5).
+print_archive() {
+	echo '!<arch>'
+	for member; do
+		size=$(wc -c <"$member")
+		printf '%-16s%-12s%-6s%-6s%-8s%-10s`\n' "$member" 0 0 0 100644 "$size"
+		cat "$member" || return
+		[ $((size % 2)) = 0 ] || echo
+	done
+}
+
+# list_owners prints "UID:GID USER/GROUP PATH" for what in data.tar does not belong to root,
 # and keeps its owner when dpkg unpacks it again: directories, and conffiles in /etc.
 list_owners() {
-	export TAR_OPTIONS=--quoting-style=literal
-	if has_command dpkg-deb; then dpkg-deb --contents "$1"; else tar -tvf "$2.data"; fi |
-		while read -r mode names _ _ _ path; do
-			path=/${path#./}
-			case $mode:$path in
-			d* | -*:/etc/*) ;;
-			*) continue ;;
-			esac
-			if [ "$names" != root/root ] && exists "$2$path"; then
-				printf '%s %s %s\n' "$(stat -c %u:%g "$2$path")" "$names" "$path"
-			fi
-		done
+	tar -tvf data.tar --quoting-style=literal | while read -r mode names _ _ _ path; do
+		path=/${path#./}
+		case $mode:$path in
+		d* | -*:/etc/*) ;;
+		*) continue ;;
+		esac
+		if [ "$names" != root/root ] && exists "tree$path"; then
+			printf '%s %s %s\n' "$(stat -c %u:%g "tree$path")" "$names" "$path"
+		fi
+	done
 }
 
 # read_filters sets $filters to the words "exclude=PATTERN" and "include=PATTERN", in the

@@ -64,24 +64,27 @@ give_up() {
 	exit 1
 }
 
-# check_room SYSTEM FILES compares what is free with the bytes that the system takes,
-# and those of the .deb files if gather has to copy them. A file system that tells no
-# size counts as large enough.
+# check_room SYSTEM FILES compares what is free with the bytes that the system takes, and
+# those of the .deb files if gather has to copy them. $roomy is set if it would fit twice.
+# A file system that tells no size counts as large enough.
 check_room() {
-	[ "${CHECK_SPACE:-}" != no ] && [ -d "$directory" ] || return 0
+	roomy=''
 	nearest=$target
 	while [ ! -d "$nearest/" ]; do
 		nearest=${nearest%/*}
 	done
-	[ "$(stat -f -c %b "$nearest/")" != 0 ] || return 0
+	[ -d "$directory" ] && [ "$(stat -f -c %b "$nearest/")" != 0 ] || return 0
 	needed=$1
 	if [ "$(stat -c %d "$nearest/")" != "$(stat -c %d "$directory/")" ]; then
 		needed=$((needed + $2))
 	fi
 	free=$(($(stat -f -c '%S * %f' "$nearest/")))
-	[ "$needed" -gt "$free" ] || return 0
-	fault "the new system needs about $(in_megabytes "$needed") of space, but only $(in_megabytes "$free") are free"
-	fault "make room in $target, or set CHECK_SPACE=no to try all the same"
+	if [ "$free" -gt $((2 * needed)) ]; then
+		roomy=1
+	elif [ "$free" -lt "$needed" ] && [ "${CHECK_SPACE:-}" != no ]; then
+		fault "the new system needs about $(in_megabytes "$needed") of space, but only $(in_megabytes "$free") are free"
+		fault "make room in $target, or set CHECK_SPACE=no to try all the same"
+	fi
 }
 
 in_megabytes() {
