@@ -2,10 +2,10 @@ package build
 
 import (
 	"cmp"
-	"runtime"
 	"slices"
 	"strings"
 
+	"pkg-order/internal/model/aptrules"
 	"pkg-order/internal/model/say"
 	"pkg-order/internal/model/standin"
 	"pkg-order/internal/model/universe"
@@ -39,7 +39,7 @@ type input struct {
 func admit(sources []*control.Source, binaries *control.List, options job.Options) *input {
 	options.Arch = universe.Native(&options, notFor(options.Build.HostArch, binaries), nil)
 	if options.Arch == control.ArchAll {
-		options.Arch = thisMachine()
+		options.Arch = aptrules.ThisMachine()
 	}
 	host := cmp.Or(options.Build.HostArch, options.Arch)
 	in := &input{
@@ -101,18 +101,6 @@ func notFor(host control.Arch, binaries *control.List) *control.List {
 		}
 	}
 	return others
-}
-
-// thisMachine returns Debian's name for the architecture of this program.
-func thisMachine() control.Arch {
-	names := map[string]string{
-		"386":      "i386",
-		"arm":      "armhf",
-		"mips64le": "mips64el",
-		"mipsle":   "mipsel",
-		"ppc64le":  "ppc64el",
-	}
-	return control.Arch(cmp.Or(names[runtime.GOARCH], runtime.GOARCH))
 }
 
 // takeExclusions returns the sources that the options exclude. Only the names that

@@ -4,16 +4,12 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"maps"
-	"path/filepath"
-	"regexp"
 	"slices"
 
 	"pkg-order/internal/model/change"
 	"pkg-order/internal/model/depgraph"
 	"pkg-order/internal/model/say"
 	"pkg-order/internal/model/universe"
-	"pkg-order/pkg/apt"
 	"pkg-order/pkg/control"
 	"pkg-order/pkg/job"
 	"pkg-order/pkg/tsort"
@@ -43,22 +39,13 @@ func (s Sources) checkNothingIsInstalled() error {
 	return nil
 }
 
-// emptySystem keeps of a root only how apt is set up there. It returns the request with
-// the files of that set-up.
-func emptySystem(system *apt.System, request job.Request) (*job.Request, error) {
-	system.Installed, system.Automatic = &control.List{}, nil
-	files, err := system.SetupFiles()
-	if err != nil {
-		return nil, err
+// wholeRequest returns the request of a new system, with what comes unasked.
+func (in *input) wholeRequest() *job.Request {
+	request := *in.options.Request
+	request.Install = append(slices.Clip(request.Install), fmt.Sprintf("?essential?architecture(%s)", in.options.Arch))
+	if in.needsCertificates() {
+		request.Install = append(request.Install, certificates)
 	}
-	maps.Copy(files, request.Bootstrap.AptFiles)
-	request.Bootstrap = &job.Bootstrap{AptFiles: files}
-	return &request, nil
-}
-
-// withEssentials returns a request that also asks for the Essential packages.
-func withEssentials(request job.Request, native control.Arch) *job.Request {
-	request.Install = append(slices.Clip(request.Install), fmt.Sprintf("?essential?architecture(%s)", native))
 	return &request
 }
 
@@ -73,15 +60,15 @@ func (in *input) bootstrap(ctx context.Context) (*Result, error) {
 	if err != nil || result.Outcome == Stopped || result.Mode == CheckOnly {
 		return result, err
 	}
-	extracted, commands := essentials(result.change())
+	extracted := toExtract(result.change())
 	if len(extracted) == 0 {
 		return nil, errors.New("no Essential package can be had, so nothing could run in the new system")
 	}
 	result.Bootstrap = &Bootstrap{
 		Extracted:  extracted,
-		Commands:   commands,
+		Commands:   virtualCommands(result.change()),
 		AptFiles:   in.options.Request.Bootstrap.AptFiles,
-		AptSources: sourcesOfIndexes(result),
+		AptSources: in.sourcesOfIndexes(result.Packages),
 	}
 	if len(extracted) < len(result.Packages) && result.Plan.Caveat == nil {
 		result.Plan, err = in.orderInTwoParts(ctx, extracted, result.Packages)
@@ -127,9 +114,11 @@ func (in *input) orderPart(ctx context.Context, part, installed *control.List) (
 // native one has none. Those for "all" would then pass for a whole system.
 func onlyForeignEssentials(offered *control.List, native control.Arch) (other control.Arch) {
 	for p := range offered.All() {
-		if p.Essential && p.Architecture == native {
+		switch {
+		case !p.Essential:
+		case p.Architecture == native:
 			return ""
-		} else if p.Essential && p.Architecture.On(native) != native {
+		case p.Architecture.On(native) != native:
 			other = max(other, p.Architecture)
 		}
 	}
@@ -140,7 +129,8 @@ func onlyForeignEssentials(offered *control.List, native control.Arch) (other co
 func joinPlans(first, second *tsort.Plan, reason string) *tsort.Plan {
 	joined := &tsort.Plan{Steps: slices.Clone(first.Steps), Caveat: errors.Join(first.Caveat, second.Caveat)}
 	for i, step := range second.Steps {
-		if step.Installment += first.Installments(); i == 0 {
+		step.Installment += first.Installments()
+		if i == 0 {
 			step.Reason = reason
 		}
 		joined.Steps = append(joined.Steps, step)
@@ -148,38 +138,45 @@ func joinPlans(first, second *tsort.Plan, reason string) *tsort.Plan {
 	return joined
 }
 
-// essentials returns the two fields of a [Bootstrap] that follow from the change.
-// Every package that meets a dependency counts, as an order may rely on any.
-func essentials(c *change.Change) (extracted []*control.Package, commands map[string]*control.Package) {
-	u, commands := c.Universe(), make(map[string]*control.Package)
-	seeds := slices.DeleteFunc(c.Having(change.Incoming), func(p universe.ID) bool { return !u.Package(p).Essential || !u.IsNative(p) })
-	for p, isNeeded := range u.Closure(seeds, c.In) {
+// essentialsOf returns the Essential packages of the system's own architecture.
+func essentialsOf(c *change.Change) []universe.ID {
+	u := c.Universe()
+	return slices.DeleteFunc(c.Having(change.Incoming), func(p universe.ID) bool {
+		return !u.Package(p).Essential || !u.IsNative(p)
+	})
+}
+
+// toExtract returns [Bootstrap.Extracted]. Every package that meets a dependency counts,
+// as an order may rely on any.
+func toExtract(c *change.Change) []*control.Package {
+	u := c.Universe()
+	var extracted []*control.Package
+	for p, isNeeded := range u.Closure(essentialsOf(c), c.In) {
 		if isNeeded {
 			extracted = append(extracted, u.Package(universe.ID(p)))
 		}
 	}
-	for _, p := range seeds {
+	return extracted
+}
+
+// virtualCommands returns [Bootstrap.Commands].
+func virtualCommands(c *change.Change) map[string]*control.Package {
+	u := c.Universe()
+	commands := make(map[string]*control.Package)
+	for _, p := range essentialsOf(c) {
 		for _, need := range u.Needs(p) {
-			alts := slices.Collect(u.Text(need).Alternatives())
-			isProvider := func(q universe.ID) bool { return c.In(q) && u.Package(q).Name != alts[0].Name }
-			if at := slices.IndexFunc(u.Candidates(need), isProvider); at >= 0 && len(alts) == 1 && commands[alts[0].Name] == nil {
-				commands[alts[0].Name] = u.Package(u.Candidates(need)[at])
+			alternatives := slices.Collect(u.Text(need).Alternatives())
+			if len(alternatives) != 1 {
+				continue
+			}
+			name := alternatives[0].Name
+			for _, q := range u.Candidates(need) {
+				isProvider := c.In(q) && u.Package(q).Name != name
+				if isProvider && commands[name] == nil {
+					commands[name] = u.Package(q)
+				}
 			}
 		}
 	}
-	return extracted, commands
-}
-
-var inMirror = regexp.MustCompile(`/dists/([\w.+~-]+)/([\w.+~/-]+)/binary-[\w-]+$`)
-
-// sourcesOfIndexes knows the suite of an index that lies where a mirror has it.
-func sourcesOfIndexes(result *Result) (lines []string) {
-	for _, p := range result.Packages {
-		dir, _ := filepath.Abs(p.Dir()) // if it fails, nothing matches
-		if match, origin := inMirror.FindStringSubmatch(filepath.ToSlash(dir)), result.Origin(p); match != nil && origin.Base != "" && origin.Standing == job.Unranked {
-			lines = append(lines, fmt.Sprintf("deb %s %s %s", origin.Base, match[1], match[2]))
-		}
-	}
-	slices.Sort(lines)
-	return slices.Compact(lines)
+	return commands
 }

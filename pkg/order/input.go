@@ -46,6 +46,8 @@ type material struct {
 	sources             []*control.Source // for the kind builds
 	// options also say where the packages come from, and what the host's apt is set to.
 	options Options
+	// rootUsesHTTPS is set for the kind newSystem, if a source that it inherits does.
+	rootUsesHTTPS bool
 }
 
 // An input is all that the stages work from. Nothing changes it once it is made.
@@ -70,7 +72,7 @@ func newInput(k kind, m material) (*input, error) {
 		in.options.Arch = universe.Native(&in.options, in.incoming, in.installed)
 	}
 	if k == newSystem {
-		in.options.Request = withEssentials(*in.options.Request, in.options.Arch)
+		in.options.Request = in.wholeRequest()
 	}
 	if in.options.Mode == OrderOnly {
 		in.options.Policies = make(job.Policies)

@@ -151,6 +151,9 @@ func scopeOf(options *Options) *control.Scope {
 		Suggests: options.Policies.Of(job.SuggestsPass) != job.Ignore,
 		Native:   options.Arch,
 	}
+	if options.Request.Bootstrap != nil {
+		scope.Names = append(scope.Names, certificates)
+	}
 	for _, text := range slices.Concat(options.Request.Install, options.Exclude) {
 		name, isPlain := universe.ParsePattern(text).PlainName()
 		if !isPlain {

@@ -46,6 +46,7 @@ func (n noter) addNotes() {
 	n.noteOtherArch()
 	n.noteHostArch()
 	n.noteUnregistered()
+	n.noteNewSystem()
 	if caveat := n.result.Plan.Caveat; caveat != nil {
 		n.note("the order is only a best effort, as a failure was let through: %v", caveat)
 	}

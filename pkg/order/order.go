@@ -6,7 +6,7 @@ package order
 //
 //	the ways in   order.go
 //	loading       input.go, load.go, operands.go, automatic.go, root.go
-//	the stages    loop.go, build.go, bootstrap.go
+//	the stages    loop.go, build.go, bootstrap.go, bootstrap_apt.go
 //	the result    result.go, notes.go, host.go, addresses.go, proof.go
 
 import (

@@ -19,11 +19,13 @@ func (l loader) readRoot(options Options) (material, error) {
 	if err != nil {
 		return material{}, l.withAdviceOnNames(err)
 	}
+	var usesHTTPS bool
 	if l.kind == newSystem {
 		options.Request, err = emptySystem(system, *options.Request)
 		if err != nil {
 			return material{}, err
 		}
+		usesHTTPS, _ = system.UsesHTTPS() // emptySystem has read the same sources
 	}
 	options, err = l.withSettingsOf(system, options)
 	if err != nil {
@@ -32,7 +34,7 @@ func (l loader) readRoot(options Options) (material, error) {
 	for _, warning := range system.Unfollowed(options) {
 		logging.OrSilent(l.Reader.Logger).Warn(warning.Error())
 	}
-	m := material{incoming: incoming, installed: system.Installed, options: options}
+	m := material{incoming: incoming, installed: system.Installed, options: options, rootUsesHTTPS: usesHTTPS}
 	switch {
 	case l.kind == plainList: // nobody wants all that a system's sources offer installed
 		return m, nil
@@ -56,6 +58,9 @@ func (l loader) readOperandsAndSystem(arch control.Arch) (*control.List, *apt.Sy
 		installed = nil
 	}
 	system, err := l.readSystem(arch, installed)
+	if err == nil && l.kind == newSystem {
+		onThisMachine(system)
+	}
 	return incoming, system, err
 }
 

@@ -14,7 +14,8 @@ func (s Sources) Suites(options Options) ([]apt.Suite, error) {
 	}
 	s.Operands = nil
 	s.Reader.Skim = false
-	_, system, err := loader{Sources: s}.readOperandsAndSystem(options.Arch)
+	// The lists may be for a new system, whose root has only sources and keys.
+	_, system, err := loader{Sources: s, kind: newSystem}.readOperandsAndSystem(options.Arch)
 	if err != nil {
 		return nil, err
 	}

@@ -1,6 +1,8 @@
 package aptrules
 
 import (
+	"cmp"
+	"runtime"
 	"slices"
 	"strings"
 
@@ -57,4 +59,13 @@ func fullName(arch control.Arch) string {
 		return string(arch)
 	}
 	return strings.Join([]string{tuple.ABI, tuple.Libc, tuple.OS, tuple.CPU}, "-")
+}
+
+// ThisMachine returns Debian's name for the architecture of this program. apt takes its
+// own in the same way where nothing else is said.
+func ThisMachine() control.Arch {
+	names := map[string]string{
+		"386": "i386", "arm": "armhf", "mips64le": "mips64el", "mipsle": "mipsel", "ppc64le": "ppc64el",
+	}
+	return control.Arch(cmp.Or(names[runtime.GOARCH], runtime.GOARCH))
 }

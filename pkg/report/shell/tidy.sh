@@ -27,7 +27,7 @@ add_source() {
 	grep -qsxF -e "$1" "$place" || printf '%s\n' "$1" >>"$place"
 }
 
-# finish_target PACKAGES does the last things, and removes $work after all others.
+# finish_target ARCHITECTURE PACKAGES does the last things, and removes $work after all others.
 finish_target() {
 	name_owners
 	remove_scaffolding
@@ -45,7 +45,7 @@ finish_target() {
 	fi
 	rm -rf "$work"
 	[ -z "${SOURCE_DATE_EPOCH:-}" ] || touch -d "@$SOURCE_DATE_EPOCH" "$target/"
-	say "done: $target is a new system of $1"
+	say "done: $target is a new $1 system of $2"
 }
 
 # name_owners goes through what list_owners has noted. dpkg takes an owner by name if the
