@@ -29,10 +29,13 @@ type debianRelease struct {
 	next    string
 }
 
+// unreleased is the release that is still being made. Some of its packages cannot be installed.
+const unreleased = "forky"
+
 var debianReleases = map[string]debianRelease{
 	"bullseye": {[]string{"updates", "security"}, "bookworm"}, // its backports are closed
 	"bookworm": {[]string{"updates", "security", "backports"}, "trixie"},
-	"trixie":   {[]string{"updates", "security", "backports"}, "forky"},
+	"trixie":   {[]string{"updates", "security", "backports"}, unreleased},
 }
 
 // An aptRoot is a folder that both apt and pkg-order take for a system. Nothing is

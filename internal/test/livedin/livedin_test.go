@@ -225,7 +225,10 @@ func (y *tally) judge(t *testing.T, tr trial) {
 	}
 	if theirs := parseAptAnswer(tr.root.ask(tr.aptArgs...)); theirs != nil {
 		y.compared[tr.kind]++
-		if fault := shortfall(tr.kind, y.installed, ours, theirs); fault != "" {
+		fault := shortfall(tr.kind, y.installed, ours, theirs)
+		if price := tr.priceOfTesting(ours, theirs); fault != "" && price != nil {
+			t.Logf("%s %s, but apt loses %s", label, fault, prose.Join(price, len(price)))
+		} else if fault != "" {
 			y.lost[tr.kind]++
 			t.Errorf("%s %s", label, fault)
 		}
@@ -254,6 +257,20 @@ func (y *tally) report(t *testing.T) {
 		ratio := median(y.times).Seconds() / median(y.timesBefore).Seconds()
 		t.Logf("the median is %.2f times the earlier release's", ratio)
 	}
+}
+
+// priceOfTesting returns the packages of the unreleased suite that apt removes on the
+// way there, and that pkg-order keeps. Neither answer is plainly better then.
+func (tr trial) priceOfTesting(ours, theirs *answer) (lost []string) {
+	if tr.kind != releaseRequest || ours == nil {
+		return nil
+	}
+	for _, p := range tr.root.offers(unreleased) {
+		if slices.Contains(theirs.goes, p.Name) && !slices.Contains(ours.goes, p.Name) {
+			lost = append(lost, p.Name)
+		}
+	}
+	return lost
 }
 
 // run returns a binary's answer, or nil if it has none, and its processor time.
