@@ -39,8 +39,9 @@ func TestWithoutAnOrderTheNextBestIsChosen(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if !slices.ContainsFunc(result.Findings, func(f job.Finding) bool { return f.Kind == job.NoOrder || f.Kind == job.KeptBack }) &&
-			!strings.Contains(strings.Join(result.Notes, ""), "first choice") {
+		lacksOrder := func(f job.Finding) bool { return f.Kind == job.NoOrder || f.Kind == job.KeptBack }
+		isSecondBest := strings.Contains(strings.Join(result.Notes, ""), "first choice")
+		if !isSecondBest && !slices.ContainsFunc(result.Findings, lacksOrder) {
 			continue
 		}
 		detours++

@@ -12,10 +12,13 @@ import (
 )
 
 // lacking is about a package that a pool rules out for want of a dependency. Of a
-// source it names every such one, since a backporter must see to them all. Once the
-// message is long it only names them, and the remedies have what each ends in.
+// source it tells of every such one, since a backporter must see to them all. Once the
+// message is long it only names or counts them. The remedies have what each ends in.
 func (s *Speaker) lacking(pool *search.Pool, p id) draft {
-	const longMessage = 500
+	const (
+		longMessage   = 500
+		mostOnlyNamed = 25
+	)
 	d := s.unmetChain(pool.Lack(p))
 	if !standin.Is(s.u.Package(p)) {
 		return d
@@ -31,7 +34,7 @@ func (s *Speaker) lacking(pool *search.Pool, p id) draft {
 		}
 	}
 	if onlyNamed != nil {
-		d.add("nor can it have %s", prose.Join(onlyNamed, len(onlyNamed)))
+		d.add("nor can it have %s", prose.Join(onlyNamed, mostOnlyNamed))
 	}
 	return d
 }

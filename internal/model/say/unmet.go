@@ -41,6 +41,13 @@ func (s *Speaker) worthNaming(r rel, alt control.Alternative) []virtual.Answer {
 	matches := func(a virtual.Answer) bool { return s.judge(r, alt, a) == virtual.Match }
 	isNew := func(a virtual.Answer) bool { return s.u.IsNew(id(a.Position)) }
 
+	// Where an installed package has served so far, only one that would take over matters.
+	if slices.ContainsFunc(answers, func(a virtual.Answer) bool { return matches(a) && !isNew(a) }) {
+		answers = slices.DeleteFunc(answers, func(a virtual.Answer) bool {
+			return !matches(a) || s.addsNothing(id(a.Position))
+		})
+	}
+
 	isWrongArch := func(a virtual.Answer) bool { return s.judge(r, alt, a) == virtual.WrongArch }
 	isNearer := func(a virtual.Answer) bool { return matches(a) || isNew(a) && !isWrongArch(a) }
 	if slices.ContainsFunc(answers, isNearer) {
@@ -68,6 +75,18 @@ func (s *Speaker) worthNaming(r rel, alt control.Alternative) []virtual.Answer {
 		return slices.DeleteFunc(answers, func(a virtual.Answer) bool { return isPassedOver(a) && !matches(a) })
 	}
 	return answers
+}
+
+// addsNothing reports whether a new package says no more than its installed version:
+// it is older, or it is not chosen because that package goes.
+func (s *Speaker) addsNothing(p id) bool {
+	old := s.u.Predecessor(p)
+	if old == none || s.c.Fate(p) != change.Skipped {
+		return false
+	}
+	bar := s.c.Bar(p).Reason
+	goesByChoice := s.c.Options().Request != nil && s.c.Fate(old) == change.Removed
+	return bar == change.Older || bar == change.NoReason && goesByChoice
 }
 
 // isPassedOver reports whether a version is not taken just because it is not the
