@@ -203,6 +203,18 @@ func TestASuiteIsOpenedForAsLittleAsFitsAndLosesLeast(t *testing.T) {
 	r.gives(t, "helper 1, lib 2, user is lost")
 }
 
+func TestAnOvertakenBackportIsNoReasonToFailOrGoBack(t *testing.T) {
+	r := request{installed: "web 3", offers: "web 1\nstable-security: web 3\nstable-backports: web 2"}
+	r.install = "web/stable-backports"
+	_, notes := r.first(t).Remarks(t.Context())
+	r.gives(t, "")
+	if len(notes) != 1 || !strings.Contains(notes[0], "newer than the 2 in stable-backports") {
+		t.Errorf("the notes are %q", notes)
+	}
+	r.install = "web/stable" // that is a wish to go back, which takes leave
+	r.gives(t, "nothing can be done")
+}
+
 func TestAnObstacleIsAvoidedWhileThereIsAnotherWay(t *testing.T) {
 	choice := request{install: "app", offers: "app 1; Depends: first | second\nfirst 1\nsecond 1"}.first(t)
 	for _, want := range []string{"app 1, second 1", "nothing can be done"} {

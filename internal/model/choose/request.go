@@ -77,6 +77,11 @@ func (m *menu) find(text string, pattern universe.Pattern) ask {
 // askFor returns the ask for one of some versions that fit a pattern.
 func (m *menu) askFor(text string, pattern universe.Pattern, versions []id) ask {
 	slices.SortStableFunc(versions, m.base.Prefer)
+	if pattern.Suite != "" && !pattern.IsPlural() && len(versions) > 0 && m.isOvertakenBackport(versions[0]) {
+		old := m.u.Predecessor(versions[0])
+		m.notes = append(m.notes, m.say.NewerThanSuite(old, versions[0]))
+		return ask{text: text, found: []id{old}, exact: true}
+	}
 	if pattern.IsExact() {
 		m.unbar(versions, change.Outranked)
 	}

@@ -23,6 +23,12 @@ func (m *menu) openSuite(suite universe.Suite) {
 	}
 }
 
+// isOvertakenBackport reports whether a version from a suite of backports is older than
+// the installed one. Such a suite is named to get something newer, and the host has that.
+func (m *menu) isOvertakenBackport(p id) bool {
+	return m.base.Bar(p).Reason == change.Older && m.u.SuiteOf(p).IsBackports()
+}
+
 // A releaseCount is what one release, with its updates, offers for the installed packages.
 type releaseCount struct {
 	offered  int  // those of which it has a version

@@ -97,3 +97,9 @@ func (s *Speaker) FromOpenedSuite(taken []id) string {
 	return fmt.Sprintf("%s %s from %s too, so that the request fits and loses least",
 		labels, verb, prose.Join(suites, mostNamed))
 }
+
+// NewerThanSuite tells of an installed package that has overtaken the version in a named suite.
+func (s *Speaker) NewerThanSuite(old, p id) string {
+	return fmt.Sprintf("%s stays, as it is newer than the %s in %s %s", s.u.Title(old),
+		s.u.Package(p).Version, s.u.Origin(p).Suite, s.takenBy(job.AllowDowngradeOption))
+}

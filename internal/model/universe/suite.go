@@ -51,3 +51,6 @@ func (suite Suite) Release() Suite {
 	}
 	return suite
 }
+
+// IsBackports reports whether a suite holds newer versions for those who ask for them.
+func (suite Suite) IsBackports() bool { return strings.Contains(suite.name, "backports") }
