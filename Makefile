@@ -72,6 +72,14 @@ campaign:
 	$(GO) test ./pkg/resolve -count=1 -run='BestByBruteForce|WithoutAnOrder' -systems=30000
 	$(GO) test ./pkg/build -count=1 -run=Exhaustive -sets=4000
 
+# dpkg searches for an order on REFUSALS random systems that the planner refuses. It also
+# runs plans that hang on its finer points, for many orders of its lists. SUITE is as above.
+.PHONY: campaign-dpkg
+campaign-dpkg:
+	$(if $(SUITE),scripts/other-dpkg.sh $(SUITE) build/dpkg-$(SUITE))
+	$(if $(SUITE),PATH="$(abspath build/dpkg-$(SUITE)/bin):$$PATH") $(ACCEPTANCE) -v -run='TestDpkgFinds|TestDelicate|StepAside' \
+		-seed=$(SEED) -refusals=$(or $(REFUSALS),300) -delicate=100 -aside=50 -systems=100000
+
 # Random plans that are killed or fail, and are finished by the same script or by a new
 # plan, also after the script of release 1.2. Some others have packages with triggers.
 campaign-script:

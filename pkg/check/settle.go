@@ -113,6 +113,7 @@ func newRun(subject verdict.Case, passes []Pass) *run {
 	for _, pass := range passes {
 		r.policies[pass] = r.c.Options().Policies.Of(pass)
 	}
+	r.c.StepAside(subject.SteppingAside())
 	// New packages go first, as a mark may bring back an unfinished version that is marked too.
 	for _, p := range slices.Backward(slices.Sorted(maps.Keys(subject.Marked))) {
 		if r.c.Active(p) {

@@ -32,8 +32,8 @@ type attempt struct {
 }
 
 // loop hands obstacles back until none can be helped, and returns the last attempt. A
-// request chooses again. A plain list, and a request that has no other way, go by the
-// user's policies.
+// request chooses again. Installed packages step aside before anything is given up. A
+// plain list, and a request that has no other way, then go by the user's policies.
 func (in *input) loop(ctx context.Context) (*attempt, error) {
 	a, err := in.firstAttempt(ctx)
 	if err != nil {
@@ -41,6 +41,7 @@ func (in *input) loop(ctx context.Context) (*attempt, error) {
 	}
 	var best *attempt // the first that has a change
 	mayChoose := in.kind.chooses()
+	aside := reserve{isOpen: !mayChoose}
 	for {
 		if a.hasChange() {
 			best = cmp.Or(best, a)
@@ -48,10 +49,18 @@ func (in *input) loop(ctx context.Context) (*attempt, error) {
 				return nil, err
 			}
 		}
+		if aside.isOpen && a.stepAside() {
+			continue
+		}
 		if mayChoose {
-			other, err := a.choice.Around(ctx, a.obstacles())
+			aside.note(a)
+			other, err := a.choice.Around(ctx, a.asChosen(a.obstacles()))
 			if err != nil {
 				return nil, err
+			}
+			if a.obstacles().BarsOrder() && aside.isBetterThan(other) {
+				a = aside.take()
+				continue
 			}
 			if other != nil {
 				a = in.attemptAt(other)

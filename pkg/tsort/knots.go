@@ -16,7 +16,8 @@ type knot struct {
 	// The search finds calls for the members, or else there is a verdict.
 	calls   []call
 	verdict error
-	spare   []id // installed packages that stay, and are why there is no order
+	// With no order, there would be one if these blockers were lost, or if those stepped aside.
+	spare, aside []id
 }
 
 func (k *knot) inCircle(p id) bool {

@@ -27,7 +27,8 @@ import (
 func times(n int, text string) string {
 	var out strings.Builder
 	for i := range n {
-		out.WriteString(strings.NewReplacer("#-", strconv.Itoa((i+n-1)%n), "#+", strconv.Itoa((i+1)%n), "#", strconv.Itoa(i)).Replace(text))
+		before, after := strconv.Itoa((i+n-1)%n), strconv.Itoa((i+1)%n)
+		out.WriteString(strings.NewReplacer("#-", before, "#+", after, "#", strconv.Itoa(i)).Replace(text))
 	}
 	return out.String()
 }
@@ -38,7 +39,8 @@ const (
 )
 
 func TestLargeShapes(t *testing.T) {
-	const same, renamed = "; Multi-Arch: same\n", " 2; Provides: l# (= 2); Breaks: l# (<< 2); Replaces: l#; Multi-Arch: same\n"
+	const same = "; Multi-Arch: same\n"
+	const renamed = " 2; Provides: l# (= 2); Breaks: l# (<< 2); Replaces: l#; Multi-Arch: same\n"
 	for _, c := range []struct {
 		name, new, installed                   string
 		installments, temporary, marked, loops int
@@ -47,20 +49,34 @@ func TestLargeShapes(t *testing.T) {
 			new:       times(200, "l#t"+renamed+"l#t:i386"+renamed+"v# 2; Depends: l#t\n"),
 			installed: times(200, "l# 1"+same+"l#:i386 1"+same+"v# 1; Depends: l#\ng#:i386 1; Depends: l#\n")},
 		{name: "separate knots", installments: 1, temporary: 300,
-			new: times(300, "a# 2; Conflicts: b# (<< 2)\nb# 2; Conflicts: a# (<< 2)\n"), installed: times(300, "a# 1\nb# 1\n")},
-		{name: "a long circle of conflicts", installments: 1, temporary: 1, new: times(1000, "p# 2; Conflicts: p#+ (<< 2)\n"), installed: times(1000, "p# 1\n")},
+			new:       times(300, "a# 2; Conflicts: b# (<< 2)\nb# 2; Conflicts: a# (<< 2)\n"),
+			installed: times(300, "a# 1\nb# 1\n")},
+		{name: "a long circle of conflicts", installments: 1, temporary: 1,
+			new:       times(1000, "p# 2; Conflicts: p#+ (<< 2)\n"),
+			installed: times(1000, "p# 1\n")},
 		{name: "separate deadlocks", marked: 600, new: times(300, deadlocked), installed: times(300, beforeDeadlock)},
 		{name: "plug-ins that conflict with what their upgrades pre-depend on", installments: 2, temporary: 300,
-			new: "core 2\n" + times(300, "p# 2; Pre-Depends: core (>= 2)\n"), installed: "core 1\n" + times(300, "p# 1; Conflicts: core (>= 2)\n")},
+			new:       "core 2\n" + times(300, "p# 2; Pre-Depends: core (>= 2)\n"),
+			installed: "core 1\n" + times(300, "p# 1; Conflicts: core (>= 2)\n")},
 		{name: "too many removals to prove them the fewest", installments: 1, temporary: 31,
 			new:       "z 2; Conflicts: x; Replaces: x\n" + times(30, "u# 2; Depends: z\n"),
 			installed: "dpkg 1.23.11\nz 1; Depends: x\nx 1\n" + times(30, "u# 1; Depends: z\n")},
-		{name: "a ring with a way out", installments: 1, new: "x 1; Provides: p0\n" + times(300, "p# 1; Depends: p#- | p#+\n")},
-		{name: "a ring of Pre-Depends with a way in", installments: 151, new: "x 1; Provides: p0\n" + times(300, "p# 1; Pre-Depends: p#- | p#+\n")},
+		{name: "a ring with a way out", installments: 1,
+			new: "x 1; Provides: p0\n" + times(300, "p# 1; Depends: p#- | p#+\n")},
+		{name: "a ring of Pre-Depends with a way in", installments: 151,
+			new: "x 1; Provides: p0\n" + times(300, "p# 1; Pre-Depends: p#- | p#+\n")},
+		{name: "swaps that depend on the order of dpkg's lists", installments: 1,
+			new:       times(100, "z# 1\n"),
+			installed: times(100, "a# 1; Conflicts: z#\nb# 1; Depends: a#; Conflicts: z#\nu# 1; Depends: b# | z#\n")},
+		{name: "a package absorbs one that many need", installments: 1,
+			new:       "a 2; Conflicts: x; Replaces: x; Provides: x",
+			installed: "a 1; Depends: x (= 1)\nx 1\n" + times(300, "u# 1; Depends: x\n")},
 		{name: "and without", marked: 300, new: times(300, "p# 1; Pre-Depends: p#- | p#+\n")},
 	} {
 		t.Run(c.name, func(t *testing.T) {
-			result, err := order.Run(fixture.New(c.new), fixture.Installed(c.installed), order.Options{Arch: "amd64", AllowRemovals: true, Policies: job.Policies{job.PreDependsPass: job.Mark}})
+			policies := job.Policies{job.PreDependsPass: job.Mark}
+			options := order.Options{Arch: "amd64", AllowRemovals: true, Policies: policies}
+			result, err := order.Run(fixture.New(c.new), fixture.Installed(c.installed), options)
 			if err != nil {
 				t.Fatal(err)
 			}
@@ -73,17 +89,20 @@ func TestLargeShapes(t *testing.T) {
 }
 
 func survivors(incoming, installed string, remove ...string) check.Survivors {
-	return check.New(fixture.New(incoming), fixture.Installed(installed), check.Options{Arch: "amd64", Remove: remove}).Survivors()
+	options := check.Options{Arch: "amd64", Remove: remove}
+	return check.New(fixture.New(incoming), fixture.Installed(installed), options).Survivors()
 }
 
 func TestAllDeadlocksAreFoundAtOnce(t *testing.T) {
 	// Those that break a member do not blow up the search.
-	plan, err := tsort.Sort(survivors(times(3, deadlocked)+times(40, "n# 1; Breaks: a0 (<< 2)\n"), times(3, beforeDeadlock)), tsort.Options{BestEffort: true})
+	incoming := times(3, deadlocked) + times(40, "n# 1; Breaks: a0 (<< 2)\n")
+	plan, err := tsort.Sort(survivors(incoming, times(3, beforeDeadlock)), tsort.Options{BestEffort: true})
 	if err != nil || len(plan.Findings) != 3 {
 		t.Fatal(plan, err)
 	}
 	for i, f := range plan.Findings {
-		if want := strings.ReplaceAll("a# b#", "#", strconv.Itoa(i)); f.Kind != job.NoOrder || f.Err != nil || fixture.Names(f.Others()) != want || len(f.Remedies()) != 2 {
+		want := strings.ReplaceAll("a# b#", "#", strconv.Itoa(i))
+		if f.Kind != job.NoOrder || f.Err != nil || fixture.Names(f.Others()) != want || len(f.Remedies()) != 2 {
 			t.Errorf("got %+v, want a knot of %s", f, want)
 		}
 	}
@@ -97,7 +116,8 @@ func TestASearchThatGivesUpSaysSo(t *testing.T) {
 	if err != nil || result.Outcome != order.Stopped || len(result.Findings) != 1 {
 		t.Fatal(result, err)
 	}
-	if f := result.Findings[0]; f.Kind != job.GaveUp || !errors.Is(f.Err, tsort.ErrGaveUp) || strings.Contains(f.Message, "no safe order") {
+	f := result.Findings[0]
+	if f.Kind != job.GaveUp || !errors.Is(f.Err, tsort.ErrGaveUp) || strings.Contains(f.Message, "no safe order") {
 		t.Errorf("got %+v", f)
 	}
 }
@@ -122,7 +142,8 @@ func TestAFileChangesOwnersOnceTheOldOneIsGone(t *testing.T) {
 		if plan, err := tsort.Sort(s, tsort.Options{}); err != nil || steps(plan) != c.want {
 			t.Fatalf("%q: got %v, %v; want %s", c.new, plan, err, c.want)
 		}
-		if err := tsort.Verify(s, []tsort.Step{{Action: tsort.Unpack, Packages: s.Packages()[:1]}}); err == nil || !strings.Contains(err.Error(), "/usr/bin/a") {
+		err := tsort.Verify(s, []tsort.Step{{Action: tsort.Unpack, Packages: s.Packages()[:1]}})
+		if err == nil || !strings.Contains(err.Error(), "/usr/bin/a") {
 			t.Errorf("%q: the verifier says %v", c.new, err)
 		}
 	}
@@ -131,7 +152,8 @@ func TestAFileChangesOwnersOnceTheOldOneIsGone(t *testing.T) {
 func TestZstdWaitsForADpkgThatReadsIt(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "a.deb")
 	deb := dpkgtest.Deb(slices.Collect(fixture.New("a 1; Essential: yes").All())[0])
-	if err := os.WriteFile(path, bytes.Replace(deb, []byte("data.tar    "), []byte("data.tar.zst"), 1), 0o644); err != nil {
+	deb = bytes.Replace(deb, []byte("data.tar    "), []byte("data.tar.zst"), 1)
+	if err := os.WriteFile(path, deb, 0o644); err != nil {
 		t.Fatal(err)
 	}
 	incoming, err := control.ReadFile(path)
@@ -144,7 +166,8 @@ func TestZstdWaitsForADpkgThatReadsIt(t *testing.T) {
 	if err != nil || steps(plan) != "unpack dpkg / unpack a / configure a dpkg" {
 		t.Fatal(plan, err)
 	}
-	if err := tsort.Verify(s, []tsort.Step{{Action: tsort.Install, Packages: s.Packages()}}); err == nil || !strings.Contains(err.Error(), "zstd") {
+	err = tsort.Verify(s, []tsort.Step{{Action: tsort.Install, Packages: s.Packages()}})
+	if err == nil || !strings.Contains(err.Error(), "zstd") {
 		t.Errorf("the verifier says %v", err)
 	}
 }
@@ -160,7 +183,8 @@ func TestVerify(t *testing.T) {
 		"in step 1, the action":       {{Action: 9}},
 		"in step 1, b 1 cannot be co": {{Action: tsort.Configure, Packages: b}},
 	} {
-		if err := tsort.Verify(s, steps); (err == nil) != (want == "") || err != nil && !strings.Contains(err.Error(), want) {
+		err := tsort.Verify(s, steps)
+		if (err == nil) != (want == "") || err != nil && !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}
@@ -168,7 +192,10 @@ func TestVerify(t *testing.T) {
 
 func TestZeroValues(t *testing.T) {
 	plan, err := tsort.Sort(check.Survivors{}, tsort.Options{})
-	if err != nil || len(plan.Steps) != 0 || (*tsort.Plan)(nil).Installments() != 0 || tsort.Verify(check.Survivors{}, nil) != nil {
+	if err != nil || len(plan.Steps) != 0 || (*tsort.Plan)(nil).Installments() != 0 {
 		t.Error(plan, err)
+	}
+	if err := tsort.Verify(check.Survivors{}, nil); err != nil {
+		t.Error(err)
 	}
 }

@@ -125,7 +125,14 @@ func (d *dryRun) goesFor(old id) id {
 func (k *knot) obstacle(r *rules) obstacle.Obstacle {
 	o := obstacle.Obstacle{Kind: obstacle.NoOrder, Change: r.c}
 	o.Members = prose.Map(k.circle, func(w *hindrance) id { return w.Package })
-	o.Knot = &obstacle.Knot{Circle: k.circle, Closed: k.closed, Size: len(k.members), Spare: k.spare, Vital: r.vital}
+	o.Knot = &obstacle.Knot{
+		Circle: k.circle,
+		Closed: k.closed,
+		Size:   len(k.members),
+		Spare:  k.spare,
+		Aside:  k.aside,
+		Vital:  r.vital,
+	}
 	if !errors.Is(k.verdict, errNoOrder) {
 		o.Knot.Err = k.verdict
 	}

@@ -125,7 +125,8 @@ func (p *Plan) Installments() int {
 	return count
 }
 
-// A TemporaryRemoval is an old version that goes before its new one comes.
+// A TemporaryRemoval is an old version that goes before its new one comes. In a plan
+// of package order, the new one may have the same version.
 type TemporaryRemoval struct {
 	Package *control.Package // the old version
 	For     *control.Package // the package that it makes way for
@@ -208,7 +209,8 @@ func (p *Plan) Explain(obstacles obstacle.List) {
 		members := o.Change.Universe().Packages(o.Members)
 		switch {
 		case o.Kind == obstacle.TemporaryRemoval:
-			p.Temporary = append(p.Temporary, TemporaryRemoval{Package: members[1], For: members[0], Message: f.Message})
+			removal := TemporaryRemoval{Package: members[1], For: members[0], Message: f.Message}
+			p.Temporary = append(p.Temporary, removal)
 		case p.Caveat == nil:
 			circle := members[:len(o.Knot.Circle)]
 			p.Caveat = &DeadlockError{Packages: circle, Relation: f.Relation, Message: f.Message, Err: f.Err}

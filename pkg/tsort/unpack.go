@@ -140,7 +140,13 @@ func (k *unpacking) checkStandingConflicts() *hindrance {
 		case c.Owner == k.old:
 			return k.hitByOldVersion(c)
 		case k.state.onDisk(c.Owner):
-			return &hindrance{Kind: obstacle.StandingConflict, Package: k.p, Rel: c.Rel, Other: c.Owner, Victim: c.Target}
+			return &hindrance{
+				Kind:    obstacle.StandingConflict,
+				Package: k.p,
+				Rel:     c.Rel,
+				Other:   c.Owner,
+				Victim:  c.Target,
+			}
 		}
 	}
 	return nil

@@ -194,9 +194,26 @@ func (c *chooser) addGoalsForDoubleHits(p id) {
 	}
 }
 
-// users returns the installed packages that need old, and for which nothing can
-// stand in while old is there.
+// users returns the installed packages that keep old from being removed. In place of one
+// that has no upgrade and can step aside for a while, it has those that need that one.
 func (m *menu) users(old id) (users []id) {
+	seen := make(map[id]bool)
+	for work := m.directUsers(old); len(work) > 0; work = work[1:] {
+		switch user := work[0]; {
+		case seen[user]:
+		case m.base.MayStepAside(user) && !m.base.UpgradeOnOffer(user):
+			work = append(work, m.directUsers(user)...)
+		default:
+			users = append(users, user)
+		}
+		seen[work[0]] = true
+	}
+	return users
+}
+
+// directUsers returns the installed packages that need old, and for which nothing can
+// stand in while old is there.
+func (m *menu) directUsers(old id) (users []id) {
 	u := m.u
 	standsIn := func(other id) bool {
 		return other != old && m.pool.Has(other) && !u.Hits(other, old)

@@ -82,6 +82,7 @@ type Knot struct {
 	Closed bool         // and the last for the first
 	Size   int          // how many packages were searched
 	Spare  []id         // installed packages that stay, and without which there is an order
+	Aside  []id         // installed packages that stay, and for which it is enough to go for a while
 	Err    error        // set if the search gave up
 	Vital  []bool       // by ID
 }

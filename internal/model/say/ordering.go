@@ -52,7 +52,8 @@ func (s *Speaker) Hindrance(o *obstacle.Hindrance) string {
 
 // Outage is the reason for a short installment.
 func (s *Speaker) Outage(victim, upgrade id) string {
-	return fmt.Sprintf("%s cannot run from the upgrade of %s until its own, so little else may happen in between", s.u.Title(victim), s.u.Name(upgrade))
+	const format = "%s cannot run from the upgrade of %s until its own, so little else may happen in between"
+	return fmt.Sprintf(format, s.u.Title(victim), s.u.Name(upgrade))
 }
 
 // Obstacle words what the planner has against a change.
@@ -64,14 +65,15 @@ func Obstacle(o obstacle.Obstacle) job.Finding {
 	return s.knot(o)
 }
 
-// temporaryRemoval is about an old version that goes before its own upgrade comes.
+// temporaryRemoval is about an old version that goes before its upgrade comes, or its twin.
 func (s *Speaker) temporaryRemoval(o obstacle.Obstacle) job.Finding {
 	p, old := o.Members[0], o.Members[1]
 	d := draft{kind: job.TemporaryRemoval, subject: p, rel: noRel, others: []id{old}}
 	d.add("%s is removed for a while, since %s cannot get past it", s.u.Title(old), s.u.Title(p))
 	d.add("%s is installed later", s.u.Label(s.c.Partner(old)))
 	if o.Lingering != nil {
-		d.add("dpkg may refuse that if the old one has conffiles or a postrm, as its record then still %s", s.u.Phrase(o.Lingering.Rel))
+		d.add("dpkg may refuse that if the old one has conffiles or a postrm, as its record then still %s",
+			s.u.Phrase(o.Lingering.Rel))
 	}
 	if s.c.Options().Policies.Of(job.ReplacesPass) <= job.Mark {
 		s.allowing(&d, job.ReplacesPass.Option(), job.Warn.String())
@@ -85,7 +87,10 @@ func (s *Speaker) whyNoOrder(o obstacle.Obstacle) string {
 		return s.loopWithoutEntry(o.Loop)
 	}
 	k := o.Knot
-	edges := prose.Map(k.Circle[:min(len(k.Circle), mostInLoop)], func(w *obstacle.Hindrance) string { return s.Hindrance(w) + s.whyItStays(w.Other, k.Vital) })
+	var edges []string
+	for _, w := range k.Circle[:min(len(k.Circle), mostInLoop)] {
+		edges = append(edges, s.Hindrance(w)+s.whyItStays(w.Other, k.Vital))
+	}
 	if len(k.Circle) > mostInLoop {
 		edges = append(edges, fmt.Sprintf("and %d more", len(k.Circle)-mostInLoop))
 	}
@@ -99,27 +104,40 @@ func (s *Speaker) whyNoOrder(o obstacle.Obstacle) string {
 	}
 }
 
+// knot is about packages that wait for each other.
 func (s *Speaker) knot(o obstacle.Obstacle) job.Finding {
-	k, first := o.Knot, o.Knot.Circle[0]
-	d := draft{kind: job.NoOrder, subject: first.Package, rel: first.Rel, others: o.Members, clauses: []string{s.whyNoOrder(o)}, err: k.Err}
+	k := o.Knot
+	first := k.Circle[0]
+	d := draft{kind: job.NoOrder, subject: first.Package, rel: first.Rel, others: o.Members, err: k.Err}
 	if k.Err != nil {
 		d.kind = job.GaveUp
 	}
-	if spare := prose.Map(k.Spare, s.u.Name); len(spare) > 0 && s.u.IsNew(first.Package) {
+	d.add("%s", s.whyNoOrder(o))
+	name := s.u.Name(first.Package)
+	switch {
+	case s.u.IsNew(first.Package) && len(k.Spare) > 0:
 		d.add("installed packages that are not upgraded are in the way")
-		way := set(job.RemoveOption, spare...)
-		if s.c.Options().Request != nil && !slices.ContainsFunc(k.Spare, func(old id) bool { return !s.c.UpgradeOnOffer(old) }) {
-			way = set(job.InstallOption, spare...)
-		}
-		s.advise(&d, way, set(job.ExcludeOption, s.u.Name(first.Package)))
-	} else if name := s.u.Name(first.Package); s.u.IsNew(first.Package) {
+		s.advise(&d, s.remedyForBlockers(k.Spare), set(job.ExcludeOption, name))
+	case s.u.IsNew(first.Package):
 		d.add("offer other versions, or add %s", s.spell(job.ExcludeOption, name))
 		d.remedies = []job.Remedy{act(job.Offer, name), set(job.ExcludeOption, name)}
-	} else if first.Kind == obstacle.StillNeeded {
-		d.add("mend that dependency, or add %s", s.spell(job.RemoveOption, s.u.Name(first.Other)))
-		d.remedies = []job.Remedy{act(job.Offer, string(s.u.Text(first.Rel))), set(job.RemoveOption, s.u.Name(first.Other))}
+	case first.Kind == obstacle.StillNeeded:
+		user := s.u.Name(first.Other)
+		d.add("mend that dependency, or add %s", s.spell(job.RemoveOption, user))
+		d.remedies = []job.Remedy{act(job.Offer, string(s.u.Text(first.Rel))), set(job.RemoveOption, user)}
 	}
 	return s.finish(d)
+}
+
+// remedyForBlockers returns the remedy for installed packages that are in the way. It never advises
+// removing one that a request could upgrade, since that may free the others too.
+func (s *Speaker) remedyForBlockers(blockers []id) job.Remedy {
+	hasNoUpgrade := func(old id) bool { return !s.c.UpgradeOnOffer(old) }
+	upgradable := slices.DeleteFunc(slices.Clone(blockers), hasNoUpgrade)
+	if s.c.Options().Request != nil && len(upgradable) > 0 {
+		return set(job.InstallOption, prose.Map(upgradable, s.u.Name)...)
+	}
+	return set(job.RemoveOption, prose.Map(blockers, s.u.Name)...)
 }
 
 // whyItStays says why an old version in the way was not removed for a while.

@@ -3,6 +3,8 @@ package verdict
 
 import (
 	"errors"
+	"maps"
+	"slices"
 
 	"pkg-order/internal/model/change"
 	"pkg-order/internal/model/depgraph"
@@ -25,13 +27,26 @@ type Case struct {
 	// Blockers holds installed packages that may go, each with a new one that has no
 	// order while it stays.
 	Blockers map[id]id
+	// Aside holds installed packages that are installed again, so that they can be removed
+	// for a while, each with the one that they hold up.
+	Aside map[id]id
 	// Files is nil until the files pass has run. It saves reading them again.
 	Files *files.Survey
 }
 
 // NewCase returns a case in which nothing is decided yet.
 func NewCase(c *change.Change) Case {
-	return Case{Change: c, Marked: make(map[id]id), Blockers: make(map[id]id)}
+	return Case{Change: c, Marked: make(map[id]id), Blockers: make(map[id]id), Aside: make(map[id]id)}
+}
+
+// SteppingAside returns those of Aside that hold up a package which is not left out.
+func (c Case) SteppingAside() (installed []id) {
+	for _, old := range slices.Sorted(maps.Keys(c.Aside)) {
+		if _, isLeftOut := c.Marked[c.Aside[old]]; !isLeftOut {
+			installed = append(installed, old)
+		}
+	}
+	return installed
 }
 
 // Notes returns the remarks of the passes that are no findings.

@@ -28,11 +28,13 @@ func (i Inevitable) Error() string { return i[0].what }
 
 // passes notes a refusal, if the machine goes on past those that are inevitable.
 func (m *Machine) passes(p id, what string, refusal Refusal) bool {
-	if m.waived != nil {
-		refusal.Package, refusal.what = m.u.Package(p), "dpkg will find that "+m.u.Label(p)+" "+what
-		m.inevitable = append(m.inevitable, refusal)
+	if m.waived == nil {
+		return false
 	}
-	return m.waived != nil
+	refusal.Package = m.u.Package(p)
+	refusal.what = "dpkg will find that " + m.u.Label(p) + " " + what
+	m.inevitable = append(m.inevitable, refusal)
+	return true
 }
 
 // passesNeed is asked about a need that is not met.
@@ -44,7 +46,8 @@ func (m *Machine) passesNeed(p id, r rel) bool {
 	if m.u.Kind(r) == control.PreDepends && (m.u.IsNew(p) || !m.met(r, m.configuredAtStart)) {
 		pass = job.PreDependsPass
 	}
-	return m.passes(p, m.u.Phrase(r), Refusal{Failure: Failure{Pass: pass, Need: m.u.Text(r)}, InLoop: m.met(r, m.atEnd)})
+	failure := Failure{Pass: pass, Need: m.u.Text(r)}
+	return m.passes(p, m.u.Phrase(r), Refusal{Failure: failure, InLoop: m.met(r, m.atEnd)})
 }
 
 // passesClash is asked about a clash, which has no relation between namesakes.

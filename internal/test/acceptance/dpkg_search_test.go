@@ -8,6 +8,7 @@ import (
 	"sync/atomic"
 	"testing"
 
+	"pkg-order/internal/model/change"
 	"pkg-order/internal/model/depgraph"
 	"pkg-order/internal/model/verify"
 	"pkg-order/internal/test/dpkgsearch"
@@ -35,14 +36,17 @@ func survivorsOf(t *testing.T, s fixture.System) (survivors check.Survivors, isS
 	if _, err := checker.Run(); err != nil {
 		t.Fatal(err)
 	}
-	c := graphOf(checker.Survivors()).Change()
-	var end []*control.Package
+	return checker.Survivors(), fixture.Consistent(endOf(graphOf(checker.Survivors()).Change()))
+}
+
+// endOf returns the packages that are there after a change.
+func endOf(c *change.Change) (end []*control.Package) {
 	for p := range c.Universe().Len() {
 		if c.Present(p) {
 			end = append(end, c.Universe().Package(p))
 		}
 	}
-	return checker.Survivors(), fixture.Consistent(end)
+	return end
 }
 
 func graphOf(survivors check.Survivors) *depgraph.Graph {

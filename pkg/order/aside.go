@@ -1,0 +1,93 @@
+package order
+
+import (
+	"slices"
+
+	"pkg-order/internal/model/change"
+	"pkg-order/internal/model/choose"
+	"pkg-order/internal/model/obstacle"
+	"pkg-order/internal/util/prose"
+	"pkg-order/pkg/job"
+)
+
+// A reserve holds the best attempt that may have an order if installed packages are
+// removed for a while. Another choice is better only if it gives up nothing more.
+type reserve struct {
+	attempt *attempt
+	// isOpen is set once there is no such choice, and packages may step aside.
+	isOpen bool
+}
+
+// note keeps an attempt if it is the first that would do.
+func (r *reserve) note(a *attempt) {
+	canStepAside := func(o obstacle.Obstacle) bool { return o.Knot != nil && o.Knot.Aside != nil }
+	if !r.isOpen && r.attempt == nil && slices.ContainsFunc(a.counting(), canStepAside) {
+		r.attempt = a
+	}
+}
+
+// isBetterThan reports whether the reserve should be taken in place of the next choice,
+// which is nil if there is none.
+func (r *reserve) isBetterThan(next *choose.Choice) bool {
+	if r.isOpen || r.attempt == nil {
+		return false
+	}
+	return next == nil || givesUpMore(next.Change, r.attempt.choice.Change)
+}
+
+// take opens the reserve, and returns its attempt with the packages set aside.
+func (r *reserve) take() *attempt {
+	r.isOpen = true
+	r.attempt.stepAside()
+	return r.attempt
+}
+
+// givesUpMore reports whether a change loses a package that another does not, or keeps
+// back an upgrade that the other makes on request.
+func givesUpMore(c, other *change.Change) bool {
+	for _, old := range c.Having(change.Removed) {
+		if other.Fate(old) != change.Removed && isLost(c, old) {
+			return true
+		}
+	}
+	isKeptBack := func(old id) bool { return c.Fate(old) == change.Kept }
+	leaving := slices.Concat(other.Having(change.Superseded), other.Having(change.Removed))
+	return c.Options().Request.Upgrade && slices.ContainsFunc(leaving, isKeptBack)
+}
+
+func isLost(c *change.Change, old id) bool {
+	kind, _ := c.Removal(old)
+	return kind == job.Lost
+}
+
+// stepAside lets the installed packages be removed for a while that are why there is no
+// order, and that are on offer again. It reports whether there were any.
+func (a *attempt) stepAside() (found bool) {
+	for _, o := range a.counting() {
+		if o.Knot == nil {
+			continue
+		}
+		for _, old := range o.Knot.Aside {
+			if _, isKnown := a.subject.Aside[old]; !isKnown {
+				a.subject.Aside[old] = o.Members[0]
+				found = true
+			}
+		}
+	}
+	return found
+}
+
+// asChosen returns obstacles in the terms of the choice, which knows a package that steps
+// aside only as one that stays.
+func (a *attempt) asChosen(obstacles obstacle.List) obstacle.List {
+	for i, o := range obstacles {
+		obstacles[i].Members = prose.Map(o.Members, func(p id) id {
+			old := o.Change.Partner(p)
+			if _, stepsAside := a.subject.Aside[old]; stepsAside {
+				return old
+			}
+			return p
+		})
+	}
+	return obstacles
+}
