@@ -57,7 +57,7 @@ fuzz:
 	$(GO) test ./pkg/control -run='^$$' -fuzz=FuzzReader -fuzztime=$(FUZZTIME)
 	$(GO) test ./pkg/control -run='^$$' -fuzz=FuzzRelation -fuzztime=$(FUZZTIME)
 	$(GO) test ./pkg/apt -run='^$$' -fuzz=FuzzFiles -fuzztime=$(FUZZTIME)
-	$(GO) test ./internal/read/signed -run='^$$' -fuzz=FuzzSigned -fuzztime=$(FUZZTIME)
+	$(GO) test ./internal/read/signed -run='^$$' -fuzz=FuzzSigned -fuzzminimizetime=0 -fuzztime=$(FUZZTIME)
 	$(GO) test ./pkg/control -run='^$$' -fuzz=FuzzSources -fuzztime=$(FUZZTIME)
 
 # Every package set in a folder, through the real dpkg.

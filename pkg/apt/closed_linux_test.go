@@ -14,13 +14,33 @@ import (
 	"pkg-order/pkg/control"
 )
 
-func TestAFileThatIsClosedToTheUserIsAWarning(t *testing.T) {
-	// Root may read all, so one thread opens files as another user. It ends with the test.
+// asNobody lets the test's thread open files as another user, since root may read all.
+// The thread ends with the test.
+func asNobody(t *testing.T) {
 	runtime.LockOSThread()
 	if err := syscall.Setfsuid(65534); err != nil {
 		t.Fatal(err)
 	}
-	defer syscall.Setfsuid(os.Getuid())
+	t.Cleanup(func() { _ = syscall.Setfsuid(os.Getuid()) })
+}
+
+func TestAKeyringThatIsClosedToTheUserIsNotCalledMissing(t *testing.T) {
+	asNobody(t)
+	dir := newRoot(t, flatHost(files{sources: "deb [signed-by=/" + vendorKey + "] http://h /"}))
+	if err := os.Chmod(filepath.Join(dir, vendorKey), 0); err != nil {
+		t.Fatal(err)
+	}
+	system, err := apt.Read(dir, fetched(t, nil))
+	if err == nil {
+		_, err = system.ReadLists()
+	}
+	if err == nil || !strings.HasSuffix(err.Error(), "vendor.gpg cannot be read: permission denied") {
+		t.Errorf("got %v", err)
+	}
+}
+
+func TestAFileThatIsClosedToTheUserIsAWarning(t *testing.T) {
+	asNobody(t)
 	const marks = "var/lib/apt/extended_states"
 	paths := []string{config, preferences, deb822, filepath.Dir(deb822), marks, backports, suites + "stable_Release"}
 	for _, closed := range paths {

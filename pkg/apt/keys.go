@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"os"
 	"path"
 	"regexp"
 	"slices"
@@ -85,17 +86,33 @@ func (s *System) keysOf(r *release) (*keychain, error) {
 			keys.Fingerprints = append(keys.Fingerprints, item)
 		case !path.IsAbs(item):
 			return nil, fmt.Errorf("Signed-By has %q, which is neither an absolute path nor a whole fingerprint", item)
-		case !s.root.isFile(item):
-			return nil, fmt.Errorf("Signed-By names %s, which is missing; copy it from that system", s.root.name(item))
 		default:
 			keys.isOwn = true
-			s.addKeyring(keys, item, s.formsOfNamed(item, rules.Verifier))
+			if err := s.addNamedKeyring(keys, item); err != nil {
+				return nil, err
+			}
 		}
 	}
 	if !keys.isOwn {
 		s.addTrustedKeyrings(keys)
 	}
 	return keys, nil
+}
+
+// addNamedKeyring returns an error if there is no such file, for which apt refuses the source.
+func (s *System) addNamedKeyring(keys *keychain, file string) error {
+	info, err := os.Stat(s.root.locate(file))
+	switch {
+	case errors.Is(err, fs.ErrNotExist):
+		return fmt.Errorf("Signed-By names %s, which is missing; copy it from that system", s.root.name(file))
+	case err == nil && !info.Mode().IsRegular():
+		keys.noteUnread(s.root.name(file), errors.New("it is not a regular file"))
+	case err == nil && info.Size() == 0: // as a download that has failed leaves it
+		keys.noteUnread(s.root.name(file), errors.New("it is empty"))
+	default:
+		s.addKeyring(keys, file, s.formsOfNamed(file, keys.Rules.Verifier))
+	}
+	return nil
 }
 
 func (s *System) addTrustedKeyrings(keys *keychain) {
@@ -143,8 +160,12 @@ func (s *System) addKeyring(keys *keychain, file string, forms []signed.Form) {
 		err = keys.addInForm(keyring, forms)
 	}
 	if err != nil {
-		keys.unread = append(keys.unread, fmt.Errorf("the keyring %s cannot be read: %w", s.root.name(file), err))
+		keys.noteUnread(s.root.name(file), err)
 	}
+}
+
+func (keys *keychain) noteUnread(name string, why error) {
+	keys.unread = append(keys.unread, fmt.Errorf("the keyring %s cannot be read: %w", name, why))
 }
 
 func (keys *keychain) addInForm(keyring []byte, forms []signed.Form) error {

@@ -1,10 +1,14 @@
 package signed
 
 import (
+	"bytes"
 	"encoding/base64"
 	"errors"
+	"iter"
 	"slices"
 	"strings"
+
+	"pkg-order/internal/read/input"
 )
 
 // The library's readers of armor are not used. They read only the first block, and
@@ -16,6 +20,14 @@ const (
 	endSignature   = "-----END PGP SIGNATURE-----"
 )
 
+// These bound the work on a file that nobody has vouched for yet. Debian's InRelease
+// has some 1,300 lines and three signatures.
+const (
+	maxLines          = 1 << 20
+	maxSignatureBytes = 1 << 20
+	maxSignatures     = 32
+)
+
 var (
 	errNotWhole = errors.New("it is not a whole signed message")
 	errOutside  = errors.New("it has lines outside the signed text")
@@ -23,7 +35,10 @@ var (
 
 // Inline reads a text that holds its own signatures, as InRelease does.
 func Inline(data []byte) (Message, error) {
-	lines := linesOf(data)
+	lines, err := linesOf(data)
+	if err != nil {
+		return Message{}, err
+	}
 	begin := slices.Index(lines, beginMessage)
 	if begin > 0 {
 		return Message{}, errOutside
@@ -50,7 +65,11 @@ func Inline(data []byte) (Message, error) {
 
 // Detached joins a text and the file that signs it, as Release.gpg signs Release.
 func Detached(text, signature []byte) (Message, error) {
-	signatures, err := signaturesIn(linesOf(signature))
+	lines, err := linesOf(signature)
+	if err != nil {
+		return Message{}, err
+	}
+	signatures, err := signaturesIn(lines)
 	if err != nil {
 		return Message{}, errors.New("its signature is damaged, or not in ASCII armor")
 	}
@@ -58,12 +77,15 @@ func Detached(text, signature []byte) (Message, error) {
 }
 
 // linesOf drops the spaces at the end of each line, which no signature covers.
-func linesOf(data []byte) (lines []string) {
+func linesOf(data []byte) (lines []string, err error) {
+	if bytes.Count(data, []byte("\n")) > maxLines {
+		return nil, input.PastLimit(maxLines, "lines")
+	}
 	for line := range strings.Lines(string(data)) {
 		line = strings.TrimRight(line, "\r\n")
 		lines = append(lines, strings.TrimRight(line, " \t"))
 	}
-	return lines
+	return lines, nil
 }
 
 // signaturesIn returns the packets in lines that hold nothing but blocks of signatures.
@@ -77,7 +99,7 @@ func signaturesIn(lines []string) (packets []byte, err error) {
 		if end < 0 {
 			return nil, errNotWhole
 		}
-		block, err := decodeBlock(lines[1:end])
+		block, err := decodeBlock(slices.Values(lines[1:end]))
 		if err != nil {
 			return nil, errDamaged
 		}
@@ -96,7 +118,7 @@ func keysIn(text []byte) (packets []byte, err error) {
 	for _, block := range blocks {
 		_, block, _ = strings.Cut(block, "\n") // the rest of its first line
 		block, _, _ = strings.Cut(block, "-----END")
-		decoded, err := decodeBlock(strings.Split(block, "\n"))
+		decoded, err := decodeBlock(strings.Lines(block))
 		if err != nil {
 			return nil, errors.New("its ASCII armor is damaged")
 		}
@@ -106,9 +128,9 @@ func keysIn(text []byte) (packets []byte, err error) {
 }
 
 // decodeBlock decodes what stands between a BEGIN line and its END line.
-func decodeBlock(lines []string) ([]byte, error) {
+func decodeBlock(lines iter.Seq[string]) ([]byte, error) {
 	var encoded strings.Builder
-	for _, line := range lines {
+	for line := range lines {
 		line = strings.TrimSpace(line)
 		isHeader := strings.Contains(line, ":")
 		isChecksum := strings.HasPrefix(line, "=") // the signatures make it needless

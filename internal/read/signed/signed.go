@@ -17,6 +17,8 @@ import (
 
 	"github.com/ProtonMail/go-crypto/openpgp"
 	"github.com/ProtonMail/go-crypto/openpgp/packet"
+
+	"pkg-order/internal/read/input"
 )
 
 // A Message is a text with its signatures.
@@ -56,9 +58,15 @@ var (
 
 // Verify returns nil if the signers vouch for the text, and else says why not.
 func (m Message) Verify(signers Signers, now time.Time) error {
+	if len(m.signatures) > maxSignatureBytes {
+		return input.PastLimit(maxSignatureBytes, "bytes of signatures")
+	}
 	packets, err := splitPackets(m.signatures)
 	if err != nil || len(packets) == 0 {
 		return errDamaged
+	}
+	if len(packets) > maxSignatures {
+		return input.PastLimit(maxSignatures, "signatures")
 	}
 	var reasons, unknownKeys []string
 	for _, raw := range packets {

@@ -75,6 +75,17 @@ func TestTheTextIsAllThatIsSignedAndNothingElse(t *testing.T) {
 	}
 }
 
+func TestAHugeMessageIsRefusedBeforeAnyWork(t *testing.T) {
+	sound, signature := pgptest.Inline(text, vendor), pgptest.InlineSignatures(text, vendor)
+	for huge, want := range map[string]string{
+		sound + strings.Repeat("\n", 2<<20):      "lines",
+		sound + strings.Repeat(signature, 40):    "32 signatures",
+		sound + strings.Repeat(signature, 20000): "bytes of signatures",
+	} {
+		wantFault(t, want, verify(huge, signersOf(t, sequoia, vendor.Binary())), want)
+	}
+}
+
 func TestADetachedSignatureCoversEveryByte(t *testing.T) {
 	signature := []byte(pgptest.Detached(text, vendor))
 	for given, want := range map[string]string{text: "", text + "\n": "does not match"} {
