@@ -9,6 +9,7 @@ import (
 	"strconv"
 	"strings"
 
+	"pkg-order/internal/model/aptrules"
 	"pkg-order/internal/util/prose"
 	"pkg-order/pkg/control"
 	"pkg-order/pkg/job"
@@ -123,7 +124,7 @@ func batches(downloads []download) (all [][]download) {
 
 // source returns an address that can be fetched as one word of the script.
 func source(address job.Address) string {
-	if dir := localDirectory(address.Base); dir != "" {
+	if dir := aptrules.LocalDirectory(address.Base); dir != "" {
 		return forPrintf(dir + address.Filename)
 	}
 	return address.URL()

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"unicode"
 
+	"pkg-order/internal/model/aptrules"
 	"pkg-order/internal/util/prose"
 	"pkg-order/pkg/control"
 	"pkg-order/pkg/job"
@@ -96,21 +97,11 @@ func (s *script) placesOf(p *control.Package, subdir string) (places []string) {
 		add(prose.PercentUnescape(path.Base(p.Filename)))       // as wget may
 	}
 	for _, address := range s.result.Addresses(p) {
-		if directory := localDirectory(address.Base); directory != "" {
+		if directory := aptrules.LocalDirectory(address.Base); directory != "" {
 			add("file:" + directory + address.Filename)
 		}
 	}
 	return places
-}
-
-// localDirectory returns the directory of a repository on the host itself, with a
-// final slash, or "" if the address is of another kind.
-func localDirectory(address string) string {
-	scheme, directory, _ := strings.Cut(address, ":")
-	if scheme != "file" && scheme != "copy" {
-		return ""
-	}
-	return strings.TrimSuffix(path.Join("/", prose.PercentUnescape(directory)), "/") + "/"
 }
 
 // commonRoot returns the deepest directory that holds those of all the packages,
