@@ -3,10 +3,8 @@ package control
 import (
 	"errors"
 
-	"pkg-order/internal/read/contents"
 	"pkg-order/internal/read/debfile"
 	"pkg-order/internal/read/filelist"
-	"pkg-order/internal/read/input"
 )
 
 // A File is a path that a package ships. Its fields are:
@@ -48,25 +46,4 @@ func (p *Package) ReadManifest(payload bool) (Manifest, error) {
 		return Manifest{}, errors.New("the package does not come from a .deb file")
 	}
 	return p.details.deb.Manifest(payload)
-}
-
-// ReadContents reads an archive's Contents file, which may be compressed. It
-// returns the paths of the files and links of each wanted package, by its name.
-func ReadContents(path string, wanted map[string]bool) (map[string][]string, error) {
-	paths := make(map[string][]string)
-	err := contents.Each(path, func(file, pkg []byte) error {
-		if !wanted[string(pkg)] {
-			return nil
-		}
-		known := paths[string(pkg)]
-		if len(known) == filelist.MaxPaths {
-			return input.PastLimit(filelist.MaxPaths, "paths in one package")
-		}
-		paths[string(pkg)] = append(known, filelist.Rooted(string(file)))
-		return nil
-	})
-	if err != nil {
-		return nil, err
-	}
-	return paths, nil
 }

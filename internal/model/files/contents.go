@@ -9,7 +9,6 @@ import (
 
 	"pkg-order/internal/read/contents"
 	"pkg-order/internal/read/filelist"
-	"pkg-order/internal/read/input"
 	"pkg-order/pkg/control"
 )
 
@@ -48,7 +47,7 @@ func (s *Survey) readContents(files []string, indexed []id, sieved bool) error {
 		case m == nil:
 			s.manifests[p] = &control.Manifest{Files: []control.File{{Path: path}}}
 		case len(m.Files) == filelist.MaxPaths:
-			return input.PastLimit(filelist.MaxPaths, "paths in one package")
+			return filelist.ErrManyPaths
 		case mayBeShared(path):
 			m.Files = append(m.Files, control.File{Path: path})
 		}

@@ -20,6 +20,9 @@ const (
 // ErrLargeList is for a list that passes MaxListSize.
 var ErrLargeList = input.Limit(fmt.Sprintf("the list of files is larger than the limit of %d MiB", MaxListSize>>20))
 
+// ErrManyPaths is for a package to which Contents files give more than MaxPaths.
+var ErrManyPaths = input.PastLimit(MaxPaths, "paths in one package")
+
 const md5Length = 32
 
 // A File is a path that a package ships.
