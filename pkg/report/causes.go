@@ -41,8 +41,7 @@ func (m messenger) writeCauses(findings []job.Finding) map[string]rootCause {
 		m.say(yellow, fmt.Sprintf("cause %d, of %s", cause.number, prose.Count(cause.count, noun)), text)
 	}
 	if more := len(texts) - len(causes); more > 0 {
-		verbose := m.Spell(job.VerboseOption)
-		m.say(faint, "  causes", fmt.Sprintf("%d more that several share (%s lists them)", more, verbose))
+		m.say(faint, "  causes", fmt.Sprintf("%d more that several share", more)+m.verbosely("lists them"))
 	}
 	return causes
 }

@@ -18,8 +18,13 @@ import (
 )
 
 var hostile = []string{
-	`it's`, `say "no"`, "two words", "$(touch pwned)", "`touch pwned`", "a;touch pwned", "--force-all", "-r", "#hash", "*",
-	`back\slash`, `ends\`, "esc\x1b[31m", "bell\a", "del\x7f", "csi\u009b", "line\nbreak", "ends\n", "\u202eoverride", "caf\xe9", "%s", "~", "<b>&amp;", "ends ",
+	// to a shell
+	`it's`, `say "no"`, "two words", "$(touch pwned)", "`touch pwned`", "a;touch pwned", "#hash", "*", "~",
+	`back\slash`, `ends\`, "ends ", "line\nbreak", "ends\n",
+	// to a command
+	"--force-all", "-r", "%s", "<b>&amp;",
+	// to a terminal
+	"esc\x1b[31m", "bell\a", "del\x7f", "csi\u009b", "\u202eoverride", "caf\xe9",
 }
 
 // hostileResult returns a plan in which every name, version and file name is hostile.
@@ -27,7 +32,8 @@ func hostileResult(t *testing.T) *order.Result {
 	var incoming, installed control.List
 	var options order.Options
 	for _, text := range hostile {
-		incoming.Add(&control.Package{Name: text, Version: control.Version(text), Architecture: "amd64", Filename: text})
+		version := control.Version(text)
+		incoming.Add(&control.Package{Name: text, Version: version, Architecture: "amd64", Filename: text})
 		installed.Add(&control.Package{Name: "-old" + text, Version: "1", Architecture: "amd64"})
 		options.Remove = append(options.Remove, "-old"+text)
 	}
@@ -50,22 +56,25 @@ func write(t *testing.T, result *order.Result, format report.Format) string {
 func TestNoOutputCanSteerATerminal(t *testing.T) {
 	result := hostileResult(t)
 	var messages bytes.Buffer
-	if err := report.WriteNotes(&messages, result, report.Style{Detail: report.Verbose}); err != nil || messages.Len() == 0 {
+	err := report.WriteNotes(&messages, result, report.Style{Detail: report.Verbose})
+	if err != nil || messages.Len() == 0 {
 		t.Fatal("no notes:", err)
 	}
 	all := messages.String()
 	for _, format := range []report.Format{report.Text, report.JSON, report.Shell, report.Dot} {
 		all += write(t, result, format)
 	}
-	if at := strings.IndexFunc(all, func(r rune) bool {
+	isUnsafe := func(r rune) bool {
 		return !unicode.IsPrint(r) && r != '\n' && r != '\t' || r == unicode.ReplacementChar
-	}); at >= 0 {
+	}
+	if at := strings.IndexFunc(all, isUnsafe); at >= 0 {
 		t.Errorf("the output has %q", all[max(0, at-20):at+3])
 	}
 }
 
 func TestTextHasOneLineForEachPackage(t *testing.T) {
-	lines := slices.DeleteFunc(slices.Collect(strings.Lines(write(t, hostileResult(t), report.Text))), func(line string) bool { return line[0] == '#' })
+	lines := slices.Collect(strings.Lines(write(t, hostileResult(t), report.Text)))
+	lines = slices.DeleteFunc(lines, func(line string) bool { return line[0] == '#' })
 	if len(lines) != len(hostile) {
 		t.Errorf("got %q", lines)
 	}
@@ -91,21 +100,27 @@ func TestDotHasOneNodeForEachPackage(t *testing.T) {
 	}
 	command := exec.Command("dot", "-Tsvg")
 	command.Stdin = strings.NewReader(write(t, hostileResult(t), report.Dot))
-	if svg, err := command.CombinedOutput(); err != nil || bytes.Count(svg, []byte(`class="node"`)) != 2*len(hostile) {
+	svg, err := command.CombinedOutput()
+	if err != nil || bytes.Count(svg, []byte(`class="node"`)) != 2*len(hostile) {
 		t.Errorf("%v\n%s", err, svg)
 	}
 }
 
 func TestShellPassesTextOnAsArguments(t *testing.T) {
-	dir, result := t.TempDir(), hostileResult(t)
-	files := map[string]string{"script": write(t, result, report.Shell), "dpkg": `[ "$1" = --status ] && echo "$1" || printf '%s\0' "$@"`}
+	dir := t.TempDir()
+	result := hostileResult(t)
+	files := map[string]string{
+		"script": write(t, result, report.Shell),
+		"dpkg":   `[ "$1" = --status ] && echo "$1" || printf '%s\0' "$@"`,
+	}
 	want := []string{"--triggers-only", "--pending", "--abort-after=0", "--remove", "--"}
 	for _, p := range result.Plan.Steps[0].Packages {
 		want = append(want, p.Name)
 	}
 	want = append(want, "--abort-after=0", "--auto-deconfigure", "--install")
 	for _, p := range result.Plan.Steps[1].Packages {
-		files[p.Filename], want = "", append(want, "././"+p.Filename)
+		files[p.Filename] = ""
+		want = append(want, "././"+p.Filename)
 	}
 	for name, text := range files {
 		if err := os.WriteFile(filepath.Join(dir, name), []byte(text), 0o644); err != nil {
@@ -113,7 +128,8 @@ func TestShellPassesTextOnAsArguments(t *testing.T) {
 		}
 	}
 	command := exec.Command("sh", "script")
-	command.Dir, command.Env = dir, append(os.Environ(), "DPKG=sh dpkg", "DEB_DIR=.")
+	command.Dir = dir
+	command.Env = append(os.Environ(), "DPKG=sh dpkg", "DEB_DIR=.")
 	output, err := command.Output()
 	got := strings.Split(strings.TrimSuffix(string(output), "\x00"), "\x00")
 	for i, argument := range got {
@@ -121,13 +137,16 @@ func TestShellPassesTextOnAsArguments(t *testing.T) {
 			got[i], _ = url.PathUnescape(argument)
 		}
 	}
-	if want = append(want, "--triggers-only", "--pending"); err != nil || !slices.Equal(got, want) {
+	want = append(want, "--triggers-only", "--pending")
+	if err != nil || !slices.Equal(got, want) {
 		t.Errorf("%v\ngot  %q\nwant %q", err, got, want)
 	}
 	// On a host that has none of these packages, the names pass through awk and into messages.
 	command = exec.Command("sh", "script")
-	command.Dir, command.Env = dir, append(os.Environ(), "DPKG=true", "APT_MARK=true", "DEB_DIR=.", "TMPDIR="+dir)
-	if output, err := command.CombinedOutput(); err != nil || bytes.ContainsAny(output, "\x1b\a") {
+	command.Dir = dir
+	command.Env = append(os.Environ(), "DPKG=true", "APT_MARK=true", "DEB_DIR=.", "TMPDIR="+dir)
+	output, err = command.CombinedOutput()
+	if err != nil || bytes.ContainsAny(output, "\x1b\a") {
 		t.Errorf("%v\n%q", err, output)
 	}
 	if _, err := os.Stat(filepath.Join(dir, "pwned")); err == nil {

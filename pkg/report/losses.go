@@ -51,5 +51,5 @@ func (m messenger) writeVictims(victims []*control.Package) {
 	slices.SortFunc(victims, func(a, b *control.Package) int { return cmp.Or(rank(a)-rank(b), control.Compare(a, b)) })
 	names := prose.Join(prose.Map(victims, m.name), mostVictims)
 	label := fmt.Sprintf("  and so %s will be removed", prose.Count(len(victims), "package"))
-	m.say(yellow, label, names+" ("+m.Spell(job.VerboseOption)+" says how)")
+	m.say(yellow, label, names+m.verbosely("says how"))
 }

@@ -9,7 +9,6 @@ import (
 	"slices"
 
 	"pkg-order/internal/util/prose"
-	"pkg-order/pkg/check"
 	"pkg-order/pkg/control"
 	"pkg-order/pkg/job"
 	"pkg-order/pkg/order"
@@ -47,6 +46,7 @@ const (
 	faint  colour = "2"
 )
 
+// A messenger writes lines of the form "label: text" about a result.
 type messenger struct {
 	*order.Result
 	Style
@@ -54,12 +54,14 @@ type messenger struct {
 }
 
 func (m messenger) say(c colour, label, text string) {
-	if label = prose.Printable(label) + ":"; m.Color {
+	label = prose.Printable(label) + ":"
+	if m.Color {
 		label = "\x1b[" + string(c) + "m" + label + "\x1b[0m"
 	}
 	m.out.WriteString(label + " " + prose.Printable(text) + "\n")
 }
 
+// limit returns how many items to show of a list that is normally cut at most.
 func (m messenger) limit(most int) int {
 	if m.Detail >= Verbose {
 		return math.MaxInt
@@ -67,76 +69,96 @@ func (m messenger) limit(most int) int {
 	return most
 }
 
+// verbosely returns the end of a line that leaves something out: " (-v lists them)".
+func (m messenger) verbosely(does string) string {
+	return " (" + m.Spell(job.VerboseOption) + " " + does + ")"
+}
+
 func (m messenger) name(p *control.Package) string { return p.NameOn(m.Arch) }
+
+func (m messenger) nameAndVersion(p *control.Package) string {
+	return m.name(p) + " " + string(p.Version)
+}
 
 // WriteFindings writes the findings for people to read, the gravest last. What
 // is left out because of another package stands under that package.
 func WriteFindings(w io.Writer, result *order.Result, style Style) error {
-	type group struct {
-		policy check.Policy
-		pass   check.Pass
-	}
 	m := messenger{whole(result), style, bufio.NewWriter(w)}
-	var groups []group
-	isRoot := make(map[*control.Package]bool)
-	members, effects := make(map[group][]check.Finding), make(map[*control.Package][]check.Finding)
-	for _, f := range m.Findings {
-		isRoot[f.Package] = isRoot[f.Package] || f.Cause == nil && f.Policy == check.Mark
-	}
-	for _, f := range m.Findings {
-		if g := (group{f.Policy, f.Pass}); isRoot[f.Cause] {
-			effects[f.Cause] = append(effects[f.Cause], f)
-		} else if members[g] = append(members[g], f); len(members[g]) == 1 {
-			groups = append(groups, g)
+	own, effects := splitEffects(m.Findings)
+	for _, group := range groupFindings(own) {
+		policy := group[0].Policy
+		if m.Detail == Quiet && policy != job.Stop && policy != job.Mark {
+			group = slices.DeleteFunc(group, func(f job.Finding) bool { return !isHalfDone(f) })
 		}
-	}
-	slices.SortStableFunc(groups, func(a, b group) int { return cmp.Compare(b.policy, a.policy) })
-	for _, g := range groups {
-		if m.Detail == Quiet && g.policy != check.Stop && g.policy != check.Mark {
-			members[g] = slices.DeleteFunc(members[g], func(f check.Finding) bool { return !isHalfDone(f) })
-		}
-		if len(members[g]) > 0 {
-			m.writeGroup(members[g], effects)
+		if len(group) > 0 {
+			m.writeGroup(group, effects)
 		}
 	}
 	return m.out.Flush()
 }
 
+// knockOns holds, for a package that is marked for a fault of its own, the findings
+// that follow from that.
+type knockOns map[*control.Package][]job.Finding
+
+// splitEffects parts the findings that stand on their own from the knock-on ones.
+func splitEffects(findings []job.Finding) (own []job.Finding, effects knockOns) {
+	isFirstCause := make(map[*control.Package]bool)
+	for _, f := range findings {
+		if f.Cause == nil && f.Policy == job.Mark {
+			isFirstCause[f.Package] = true
+		}
+	}
+	effects = make(knockOns)
+	for _, f := range findings {
+		if isFirstCause[f.Cause] {
+			effects[f.Cause] = append(effects[f.Cause], f)
+		} else {
+			own = append(own, f)
+		}
+	}
+	return own, effects
+}
+
+// groupFindings returns those of each pass under each policy, the gravest policy last.
+func groupFindings(findings []job.Finding) (groups [][]job.Finding) {
+	for _, f := range findings {
+		at := slices.IndexFunc(groups, func(group []job.Finding) bool {
+			return group[0].Policy == f.Policy && group[0].Pass == f.Pass
+		})
+		if at < 0 {
+			groups = append(groups, []job.Finding{f})
+		} else {
+			groups[at] = append(groups[at], f)
+		}
+	}
+	slices.SortStableFunc(groups, func(a, b []job.Finding) int { return cmp.Compare(b[0].Policy, a[0].Policy) })
+	return groups
+}
+
 // isHalfDone reports whether a warning says that the plan leaves work undone, which is
 // never kept quiet or cut short.
-func isHalfDone(f check.Finding) bool { return f.Kind == job.KeptBack || f.Kind == job.Unfinished }
+func isHalfDone(f job.Finding) bool { return f.Kind == job.KeptBack || f.Kind == job.Unfinished }
 
 // writeGroup writes the findings of one pass under one policy.
-func (m messenger) writeGroup(findings []check.Finding, effects map[*control.Package][]check.Finding) {
-	pass, policy := findings[0].Pass, findings[0].Policy
-	if policy == check.Summary {
-		noun := "finding"
-		if pass == check.Loops {
-			noun = "harmless dependency loop"
-		}
-		if pass == check.Loops && m.Builds != nil {
-			noun = "opened build loop"
-		}
-		m.say(faint, pass.String(), fmt.Sprintf("%s (%s for details)", prose.Count(len(findings), noun), m.Spell(pass.Option(), job.Warn.String())))
+func (m messenger) writeGroup(findings []job.Finding, effects knockOns) {
+	pass := findings[0].Pass
+	policy := findings[0].Policy
+	switch policy {
+	case job.Summary:
+		m.writeCount(pass, len(findings))
 		return
-	}
-	if policy == check.Warn {
-		findings = m.writeLosses(m.writeRenames(findings))
-	}
-	most := m.limit(mostFindings)
-	if m.Mode == order.Installable || pass == check.Replaces && policy == check.Warn && m.Outcome != order.Stopped {
-		most = len(findings) // they are the answer, or must be read before the plan is run
-	} else if m.Outcome == order.Stopped && policy != check.Stop {
-		most = m.limit(mostAsides)
-	} else if slices.ContainsFunc(findings, isHalfDone) {
-		most = len(findings)
+	case job.Warn:
+		findings = m.writeRenames(findings)
+		findings = m.writeLosses(findings)
 	}
 	causes := m.writeCauses(findings)
-	for _, f := range findings[:min(len(findings), most)] {
+	shown := min(len(findings), m.mostToShow(findings, pass, policy))
+	for _, f := range findings[:shown] {
 		switch policy {
-		case check.Stop:
+		case job.Stop:
 			m.say(red, fmt.Sprintf("error [%s]", pass), m.shortened(f, causes))
-		case check.Mark:
+		case job.Mark:
 			m.say(yellow, fmt.Sprintf("%s %s [%s]", m.markVerb(f.Package), m.name(f.Package), pass), f.Message)
 			m.writeEffects(effects[f.Package])
 			delete(effects, f.Package)
@@ -144,42 +166,74 @@ func (m messenger) writeGroup(findings []check.Finding, effects map[*control.Pac
 			m.say(yellow, fmt.Sprintf("warning [%s]", pass), m.shortened(f, causes))
 		}
 	}
-	if len(findings) > most {
-		m.say(faint, "  "+pass.String(), fmt.Sprintf("%d more like these (%s lists them)", len(findings)-most, m.Spell(job.VerboseOption)))
+	if more := len(findings) - shown; more > 0 {
+		m.say(faint, "  "+pass.String(), fmt.Sprintf("%d more like these", more)+m.verbosely("lists them"))
 	}
+}
+
+func (m messenger) mostToShow(findings []job.Finding, pass job.Pass, policy job.Policy) int {
+	hasStopped := m.Outcome == order.Stopped
+	switch {
+	case m.Mode == order.Installable: // they are the answer
+		return len(findings)
+	case hasStopped && policy != job.Stop:
+		return m.limit(mostAsides)
+	case pass == job.ReplacesPass && policy == job.Warn: // they must be read before the plan is run
+		return len(findings)
+	case slices.ContainsFunc(findings, isHalfDone):
+		return len(findings)
+	}
+	return m.limit(mostFindings)
+}
+
+// writeCount is all that is said under the policy Summary.
+func (m messenger) writeCount(pass job.Pass, count int) {
+	noun := "finding"
+	switch {
+	case pass == job.LoopsPass && m.Builds != nil:
+		noun = "opened build loop"
+	case pass == job.LoopsPass:
+		noun = "harmless dependency loop"
+	}
+	option := m.Spell(pass.Option(), job.Warn.String())
+	m.say(faint, pass.String(), fmt.Sprintf("%s (%s for details)", prose.Count(count, noun), option))
 }
 
 // writeRenames gives all renames one line, so that real losses stand out. It
 // returns the other findings.
-func (m messenger) writeRenames(findings []check.Finding) (others []check.Finding) {
+func (m messenger) writeRenames(findings []job.Finding) (others []job.Finding) {
 	var renames []string
 	for _, f := range findings {
-		if both := f.Others(); f.Kind == job.Rename && len(both) == 2 {
+		both := f.Others()
+		if f.Kind == job.Rename && len(both) == 2 {
 			renames = append(renames, m.name(both[0])+" to "+m.name(both[1]))
 		} else {
 			others = append(others, f)
 		}
 	}
+	if len(renames) == 0 {
+		return others
+	}
 	slices.Sort(renames)
-	line := prose.Count(len(renames), "package") + " will be renamed: " + prose.Join(renames, m.limit(mostAsides))
-	if len(renames) > m.limit(mostAsides) {
-		line += " (" + m.Spell(job.VerboseOption) + " lists them)"
+	most := m.limit(mostAsides)
+	line := prose.Count(len(renames), "package") + " will be renamed: " + prose.Join(renames, most)
+	if len(renames) > most {
+		line += m.verbosely("lists them")
 	}
-	if len(renames) > 0 {
-		m.say(faint, "warning ["+check.Replaces.String()+"]", line)
-	}
+	m.say(faint, "warning ["+job.ReplacesPass.String()+"]", line)
 	return others
 }
 
 // markVerb tells a refused removal from a package that is left out.
 func (m messenger) markVerb(p *control.Package) string {
-	if _, marked := slices.BinarySearchFunc(m.Marked, p, control.Compare); !marked && p.Status.State != control.NoState {
+	_, marked := slices.BinarySearchFunc(m.Marked, p, control.Compare)
+	if !marked && p.Status.State != control.NoState {
 		return "left as it is"
 	}
 	return "left out"
 }
 
-func (m messenger) writeEffects(effects []check.Finding) {
+func (m messenger) writeEffects(effects []job.Finding) {
 	const mostInFull = 3
 	if len(effects) <= m.limit(mostInFull) {
 		for _, f := range effects {
@@ -187,78 +241,7 @@ func (m messenger) writeEffects(effects []check.Finding) {
 		}
 		return
 	}
-	names := prose.Map(effects, func(f check.Finding) string { return m.name(f.Package) })
+	names := prose.Map(effects, func(f job.Finding) string { return m.name(f.Package) })
 	slices.Sort(names)
-	m.say(faint, "  and so", prose.Join(slices.Compact(names), mostNames)+" ("+m.Spell(job.VerboseOption)+" says how)")
-}
-
-// WriteNotes writes what is worth knowing besides the findings: what was
-// skipped, and the result's notes. A verbose style adds why each package was
-// chosen, and which package meets each of its dependencies.
-func WriteNotes(w io.Writer, result *order.Result, style Style) error {
-	m := messenger{whole(result), style, bufio.NewWriter(w)}
-	if m.Detail >= Verbose {
-		m.writeReasons()
-	}
-	if m.Detail > Quiet {
-		m.writeSkips()
-		for _, note := range m.Notes {
-			m.say(yellow, "note", note)
-		}
-	}
-	return m.out.Flush()
-}
-
-func (m messenger) writeReasons() {
-	for _, p := range m.Packages {
-		if why := m.Why[p]; why != "" {
-			m.say(faint, "chose "+m.name(p)+" "+string(p.Version), why)
-		}
-	}
-	for link := range m.Links() {
-		if link.Satisfier != nil {
-			m.say(faint, m.name(link.Package), fmt.Sprintf("%s: %s is met by %s %s", link.Kind, link.Relation, m.name(link.Satisfier), link.Satisfier.Version))
-		}
-	}
-}
-
-// staysUnfinished reports whether a warning has told of a package.
-func (m messenger) staysUnfinished(p *control.Package) bool {
-	isAboutIt := func(f check.Finding) bool { return f.Kind == job.Unfinished && f.Package == p }
-	return p.Status.State != control.NoState && slices.ContainsFunc(m.Findings, isAboutIt)
-}
-
-// writeSkips gives a line to each reason, or if verbose to each package.
-func (m messenger) writeSkips() {
-	var reasons []string
-	labels := make(map[string][]string)
-	for _, skip := range m.Skipped {
-		if m.staysUnfinished(skip.Package) {
-			continue
-		}
-		label := m.name(skip.Package) + " " + string(skip.Package.Version)
-		if m.Detail >= Verbose {
-			m.say(faint, "skipped "+label, skip.Reason)
-		} else if labels[skip.Reason] = append(labels[skip.Reason], label); len(labels[skip.Reason]) == 1 {
-			reasons = append(reasons, skip.Reason)
-		}
-	}
-	if len(reasons) > mostSkips && m.Outcome == order.Stopped {
-		m.say(faint, "skipped", prose.Count(len(m.Skipped), "package")+" ("+m.Spell(job.VerboseOption)+" says why)")
-		return
-	}
-	untold := 0
-	for i, reason := range reasons {
-		switch {
-		case i >= mostSkips:
-			untold += len(labels[reason])
-		case len(labels[reason]) == 1:
-			m.say(faint, "skipped "+labels[reason][0], reason)
-		default:
-			m.say(faint, "skipped "+prose.Join(slices.Compact(labels[reason]), mostAsides), "for each, "+reason)
-		}
-	}
-	if untold > 0 {
-		m.say(faint, "  skipped", fmt.Sprintf("%d more (%s lists them)", untold, m.Spell(job.VerboseOption)))
-	}
+	m.say(faint, "  and so", prose.Join(slices.Compact(names), mostNames)+m.verbosely("says how"))
 }

@@ -38,39 +38,48 @@ func (f *Format) UnmarshalText(text []byte) error { return prose.Parse(formatNam
 // Write writes a result of [order.Run] or [order.Build]. If the run stopped or made
 // no plan, only JSON has all to say. A script then only says so, and fails.
 func Write(w io.Writer, result *order.Result, format Format) error {
-	// A bufio.Writer keeps its first error, so only Flush is checked.
-	out, result := bufio.NewWriterSize(w, 64<<10), whole(result)
-	if err := format.fitsBuilds(); err != nil && result.Builds != nil {
-		return err
+	result = whole(result)
+	if result.Builds != nil {
+		if err := format.fitsBuilds(); err != nil {
+			return err
+		}
 	}
+	// A bufio.Writer keeps its first error, so only Flush is checked.
+	out := bufio.NewWriterSize(w, 64<<10)
 	switch {
 	case format == JSON:
 		writeJSON(out, result)
-	case !hasPlan(result) && (format == Shell || format == Fetch):
-		writeFailure(out, result)
 	case !hasPlan(result):
+		if format == Shell || format == Fetch {
+			writeFailure(out, result)
+		}
 	case result.Builds != nil && format == Dot:
 		drawWaves(out, result)
 	case result.Builds != nil:
 		writeWaves(out, result)
-	case format == Shell:
-		if err := writeShell(out, result); err != nil {
+	default:
+		if err := writePlan(out, result, format); err != nil {
 			return err
 		}
-	case format == Dot:
+	}
+	return out.Flush()
+}
+
+// writePlan returns an error if the result lacks what the format needs.
+func writePlan(out *bufio.Writer, result *order.Result, format Format) error {
+	switch format {
+	case Shell:
+		return writeShell(out, result)
+	case URIs:
+		return writeURIs(out, result)
+	case Fetch:
+		return writeFetch(out, result)
+	case Dot:
 		writeDot(out, result)
-	case format == URIs:
-		if err := writeURIs(out, result); err != nil {
-			return err
-		}
-	case format == Fetch:
-		if err := writeFetch(out, result); err != nil {
-			return err
-		}
 	default:
 		writeText(out, result)
 	}
-	return out.Flush()
+	return nil
 }
 
 func hasPlan(result *order.Result) bool {

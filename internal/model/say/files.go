@@ -165,9 +165,10 @@ func (s *Speaker) Unseen(survey *files.Survey) (notes []string) {
 			"to check all, copy dpkg's info directory and diversions file along with the status file")
 	}
 	if names := prose.Map(survey.Unlisted, s.u.Name); len(names) > 0 {
-		why := ", which " + s.spell(job.ContentsOption) + " does not list"
+		option := s.spell(job.ContentsOption)
+		why := ", which " + option + " does not list"
 		if len(s.c.Options().Files.Contents) == 0 {
-			why = ", since an index shows none; add " + s.spell(job.ContentsOption) + ", or plan again from the .deb files"
+			why = ", since an index shows none; add " + option + ", or plan again from the .deb files"
 		}
 		notes = append(notes, "no files were checked for "+prose.Join(names, mostNamed)+why)
 	}

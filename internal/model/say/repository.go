@@ -60,13 +60,16 @@ func (s *Speaker) Holds(binary id) string { return "its build environment holds 
 
 // UnknownSource is about a name to build that fits none of the sources.
 func UnknownSource(name string, sources []string) job.Finding {
+	suggestion := prose.Suggest(name, slices.Values(sources))
 	return job.Finding{
-		Kind: job.UnknownName, Package: &control.Package{Name: name},
-		Message: fmt.Sprintf("no source is named %s, and none builds it%s", name, prose.Suggest(name, slices.Values(sources))),
+		Kind:    job.UnknownName,
+		Package: &control.Package{Name: name},
+		Message: fmt.Sprintf("no source is named %s, and none builds it%s", name, suggestion),
 	}
 }
 
 // NoCrossTools is said of the build dependencies of a cross build.
 func (s *Speaker) NoCrossTools(name string) string {
-	return "as with apt-get build-dep, no cross compiler is chosen; " + s.spell(job.InstallOption, name) + " adds Debian's"
+	install := s.spell(job.InstallOption, name)
+	return "as with apt-get build-dep, no cross compiler is chosen; " + install + " adds Debian's"
 }

@@ -115,23 +115,26 @@ func (s *Speaker) advise(d *draft, remedies ...job.Remedy) {
 			text += ", or " + s.remedy(remedy)
 		}
 	}
-	d.clauses, d.remedies = append(d.clauses, text), append(d.remedies, remedies...)
+	d.clauses = append(d.clauses, text)
+	d.remedies = append(d.remedies, remedies...)
 }
 
+// remedy words one as something to do.
 func (s *Speaker) remedy(remedy job.Remedy) string {
 	names := prose.Join(remedy.Values, mostNamed)
-	switch name, version, exact := strings.Cut(names, "="); {
-	case remedy.Action == job.Set:
+	switch remedy.Action {
+	case job.Set:
 		return "add " + s.spell(remedy.Option, remedy.Values...)
-	case remedy.Action == job.Unset:
+	case job.Unset:
 		return "take " + names + " out of " + s.spell(remedy.Option)
-	case remedy.Action == job.Purge:
+	case job.Purge:
 		return fmt.Sprintf(`run "dpkg --purge %s" first`, shellWord(names))
-	case remedy.Action == job.Unhold:
+	case job.Unhold:
 		return fmt.Sprintf(`release it first, with "echo %s install | dpkg --set-selections"`, shellWord(names))
-	case remedy.Action == job.Reinstall:
+	case job.Reinstall:
 		return "install " + names + " again first"
-	case exact:
+	}
+	if name, version, isExact := strings.Cut(names, "="); isExact {
 		return "offer " + name + " " + version + " too"
 	}
 	return "offer a newer " + names
