@@ -15,20 +15,23 @@ import (
 	"pkg-order/pkg/resolve"
 )
 
-var withApt = flag.Bool("apt", false, "compare with this machine's apt, which must have fetched the indexes of Debian 12")
+var withApt = flag.Bool("apt", false,
+	"compare with this machine's apt, which must have fetched the indexes of Debian 12")
 
 // apt runs apt-get on a status file, without changing anything. It returns the
 // names on the lines that begin with verb.
 func apt(t *testing.T, status, verb string, args ...string) (names []string) {
 	t.Helper()
-	output, err := exec.Command("apt-get", append([]string{"-s", "--no-install-recommends", "-o", "Dir::State::status=" + status}, args...)...).CombinedOutput()
+	args = append([]string{"-s", "--no-install-recommends", "-o", "Dir::State::status=" + status}, args...)
+	output, err := exec.Command("apt-get", args...).CombinedOutput()
 	if err != nil {
 		t.Fatalf("%v\n%s", err, output)
 	}
 	for line := range strings.Lines(string(output)) {
 		// The test's status files lack fields, so apt would reinstall some versions.
 		words := strings.Fields(line)
-		if reinstall := len(words) > 3 && "("+strings.Trim(words[2], "[]") == words[3]; len(words) > 1 && words[0] == verb && !reinstall {
+		reinstall := len(words) > 3 && "("+strings.Trim(words[2], "[]") == words[3] // "Inst NAME [1.0] (1.0 ..."
+		if len(words) > 1 && words[0] == verb && !reinstall {
 			names = append(names, words[1])
 		}
 	}
@@ -53,7 +56,10 @@ func aptIndexes(t *testing.T) *control.List {
 func TestAgainstAptInstall(t *testing.T) {
 	repository := aptIndexes(t)
 	for name, system := range map[string]string{
-		"nginx": "base-12-to-13", "mariadb-server": "base-12-to-13", "task-gnome-desktop": "base-12-to-13", "postfix": "swap-mail-server",
+		"nginx":              "base-12-to-13",
+		"mariadb-server":     "base-12-to-13",
+		"task-gnome-desktop": "base-12-to-13",
+		"postfix":            "swap-mail-server",
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
@@ -64,12 +70,15 @@ func TestAgainstAptInstall(t *testing.T) {
 				t.Fatal("cannot unpack the status file:", err)
 			}
 			installed := readScenario(t, filepath.Dir(compressed), ".xz").installed
-			result, err := order.Run(repository, installed, order.Options{Request: &resolve.Request{Install: []string{name}}, AllowRemovals: true})
+			options := order.Options{Request: &resolve.Request{Install: []string{name}}, AllowRemovals: true}
+			result, err := order.Run(repository, installed, options)
 			if err != nil || result.Outcome != order.OK {
 				t.Fatalf("got %+v, %v", result, err)
 			}
-			ours, theirs := len(result.Packages), len(apt(t, status, "Inst", "install", name))
-			t.Logf("%d packages, apt %d; %d removals, apt %d", ours, theirs, len(result.Removed), len(apt(t, status, "Remv", "install", name)))
+			ours := len(result.Packages)
+			theirs := len(apt(t, status, "Inst", "install", name))
+			t.Logf("%d packages, apt %d; %d removals, apt %d",
+				ours, theirs, len(result.Removed), len(apt(t, status, "Remv", "install", name)))
 			if ours*100 > theirs*105 || ours*100 < theirs*95 {
 				t.Error("the size of the plan is not within 5% of apt's")
 			}
@@ -91,7 +100,7 @@ func TestAgainstAptAutoremove(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	compared, ours, theirs := 0, 0, 0
+	var compared, ours, theirs int
 	for p := range installed.All() {
 		result, err := order.Run(nil, installed, order.Options{Remove: []string{p.Name}, Autoremove: implicit})
 		if err != nil {
@@ -101,7 +110,9 @@ func TestAgainstAptAutoremove(t *testing.T) {
 			continue
 		}
 		byApt := apt(t, "/var/lib/dpkg/status", "Remv", "autoremove", p.Name)
-		compared, ours, theirs = compared+1, ours+len(result.Removed), theirs+len(byApt)
+		compared++
+		ours += len(result.Removed)
+		theirs += len(byApt)
 		for _, removed := range result.Removed {
 			if !slices.Contains(byApt, removed.NameOn(result.Arch)) {
 				t.Errorf("with %s goes %s, which apt keeps", p.Name, removed.Name)

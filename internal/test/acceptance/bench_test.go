@@ -13,7 +13,8 @@ import (
 
 // benchIndex reads the index that PKG_ORDER_INDEX names, or else a small one.
 func benchIndex(b *testing.B) *control.List {
-	list, err := control.Reader{Lean: true}.ReadFiles(cmp.Or(os.Getenv("PKG_ORDER_INDEX"), "../../../testdata/scenarios/server-11-to-12/Packages.xz"))
+	path := cmp.Or(os.Getenv("PKG_ORDER_INDEX"), "../../../testdata/scenarios/server-11-to-12/Packages.xz")
+	list, err := control.Reader{Lean: true}.ReadFiles(path)
 	if err != nil {
 		b.Fatal(err)
 	}
@@ -21,7 +22,8 @@ func benchIndex(b *testing.B) *control.List {
 }
 
 func survivors(b *testing.B, incoming *control.List) check.Survivors {
-	checker := check.New(incoming, nil, check.Options{Policies: check.Policies{check.PreDepends: check.Mark, check.Depends: check.Mark}})
+	policies := check.Policies{check.PreDepends: check.Mark, check.Depends: check.Mark}
+	checker := check.New(incoming, nil, check.Options{Policies: policies})
 	if _, err := checker.Run(); err != nil {
 		b.Fatal(err)
 	}

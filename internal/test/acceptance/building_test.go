@@ -16,14 +16,16 @@ import (
 	"pkg-order/pkg/order"
 )
 
-var archiveDir = flag.String("archive", "", "a folder with Debian 12's Sources and Packages, and dose-builddebcheck's failures in dose.yaml")
+var archiveDir = flag.String("archive", "",
+	"a folder with Debian 12's Sources and Packages, and dose-builddebcheck's failures in dose.yaml")
 
 func readArchive(t *testing.T, moreIndexes ...string) ([]*control.Source, *control.List) {
 	if *archiveDir == "" {
 		t.Skip("this test needs the flag -archive")
 	}
 	inArchive := func(name string) string { return filepath.Join(*archiveDir, name) }
-	files := order.Sources{Operands: prose.Map(append([]string{"Sources", "Packages"}, moreIndexes...), inArchive), Reader: control.Reader{Lean: true}}
+	names := append([]string{"Sources", "Packages"}, moreIndexes...)
+	files := order.Sources{Operands: prose.Map(names, inArchive), Reader: control.Reader{Lean: true}}
 	sources, binaries, err := files.LoadBuild(&order.Options{})
 	if err != nil {
 		t.Fatal(err)
@@ -43,8 +45,10 @@ func judgeBesideDose(t *testing.T, doseReport string, host control.Arch, moreInd
 	if err != nil {
 		t.Fatal(err)
 	}
-	theirs := prose.Map(regexp.MustCompile(`(?m)^  package: (\S+)\n  version: (\S+)`).FindAllStringSubmatch(string(report), -1), func(m []string) string { return m[1] + " " + m[2] })
-	result, err := order.Build(t.Context(), sources, binaries, order.Options{Mode: order.Installable, Build: job.BuildOptions{HostArch: host}})
+	failures := regexp.MustCompile(`(?m)^  package: (\S+)\n  version: (\S+)`).FindAllStringSubmatch(string(report), -1)
+	theirs := prose.Map(failures, func(m []string) string { return m[1] + " " + m[2] })
+	options := order.Options{Mode: order.Installable, Build: job.BuildOptions{HostArch: host}}
+	result, err := order.Build(t.Context(), sources, binaries, options)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -53,14 +57,17 @@ func judgeBesideDose(t *testing.T, doseReport string, host control.Arch, moreInd
 	for _, f := range result.Findings {
 		label := f.Package.Name + " " + string(f.Package.Version)
 		// dose lets the host's package stand for an Essential one, which the builder could not run.
-		if both := f.Others(); f.Kind == job.Clash && both[0].Name == both[1].Name && both[0].Essential && !slices.Contains(theirs, label) {
+		both := f.Others()
+		isEssentialTwice := f.Kind == job.Clash && both[0].Name == both[1].Name && both[0].Essential
+		if isEssentialTwice && !slices.Contains(theirs, label) {
 			t.Logf("dose-builddebcheck passes this: %s", f.Message)
 		} else {
 			ours = append(ours, label)
 		}
 	}
 	slices.Sort(ours)
-	if t.Logf("of %d sources, %d cannot be built", result.Offered, len(ours)); len(theirs) == 0 || !slices.Equal(ours, theirs) {
+	t.Logf("of %d sources, %d cannot be built", result.Offered, len(ours))
+	if len(theirs) == 0 || !slices.Equal(ours, theirs) {
 		t.Errorf("only we name %q, and only dose-builddebcheck %q", without(ours, theirs), without(theirs, ours))
 	}
 }
@@ -77,7 +84,8 @@ func without(some, sorted []string) []string {
 func TestArchiveHaskellFromScratch(t *testing.T) {
 	sources, binaries := readArchive(t)
 	isLibrary := func(p *control.Package) bool { return strings.HasPrefix(p.Name, "libghc-") }
-	sources = slices.DeleteFunc(sources, func(s *control.Source) bool { return !slices.ContainsFunc(binariesOf(s), isLibrary) })
+	makesNoLibrary := func(s *control.Source) bool { return !slices.ContainsFunc(binariesOf(s), isLibrary) }
+	sources = slices.DeleteFunc(sources, makesNoLibrary)
 	struck := &control.List{}
 	struck.Add(slices.DeleteFunc(slices.Collect(binaries.All()), isLibrary)...)
 	result, err := order.Build(t.Context(), sources, struck, order.Options{})
@@ -90,22 +98,29 @@ func TestArchiveHaskellFromScratch(t *testing.T) {
 
 func TestArchiveIsOrderedWhole(t *testing.T) {
 	sources, binaries := readArchive(t)
-	result, err := order.Build(t.Context(), sources, binaries, order.Options{Policies: job.Policies{job.DependsPass: job.Mark}})
-	if err != nil || result.Outcome == order.Stopped || len(result.Packages)+len(result.Marked)+len(result.Skipped) != len(sources) {
-		t.Fatal(result.Findings, err)
+	options := order.Options{Policies: job.Policies{job.DependsPass: job.Mark}}
+	result, err := order.Build(t.Context(), sources, binaries, options)
+	if err != nil {
+		t.Fatal(err)
+	}
+	accounted := len(result.Packages) + len(result.Marked) + len(result.Skipped)
+	if result.Outcome == order.Stopped || accounted != len(sources) {
+		t.Fatal(result.Findings)
 	}
 	t.Logf("%d sources in %d waves; left out: %d", len(result.Packages), len(result.Builds.Waves), len(result.Marked))
 	replay(t, sources, binaries, result.Builds, 20)
 }
 
 func binariesOf(s *control.Source) []*control.Package {
-	return prose.Map(s.Binaries(control.NewTarget("amd64")), func(b control.Binary) *control.Package { return b.Package })
+	binaries := s.Binaries(control.NewTarget("amd64"))
+	return prose.Map(binaries, func(b control.Binary) *control.Package { return b.Package })
 }
 
 // replay judges every so many waves against what is there by then: the binaries
 // that no source makes, those of earlier waves, and the old ones that the wave names.
 func replay(t *testing.T, sources []*control.Source, binaries *control.List, plan *build.Plan, every int) {
-	byFile, due := make(map[string]*control.Source), make(map[string]int)
+	byFile := make(map[string]*control.Source)
+	due := make(map[string]int)
 	for _, s := range sources {
 		byFile[s.Filename] = s
 	}
@@ -118,14 +133,19 @@ func replay(t *testing.T, sources []*control.Source, binaries *control.List, pla
 	}
 	for i := 0; i < len(plan.Waves); i += every {
 		there := &control.List{}
-		there.Add(slices.DeleteFunc(slices.Collect(binaries.All()), func(p *control.Package) bool { return due[p.Name] > i })...)
+		for p := range binaries.All() {
+			if due[p.Name] <= i {
+				there.Add(p)
+			}
+		}
 		var olds []*control.Package
 		for _, b := range plan.Waves[i].Builds {
 			olds = append(olds, b.Old...)
 		}
 		slices.SortFunc(olds, control.Compare)
 		there.Add(slices.Compact(olds)...)
-		wave := prose.Map(plan.Waves[i].Builds, func(b build.Build) *control.Source { return byFile[b.Source.Filename] })
+		sourceOf := func(b build.Build) *control.Source { return byFile[b.Source.Filename] }
+		wave := prose.Map(plan.Waves[i].Builds, sourceOf)
 		judged, err := build.Judge(t.Context(), wave, there, job.Options{})
 		if err != nil {
 			t.Fatal(err)

@@ -1,9 +1,9 @@
 package acceptance
 
 import (
-	"crypto/md5"
 	"flag"
 	"fmt"
+	"maps"
 	"math/rand/v2"
 	"path/filepath"
 	"slices"
@@ -23,84 +23,127 @@ var fileHosts = flag.Uint64("file-hosts", 4, "how many random hosts with files g
 
 var birds = []string{"auk", "crow", "dove", "emu"}
 
-// randomArchive ships a few of a few paths, each as a file, a link, a directory
-// or a conffile.
-func randomArchive(random *rand.Rand, name, version, arch string, same bool) dpkgtest.Archive {
-	a := dpkgtest.Archive{Control: map[string]string{}, Files: map[string]string{}, Links: map[string]string{}}
-	text := fmt.Sprintf("Package: %s\nVersion: %s\nArchitecture: %s\nMaintainer: pkg-order\nDescription: stand-in\n", name, version, arch)
+const standInFields = "Maintainer: pkg-order\nDescription: stand-in\n"
+
+func randomControl(random *rand.Rand, name, version, arch string, same bool) string {
+	text := fmt.Sprintf("Package: %s\nVersion: %s\nArchitecture: %s\n", name, version, arch) + standInFields
 	if same {
 		text += "Multi-Arch: same\n"
 	}
-	for _, field := range []string{"Replaces", "Recommends"} {
-		if other := birds[random.IntN(len(birds))]; random.IntN(len(field)-6) == 0 {
+	sometimes := func(field string, oneIn int) {
+		other := birds[random.IntN(len(birds))]
+		if random.IntN(oneIn) == 0 {
 			text += field + ": " + other + []string{"", " (<< 2)"}[random.IntN(2)] + "\n"
 		}
 	}
-	if a.Control["control"] = text; random.IntN(3) > 0 {
+	sometimes("Replaces", 2)
+	sometimes("Recommends", 4)
+	return text
+}
+
+// randomArchive ships a few of a few paths.
+func randomArchive(random *rand.Rand, name, version, arch string, same bool) dpkgtest.Archive {
+	a := dpkgtest.NewArchive(randomControl(random, name, version, arch, same))
+	if hasOwnFile := random.IntN(3) > 0; hasOwnFile {
 		a.Files["/opt/"+name+"-"+arch] = version
 	}
 	for range 1 + random.IntN(2) {
-		switch n, content := random.IntN(4), fmt.Sprint(random.IntN(2)); random.IntN(8) {
-		case 0:
-			a.Links[fmt.Sprint("/opt/path", n)] = []string{".", "nowhere"}[random.IntN(2)] // an absolute link would lead out of the root
-		case 1:
-			a.Files[fmt.Sprint("/opt/path", n, "/", name)] = content
-		case 2:
-			a.Control["conffiles"] += fmt.Sprint("/etc/conf", n%2, "\n")
-			fallthrough
-		case 3:
-			a.Files[fmt.Sprint("/etc/conf", n%2)] = content
-		default:
-			a.Files[fmt.Sprint("/opt/path", n)] = content
-		}
+		addRandomPath(random, a, name)
 	}
+	// Where one path has been drawn twice, a directory wins, and next a file.
 	for _, directory := range a.Directories() {
 		delete(a.Files, directory)
 		delete(a.Links, directory)
 	}
-	for path, content := range a.Files {
-		if delete(a.Links, path); !strings.Contains(a.Control["conffiles"], path) {
-			a.Control["md5sums"] += fmt.Sprintf("%x  %s\n", md5.Sum([]byte(content)), path[1:])
+	for path := range a.Files {
+		delete(a.Links, path)
+		if !strings.Contains(a.Control["conffiles"], path) {
+			a.AddMD5Sum(path)
 		}
 	}
 	return a
 }
 
+// addRandomPath adds a link, a directory, a conffile or a plain file.
+func addRandomPath(random *rand.Rand, a dpkgtest.Archive, name string) {
+	n := random.IntN(4)
+	inOpt := fmt.Sprint("/opt/path", n)
+	inEtc := fmt.Sprint("/etc/conf", n%2)
+	content := fmt.Sprint(random.IntN(2))
+	switch random.IntN(8) {
+	case 0:
+		a.Links[inOpt] = []string{".", "nowhere"}[random.IntN(2)] // an absolute link would lead out of the root
+	case 1:
+		a.Files[inOpt+"/"+name] = content
+	case 2:
+		a.Control["conffiles"] += inEtc + "\n"
+		a.Files[inEtc] = content
+	case 3:
+		a.Files[inEtc] = content
+	default:
+		a.Files[inOpt] = content
+	}
+}
+
 // randomFileHost has dpkg install what it will of version 1, and offers version 2.
+// The story tells what was drawn.
 func randomFileHost(t *testing.T, seed uint64) (host *situation.Host, story string) {
-	random, host := rand.New(rand.NewPCG(seed, 1)), situation.NewHost(t, "write var/lib/dpkg/arch amd64\\ni386")
-	host.Write("base.deb", string(dpkgtest.Archive{
-		Control: map[string]string{"control": "Package: base\nVersion: 1\nArchitecture: all\nMaintainer: pkg-order\nDescription: stand-in\n"}, Files: map[string]string{"/opt/base": "", "/etc/base": ""},
-	}.Bytes()))
+	random := rand.New(rand.NewPCG(seed, 1))
+	host = situation.NewHost(t, `write var/lib/dpkg/arch amd64\ni386`)
+	base := dpkgtest.NewArchive("Package: base\nVersion: 1\nArchitecture: all\n" + standInFields)
+	base.Files = map[string]string{"/opt/base": "", "/etc/base": ""}
+	host.Write("base.deb", string(base.Bytes()))
 	if random.IntN(3) == 0 {
-		story = fmt.Sprintf("/opt/path0\n/opt/path0.real\n%s\n", append(birds, ":")[random.IntN(len(birds)+1)])
+		diverters := append(birds, ":")
+		story = fmt.Sprintf("/opt/path0\n/opt/path0.real\n%s\n", diverters[random.IntN(len(diverters))])
 		host.Write("root/var/lib/dpkg/diversions", story)
 	}
-	for i, name := range birds {
-		arches := [][]string{{"amd64"}, {"amd64", "i386"}}[min(1, i/3*random.IntN(3))]
-		for version, folder := range []string{"old", "debs"} {
-			for _, arch := range arches[:len(arches)*min(1, random.IntN(3)+version*(1-min(1, i)))] {
-				a := randomArchive(random, name, fmt.Sprint(version+1), arch, len(arches) > 1)
-				host.Write(fmt.Sprintf("%s/%s_%s.deb", folder, name, arch), string(a.Bytes()))
-				story += fmt.Sprintf("%q %v %v %q\n", strings.Replace(a.Control["control"], "Maintainer: pkg-order\nDescription: stand-in\n", "", 1), a.Files, a.Links, a.Control["conffiles"])
-			}
-		}
+	for _, name := range birds {
+		story += writeRandomBird(random, host, name)
 	}
 	_ = host.Command("sh", "-c", "$DPKG --force-confnew --install base.deb old/*.deb").Run() // some clash
 	return host, story
 }
 
+// writeRandomBird writes most versions of a package. The first bird is always offered,
+// and only the last may be "Multi-Arch: same".
+func writeRandomBird(random *rand.Rand, host *situation.Host, name string) (story string) {
+	same := random.IntN(3) > 0 && name == birds[len(birds)-1]
+	arches := []string{"amd64"}
+	if same {
+		arches = append(arches, "i386")
+	}
+	for i, folder := range []string{"old", "debs"} {
+		isAlwaysThere := folder == "debs" && name == birds[0]
+		if random.IntN(3) == 0 && !isAlwaysThere {
+			continue
+		}
+		for _, arch := range arches {
+			a := randomArchive(random, name, fmt.Sprint(i+1), arch, same)
+			host.Write(fmt.Sprintf("%s/%s_%s.deb", folder, name, arch), string(a.Bytes()))
+			fields := strings.Replace(a.Control["control"], standInFields, "", 1)
+			story += fmt.Sprintf("%q %v %v %q\n", fields, a.Files, a.Links, a.Control["conffiles"])
+		}
+	}
+	return story
+}
+
 // Whatever is planned, dpkg does; and what is left out for its files, dpkg refuses.
 func TestRandomFilesAgainstDpkg(t *testing.T) {
 	t.Parallel()
-	// A diverted directory; a conffile to only one of two siblings; a third package's diversion; two links to one directory.
-	seeds := []uint64{120, 1061, 1076, 3036}
+	seeds := []uint64{
+		120,  // a diverted directory
+		1061, // a conffile to only one of two siblings
+		1076, // a third package's diversion
+		3036, // two links to one directory
+	}
 	for seed := range *fileHosts {
 		seeds = append(seeds, *firstSeed+seed)
 	}
 	var skipped atomic.Int32
 	t.Cleanup(func() {
-		if t.Logf("%d of %d hosts were skipped", skipped.Load(), len(seeds)); int(skipped.Load()) > 1+len(seeds)/4 {
+		t.Logf("%d of %d hosts were skipped", skipped.Load(), len(seeds))
+		if int(skipped.Load()) > 1+len(seeds)/4 {
 			t.Error("that is more than a quarter")
 		}
 	})
@@ -110,7 +153,8 @@ func TestRandomFilesAgainstDpkg(t *testing.T) {
 			host, story := randomFileHost(t, seed)
 			before, _ := host.State()
 			options := job.Options{Files: job.FileOptions{ReadPayloads: true}}
-			incoming, installed, err := order.Sources{Operands: []string{host.Dir + "/debs", host.Dir + "/root/var/lib/dpkg/status"}}.Read(options.Mode)
+			sources := order.Sources{Operands: []string{host.Dir + "/debs", host.Dir + "/root/var/lib/dpkg/status"}}
+			incoming, installed, err := sources.Read(options.Mode)
 			if err != nil {
 				t.Fatal(err)
 			}
@@ -118,7 +162,8 @@ func TestRandomFilesAgainstDpkg(t *testing.T) {
 			if err != nil {
 				t.Fatalf("%v\n%s", err, story)
 			}
-			if result.Outcome == order.Stopped || slices.ContainsFunc(result.Findings, func(f job.Finding) bool { return f.Kind == job.FileDoubt }) {
+			isDoubt := func(f job.Finding) bool { return f.Kind == job.FileDoubt }
+			if result.Outcome == order.Stopped || slices.ContainsFunc(result.Findings, isDoubt) {
 				skipped.Add(1)
 				t.Skip("nothing is promised")
 			}
@@ -129,13 +174,15 @@ func TestRandomFilesAgainstDpkg(t *testing.T) {
 	}
 }
 
+// followPlan runs the script, and checks how the host ends.
 func followPlan(host *situation.Host, installed *control.List, result *order.Result) error {
 	var script strings.Builder
 	if err := report.Write(&script, result, report.Shell); err != nil {
 		return err
 	}
 	host.Write("plan.sh", script.String())
-	if output, err := host.Command("sh", "-c", `DPKG="$DPKG --force-confnew" sh plan.sh`).CombinedOutput(); err != nil {
+	output, err := host.Command("sh", "-c", `DPKG="$DPKG --force-confnew" sh plan.sh`).CombinedOutput()
+	if err != nil {
 		return fmt.Errorf("%w\n%s", err, output)
 	}
 	want := make(map[string]string)
@@ -144,19 +191,28 @@ func followPlan(host *situation.Host, installed *control.List, result *order.Res
 			want[p.NameOn("amd64")] = string(p.Version)
 		}
 	}
+	got := make(map[string]string)
 	present, _ := host.State()
-	if len(present) != len(want) || slices.ContainsFunc(present, func(label string) bool {
+	for _, label := range present {
 		name, version, _ := strings.Cut(label, "=")
-		return want[name] != version
-	}) {
-		return fmt.Errorf("dpkg ends with %v, want %v", present, want)
+		got[name] = version
 	}
+	if !maps.Equal(got, want) {
+		return fmt.Errorf("dpkg ends with %v, want %v", got, want)
+	}
+	return tryLeftOut(host, result)
+}
+
+// tryLeftOut checks that dpkg refuses what is left out for a clash with a package that is there.
+func tryLeftOut(host *situation.Host, result *order.Result) error {
 	for _, f := range result.Findings {
-		if f.Kind != job.FileClash || f.Policy != job.Mark || slices.ContainsFunc(f.Others(), func(p *control.Package) bool { return p != f.Package && slices.Contains(result.Marked, p) }) {
+		isOtherLeftOut := func(p *control.Package) bool { return p != f.Package && slices.Contains(result.Marked, p) }
+		if f.Kind != job.FileClash || f.Policy != job.Mark || slices.ContainsFunc(f.Others(), isOtherLeftOut) {
 			continue
 		}
+		unpack := host.Command("sh", "-c", `$DPKG --unpack "$0"`, filepath.Join("debs", f.Package.Filename))
+		output, err := unpack.CombinedOutput()
 		// It may fit now that a third package has taken the path, and it replaces that one.
-		output, err := host.Command("sh", "-c", `$DPKG --unpack "$0"`, filepath.Join("debs", f.Package.Filename)).CombinedOutput()
 		if err == nil && !strings.Contains(string(output), "Replac") {
 			return fmt.Errorf("dpkg takes %s:\n%s", f.Package.Name, output)
 		}

@@ -32,19 +32,28 @@ const cutOff = "cut off"
 
 func soundDeb() *handDeb {
 	return &handDeb{
-		format: "2.0\n", date: "0",
-		control: "Package: wren\nVersion: 1.0-1\nArchitecture: amd64\nDepends: a, b (>= 1)\nMaintainer: pkg-order\nDescription: a bird\n and more\n",
-		payload: []entry{{Header: tar.Header{Name: "./opt/", Typeflag: tar.TypeDir}}, {tar.Header{Name: "./opt/wren"}, "song"}},
+		format: "2.0\n",
+		date:   "0",
+		control: "Package: wren\nVersion: 1.0-1\nArchitecture: amd64\nDepends: a, b (>= 1)\n" +
+			"Maintainer: pkg-order\nDescription: a bird\n and more\n",
+		payload: []entry{
+			{Header: tar.Header{Name: "./opt/", Typeflag: tar.TypeDir}},
+			{Header: tar.Header{Name: "./opt/wren"}, text: "song"},
+		},
 	}
 }
 
 func (d *handDeb) bytes(t *testing.T) string {
 	out := "!<arch>\n"
 	add := func(name, data string) {
-		out += fmt.Sprintf("%-16.16s%-12s%-6d%-6d%-8s%-10d`\n%s%s", name, d.date, 0, 0, "100644", len(data), data, "\n"[:len(data)%2])
+		out += fmt.Sprintf("%-16.16s%-12s%-6d%-6d%-8s%-10d`\n", name, d.date, 0, 0, "100644", len(data)) + data
+		if len(data)%2 == 1 {
+			out += "\n"
+		}
 	}
 	add("debian-binary", d.format)
-	add("control.tar"+d.packings[0].suffix, d.packings[0].pack(t, append(d.others, entry{tar.Header{Name: "./control"}, d.control})))
+	controlFiles := append(d.others, entry{tar.Header{Name: "./control"}, d.control})
+	add("control.tar"+d.packings[0].suffix, d.packings[0].pack(t, controlFiles))
 	if d.between != "" {
 		add(d.between, "odd")
 	}
@@ -56,7 +65,9 @@ func (p packing) pack(t *testing.T, entries []entry) string {
 	var plain bytes.Buffer
 	archive := tar.NewWriter(&plain)
 	for _, e := range entries {
-		e.Size, e.Mode, e.Format = int64(len(e.text)), 0o755, cmp.Or(e.Format, tar.FormatGNU)
+		e.Size = int64(len(e.text))
+		e.Mode = 0o755
+		e.Format = cmp.Or(e.Format, tar.FormatGNU)
 		if err := archive.WriteHeader(&e.Header); err != nil {
 			t.Fatal(err)
 		}
@@ -65,11 +76,13 @@ func (p packing) pack(t *testing.T, entries []entry) string {
 	_ = archive.Close()
 	packed := plain.Bytes()
 	if p.tool != "" {
-		command, err := exec.Command(p.tool, "-1c"), error(nil)
+		command := exec.Command(p.tool, "-1c")
 		command.Stdin = strings.NewReader(plain.String())
-		if packed, err = command.Output(); err != nil {
+		output, err := command.Output()
+		if err != nil {
 			t.Skipf("this test needs %s: %v", p.tool, err)
 		}
+		packed = output
 	}
 	if p.tail == cutOff {
 		return string(packed[:len(packed)-20])

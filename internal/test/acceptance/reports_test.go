@@ -27,10 +27,14 @@ func TestPublicBugReports(t *testing.T) {
 		"folded-field":       "install liba1 libb1 libc9 viewer",
 		"lockstep-upgrade":   "install ledger-client ledger-server",
 		"predepends-chain":   "install wren-core / install wren-mini / install wren wren-dev",
-		"predepends-loop":    "no sequence of dpkg calls can install this loop: libunwrap pre-depends on archglue, which depends on libroot, which depends on libunwrap; offer another package that meets one of these relations",
 		"predepends-virtual": "install tinyscan / install groundwork",
-		"status-words":       "needs-gone 1.0 depends on libgone: only the configuration files of libgone remain, and no new version is offered",
 		"versioned-provides": "install bridge-backend cipherkit",
+
+		"predepends-loop": "no sequence of dpkg calls can install this loop: " +
+			"libunwrap pre-depends on archglue, which depends on libroot, which depends on libunwrap; " +
+			"offer another package that meets one of these relations",
+		"status-words": "needs-gone 1.0 depends on libgone: " +
+			"only the configuration files of libgone remain, and no new version is offered",
 	}
 	folders, err := os.ReadDir("../../../testdata/reports")
 	if err != nil || len(folders) != len(answers) {
@@ -65,7 +69,8 @@ func TestHalfOfALockStepUpgradeIsRefused(t *testing.T) {
 	s := readScenario(t, "../../../testdata/reports/lockstep-upgrade", "")
 	s.incoming.Remove("ledger-server")
 	result := s.run(t)
-	if result.Outcome != order.Stopped || len(result.Findings) != 1 || result.Findings[0].Package.Name != "ledger-server" {
+	blamesServer := len(result.Findings) == 1 && result.Findings[0].Package.Name == "ledger-server"
+	if result.Outcome != order.Stopped || !blamesServer {
 		t.Errorf("the outcome is %v: %v", result.Outcome, result.Findings)
 	}
 }

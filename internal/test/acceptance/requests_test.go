@@ -29,34 +29,17 @@ func TestRequestsLoseNothingOnOfferAndUpgradeNothingNeedless(t *testing.T) {
 	for _, folder := range folders {
 		t.Run(filepath.Base(folder), func(t *testing.T) {
 			t.Parallel()
-			s, random := readScenario(t, folder, ".xz"), rand.New(rand.NewPCG(*firstSeed, 5))
+			s := readScenario(t, folder, ".xz")
 			offers := slices.Collect(s.incoming.All())
+			random := rand.New(rand.NewPCG(*firstSeed, 5))
 			random.Shuffle(len(offers), func(i, j int) { offers[i], offers[j] = offers[j], offers[i] })
-			chosen, kinds := 0, make(map[job.RemovalKind]int)
+			chosen := 0
+			kinds := make(map[job.RemovalKind]int)
 			for _, p := range offers[:min(len(offers), *requests)] {
-				name := p.NameOn("amd64")
-				options := order.Options{AllowRemovals: true, Request: &job.Request{Install: []string{name}}}
-				result, err := order.Run(s.incoming, s.installed, options)
-				if err != nil {
-					t.Fatalf("%s: %v", name, err)
-				}
-				if result.Outcome != order.OK || !slices.Contains(result.Packages, p) && !slices.ContainsFunc(result.Skipped, func(s job.Skip) bool { return s.Reason == "it is already installed" }) {
-					t.Errorf("%s is not installed: %v %v", name, result.Findings, result.Skipped)
-				}
-				for _, removal := range result.Removals {
-					if kinds[removal.Kind]++; slices.ContainsFunc(offers, func(offer *control.Package) bool {
-						return offer.NameOn("amd64") == removal.Package.NameOn("amd64")
-					}) {
-						t.Errorf("%s loses %s, which is on offer", name, removal.Package.Name)
-					}
-				}
-				selection, err := resolve.Choose(t.Context(), s.incoming, s.installed, options)
-				if err != nil || selection.Unproven {
-					t.Fatalf("%s: the choice is not proven best: %v", name, err)
-				}
+				result := judgeRequest(t, s, p)
 				chosen += len(result.Packages)
-				for _, needless := range needlessChanges(depgraph.Open(depgraph.Sealed(check.Of(selection).Survivors())).Change()) {
-					t.Errorf("%s can do without %s", name, needless.Name)
+				for _, removal := range result.Removals {
+					kinds[removal.Kind]++
 				}
 			}
 			t.Logf("%d packages chosen in all; removals: %v", chosen, kinds)
@@ -64,10 +47,43 @@ func TestRequestsLoseNothingOnOfferAndUpgradeNothingNeedless(t *testing.T) {
 	}
 }
 
+// judgeRequest asks for one package of a scenario.
+func judgeRequest(t *testing.T, s scenario, p *control.Package) *order.Result {
+	name := p.NameOn("amd64")
+	options := order.Options{AllowRemovals: true, Request: &job.Request{Install: []string{name}}}
+	result, err := order.Run(s.incoming, s.installed, options)
+	if err != nil {
+		t.Fatalf("%s: %v", name, err)
+	}
+	isThereAlready := func(s job.Skip) bool { return s.Reason == "it is already installed" }
+	endsInstalled := slices.Contains(result.Packages, p) || slices.ContainsFunc(result.Skipped, isThereAlready)
+	if result.Outcome != order.OK || !endsInstalled {
+		t.Errorf("%s is not installed: %v %v", name, result.Findings, result.Skipped)
+	}
+	for _, removal := range result.Removals {
+		for offer := range s.incoming.All() {
+			if offer.NameOn("amd64") == removal.Package.NameOn("amd64") {
+				t.Errorf("%s loses %s, which is on offer", name, removal.Package.Name)
+			}
+		}
+	}
+
+	selection, err := resolve.Choose(t.Context(), s.incoming, s.installed, options)
+	if err != nil || selection.Unproven {
+		t.Fatalf("%s: the choice is not proven best: %v", name, err)
+	}
+	survivors := depgraph.Open(depgraph.Sealed(check.Of(selection).Survivors()))
+	for _, needless := range needlessChanges(survivors.Change()) {
+		t.Errorf("%s can do without %s", name, needless.Name)
+	}
+	return result
+}
+
 // needlessChanges returns the chosen packages that could be left out, or left at
 // their installed version, with every relation as sound as it was.
 func needlessChanges(c *change.Change) (needless []*control.Package) {
-	u, end := c.Universe(), c.End().Clone()
+	u := c.Universe()
+	end := c.End().Clone()
 	isGap := func(r universe.Rel) bool { return u.IsNeed(r) && end.Holders(r) > 0 && end.Matches(r) == 0 }
 	for _, p := range c.Having(change.Incoming) {
 		old := c.Partner(p)
@@ -80,7 +96,8 @@ func needlessChanges(c *change.Change) (needless []*control.Package) {
 		if !needed && !slices.ContainsFunc(u.MatchedBy(p), isGap) {
 			needless = append(needless, u.Package(p))
 		}
-		if end.Put(p, universe.Configured); old != universe.None {
+		end.Put(p, universe.Configured)
+		if old != universe.None {
 			end.Put(old, universe.Absent)
 		}
 	}
@@ -90,8 +107,10 @@ func needlessChanges(c *change.Change) (needless []*control.Package) {
 // isSplitOff reports whether a package is recommended by an upgrade, and takes over
 // from the installed version.
 func isSplitOff(c *change.Change, p universe.ID) bool {
-	u, cause := c.Universe(), c.Cause(p)
-	if cause.Reason != change.Needed || u.Kind(cause.Rel) != control.Recommends || c.Partner(cause.Other) == universe.None {
+	u := c.Universe()
+	cause := c.Cause(p)
+	isRecommended := cause.Reason == change.Needed && u.Kind(cause.Rel) == control.Recommends
+	if !isRecommended || c.Partner(cause.Other) == universe.None {
 		return false
 	}
 	old := c.Partner(cause.Other)

@@ -16,7 +16,8 @@ import (
 	"pkg-order/pkg/tsort"
 )
 
-var scenarios = flag.String("scenarios", "../../../testdata/scenarios", "a folder of folders, each with Packages.xz, status.xz and remove")
+var scenarios = flag.String("scenarios", "../../../testdata/scenarios",
+	"a folder of folders, each with Packages.xz, status.xz and remove")
 
 // known gives what the real package sets take.
 var known = map[string]struct {
@@ -42,18 +43,18 @@ type scenario struct {
 	remove              []string
 }
 
-func readScenario(t testing.TB, dir, suffix string) (s scenario) {
+func readScenario(t testing.TB, dir, suffix string) scenario {
 	t.Helper()
-	var err error
-	if s.incoming, err = control.ReadFile(filepath.Join(dir, "Packages"+suffix)); err != nil {
+	incoming, err := control.ReadFile(filepath.Join(dir, "Packages"+suffix))
+	if err != nil {
 		t.Fatal(err)
 	}
-	if s.installed, err = control.ReadStatusFile(filepath.Join(dir, "status"+suffix)); err != nil {
+	installed, err := control.ReadStatusFile(filepath.Join(dir, "status"+suffix))
+	if err != nil {
 		t.Fatal(err)
 	}
 	names, _ := os.ReadFile(filepath.Join(dir, "remove")) // the file is optional
-	s.remove = strings.Fields(string(names))
-	return s
+	return scenario{incoming: incoming, installed: installed, remove: strings.Fields(string(names))}
 }
 
 func (s scenario) run(t testing.TB) *order.Result {
@@ -72,43 +73,60 @@ func TestScenariosPassDpkg(t *testing.T) {
 		t.Fatalf("%s holds no scenario", *scenarios)
 	}
 	for _, index := range indexes {
-		name := filepath.Base(filepath.Dir(index))
-		t.Run(name, func(t *testing.T) {
+		dir := filepath.Dir(index)
+		t.Run(filepath.Base(dir), func(t *testing.T) {
 			t.Parallel()
-			s := readScenario(t, filepath.Dir(index), ".xz")
-			result, want := s.run(t), known[name]
-			if want.obsolete != "" {
-				var advised []string
-				fewer := s
-				fewer.remove = slices.DeleteFunc(slices.Clone(s.remove), func(name string) bool { return slices.Contains(strings.Fields(want.obsolete), name) })
-				for _, f := range fewer.run(t).Findings {
-					if f.Kind == job.NoOrder {
-						advised = append(advised, f.Remedies()[0].Values...)
-					}
-				}
-				if slices.Sort(advised); strings.Join(slices.Compact(advised), " ") != want.obsolete {
-					t.Fatalf("the advice is to remove %v", advised)
-				}
-			}
-			if result.Outcome != order.OK {
-				t.Fatalf("the outcome is %v: %v", result.Outcome, result.Findings)
-			}
-			got := result.Plan.Installments()
-			t.Logf("%d packages, %d installments, %d dpkg calls", len(result.Packages), got, len(result.Plan.Steps))
-			if got > mostInstallments || want.installments > 0 && (got != want.installments || len(result.Plan.Temporary) != want.temporary) {
-				t.Errorf("the plan has %d installments and %d temporary removals", got, len(result.Plan.Temporary))
-			}
-			if removed := strings.Fields(fixture.Names(result.Removed)); !slices.Equal(slices.Sorted(slices.Values(removed)), slices.Sorted(slices.Values(s.remove))) {
-				t.Errorf("the plan removes %v, want %v", removed, s.remove)
-			}
-			if len(result.Packages) > mostByDefault && *scenarios == flag.Lookup("scenarios").DefValue {
-				return
-			}
-			if err := dpkgtest.Prove(t, s.installed, result); err != nil {
-				t.Error(err)
-			}
+			judgeScenario(t, dir)
 		})
 	}
+}
+
+func judgeScenario(t *testing.T, dir string) {
+	s := readScenario(t, dir, ".xz")
+	want, isKnown := known[filepath.Base(dir)]
+	if want.obsolete != "" {
+		if advised := s.adviceWithout(t, strings.Fields(want.obsolete)); advised != want.obsolete {
+			t.Fatalf("the advice is to remove %s", advised)
+		}
+	}
+
+	result := s.run(t)
+	if result.Outcome != order.OK {
+		t.Fatalf("the outcome is %v: %v", result.Outcome, result.Findings)
+	}
+	installments := result.Plan.Installments()
+	temporary := len(result.Plan.Temporary)
+	t.Logf("%d packages, %d installments, %d dpkg calls", len(result.Packages), installments, len(result.Plan.Steps))
+	isAsKnown := installments == want.installments && temporary == want.temporary
+	if installments > mostInstallments || isKnown && !isAsKnown {
+		t.Errorf("the plan has %d installments and %d temporary removals", installments, temporary)
+	}
+	removed := slices.Sorted(strings.FieldsSeq(fixture.Names(result.Removed)))
+	if !slices.Equal(removed, slices.Sorted(slices.Values(s.remove))) {
+		t.Errorf("the plan removes %v, want %v", removed, s.remove)
+	}
+
+	if len(result.Packages) > mostByDefault && *scenarios == flag.Lookup("scenarios").DefValue {
+		return
+	}
+	if err := dpkgtest.Prove(t, s.installed, result); err != nil {
+		t.Error(err)
+	}
+}
+
+// adviceWithout returns the names that a run advises to remove, if some are not removed.
+func (s scenario) adviceWithout(t *testing.T, staying []string) string {
+	s.remove = slices.DeleteFunc(slices.Clone(s.remove), func(name string) bool {
+		return slices.Contains(staying, name)
+	})
+	var advised []string
+	for _, f := range s.run(t).Findings {
+		if f.Kind == job.NoOrder {
+			advised = append(advised, f.Remedies()[0].Values...)
+		}
+	}
+	slices.Sort(advised)
+	return strings.Join(slices.Compact(advised), " ")
 }
 
 func TestARealUpgradeIsFinishedAfterAStop(t *testing.T) {

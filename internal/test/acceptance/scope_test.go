@@ -21,7 +21,11 @@ import (
 func randomRequest(random *rand.Rand, names []string) order.Options {
 	name := func() string { return names[random.IntN(len(names))] + strings.Repeat("x", random.IntN(12)/11) }
 	chance := func(oneIn int) bool { return random.IntN(oneIn) == 0 }
-	options := order.Options{AllowRemovals: chance(2), Request: &job.Request{Upgrade: chance(6), WithRecommends: chance(3)}, Policies: job.Policies{}}
+	options := order.Options{
+		AllowRemovals: chance(2),
+		Request:       &job.Request{Upgrade: chance(6), WithRecommends: chance(3)},
+		Policies:      job.Policies{},
+	}
 	for range 1 + random.IntN(2) {
 		options.Request.Install = append(options.Request.Install, name())
 	}
@@ -79,7 +83,8 @@ func writeSources(t *testing.T, dir, incoming, installed string) order.Sources {
 
 func TestAnUnreachedPackageDoesNotDecideWhichLackIsNamed(t *testing.T) {
 	sources := writeSources(t, t.TempDir(), "a 1; Depends: y\nb 1; Depends: x, y", "")
-	if unparsed := wantSameAnswer(t, sources, order.Options{Request: &job.Request{Install: []string{"b"}}}); unparsed != 1 {
+	options := order.Options{Request: &job.Request{Install: []string{"b"}}}
+	if unparsed := wantSameAnswer(t, sources, options); unparsed != 1 {
 		t.Errorf("%d stanzas were not parsed", unparsed)
 	}
 }
@@ -87,12 +92,20 @@ func TestAnUnreachedPackageDoesNotDecideWhichLackIsNamed(t *testing.T) {
 func TestSkimmingChangesNoAnswerOnRandomSystems(t *testing.T) {
 	t.Parallel()
 	const names = 14
-	dir, unparsed := t.TempDir(), 0
+	dir := t.TempDir()
+	unparsed := 0
 	for seed := *firstSeed; seed < *firstSeed+20*uint64(*requests); seed++ {
-		random, system := rand.New(rand.NewPCG(seed, 6)), fixture.RandomSystem(seed, names)
+		random := rand.New(rand.NewPCG(seed, 6))
+		system := fixture.RandomSystem(seed, names)
 		// With few packages installed, more of the index is out of reach.
-		installed := slices.DeleteFunc(slices.Collect(strings.Lines(system.Installed)), func(string) bool { return random.IntN(3) > 0 })
-		unparsed += wantSameAnswer(t, writeSources(t, dir, system.New, strings.Join(installed, "")), randomRequest(random, strings.Fields("p0 p1 p2 p3")))
+		installed := ""
+		for line := range strings.Lines(system.Installed) {
+			if random.IntN(3) == 0 {
+				installed += line
+			}
+		}
+		sources := writeSources(t, dir, system.New, installed)
+		unparsed += wantSameAnswer(t, sources, randomRequest(random, strings.Fields("p0 p1 p2 p3")))
 	}
 	if unparsed == 0 {
 		t.Error("every stanza was parsed")
@@ -105,10 +118,12 @@ func TestSkimmingChangesNoAnswerOnScenarios(t *testing.T) {
 	unparsed := 0
 	for _, folder := range folders {
 		random := rand.New(rand.NewPCG(*firstSeed, 7))
-		names := prose.Map(slices.Collect(readScenario(t, folder, ".xz").incoming.All()), func(p *control.Package) string { return p.Name })
+		offers := slices.Collect(readScenario(t, folder, ".xz").incoming.All())
+		names := prose.Map(offers, func(p *control.Package) string { return p.Name })
 		for i := range *requests / 2 {
 			status := []string{filepath.Join(folder, "status.xz"), os.DevNull}[i%2]
-			unparsed += wantSameAnswer(t, order.Sources{Operands: []string{filepath.Join(folder, "Packages.xz"), status}}, randomRequest(random, names))
+			sources := order.Sources{Operands: []string{filepath.Join(folder, "Packages.xz"), status}}
+			unparsed += wantSameAnswer(t, sources, randomRequest(random, names))
 		}
 	}
 	if unparsed == 0 {

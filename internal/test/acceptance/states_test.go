@@ -17,15 +17,22 @@ import (
 func TestRandomStatesAndOptionsGiveAResult(t *testing.T) {
 	t.Parallel()
 	states := []string{
-		"install ok unpacked", "install ok unpacked; Config-Version: 1", "install ok half-configured", "install reinstreq half-installed",
-		"install reinstreq installed", "deinstall ok installed", "deinstall ok config-files", "install ok triggers-pending",
+		"install ok unpacked",
+		"install ok unpacked; Config-Version: 1",
+		"install ok half-configured",
+		"install reinstreq half-installed",
+		"install reinstreq installed",
+		"deinstall ok installed",
+		"deinstall ok config-files",
+		"install ok triggers-pending",
 	}
 	seeds := []uint64{94597} // a package that cannot be configured is both in the way and needed
 	for seed := range *systems {
 		seeds = append(seeds, *firstSeed+seed)
 	}
 	for _, seed := range seeds {
-		s, random := fixture.RandomSystem(seed, 7).WithRandomDpkg(seed), rand.New(rand.NewPCG(seed, 3))
+		s := fixture.RandomSystem(seed, 7).WithRandomDpkg(seed)
+		random := rand.New(rand.NewPCG(seed, 3))
 		sometimes := func() bool { return random.IntN(5) == 0 }
 		lines := strings.Split(strings.TrimSpace(s.Installed), "\n")
 		for i, line := range lines {
@@ -38,7 +45,8 @@ func TestRandomStatesAndOptionsGiveAResult(t *testing.T) {
 		}
 		s.Installed = strings.Join(lines, "\n") + "\n"
 		options := markAll(s)
-		options.Reinstall, options.IgnoreHold = sometimes(), sometimes()
+		options.Reinstall = sometimes()
+		options.IgnoreHold = sometimes()
 		for _, pass := range check.Passes() {
 			if sometimes() {
 				options.Policies[pass] = check.Stop + check.Policy(random.IntN(4))

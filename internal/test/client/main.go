@@ -18,7 +18,8 @@ import (
 )
 
 func main() {
-	listing, err := exec.Command("go", "list", "-export", "-deps", "-f", "{{.ImportPath}} {{.Export}}", "./pkg/...").Output()
+	list := exec.Command("go", "list", "-export", "-deps", "-f", "{{.ImportPath}} {{.Export}}", "./pkg/...")
+	listing, err := list.Output()
 	if err != nil {
 		log.Fatal(err)
 	}
@@ -26,11 +27,13 @@ func main() {
 	exports := make(map[string]string)
 	for line := range strings.Lines(string(listing)) {
 		path, file, _ := strings.Cut(strings.TrimSpace(line), " ")
-		if exports[path] = file; strings.HasPrefix(path, "pkg-order/pkg/") {
+		exports[path] = file
+		if strings.HasPrefix(path, "pkg-order/pkg/") {
 			public = append(public, path)
 		}
 	}
-	loader := importer.ForCompiler(token.NewFileSet(), "gc", func(path string) (io.ReadCloser, error) { return os.Open(exports[path]) })
+	openExport := func(path string) (io.ReadCloser, error) { return os.Open(exports[path]) }
+	loader := importer.ForCompiler(token.NewFileSet(), "gc", openExport)
 	c := client{imports: make(map[string]bool)}
 	for _, path := range public {
 		p, err := loader.Import(path)
@@ -90,7 +93,8 @@ func (c *client) use(object types.Object) {
 func (c *client) useType(named *types.Named) {
 	var t types.Type = named
 	if named.TypeParams().Len() > 0 {
-		t, _ = types.Instantiate(nil, named, []types.Type{types.Typ[types.String]}, false) // it fails only if it validates
+		// This can fail only if it is asked to validate.
+		t, _ = types.Instantiate(nil, named, []types.Type{types.Typ[types.String]}, false)
 	}
 	value := fmt.Sprintf("(*new(%s))", c.spell(t))
 	if types.Comparable(t) {
@@ -99,13 +103,16 @@ func (c *client) useType(named *types.Named) {
 	for _, receiver := range []types.Type{t, types.NewPointer(t)} {
 		for method := range types.NewMethodSet(receiver).Methods() {
 			if method.Obj().Exported() {
-				c.has(fmt.Sprintf("func() (r %s) { return }().%s", c.spell(receiver), method.Obj().Name()), method.Type())
+				zero := fmt.Sprintf("func() (r %s) { return }()", c.spell(receiver))
+				c.has(zero+"."+method.Obj().Name(), method.Type())
 			}
 		}
 	}
 	fields, isStruct := t.Underlying().(*types.Struct)
 	if !isStruct {
-		fmt.Fprintf(&c.body, "var _ = (%s)(%s)\nvar _ = %s(*new(%[1]s))\n", c.spell(t.Underlying()), value, c.spell(t))
+		underlying := c.spell(t.Underlying())
+		fmt.Fprintf(&c.body, "var _ = (%s)(%s)\n", underlying, value)
+		fmt.Fprintf(&c.body, "var _ = %s(*new(%s))\n", c.spell(t), underlying)
 		return
 	}
 	for field := range fields.Fields() {

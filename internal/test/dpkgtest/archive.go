@@ -3,6 +3,7 @@ package dpkgtest
 import (
 	"archive/tar"
 	"bytes"
+	"crypto/md5"
 	"fmt"
 	"maps"
 	"path"
@@ -15,6 +16,20 @@ type Archive struct {
 	Control map[string]string
 	// Files maps absolute paths to their contents, and Links to their targets.
 	Files, Links map[string]string
+}
+
+// NewArchive returns one that has a control file, and room for more.
+func NewArchive(control string) Archive {
+	return Archive{
+		Control: map[string]string{"control": control},
+		Files:   make(map[string]string),
+		Links:   make(map[string]string),
+	}
+}
+
+// AddMD5Sum lists one of the files in md5sums.
+func (a Archive) AddMD5Sum(path string) {
+	a.Control["md5sums"] += fmt.Sprintf("%x  %s\n", md5.Sum([]byte(a.Files[path])), path[1:])
 }
 
 // Directories returns those that hold the files and links, parents first.
@@ -39,7 +54,8 @@ func (a Archive) Bytes() []byte {
 		{"control.tar", tarOf(nil, a.Control, nil)},
 		{"data.tar", tarOf(append([]string{"/"}, a.Directories()...), a.Files, a.Links)},
 	} {
-		fmt.Fprintf(out, "%-16s%-12d%-6d%-6d%-8s%-10d`\n%s", member.name, 0, 0, 0, "100644", len(member.data), member.data)
+		fmt.Fprintf(out, "%-16s%-12d%-6d%-6d%-8s%-10d`\n", member.name, 0, 0, 0, "100644", len(member.data))
+		out.Write(member.data)
 	}
 	return out.Bytes()
 }
@@ -48,7 +64,14 @@ func tarOf(directories []string, files, links map[string]string) []byte {
 	var out bytes.Buffer
 	archive := tar.NewWriter(&out) // writing to memory cannot fail
 	add := func(kind byte, name, target, text string) {
-		_ = archive.WriteHeader(&tar.Header{Typeflag: kind, Name: "." + path.Join("/", name), Linkname: target, Mode: 0o755, Size: int64(len(text)), Format: tar.FormatGNU})
+		_ = archive.WriteHeader(&tar.Header{
+			Typeflag: kind,
+			Name:     "." + path.Join("/", name),
+			Linkname: target,
+			Mode:     0o755,
+			Size:     int64(len(text)),
+			Format:   tar.FormatGNU,
+		})
 		_, _ = archive.Write([]byte(text))
 	}
 	for _, name := range directories {

@@ -2,7 +2,6 @@ package dpkgtest
 
 import (
 	"fmt"
-	"slices"
 	"strings"
 
 	"pkg-order/pkg/control"
@@ -12,7 +11,8 @@ import (
 // real .deb file, since dpkg's verdict can depend on it.
 func stanza(p *control.Package) string {
 	var out strings.Builder
-	fmt.Fprintf(&out, "Package: %s\nVersion: %s\nArchitecture: %s\nMulti-Arch: %s\n", p.Name, p.Version, p.Architecture, p.MultiArch)
+	fmt.Fprintf(&out, "Package: %s\nVersion: %s\n", p.Name, p.Version)
+	fmt.Fprintf(&out, "Architecture: %s\nMulti-Arch: %s\n", p.Architecture, p.MultiArch)
 	out.WriteString("Maintainer: pkg-order\nDescription: stand-in\n")
 	if p.Essential {
 		out.WriteString("Essential: yes\n")
@@ -21,13 +21,12 @@ func stanza(p *control.Package) string {
 		out.WriteString("Protected: yes\n")
 	}
 	for _, kind := range p.KindOrder() {
-		separator := kind.String() + ": "
+		var relations []string
 		for relation := range p.Relations(kind) {
-			out.WriteString(separator + string(relation))
-			separator = ", "
+			relations = append(relations, string(relation))
 		}
-		if len(slices.Collect(p.Relations(kind))) > 0 {
-			out.WriteString("\n")
+		if len(relations) > 0 {
+			fmt.Fprintf(&out, "%s: %s\n", kind, strings.Join(relations, ", "))
 		}
 	}
 	return out.String()

@@ -13,17 +13,21 @@ import (
 	"testing"
 
 	"pkg-order/internal/test/dpkgtest"
+	"pkg-order/pkg/control"
 )
 
 // controlFields are in the order in which Debian's tools write them.
-var controlFields = strings.Fields(`Package Source Version Architecture Multi-Arch Essential Protected Priority Section Installed-Size
+var controlFields = strings.Fields(`
+	Package Source Version Architecture Multi-Arch Essential Protected Priority Section Installed-Size
 	Pre-Depends Depends Recommends Suggests Conflicts Breaks Replaces Provides Maintainer Description`)
 
 // fields is a package or a suite, as its line describes it.
 type fields map[string]string
 
+// parseLine reads "WORD...[; Field: value]...".
 func parseLine(line string) (words []string, f fields) {
-	parts, f := strings.Split(line, "; "), make(fields)
+	parts := strings.Split(line, "; ")
+	f = make(fields)
 	for _, part := range parts[1:] {
 		name, value, _ := strings.Cut(part, ": ")
 		f[name] = value
@@ -33,8 +37,14 @@ func parseLine(line string) (words []string, f fields) {
 
 func parsePackage(line string) fields {
 	words, p := parseLine(line)
-	p["Package"], p["Version"], p["Architecture"] = words[0], words[1], append(words, "amd64")[2]
-	p["Maintainer"], p["Description"] = "pkg-order", "stand-in"
+	p["Package"] = words[0]
+	p["Version"] = words[1]
+	p["Architecture"] = "amd64"
+	if len(words) > 2 {
+		p["Architecture"] = words[2]
+	}
+	p["Maintainer"] = "pkg-order"
+	p["Description"] = "stand-in"
 	return p
 }
 
@@ -49,11 +59,12 @@ func (p fields) stanza(more ...string) string {
 }
 
 func (p fields) archive() dpkgtest.Archive {
-	a := dpkgtest.Archive{Control: map[string]string{"control": p.stanza()}, Files: map[string]string{}, Links: map[string]string{}}
+	a := dpkgtest.NewArchive(p.stanza())
 	for entry := range strings.FieldsSeq(p["Files"]) {
 		path, text, _ := strings.Cut(entry, "=")
-		if a.Files[path] = cmp.Or(text, p["Package"]+" "+p["Version"]); p["Md5sums"] != "no" {
-			a.Control["md5sums"] += fmt.Sprintf("%x  %s\n", md5.Sum([]byte(a.Files[path])), path[1:])
+		a.Files[path] = cmp.Or(text, p["Package"]+" "+p["Version"])
+		if p["Md5sums"] != "no" {
+			a.AddMD5Sum(path)
 		}
 	}
 	for path := range strings.FieldsSeq(p["Conffiles"]) {
@@ -62,10 +73,13 @@ func (p fields) archive() dpkgtest.Archive {
 	for path := range strings.FieldsSeq(p["Links"]) {
 		a.Links[path] = "elsewhere"
 	}
-	for name, opening := range map[string]string{"Preinst": "#!/bin/sh\n", "Postinst": "#!/bin/sh\n", "Prerm": "#!/bin/sh\n", "Triggers": ""} {
-		if p[name] != "" {
-			a.Control[strings.ToLower(name)] = opening + p[name] + "\n"
+	for _, script := range []string{"Preinst", "Postinst", "Prerm"} {
+		if p[script] != "" {
+			a.Control[strings.ToLower(script)] = "#!/bin/sh\n" + p[script] + "\n"
 		}
+	}
+	if p["Triggers"] != "" {
+		a.Control["triggers"] = p["Triggers"] + "\n"
 	}
 	return a
 }
@@ -87,28 +101,29 @@ type Host struct {
 // NewHost builds the host that a situation describes.
 func NewHost(t testing.TB, text string) *Host {
 	h := &Host{t: t, Dir: t.TempDir(), lines: make(map[string][]string)}
-	suites, arches := []*suite{{name: "stable"}}, []string{"amd64"}
+	suites := []*suite{{name: "stable"}}
 	var installed, offered []fields
 	for line := range strings.Lines(text) {
 		word, rest, _ := strings.Cut(strings.TrimSpace(line), " ")
-		switch h.lines[word] = append(h.lines[word], rest); word {
+		h.lines[word] = append(h.lines[word], rest)
+		switch word {
 		case "suite":
 			words, release := parseLine(rest)
 			suites = append(suites, &suite{name: words[0], release: release})
 		case "installed":
 			installed = append(installed, parsePackage(rest))
 		case "offered":
-			p, last := h.writeDeb(parsePackage(rest), "debs"), suites[len(suites)-1]
-			offered, last.packages = append(offered, p), append(last.packages, p)
+			p := parsePackage(rest)
+			h.writeDeb(p, "debs")
+			offered = append(offered, p)
+			last := suites[len(suites)-1]
+			last.packages = append(last.packages, p)
 		case "local":
-			h.writeDeb(h.writeDeb(parsePackage(rest), "local"), "debs")
+			h.writeDeb(parsePackage(rest), "local")
+			h.writeDeb(parsePackage(rest), "debs")
 		}
 	}
-	for _, p := range slices.Concat(installed, offered) {
-		if arch := p["Architecture"]; arch != "all" && !slices.Contains(arches, arch) {
-			arches = append(arches, arch)
-		}
-	}
+	arches := archesOf(slices.Concat(installed, offered))
 	h.Write("Packages", index(offered, ""))
 	h.seedDpkg(installed, arches)
 	h.seedApt(installed, suites, arches)
@@ -117,6 +132,18 @@ func NewHost(t testing.TB, text string) *Host {
 		h.Write("root/"+path, strings.ReplaceAll(text, `\n`, "\n")+"\n")
 	}
 	return h
+}
+
+// archesOf returns amd64, and then the other architectures of some packages.
+func archesOf(packages []fields) []string {
+	arches := []string{"amd64"}
+	for _, p := range packages {
+		arch := p["Architecture"]
+		if arch != "all" && !slices.Contains(arches, arch) {
+			arches = append(arches, arch)
+		}
+	}
+	return arches
 }
 
 // Write writes a file below Dir, or makes a directory if name ends in a slash.
@@ -131,12 +158,15 @@ func (h *Host) Write(name, text string) {
 	}
 }
 
-func (h *Host) writeDeb(p fields, folder string) fields {
-	data, version := p.archive().Bytes(), p["Version"]
-	name := fmt.Sprintf("%s_%s_%s.deb", p["Package"], version[strings.IndexByte(version, ':')+1:], p["Architecture"])
-	p["Filename"], p["Size"], p["SHA256"] = "pool/"+name, fmt.Sprint(len(data)), fmt.Sprintf("%x", sha256.Sum256(data))
+// writeDeb also gives p the fields with which an index describes the file.
+func (h *Host) writeDeb(p fields, folder string) {
+	data := p.archive().Bytes()
+	withoutEpoch := p["Version"][strings.IndexByte(p["Version"], ':')+1:]
+	name := fmt.Sprintf("%s_%s_%s.deb", p["Package"], withoutEpoch, p["Architecture"])
 	h.Write(folder+"/"+name, string(data))
-	return p
+	p["Filename"] = "pool/" + name
+	p["Size"] = fmt.Sprint(len(data))
+	p["SHA256"] = fmt.Sprintf("%x", sha256.Sum256(data))
 }
 
 // index lists the packages for one architecture, or for all if arch is empty.
@@ -155,55 +185,97 @@ func (h *Host) seedDpkg(installed []fields, arches []string) {
 	status := ""
 	for _, p := range installed {
 		p["Status"] = cmp.Or(p["Status"], "install ok installed")
-		info, a := admin+"info/"+p["Package"], p.archive()
-		status += p.stanza("Status")
-		heading := "Conffiles:\n"
-		for path := range strings.FieldsSeq(p["Conffiles"]) {
-			status, heading = status+fmt.Sprintf("%s %s %x\n", heading, path, md5.Sum([]byte(a.Files[path]))), ""
-		}
-		status += "\n"
-		if p["Multi-Arch"] == "same" {
-			info += ":" + p["Architecture"]
-		}
-		h.Write(info+".list", strings.Join(slices.Concat([]string{"/."}, a.Directories(), slices.Sorted(maps.Keys(a.Files))), "\n")+"\n")
-		delete(a.Control, "control")
-		for name, text := range a.Control {
-			h.Write(info+"."+name, text)
-		}
-		for path, text := range a.Files {
-			h.Write("root"+path, text)
-		}
+		status += p.stanza("Status") + p.conffilesField() + "\n"
+		h.unpack(p)
 	}
-	for name, text := range map[string]string{"updates/": "", "triggers/": "", "info/format": "1\n", "arch": strings.Join(arches, "\n") + "\n", "status": status} {
-		h.Write(admin+name, text)
+	h.Write(admin+"updates/", "")
+	h.Write(admin+"triggers/", "")
+	h.Write(admin+"info/format", "1\n")
+	h.Write(admin+"arch", strings.Join(arches, "\n")+"\n")
+	h.Write(admin+"status", status)
+}
+
+// conffilesField returns that of the status file, if the package has any.
+func (p fields) conffilesField() string {
+	if p["Conffiles"] == "" {
+		return ""
+	}
+	files := p.archive().Files
+	field := "Conffiles:\n"
+	for path := range strings.FieldsSeq(p["Conffiles"]) {
+		field += fmt.Sprintf(" %s %x\n", path, md5.Sum([]byte(files[path])))
+	}
+	return field
+}
+
+// unpack writes an installed package's files, and dpkg's records of them.
+func (h *Host) unpack(p fields) {
+	a := p.archive()
+	info := admin + "info/" + p["Package"]
+	if p["Multi-Arch"] == "same" {
+		info += ":" + p["Architecture"]
+	}
+	paths := slices.Concat([]string{"/."}, a.Directories(), slices.Sorted(maps.Keys(a.Files)))
+	h.Write(info+".list", strings.Join(paths, "\n")+"\n")
+	delete(a.Control, "control")
+	for name, text := range a.Control {
+		h.Write(info+"."+name, text)
+	}
+	for path, text := range a.Files {
+		h.Write("root"+path, text)
 	}
 }
 
+// aptConfig takes the host's directory, and its architectures.
+const aptConfig = `Dir "%[1]s/root";
+Dir::State::status "%[1]s/` + admin + `status";
+APT::Architectures { "%[2]s"; };
+APT::Install-Recommends "false";
+`
+
 func (h *Host) seedApt(installed []fields, suites []*suite, arches []string) {
-	for name := range strings.FieldsSeq("etc/apt/apt.conf.d etc/apt/preferences.d var/cache/apt/archives/partial var/lib/apt/lists/partial var/log/apt") {
-		h.Write("root/"+name+"/", "")
+	for _, directory := range []string{
+		"etc/apt/apt.conf.d/", "etc/apt/preferences.d/",
+		"var/cache/apt/archives/partial/", "var/lib/apt/lists/partial/", "var/log/apt/",
+	} {
+		h.Write("root/"+directory, "")
 	}
-	h.Write("apt.conf", fmt.Sprintf("Dir \"%[1]s/root\";\nDir::State::status \"%[1]s/%sstatus\";\nAPT::Architectures { \"%s\"; };\nAPT::Install-Recommends \"false\";\n",
-		h.Dir, admin, strings.Join(arches, `"; "`)))
-	marks, sources := "", ""
+	h.Write("apt.conf", fmt.Sprintf(aptConfig, h.Dir, strings.Join(arches, `"; "`)))
+
+	marks := ""
 	for _, p := range installed {
 		if p["Auto"] != "" {
-			marks += fmt.Sprintf("Package: %s\nArchitecture: %s\nAuto-Installed: 1\n\n", p["Package"], strings.Replace(p["Architecture"], "all", "amd64", 1))
-		}
-	}
-	for _, s := range suites {
-		sources += "deb [trusted=yes] http://repo.invalid/debian " + s.name + " main\n"
-		prefix, text := "root/var/lib/apt/lists/repo.invalid_debian_dists_"+s.name+"_", ""
-		release := fields{"Origin": "Example", "Suite": s.name, "Codename": s.name, "Architectures": strings.Join(arches, " "), "Components": "main"}
-		maps.Copy(release, s.release)
-		for _, name := range slices.Sorted(maps.Keys(release)) {
-			text += name + ": " + release[name] + "\n"
-		}
-		h.Write(prefix+"Release", text)
-		for _, arch := range arches {
-			h.Write(prefix+"main_binary-"+arch+"_Packages", index(s.packages, arch))
+			arch := control.Arch(p["Architecture"]).On("amd64")
+			marks += fmt.Sprintf("Package: %s\nArchitecture: %s\nAuto-Installed: 1\n\n", p["Package"], arch)
 		}
 	}
 	h.Write("root/var/lib/apt/extended_states", marks)
+
+	sources := ""
+	for _, s := range suites {
+		sources += "deb [trusted=yes] http://repo.invalid/debian " + s.name + " main\n"
+		h.writeLists(s, arches)
+	}
 	h.Write("root/etc/apt/sources.list", sources)
+}
+
+// writeLists writes what "apt-get update" would have fetched of a suite.
+func (h *Host) writeLists(s *suite, arches []string) {
+	release := fields{
+		"Origin":        "Example",
+		"Suite":         s.name,
+		"Codename":      s.name,
+		"Architectures": strings.Join(arches, " "),
+		"Components":    "main",
+	}
+	maps.Copy(release, s.release)
+	text := ""
+	for _, name := range slices.Sorted(maps.Keys(release)) {
+		text += name + ": " + release[name] + "\n"
+	}
+	prefix := "root/var/lib/apt/lists/repo.invalid_debian_dists_" + s.name + "_"
+	h.Write(prefix+"Release", text)
+	for _, arch := range arches {
+		h.Write(prefix+"main_binary-"+arch+"_Packages", index(s.packages, arch))
+	}
 }

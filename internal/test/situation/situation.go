@@ -34,8 +34,10 @@ func (h *Host) Plan(arguments string) (status int, messages string) {
 	h.t.Helper()
 	var out, errs bytes.Buffer
 	command := exec.Command("pkg-order", append(h.fillIn(arguments), "--format=sh")...)
-	command.Stdout, command.Stderr = &out, &errs
-	if err := command.Run(); command.ProcessState == nil {
+	command.Stdout = &out
+	command.Stderr = &errs
+	err := command.Run()
+	if command.ProcessState == nil { // it has not started
 		h.t.Fatal(err)
 	}
 	h.Write("plan.sh", out.String())
@@ -67,7 +69,8 @@ var quotedOrPlain = regexp.MustCompile(`'[^']*'|\S+`)
 
 // words parts a command line at spaces, except in a word in single quotes.
 func words(line string) []string {
-	return prose.Map(quotedOrPlain.FindAllString(line, -1), func(word string) string { return strings.Trim(word, "'") })
+	found := quotedOrPlain.FindAllString(line, -1)
+	return prose.Map(found, func(word string) string { return strings.Trim(word, "'") })
 }
 
 // Command returns a command whose dpkg and apt work on the host. The test is
@@ -76,11 +79,18 @@ func (h *Host) Command(name string, arguments ...string) *exec.Cmd {
 	if arch, _ := exec.Command("dpkg", "--print-architecture").Output(); string(arch) != "amd64\n" {
 		h.t.Skip("this test needs dpkg for amd64")
 	}
+	dpkg := "dpkg --root=" + h.Dir + "/root --log=/dev/null" +
+		" --force-unsafe-io --force-script-chrootless --force-not-root --force-bad-path" +
+		" --refuse-confold,confnew,confdef" // whatever this machine's dpkg.cfg says
 	command := exec.Command(name, arguments...)
 	command.Dir = h.Dir
-	command.Env = append(os.Environ(), "LC_ALL=C", "DEB_DIR="+h.Dir+"/debs", "APT_CONFIG="+h.Dir+"/apt.conf", "APT_MARK=apt-mark",
-		"DPKG=dpkg --root="+h.Dir+"/root --log=/dev/null --force-unsafe-io --force-script-chrootless --force-not-root --force-bad-path"+
-			" --refuse-confold,confnew,confdef") // whatever this machine's dpkg.cfg says
+	command.Env = append(os.Environ(),
+		"LC_ALL=C",
+		"DEB_DIR="+h.Dir+"/debs",
+		"APT_CONFIG="+h.Dir+"/apt.conf",
+		"APT_MARK=apt-mark",
+		"DPKG="+dpkg,
+	)
 	return command
 }
 
@@ -93,7 +103,8 @@ func (h *Host) State() (present, held []string) {
 		h.t.Fatal(err)
 	}
 	for p := range list.All() {
-		switch label := p.NameOn("amd64") + "=" + string(p.Version); {
+		label := p.NameOn("amd64") + "=" + string(p.Version)
+		switch {
 		case p.Status.State == control.Installed:
 			present = append(present, label)
 		case p.Status.State.Present():
@@ -110,7 +121,11 @@ func (h *Host) State() (present, held []string) {
 func (h *Host) Judge() {
 	h.t.Helper()
 	status, messages := h.Plan(h.lines["run"][0])
-	if !slices.Contains(h.wanted("exit"), strconv.Itoa(status)) && (status != 0 || h.lines["exit"] != nil) {
+	allowed := h.wanted("exit")
+	if len(allowed) == 0 {
+		allowed = []string{"0"}
+	}
+	if !slices.Contains(allowed, strconv.Itoa(status)) {
 		h.t.Fatalf("the exit status is %d: %s", status, messages)
 	}
 	for word, wanted := range map[string]bool{"says": true, "never-says": false} {
@@ -144,7 +159,8 @@ func (h *Host) wanted(word string) []string {
 
 func (h *Host) compare(word string, got []string) {
 	h.t.Helper()
-	if slices.Sort(got); h.lines[word] != nil && !slices.Equal(got, h.wanted(word)) {
+	slices.Sort(got)
+	if h.lines[word] != nil && !slices.Equal(got, h.wanted(word)) {
 		h.t.Errorf("%s %v, want %v", word, got, h.wanted(word))
 	}
 }
