@@ -98,7 +98,8 @@ func (r *Root) write(name string, data []byte) {
 // Command returns the dpkg command for this root. None of its --force options
 // has a bearing on relations.
 func (r *Root) Command() string {
-	return "dpkg --root=" + r.dir + " --log=/dev/null --force-unsafe-io --force-not-root --force-bad-path --force-script-chrootless --force-confdef"
+	return "dpkg --root=" + r.dir + " --log=/dev/null" +
+		" --force-unsafe-io --force-not-root --force-bad-path --force-script-chrootless --force-confdef"
 }
 
 // Installed reads the root's database.
@@ -132,7 +133,13 @@ func (r *Root) Path(name string) string { return filepath.Join(r.dir, name) }
 func (r *Root) Shell(script string) *exec.Cmd {
 	command := exec.Command("sh")
 	command.Stdin = strings.NewReader(script)
-	command.Env = append(os.Environ(), "LC_ALL=C", "DPKG="+r.Command(), "APT_MARK=", "DEB_DIR="+filepath.Join(r.dir, "debs"), "TMPDIR="+r.dir)
+	command.Env = append(os.Environ(),
+		"LC_ALL=C",
+		"DPKG="+r.Command(),
+		"APT_MARK=",
+		"DEB_DIR="+r.Path("debs"),
+		"TMPDIR="+r.dir,
+	)
 	return command
 }
 
@@ -155,11 +162,13 @@ func (r *Root) Holds(before *control.List, result *order.Result) error {
 	var want, got []string
 	byName := make(map[string][]*control.Package)
 	for _, p := range result.Packages {
-		want, byName[p.Name] = append(want, label(p, true)), append(byName[p.Name], p)
+		want = append(want, label(p, true))
+		byName[p.Name] = append(byName[p.Name], p)
 	}
 	for old := range before.All() {
 		superseded := slices.ContainsFunc(byName[old.Name], func(p *control.Package) bool {
-			return p.Architecture == old.Architecture || p.MultiArch != control.MultiArchSame || old.MultiArch != control.MultiArchSame
+			bothSame := p.MultiArch == control.MultiArchSame && old.MultiArch == control.MultiArchSame
+			return p.Architecture == old.Architecture || !bothSame
 		})
 		if old.Status.State.Present() && !superseded && !slices.Contains(result.Removed, old) {
 			want = append(want, label(old, true))
