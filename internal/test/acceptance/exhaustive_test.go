@@ -147,7 +147,11 @@ func TestUpgradesHaveAnOrderWheneverThereIsOne(t *testing.T) {
 	t.Parallel()
 	planned, temporary, deadlocks := 0, 0, 0
 	for seed := *firstSeed; seed < *firstSeed+*systems; seed++ {
-		s := fixture.RandomSystem(seed, 5).WithRandomDpkg(seed)
+		s := fixture.RandomSystem(seed, 5)
+		if seed%2 == 1 {
+			s = fixture.RandomTangle(seed)
+		}
+		s = s.WithRandomDpkg(seed)
 		checker := check.New(fixture.Debs(s.New), fixture.Installed(s.Installed), markAll(s))
 		if _, err := checker.Run(); err != nil {
 			t.Fatal(err)
