@@ -153,11 +153,11 @@ against-dose:
 	cd build/archive && { dose-builddebcheck --deb-native-arch=amd64 --deb-host-arch=armhf --failures Packages armhf-Packages Sources >dose-armhf.yaml || [ $$? = 1 ]; }
 	$(ACCEPTANCE) -v -run=TestArchive -archive=$(abspath build/archive)
 
-# New systems beside mmdebstrap's: the same packages, and both times. MIRROR names the
-# repository, SUITES the suites, and EXTRA more packages, parted by commas.
+# New systems beside mmdebstrap's: the same files, and both times. SUITES names the suites;
+# the script tells of MIRROR, KEYS, SOURCE_OPTIONS and EXTRA.
 .PHONY: against-mmdebstrap
 against-mmdebstrap: build
-	scripts/need.sh mmdebstrap curl
+	scripts/need.sh mmdebstrap curl debian-archive-keyring
 	scripts/against-mmdebstrap.sh build/pkg-order build/bootstrap $(or $(SUITES),bullseye bookworm trixie sid)
 
 # What --install and --autoremove choose, beside what this machine's apt does, also on lived-in

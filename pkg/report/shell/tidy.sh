@@ -31,6 +31,7 @@ add_source() {
 finish_target() {
 	name_owners
 	remove_scaffolding
+	empty_run
 	forget_machine_id
 	if is_free /etc/fstab; then
 		echo '# The file systems of this system have yet to be named; see fstab(5).' >"$place"
@@ -82,6 +83,12 @@ remove_scaffolding() {
 		remove_files "/dev/$name"
 	done
 	remove_files /var/cache/apt/pkgcache.bin /var/cache/apt/srcpkgcache.bin
+}
+
+# empty_run does what a boot would, but for the directory that /var/lock leads to.
+empty_run() {
+	is_directory "$target/run" || return 0
+	find "$target/run" -mindepth 1 -maxdepth 1 ! -name lock -exec rm -rf --one-file-system {} +
 }
 
 # forget_machine_id lets each copy of the system make its own at its first boot; see machine-id(5).
