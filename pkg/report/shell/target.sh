@@ -96,6 +96,7 @@ claim_target() {
 	mkdir -p "$work"
 	[ -n "${locked:-}" ] || lock_target 0
 	trap 'after_extraction $?' EXIT
+	chmod g-s "$work" # or all below it would inherit a group of this machine's
 	rm -rf "$work/debs" "$work/trees" "$work/commands"
 	mkdir "$work/debs" "$work/trees" "$work/commands"
 	if ! chown 42:42 "$work/trees" 2>/dev/null; then
