@@ -64,6 +64,18 @@ func (z puzzle) isHeir(p, old *control.Package) bool {
 	return serves && hits(p, control.Replaces, old, true) && inSlot(z.offered, old) == nil
 }
 
+// substitutes reports whether a newcomer takes an installed package's place in a full upgrade.
+func (z puzzle) substitutes(p, old *control.Package) bool {
+	provides := false
+	for relation := range p.Relations(control.Provides) {
+		provides = provides || strings.Fields(string(relation))[0] == old.Name
+	}
+	isFullUpgrade := z.request.Upgrade && z.options.AllowRemovals
+	fits := p.Architecture.On("amd64") == old.Architecture.On("amd64") && inSlot(z.installed, p) == nil
+	drivesOut := hits(p, control.Conflicts, old, false) || hits(p, control.Breaks, old, false)
+	return isFullUpgrade && fits && provides && drivesOut && hits(p, control.Replaces, old, true)
+}
+
 // comes reports whether an end state has a new package that passes a test.
 func (z puzzle) comes(end []*control.Package, test func(*control.Package) bool) bool {
 	return slices.ContainsFunc(end, func(p *control.Package) bool { return slices.Contains(z.offered, p) && test(p) })
@@ -123,9 +135,15 @@ func (z puzzle) cost(end []*control.Package) []int {
 		switch {
 		case now == nil && z.comes(end, func(p *control.Package) bool { return z.isHeir(p, old) }):
 			cost[renames]++
-		case now == nil && hasUpgrade:
+		case now == nil && hasUpgrade && !z.comes(end, func(p *control.Package) bool { return z.substitutes(p, old) }):
 			cost[lostUpgradable]++
+			if z.request.Upgrade {
+				cost[keptBack]++
+			}
 		case now == nil:
+			if hasUpgrade {
+				cost[keptBack]++
+			}
 			cost[lostOthers]++
 			if !slices.Contains(z.options.Automatic, slotOf(old)) {
 				cost[lostManual]++

@@ -10,7 +10,8 @@
 //
 //  1. upgrades the most of the requested packages that are installed;
 //  2. loses the fewest packages that have a future: an upgrade is on offer, and not
-//     only from a release that the host is leaving;
+//     only from a release that the host is leaving. On a full upgrade, one that gives
+//     way to a package which provides and replaces it counts under 3 and 4 instead;
 //  3. on an upgrade, keeps back the fewest of those, and adds the most Essential ones;
 //  4. loses the fewest others, and of those the fewest that are not automatic;
 //  5. renames the fewest, and on an upgrade keeps back the fewest other updates;

@@ -28,14 +28,19 @@ func (m *menu) findBest(ctx context.Context, allowRemovals bool, way route) (*ch
 	}
 }
 
-// reconsider notes the installed packages that go although no heir comes, and the new
-// ones that come only to displace another. It reports whether there were any.
+// reconsider notes the installed packages that go without the heir or substitute that was
+// expected, and the new ones that come only to displace another. It reports whether there were any.
 func (c *chooser) reconsider(picks []search.Pick) (found bool) {
 	selected := nodesOf(picks)
+	comes := func(p id) bool { return selected[p] }
 	for old := range c.going(picks) {
-		isRenamed := slices.ContainsFunc(c.base.Heirs(old), func(p id) bool { return selected[p] })
-		if c.base.In(old) && c.expectsRename(old) && !isRenamed {
+		switch {
+		case !c.base.In(old) || slices.ContainsFunc(c.base.Heirs(old), comes):
+		case c.expectsRename(old):
 			c.notRenamed[old] = true
+			found = true
+		case c.expectsSubstitute(old) && !slices.ContainsFunc(c.substitutes(old), comes):
+			c.unsubstituted[old] = true
 			found = true
 		}
 	}

@@ -101,9 +101,12 @@ func (c *Choice) Around(ctx context.Context, obstacles obstacle.List) (*Choice, 
 		return newMenu(c.base, older, c.budget).otherChoice(ctx, route{})
 	}
 	way, isNews := c.route.around(c.menu, c.Change, obstacles)
-	way.allowance = c.route.allowanceAfter(c.steps)
+	way.allowance = c.route.allowanceAfter(c.steps) - costOfObstacles(obstacles)
 	c.budget -= costOfTrying * (int(c.u.FirstNew()) + len(c.chosen))
-	if !isNews || way.isSpent() || c.budget <= 0 {
+	if isNews && way.isSpent() {
+		way, isNews = way.lastResort(c.menu, obstacles)
+	}
+	if !isNews || c.budget <= 0 {
 		return nil, nil
 	}
 	return c.otherChoice(ctx, way)

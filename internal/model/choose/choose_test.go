@@ -176,6 +176,18 @@ func TestAnUpdateFromAReleaseThatIsLeftKeepsNothingBack(t *testing.T) {
 	}
 }
 
+func TestASubstituteMayTakeOverIfThatFreesUpgrades(t *testing.T) {
+	const users = "\nntfs 2; Depends: fs3\nportal 2; Depends: fs3"
+	for offers, want := range map[string]string{
+		"fs3 1; Provides: fs; Breaks: fs; Replaces: fs" + users: "fs3 1, ntfs 2, portal 2, fs is lost",
+		"fs3 1; Provides: fs; Breaks: fs; Replaces: fs":         "fs 2",
+		"fs3 1; Breaks: fs; Replaces: fs" + users:               "fs 2",
+	} {
+		r := request{installed: "fs 1\nntfs 1\nportal 1", offers: "fs 2\n" + offers, upgrade: true, removals: true}
+		r.gives(t, want)
+	}
+}
+
 func TestAnUpgradeComesBeforeARival(t *testing.T) {
 	r := request{installed: "bus 1\nsession 1; Depends: bus (= 1) | rival | other", install: "bus", offers: `
 		bus 2

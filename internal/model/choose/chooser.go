@@ -22,6 +22,7 @@ type chooser struct {
 	stays []id
 	// unusedConditions has the results of unused. It is nil unless the route minds double hits.
 	unusedConditions map[id]id
+	forsaken         []id // as in the route
 
 	required []id
 	wishes   [wishKinds][]id
@@ -92,6 +93,7 @@ func (m *menu) newChooser(ctx context.Context, allowRemovals bool, way route) *c
 	}
 	if way.mindsDoubleHits {
 		c.unusedConditions = make(map[id]id)
+		c.forsaken = way.forsaken
 	}
 	return c
 }
@@ -155,26 +157,6 @@ func (c *chooser) addKeeping(old id, allowRemovals bool) {
 	if staying == otherStays && !c.base.Automatic(old) {
 		c.wish(manualStays, c.stays[old])
 	}
-}
-
-// worth returns how strongly it is wished that an installed package stays, and that
-// it is upgraded. An heir lowers both, but is never chosen for that.
-func (m *menu) worth(old id) (staying, upgrading wishKind) {
-	switch {
-	case m.expectsRename(old):
-		return nameStays, lastUpdateComes
-	case !m.base.UpgradeOnOffer(old):
-		return otherStays, upgraded // the request may have let one in
-	case m.isDropped(old):
-		return otherStays, lastUpdateComes
-	}
-	return upgradableStays, upgraded
-}
-
-// expectsRename reports whether an installed package has an heir that can be had, and
-// has not been seen to go without one.
-func (m *menu) expectsRename(old id) bool {
-	return !m.notRenamed[old] && slices.ContainsFunc(m.base.Heirs(old), m.pool.Has)
 }
 
 // displacers returns the viable packages that conflict with and replace an installed

@@ -24,6 +24,8 @@ type route struct {
 	// mindsDoubleHits is set once a choice without an order has had a Conflicts or Breaks
 	// that hits two installed packages, which dpkg refuses.
 	mindsDoubleHits bool
+	// forsaken holds the packages of double hits whose users may be lost. See lastResort.
+	forsaken []id
 	// apart holds the sets of packages that had better not all be there.
 	apart [][]id
 }
@@ -40,6 +42,35 @@ func (r route) allowanceAfter(steps int) int {
 
 // isSpent reports whether no further way is to be tried.
 func (r route) isSpent() bool { return r.rounds > mostRounds || r.allowance <= 0 }
+
+// lastResort returns a route on which the double hits among some obstacles are cleared
+// at any loss, and whether there is one. It gets a single round.
+func (r route) lastResort(m *menu, obstacles obstacle.List) (route, bool) {
+	if r.forsaken != nil {
+		return r, false
+	}
+	for _, o := range obstacles {
+		for _, p := range search.Only(o.Members, m.hitsSeveral) {
+			for _, clash := range m.u.Clashes(p) {
+				r.forsaken = append(r.forsaken, m.doubleHit(p, clash)...)
+			}
+		}
+	}
+	r.mindsDoubleHits = true
+	r.rounds = mostRounds
+	r.allowance = search.Limit / 8
+	return r, r.forsaken != nil
+}
+
+// costOfObstacles returns the steps that stand for the planner's searches in vain.
+func costOfObstacles(obstacles obstacle.List) (steps int) {
+	for _, o := range obstacles {
+		if o.Knot != nil && o.Knot.Err != nil {
+			steps += search.Limit / 8
+		}
+	}
+	return steps
+}
 
 // mostSteps returns what one search for the best choice may take.
 func (r route) mostSteps() int {
@@ -65,6 +96,7 @@ func (r route) around(m *menu, c *change.Change, obstacles obstacle.List) (next 
 		unordered:       slices.Clone(r.unordered),
 		detours:         slices.Clone(r.detours),
 		mindsDoubleHits: r.mindsDoubleHits,
+		forsaken:        r.forsaken,
 		apart:           slices.Clone(r.apart),
 	}
 	for _, o := range obstacles {
@@ -165,80 +197,6 @@ func (c *chooser) apart(members []id) id {
 	return c.oneOf(slices.Concat(absences, upgrades), search.Last, change.Because(change.Refits))
 }
 
-// doubleHit returns the installed packages that a Conflicts or Breaks of p's hits,
-// if there are several, as for a library that is renamed on two architectures.
-func (m *menu) doubleHit(p id, clash rel) []id {
-	hit := search.Only(m.u.Candidates(clash), func(old id) bool { return m.base.In(old) && !m.u.Exempt(p, clash, old) })
-	if len(hit) < 2 || hit[0] == hit[len(hit)-1] {
-		return nil
-	}
-	return hit
-}
-
-func (m *menu) hitsSeveral(p id) bool {
-	isDoubleHit := func(clash rel) bool { return m.doubleHit(p, clash) != nil }
-	return m.u.IsNew(p) && slices.ContainsFunc(m.u.Clashes(p), isDoubleHit)
-}
-
-// addGoalsForDoubleHits sees to it that one package of a double hit can leave before p comes. dpkg
-// refuses an entry that hits two packages, and removes none that is needed.
-func (c *chooser) addGoalsForDoubleHits(p id) {
-	for _, clash := range c.u.Clashes(p) {
-		var ways []id
-		for _, hit := range slices.Backward(c.doubleHit(p, clash)) { // a foreign one first, as it has fewer users
-			ways = slices.Concat(c.pool.Viable(c.base.Upgrades(hit)), ways, []id{c.unused(hit)})
-		}
-		if ways != nil {
-			c.s.Add(search.Goal{Owner: p, Rel: noRel, Candidates: ways, Urgency: search.Choice})
-		}
-	}
-}
-
-// users returns the installed packages that keep old from being removed. In place of one
-// that has no upgrade and can step aside for a while, it has those that need that one.
-func (m *menu) users(old id) (users []id) {
-	seen := make(map[id]bool)
-	for work := m.directUsers(old); len(work) > 0; work = work[1:] {
-		switch user := work[0]; {
-		case seen[user]:
-		case m.base.MayStepAside(user) && !m.base.UpgradeOnOffer(user):
-			work = append(work, m.directUsers(user)...)
-		default:
-			users = append(users, user)
-		}
-		seen[work[0]] = true
-	}
-	return users
-}
-
-// directUsers returns the installed packages that need old, and for which nothing can
-// stand in while old is there.
-func (m *menu) directUsers(old id) (users []id) {
-	u := m.u
-	standsIn := func(other id) bool {
-		return other != old && m.pool.Has(other) && !u.Hits(other, old)
-	}
-	for _, r := range u.MatchedBy(old) {
-		if u.IsNeed(r) && !slices.ContainsFunc(u.Candidates(r), standsIn) {
-			users = append(users, search.Only(u.Owners(r), m.base.In)...)
-		}
-	}
-	return users
-}
-
-// unused returns the condition that none of old's users stays as it is.
-func (c *chooser) unused(old id) id {
-	if condition, known := c.unusedConditions[old]; known {
-		return condition
-	}
-	var goals []search.Goal
-	for _, user := range c.users(old) {
-		goals = append(goals, search.Goal{Candidates: []id{c.s.Absence(user)}})
-	}
-	c.unusedConditions[old] = c.condition(change.Because(change.OpensOrder), goals...)
-	return c.unusedConditions[old]
-}
-
 // blockers returns the installed packages that a solution may do without for the
 // sake of an order, each with a new package that they would hold up.
 func (c *chooser) blockers(end *change.Change, picks []search.Pick, detours []detour) map[id]id {
@@ -254,7 +212,7 @@ func (c *chooser) blockers(end *change.Change, picks []search.Pick, detours []de
 	}
 	for _, hit := range slices.Sorted(maps.Keys(c.unusedConditions)) {
 		for clash := range end.End().Clashes(hit) {
-			for _, user := range c.users(hit) {
+			for _, user := range search.Only(c.inTheWayOf(hit), c.isInstalled) {
 				if selected[c.unusedConditions[hit]] && c.u.IsNew(clash.Owner) {
 					blockers[user] = clash.Owner
 				}

@@ -29,8 +29,9 @@ type menu struct {
 	burdens     map[id]int
 
 	// What solutions have shown so far. See reconsider.
-	notRenamed map[id]bool // installed packages that went although no heir came
-	strangers  map[id]bool // new packages that came only to displace an installed one
+	notRenamed    map[id]bool // installed packages that went although no heir came
+	unsubstituted map[id]bool // or no substitute
+	strangers     map[id]bool // new packages that came only to displace an installed one
 
 	budget int // the steps that are left, for all choices together
 }
@@ -38,19 +39,20 @@ type menu struct {
 // newMenu takes the older versions to let in, and a budget.
 func newMenu(base *change.Change, older map[id]id, budget int) *menu {
 	m := &menu{
-		base:        base,
-		u:           base.Universe(),
-		request:     base.Options().Request,
-		say:         say.AboutChoosing(base),
-		unbarred:    make(map[id]bool),
-		opened:      make(map[id]bool),
-		notRenamed:  make(map[id]bool),
-		strangers:   make(map[id]bool),
-		reinstalled: make(map[id]bool),
-		older:       older,
-		ranked:      make(map[rel][]id),
-		burdens:     make(map[id]int),
-		budget:      budget,
+		base:          base,
+		u:             base.Universe(),
+		request:       base.Options().Request,
+		say:           say.AboutChoosing(base),
+		unbarred:      make(map[id]bool),
+		opened:        make(map[id]bool),
+		notRenamed:    make(map[id]bool),
+		unsubstituted: make(map[id]bool),
+		strangers:     make(map[id]bool),
+		reinstalled:   make(map[id]bool),
+		older:         older,
+		ranked:        make(map[rel][]id),
+		burdens:       make(map[id]int),
+		budget:        budget,
 	}
 	m.findAsks()
 	for _, a := range m.asks {
