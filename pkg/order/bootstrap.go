@@ -53,8 +53,10 @@ func (in *input) wholeRequest() *job.Request {
 // that to the front of the plan.
 func (in *input) bootstrap(ctx context.Context) (*Result, error) {
 	native := in.options.Arch
-	if other := onlyForeignEssentials(in.incoming, native); other != "" {
-		return nil, fmt.Errorf("the new system is to be %s, but the Essential packages on offer are for %s", native, other)
+	other := onlyForeignEssentials(in.incoming, native)
+	if other != "" {
+		return nil, fmt.Errorf("the new system is to be %s, but the Essential packages on offer are for %s",
+			native, other)
 	}
 	result, err := in.install(ctx)
 	if err != nil || result.Outcome == Stopped || result.Mode == CheckOnly {

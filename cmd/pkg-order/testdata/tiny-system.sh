@@ -18,7 +18,7 @@ package() {
 arch=$(dpkg --print-architecture)
 mkdir -p base/bin base/etc base/tmp base/var/log mawk/usr/bin
 for name in sh dpkg dpkg-deb dpkg-split dpkg-query tar rm ln mv cat cut env find grep sed sort tr id \
-	cksum mktemp xargs true; do
+	mktemp xargs true; do
 	cp "$(env which "$name")" base/bin
 done
 for name in diff ldconfig start-stop-daemon; do

@@ -12,7 +12,7 @@ extract() {
 	unset TAR_OPTIONS
 	read_filters
 	complaints=$(make_trees "$@" 2>&1) || give_up_briefly "$complaints"
-	echo '755 0:0 /' >>"$work/directories"
+	echo '755 0:0 /' >>"$work/directories" # see join_tree
 	: >"$work/owners"
 	for name; do
 		merge_usr "$work/trees/$name/tree"
@@ -47,7 +47,9 @@ make_trees() {
 run_lane() {
 	for name; do
 		kill -0 $$ || return
-		mkdir "$work/trees/$name" 2>/dev/null || [ ! -d "$work/trees/$name" ] || continue
+		if ! mkdir "$work/trees/$name" 2>/dev/null && [ -d "$work/trees/$name" ]; then
+			continue
+		fi
 		if ! complaints=$(make_tree "$work/debs/$name" "$work/trees/$name" 2>&1); then
 			echo "$name cannot be extracted: $complaints"
 			return 1
@@ -62,7 +64,8 @@ make_tree() {
 		dpkg-deb --fsys-tarfile "$1" >data.tar || return
 		[ -z "$roomy" ] || decompress_deb "$1" || return
 	else
-		member=$(ar t "$1" | grep '^data\.tar') && ar p "$1" "$member" >data.tar || return
+		member=$(ar t "$1" | grep '^data\.tar') || return
+		ar p "$1" "$member" >data.tar || return # tar finds out the compression
 	fi
 	tar -xpf data.tar --numeric-owner -C tree || return
 	if [ -n "$(find tree -name "*$newline*")" ]; then

@@ -53,8 +53,7 @@ find_notes() {
 	owner=$(id -u)
 	folder=${admindir:-${TMPDIR:-/var/tmp}}
 	system=$([ -n "$admindir" ] || echo "$apt_mark" | cksum)
-	suffix=$(printf '%s\n' "$owner" "${APT_CONFIG:-}" | cksum)
-	suffix=${suffix%% *}
+	suffix=$(printf '%s\n' "$owner" "${APT_CONFIG:-}" | cksum | cut -d ' ' -f 1) # a tiny new system may lack cksum
 	note=$folder/.pkg-order-marks${system%% *}-$suffix
 	set -- -print
 	[ -n "$admindir" ] || set -- -exec grep -lxF -e "by $apt_mark" {} +
