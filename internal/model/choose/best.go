@@ -2,6 +2,7 @@ package choose
 
 import (
 	"context"
+	"errors"
 	"maps"
 	"slices"
 
@@ -15,9 +16,14 @@ import (
 // Whether a package comes for a reason of its own is nothing that a condition can say.
 // So the search takes the hopeful view, and searches again where that proves wrong.
 func (m *menu) findBest(ctx context.Context, allowRemovals bool, way route) (*chooser, search.Best, error) {
+	var earlier *chooser
+	var earlierPicks []search.Pick
 	for {
 		c := m.newChooser(ctx, allowRemovals, way)
 		best, err := c.solve(way.mostSteps())
+		if errors.Is(err, search.ErrTooHard) && earlier != nil {
+			return earlier, search.Best{Picks: earlierPicks, Unproven: true}, nil
+		}
 		if err != nil || best.Failure != nil {
 			return c, best, err
 		}
@@ -25,6 +31,8 @@ func (m *menu) findBest(ctx context.Context, allowRemovals bool, way route) (*ch
 		if best.Unproven || !c.reconsider(best.Picks) {
 			return c, best, nil
 		}
+		earlier = c
+		earlierPicks = best.Picks
 	}
 }
 

@@ -1,6 +1,7 @@
 package choose_test
 
 import (
+	"errors"
 	"slices"
 	"strings"
 	"testing"
@@ -176,6 +177,19 @@ func TestAnUpdateFromAReleaseThatIsLeftKeepsNothingBack(t *testing.T) {
 	}
 }
 
+func TestAReleaseIsStillLeftWhenMostOfTheUpgradeIsDone(t *testing.T) {
+	request{installed: "app 1\ngone 1\nx 2\ny 2\nz 2", upgrade: true, removals: true, offers: `
+		old: app 1
+		old: x 1
+		old: y 1
+		old: z 1
+		old-security: gone 1.1
+		next: app 2; Breaks: gone
+		next: x 2
+		next: y 2
+		next: z 2`}.gives(t, "app 2, gone is lost")
+}
+
 func TestASubstituteMayTakeOverIfThatFreesUpgrades(t *testing.T) {
 	const users = "\nntfs 2; Depends: fs3\nportal 2; Depends: fs3"
 	for offers, want := range map[string]string{
@@ -237,6 +251,32 @@ func TestAnObstacleIsAvoidedWhileThereIsAnotherWay(t *testing.T) {
 		choice, err = choice.Around(t.Context(), obstacles)
 		if got := describe(choice); err != nil || got != want {
 			t.Fatalf("got %q, %v; want %q", got, err, want)
+		}
+	}
+}
+
+func TestTheLastResortGivesUpTheUsersOfALibraryOnOneArchitecture(t *testing.T) {
+	choice := request{install: "fork", removals: true, installed: `
+		lib 1; Multi-Arch: same
+		lib:i386 1; Multi-Arch: same
+		shell 1; Essential: yes; Depends: lib
+		game:i386 1; Depends: lib`, offers: `
+		fork 1; Multi-Arch: same; Provides: lib; Conflicts: lib; Replaces: lib
+		fork:i386 1; Multi-Arch: same; Provides: lib; Conflicts: lib; Replaces: lib
+		game:i386 2; Depends: lib`}.first(t)
+	gaveUp := obstacle.Obstacle{
+		Kind:    obstacle.NoOrder,
+		Change:  choice.Change,
+		Members: choice.Change.Having(change.Incoming)[:1],
+		Knot:    &obstacle.Knot{Err: errors.New("the planner gave up")},
+	}
+	for times, want := range map[int]string{
+		1: "fork 1, fork:i386 1, game:i386 2, lib is renamed, lib:i386 is renamed",
+		3: "fork 1, game:i386 is lost, lib is renamed, lib:i386 is lost", // that uses up the allowance
+	} {
+		next, err := choice.Around(t.Context(), slices.Repeat(obstacle.List{gaveUp}, times))
+		if got := describe(next); err != nil || got != want {
+			t.Errorf("after %d: got %q, %v; want %q", times, got, err, want)
 		}
 	}
 }

@@ -5,6 +5,7 @@ import (
 
 	"pkg-order/internal/model/change"
 	"pkg-order/internal/model/universe"
+	"pkg-order/pkg/job"
 )
 
 // openSuite lets in the versions of a suite that the system's priorities pass over.
@@ -31,73 +32,55 @@ func (m *menu) isOvertakenBackport(p id) bool {
 
 // A releaseCount is what one release, with its updates, offers for the installed packages.
 type releaseCount struct {
-	offered  int  // those of which it has a version
-	upgrades int  // those whose best upgrade it has
-	outbid   int  // those of which it has a version, and another release the best upgrade
-	isWhole  bool // the release itself is among the sources, and not only its updates
+	offered     int  // those of which it has a version
+	outbid      int  // those of which another release has a better one
+	hasUpgrades bool // some of its best versions are not installed yet
+	isWhole     bool // the release itself is among the sources, and not only its updates
 }
 
-// releasesLeft returns the releases that the host is leaving. It moves to the release
-// that upgrades the most packages. It leaves another if half of what that has to offer
-// is outbid, or if only that release's updates remain in the sources.
+// releasesLeft says of each release whether the host is leaving it. That is so if half of
+// what it has to offer is outbid, or if only its updates remain beside another release.
 func (m *menu) releasesLeft() map[universe.Suite]bool {
-	counts := m.countReleases()
-	most := 0
+	counts := make(map[universe.Suite]releaseCount)
+	for old := range m.u.FirstNew() {
+		m.countOffers(old, counts)
+	}
+	isMoving := false
 	for _, count := range counts {
-		if count.isWhole {
-			most = max(most, count.upgrades)
-		}
+		isMoving = isMoving || count.isWhole && count.hasUpgrades
 	}
 	left := make(map[universe.Suite]bool)
 	for release, count := range counts {
-		isLeftOver := !count.isWhole && most > 0
-		isOvertaken := count.upgrades <= most && 2*count.outbid >= count.offered
-		left[release] = isLeftOver || isOvertaken
+		left[release] = 2*count.outbid >= count.offered || isMoving && !count.isWhole
 	}
 	return left
 }
 
-func (m *menu) countReleases() map[universe.Suite]*releaseCount {
-	counts := make(map[universe.Suite]*releaseCount)
-	for old := range m.u.FirstNew() {
-		best := m.bestUpgrade(old)
-		var counted []universe.Suite
-		for _, p := range m.base.Versions(old) {
-			if p == old {
-				continue
-			}
-			suite := m.u.SuiteOf(p)
-			release := suite.Release()
-			if counts[release] == nil {
-				counts[release] = &releaseCount{}
-			}
-			count := counts[release]
-			count.isWhole = count.isWhole || suite == release || m.u.Offers(release, p)
-			if slices.Contains(counted, release) {
-				continue
-			}
+// countOffers counts an installed package for each release that has a version of it.
+func (m *menu) countOffers(old id, counts map[universe.Suite]releaseCount) {
+	best := none // the best version so far that the system's priorities allow
+	var counted []universe.Suite
+	for _, p := range m.base.Versions(old) {
+		if p == old {
+			continue
+		}
+		if best == none && m.u.Origin(p).Standing != job.Outranked {
+			best = p
+		}
+		suite := m.u.SuiteOf(p)
+		release := suite.Release()
+		count := counts[release]
+		count.isWhole = count.isWhole || suite == release || m.u.Offers(release, p)
+		count.hasUpgrades = count.hasUpgrades || p == best && m.base.Prefer(p, old) < 0
+		if !slices.Contains(counted, release) { // this is its best version
 			counted = append(counted, release)
 			count.offered++
-			switch {
-			case best == none:
-			case m.u.SuiteOf(best).Release() == release:
-				count.upgrades++
-			default:
+			if best != none && !m.u.SameVersion(p, best) {
 				count.outbid++
 			}
 		}
+		counts[release] = count
 	}
-	return counts
-}
-
-// bestUpgrade returns the best upgrade of an installed package that is not barred, or None.
-func (m *menu) bestUpgrade(old id) id {
-	for _, p := range m.base.Upgrades(old) {
-		if m.base.Bar(p).Reason == change.NoReason {
-			return p
-		}
-	}
-	return none
 }
 
 // isDropped reports whether only the releases that the host is leaving have a package.
