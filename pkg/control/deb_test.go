@@ -93,6 +93,8 @@ func TestBadDebsAreAllNamed(t *testing.T) {
 		"g.deb":       debAround("", tarOf(t, "control", stub+"Depends: (\n")),
 		"h.deb":       debAround("", tarOf(t, "control", tiny)),
 		"i.deb":       arOf("main.o", "code"),
+		"k.deb":       arOf("debian-split", "2.1\n"),
+		"l.deb":       "0.939000\n200\n",
 		"empty/notes": "",
 	}))
 	must(t, os.Symlink("gone", "j.deb"))
@@ -101,7 +103,8 @@ func TestBadDebsAreAllNamed(t *testing.T) {
 		"empty: the directory holds no .deb", "missing: no such file",
 		`a\n.deb: this is not a .deb`, "b.deb: ...cut off", "c.deb: ...damaged", "d.deb: ...no control member",
 		"e.deb: ...no control file", "f.deb: ...checksum", "g.deb (control):3: Depends",
-		"h.deb (control): expected one package, found 2", "i.deb: this is not a .deb", "j.deb: no such file")
+		"h.deb (control): expected one package, found 2", "i.deb: this is not a .deb", "j.deb: no such file",
+		"k.deb: ...dpkg-split --join", "l.deb: ...before 1995")
 }
 
 func TestEveryCutOfADebIsRefused(t *testing.T) {

@@ -1,6 +1,7 @@
 package debfile
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"io"
@@ -15,6 +16,7 @@ import (
 // passes over members whose names begin with "_", and over all after the last.
 const (
 	arMagic       = "!<arch>\n"
+	oldMagic      = "0.939000\n"
 	arHeaderSize  = 60
 	controlMember = "control.tar"
 	dataMember    = "data.tar"
@@ -24,6 +26,10 @@ var (
 	errNoDeb      = errors.New("this is not a .deb file; fetch or copy it again")
 	errDebCut     = errors.New("the .deb file is cut off; fetch or copy it again")
 	errDebDamaged = errors.New("the .deb file is damaged; fetch or copy it again")
+
+	// dpkg takes these two forms.
+	errSplit     = errors.New(`this is a part of a split .deb file; join the parts with "dpkg-split --join"`)
+	errOldFormat = errors.New(`this .deb file has the format from before 1995; build it again with dpkg-deb`)
 )
 
 // A member is a part of a .deb file.
@@ -76,12 +82,18 @@ func (d *Archive) memberAfter(file io.ReaderAt, m member) (member, error) {
 
 // readFirstMember makes sure that the file is a .deb file.
 func (d *Archive) readFirstMember(file io.ReaderAt) (member, error) {
+	if head := (member{size: d.Size}).head(file); bytes.HasPrefix(head, []byte(oldMagic)) {
+		return member{}, errOldFormat
+	}
 	if !HasMagic(file) {
 		return member{}, errNoDeb
 	}
 	m, err := d.memberAt(file, int64(len(arMagic)))
 	if err != nil {
 		return member{}, err
+	}
+	if m.name == "debian-split" {
+		return member{}, errSplit
 	}
 	if m.name != "debian-binary" {
 		return member{}, errNoDeb
