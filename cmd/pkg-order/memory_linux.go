@@ -29,7 +29,8 @@ func respectDataLimit() {
 // allowed. One large allocation can still pass the cap unseen, and the runtime then
 // ends the process, with the same exit status.
 func stopShortOf(allowed int64) {
-	const margin = 12 << 20 // the heap grows by 4 MiB at a time
+	const mostMargin = 8 << 20 // the heap grows by 4 MiB at a time
+	margin := min(allowed/20, mostMargin)
 	for dataSize() < allowed-margin {
 		time.Sleep(time.Millisecond)
 	}

@@ -96,20 +96,22 @@ func (s *splitter) store(place int, result parsed) {
 // merge joins the results into one, with lines counted from the stream's start.
 // It is not complete if there are too many errors, or a limit is passed.
 func (s *splitter) merge() (whole parsed, isComplete bool) {
-	whole.packages = make([]*Package, 0, s.tally.packages)
 	for _, part := range s.results {
 		whole.addFaults(part)
 		if len(whole.errors) > maxErrors {
-			return whole, false // the parser gave up inside this block
+			break // the parser gave up inside this block
 		}
 		whole.addText(part)
 		if err := whole.tally.excess(); err != nil {
 			whole.errors = append(whole.errors, SyntaxError{Line: whole.lines, Err: err})
-			return whole, false
+			return whole, false // without the packages, for which memory may be short
 		}
+	}
+	whole.packages = make([]*Package, 0, s.tally.packages)
+	for _, part := range s.results {
 		whole.packages = append(whole.packages, part.packages...)
 	}
-	return whole, true
+	return whole, len(whole.errors) <= maxErrors
 }
 
 // addFaults takes the errors and warnings of the next block.
