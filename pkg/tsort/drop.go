@@ -73,7 +73,7 @@ func (k *unpacking) drop(conflict *hindrance) *hindrance {
 	k.state.remove(victim)
 	k.dropped = append(k.dropped, conflict)
 	if !looks {
-		return nil
+		return k.checkVitalUsers(victim)
 	}
 	for _, needs := range k.rules.needsByName(victim) {
 		if o := k.deconfigureDependents(victim, needs); o != nil {
@@ -142,7 +142,26 @@ func (k *unpacking) endangers(o *hindrance) bool {
 	if user := k.rules.u.Package(o.Other); user.Essential || user.Protected {
 		return true
 	}
-	return o.Other != k.old && k.rules.vital[o.Other] && !k.state.isUnpacked(o.Rel)
+	return k.strandsVital(o.Other, o.Rel)
+}
+
+// strandsVital reports whether a user is vital, and cannot run after this unpacking for want of a need.
+func (k *unpacking) strandsVital(user id, need rel) bool {
+	isOnDisk := k.state.isUnpacked(need) || k.rules.u.Matches(k.p, need)
+	return k.rules.vital[user] && user != k.old && !isOnDisk
+}
+
+// checkVitalUsers is for a victim whose dependents dpkg does not look at.
+func (k *unpacking) checkVitalUsers(victim id) *hindrance {
+	u := k.rules.u
+	for _, need := range only(u.MatchedBy(victim), u.IsNeed) {
+		for _, user := range u.Owners(need) {
+			if k.state.onDisk(user) && k.strandsVital(user, need) {
+				return obstacle.NeededBy(k.p, victim, user, need)
+			}
+		}
+	}
+	return nil
 }
 
 // overlooks: here dpkg takes a provider of any architecture for a satisfier.

@@ -20,7 +20,7 @@ func (d *dryRun) unpackAll(chosen map[id]bool) {
 			d.useBeforeUpgrade(old, used)
 		}
 		switch {
-		case d.state.onDisk(p):
+		case d.state.onDisk(p) && !d.scripts.unpacksAgain(p):
 		case chosen != nil && !chosen[p]:
 			others = append(others, p)
 		case !d.scripts.binds(p):
@@ -65,7 +65,7 @@ func (d *dryRun) try(c call, t tier) {
 		failure = setback{hindrances: m.deconfigured[:1], retry: deconfiguring}
 	}
 	if failure.hindrances == nil {
-		failure = d.finish(m, c.action)
+		failure = d.finish(m, c)
 	}
 	if failure.hindrances != nil {
 		d.state.undo(0)
@@ -87,22 +87,29 @@ func (d *dryRun) objection(m *move, c call) *hindrance {
 	return nil
 }
 
-// finish makes a move final as an Unpack or an Install, unless it cannot end so.
-func (d *dryRun) finish(m *move, action Action) setback {
-	if action == Install {
-		configured, o := d.rules.endWithInstall(d.state, m)
-		if o != nil {
-			return setback{hindrances: []*hindrance{o}}
-		}
+// finish makes a move final as the given kind of call, unless it cannot end so.
+func (d *dryRun) finish(m *move, c call) setback {
+	var configured []id
+	var o *hindrance
+	if c.action == Install {
+		configured, o = d.rules.endWithInstall(d.state, m)
+	} else {
+		o = d.rules.toEndingWithUnpack(d.state, m)
+	}
+	if o != nil {
+		return setback{hindrances: []*hindrance{o}}
+	}
+	switch {
+	case c.action == Install:
 		d.calls.install(m)
 		d.finishConfiguring(configured)
-	} else {
-		if o := d.rules.toEndingWithUnpack(d.state, m); o != nil {
-			return setback{hindrances: []*hindrance{o}}
-		}
+	case c.againFor != nil:
+		d.calls.unpackAgain(m)
+		d.toUnpack++ // it was counted the first time
+	default:
 		d.calls.unpack(m)
-		d.commit()
 	}
+	d.commit()
 	for _, p := range m.unpacked {
 		d.unpackedIn[p] = d.round
 	}

@@ -49,6 +49,7 @@ func (p *position) calls() (calls []call) {
 type price struct {
 	oldRecords int // which may make dpkg refuse
 	overlooked int // clashes, likewise
+	repeats    int // of an unpacking
 	temporary  int // removals
 	doubts     int
 }
@@ -68,6 +69,7 @@ func (p price) plus(more price) price {
 	return price{
 		oldRecords: p.oldRecords + more.oldRecords,
 		overlooked: p.overlooked + more.overlooked,
+		repeats:    p.repeats + more.repeats,
 		temporary:  p.temporary + more.temporary,
 		doubts:     p.doubts + more.doubts,
 	}
@@ -77,6 +79,7 @@ func (p price) compare(other price) int {
 	return cmp.Or(
 		p.oldRecords-other.oldRecords,
 		p.overlooked-other.overlooked,
+		p.repeats-other.repeats,
 		p.temporary-other.temporary,
 		p.doubts-other.doubts,
 	)

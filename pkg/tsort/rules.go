@@ -92,6 +92,14 @@ func (r *rules) mayDeconfigure(p id) bool {
 	return !slices.ContainsFunc(r.u.Needs(p), r.g.Waived) && !r.u.Package(p).Status.Reinstall
 }
 
+// mayUnpackAgain: that makes dpkg drop a package whose conflict with p it overlooked the
+// first time. It may be the only way to be rid of one that is needed until p is configured.
+func (r *rules) mayUnpackAgain(s *state, p id) bool {
+	return r.u.IsNew(p) && s.phase(p) == unpacked && slices.ContainsFunc(r.clashes[p], func(c clash) bool {
+		return r.isConflict(c) && s.onDisk(c.Other(p))
+	})
+}
+
 // mayConfigure: dpkg configures what is unpacked and needs no reinstalling.
 func (r *rules) mayConfigure(s *state, p id) bool {
 	if s.phase(p) != unpacked || s.inDoubt(p) {

@@ -38,6 +38,8 @@ func (s *scripts) callsFor(action Action, p id) bool {
 // unpacks reports whether a package is unpacked by the next call of a knot that binds it.
 func (s *scripts) unpacks(p id) bool { return s.callsFor(Unpack, p) || s.callsFor(Install, p) }
 
+func (s *scripts) unpacksAgain(p id) bool { return s.unpacks(p) && s.nextCall(p).againFor != nil }
+
 // next returns the packages of all next calls that have an action.
 func (s *scripts) next(action Action) (packages []id) {
 	for _, k := range s.knots {
@@ -65,7 +67,7 @@ func (c call) isDoneWith(s *state, p id) bool {
 	case Remove:
 		return !s.onDisk(p)
 	}
-	return s.onDisk(p)
+	return s.onDisk(p) && !slices.ContainsFunc(c.againFor, s.onDisk)
 }
 
 // advance crosses off the calls that a change of p has completed. It returns the

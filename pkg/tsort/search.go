@@ -89,6 +89,7 @@ func (s *search) expand() {
 	s.state.restore(s.members, s.from.records)
 	for _, p := range slices.Backward(s.members) {
 		s.unpack(move{available: s.rules.traits(s.state)}, p)
+		s.unpackAgain(p)
 		s.configure(nil, p)
 		s.remove(nil, p)
 		if s.anyBreaks {
@@ -126,6 +127,26 @@ func (s *search) unpack(m move, p id) {
 	if m.unsure {
 		s.install(m)
 	}
+}
+
+// unpackAgain makes a call of its own for p, if that drops a package and risks nothing.
+func (s *search) unpackAgain(p id) {
+	if !s.rules.mayUnpackAgain(s.state, p) {
+		return
+	}
+	defer s.state.undo(0)
+	m := move{available: s.rules.traits(s.state)}
+	o := s.rules.unpack(s.state, &m, p)
+	s.budget -= m.tries
+	if o != nil || len(m.dropped) == 0 || len(m.risks) > 0 {
+		return
+	}
+	if s.rules.vital[p] && s.rules.toRunning(s.state, p) != nil {
+		return
+	}
+	dropped := m.victims()
+	again := call{action: Unpack, packages: m.unpacked, againFor: dropped}
+	s.reach(again, price{repeats: 1, temporary: s.countTemporary(dropped)})
 }
 
 // install ends an unsure move as a "dpkg --install". If that fails, it goes on with
@@ -206,9 +227,8 @@ func (s *search) countTemporary(gone []id) int {
 
 // reachBy notes the state that a move has led to.
 func (s *search) reachBy(action Action, m *move) {
-	dropped := distinct(prose.Map(m.dropped, func(o *hindrance) id { return o.Other }))
 	hazards := distinct(prose.Map(m.risks, func(r risk) hazard { return r.hazard }))
-	more := price{temporary: s.countTemporary(dropped)}
+	more := price{temporary: s.countTemporary(m.victims())}
 	for _, h := range hazards {
 		more.count(h)
 	}

@@ -14,6 +14,7 @@ type call struct {
 	packages []id
 	short    *outage  // the cause, if it begins a short installment
 	hazards  []hazard // those that the search has found no way round
+	againFor []id     // if it unpacks a package a second time, those that dpkg then drops
 }
 
 // A transcript turns what happens into as few dpkg calls as it can.
@@ -50,6 +51,12 @@ func (t *transcript) unpack(m *move) {
 	if !t.fitsLastCall(m) {
 		t.beginUnpacking(m)
 	}
+	t.add(m)
+}
+
+// unpackAgain begins a call with a move that repeats an earlier one.
+func (t *transcript) unpackAgain(m *move) {
+	t.beginUnpacking(m)
 	t.add(m)
 }
 

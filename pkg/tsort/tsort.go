@@ -19,6 +19,7 @@
 //
 //   - Nothing is risked that dpkg may refuse for a reason that the lists do not
 //     show: a removed version's record, or a file that two versions share.
+//   - No package is unpacked twice.
 //   - No package is removed for a while.
 //   - While an upgrade keeps an important package from running, as few
 //     maintainer scripts run as possible.

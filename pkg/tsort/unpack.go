@@ -8,6 +8,7 @@ import (
 	"pkg-order/internal/model/dpkg"
 	"pkg-order/internal/model/obstacle"
 	"pkg-order/internal/util/fork"
+	"pkg-order/internal/util/prose"
 	"pkg-order/pkg/control"
 )
 
@@ -45,6 +46,11 @@ func (e *effects) add(more effects) {
 	e.barsInstall = cmp.Or(e.barsInstall, more.barsInstall)
 }
 
+// victims returns the packages that are dropped.
+func (e *effects) victims() []id {
+	return distinct(prose.Map(e.dropped, func(o *hindrance) id { return o.Other }))
+}
+
 // affects reports whether a package is the Other of one of some hindrances.
 func affects(hindrances []*hindrance, p id) bool {
 	return slices.ContainsFunc(hindrances, func(o *hindrance) bool { return o.Other == p })
@@ -74,13 +80,7 @@ func (k *unpacking) run() *hindrance {
 	for _, c := range k.rules.clashes[k.p] {
 		k.settle(c.Other(k.p))
 	}
-	k.old = none
-	if old := k.rules.c.Partner(k.p); old != none {
-		k.settle(old)
-		if k.state.onDisk(old) {
-			k.old = old
-		}
-	}
+	k.old = k.findOld()
 	record := k.state.overwrite(k.old)
 	if o := k.check(); o != nil {
 		return o
@@ -89,6 +89,20 @@ func (k *unpacking) run() *hindrance {
 	k.noteOldRecord()
 	k.state.set(k.p, record)
 	return nil
+}
+
+// findOld returns the version that p overwrites, or none. That is p if it is unpacked again.
+func (k *unpacking) findOld() id {
+	if k.state.onDisk(k.p) {
+		return k.p
+	}
+	if old := k.rules.c.Partner(k.p); old != none {
+		k.settle(old)
+		if k.state.onDisk(old) {
+			return old
+		}
+	}
+	return none
 }
 
 // check takes the rules in dpkg's order.

@@ -70,7 +70,7 @@ func (u *unpacking) drop(victim id) error {
 	u.set(victim, gone)
 	u.dropped[u.u.Package(victim).Name] = true
 	if !hasDependents {
-		return nil
+		return u.checkVitalUsers(victim)
 	}
 	for _, list := range dpkg.Lists(u.u, victim, u.mentions(victim)) {
 		if err := u.deconfigureBereft(victim, list); err != nil {
@@ -134,9 +134,8 @@ func (u *unpacking) bereft(victim id, needs []rel, done map[id]bool) ([]id, erro
 			if !u.mayLookAt(user, r) {
 				continue
 			}
-			if u.isEndangered(user, r) {
-				const format = "the machine may stop working: %s would go, but %s %s"
-				return nil, fmt.Errorf(format, u.u.Label(victim), u.u.Label(user), u.u.Phrase(r))
+			if u.isEssential(user) || u.isStranded(user, r) {
+				return nil, u.danger(victim, user, r)
 			}
 			if !noticed || done[user] {
 				continue
@@ -151,8 +150,27 @@ func (u *unpacking) bereft(victim id, needs []rel, done map[id]bool) ([]id, erro
 	return slices.Sorted(maps.Keys(users)), nil
 }
 
-func (u *unpacking) isEndangered(user id, unmet rel) bool {
-	return u.isEssential(user) || u.vital[user] && user != u.old && !u.met(unmet, u.whole)
+// checkVitalUsers is for a victim whose dependents dpkg does not look at.
+func (u *unpacking) checkVitalUsers(victim id) error {
+	for _, r := range u.mentions(victim) {
+		for _, user := range u.u.Owners(r) {
+			if u.u.Matches(victim, r) && u.Present(user) && u.isStranded(user, r) {
+				return u.danger(victim, user, r)
+			}
+		}
+	}
+	return nil
+}
+
+// isStranded reports whether a user is vital, and nothing on disk will meet a need of it.
+func (u *unpacking) isStranded(user id, r rel) bool {
+	willBeThere := func(c id) bool { return c == u.p || u.whole(c) }
+	return u.vital[user] && user != u.old && !u.met(r, willBeThere)
+}
+
+func (u *unpacking) danger(victim, user id, r rel) error {
+	const format = "the machine may stop working: %s would go, but %s %s"
+	return fmt.Errorf(format, u.u.Label(victim), u.u.Label(user), u.u.Phrase(r))
 }
 
 // mayBeUnconfigured is asked about a user whose need dpkg minds.

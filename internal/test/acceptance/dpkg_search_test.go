@@ -112,12 +112,16 @@ func TestDpkgSearchFindsWhatWorksForEveryOrder(t *testing.T) {
 	}
 }
 
-// isDelicate reports whether the order of dpkg's lists bears on a plan, or dpkg overlooks
-// a clash with an old version in it.
+// isDelicate reports whether the order of dpkg's lists bears on a plan, dpkg overlooks a
+// clash with an old version in it, or it unpacks a package twice.
 func isDelicate(g *depgraph.Graph, plan *tsort.Plan) bool {
 	m := verify.For(g)
 	for _, step := range plan.Steps {
-		_ = callOn(m, step.Action, prose.Map(step.Packages, g.Universe().ID)) // the planner has verified it
+		packages := prose.Map(step.Packages, g.Universe().ID)
+		if step.Action.Unpacks() && slices.ContainsFunc(packages, m.Present) {
+			return true
+		}
+		_ = callOn(m, step.Action, packages) // the planner has verified it
 	}
 	return m.WasUnsure() || m.OverlookedAnUpgrade()
 }

@@ -28,7 +28,8 @@ type exhaustiveSearch struct {
 	c     *change.Change
 	vital []bool
 	// inPlace leaves out the sequences that remove an old version before its upgrade, and
-	// those that the planner likes even less, in which dpkg overlooks a clash with one.
+	// those that the planner likes even less, in which dpkg overlooks a clash with one or
+	// unpacks a package twice.
 	inPlace bool
 	inPlay  []universe.ID
 	mayGo   []universe.ID
@@ -65,7 +66,11 @@ func (s *exhaustiveSearch) expand(from trail) {
 		s.try(from, tsort.Unpack, single)
 		s.try(from, tsort.Install, single)
 	}
-	if !s.inPlace { // only vital packages can need to be unpacked in one call
+	if !s.inPlace {
+		for again := range slices.Chunk(among(s.c.Having(change.Incoming), m.Present), 1) {
+			s.try(from, tsort.Unpack, again)
+		}
+		// Only vital packages can need to be unpacked in one call.
 		for _, packages := range sequences(nil, among(absent, func(p universe.ID) bool { return s.vital[p] })) {
 			s.try(from, tsort.Unpack, packages)
 		}
