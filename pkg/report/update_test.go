@@ -116,6 +116,7 @@ func TestUpdateNeverSpoilsGoodLists(t *testing.T) {
 				"Release.gpg: the server answers 503": detached(2).with("Release.gpg", unavailable),
 				"it is no longer signed":              detached(2).with("Release.gpg", page(loginPage)),
 				"cannot get its Release file":         bare(2),
+				"no longer signed; to accept that":    detached(2).with("Release.gpg", page("GIF89a\x01\x00")),
 			}},
 			{true, unsigned(1), map[string]site{
 				"not a Release file": bare(2).with("", page(loginPage)),

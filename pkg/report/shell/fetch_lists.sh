@@ -140,8 +140,9 @@ is_release_text() {
 		grep -Eqi '^(Origin|Label|Suite|Archive|Codename|Date|Architectures?|Components?|MD5Sum|SHA[0-9]+):' "$1"
 }
 
+# is_signature wants ASCII armor, as apt does.
 is_signature() {
-	grep -q '^-----END PGP SIGNATURE-----' "$1" || is_binary "$1"
+	grep -q '^-----END PGP SIGNATURE-----' "$1"
 }
 
 is_binary() {
