@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"pkg-order/internal/model/aptrules"
 	"pkg-order/pkg/job"
 	"pkg-order/pkg/order"
 	"pkg-order/pkg/report"
@@ -18,22 +19,23 @@ type idleRule struct {
 	why   string
 }
 
-func (c *config) idleRules(line commandLine) []idleRule {
+func (c *config) idleRules() []idleRule {
 	const passes = "pre-depends conflicts breaks replaces depends recommends suggests loops files"
 	const takers = "reinstall allow-downgrade ignore-hold"
 	isCommands := c.task == runCommands
 	isJudged := c.options.Mode == order.Installable
 	isCheck := isJudged || c.options.Mode == order.CheckOnly
-	showsAddresses := slices.Contains([]report.Format{report.JSON, report.Fetch, report.URIs}, c.format) || c.bootstrap
+	isPlainList := c.task == orderPackages && !isJudged && c.options.Request == nil && len(c.sources.Operands) > 0
 	return []idleRule{
 		{passes + " " + takers, isCommands, "the commands read no packages"},
 		{"exclude arch virtual-packages dpkg-versions order-by", isCommands, "the commands read no packages"},
 		{"allow-removals autoremove extended-states", isCommands, "the commands read no packages"},
 		{takers + " extended-states", isJudged, "nothing counts as installed when each package is judged on its own"},
+		{takers, c.bootstrap, "nothing is installed on a new system"},
 		{"order-by", isCheck, "a check makes no order"},
-		{"mirror", isCheck || !showsAddresses, "no address is printed"},
+		{"mirror", !c.usesMirror(), "no address is printed"},
+		{"lists", isPlainList, "operands are installed as they are; --install=./FILE.deb adds what a file needs"},
 		{"contents read-payloads", !isJudged && c.options.Policies[job.FilesPass] == job.Ignore, "no file is checked"},
-		{"with-recommends", line.firstGiven(requests) == "", "nothing is chosen"},
 
 		{"install", len(c.request.Install) == 0, "it names no package"},
 		{"remove", len(c.options.Remove) == 0, "it names no package"},
@@ -47,13 +49,33 @@ func (c *config) idleRules(line commandLine) []idleRule {
 	}
 }
 
+// usesMirror reports whether the job prints addresses, or looks for files in a local mirror.
+func (c *config) usesMirror() bool {
+	printsAddresses := slices.Contains([]report.Format{report.JSON, report.Fetch, report.URIs}, c.format)
+	looksForFiles := c.format == report.Shell || c.installable && c.options.Files.ReadPayloads
+	isLocal := aptrules.LocalDirectory(c.sources.Mirror) != ""
+	return printsAddresses || c.bootstrap || looksForFiles && isLocal
+}
+
+// idleByNeed returns a rule for the flags that need another, which is there but switched off.
+func idleByNeed(line commandLine) (idle []idleRule) {
+	for _, r := range rules {
+		at := slices.IndexFunc(line.off, func(flag string) bool { return isAmong(r.needs, flag) })
+		if at >= 0 {
+			isUnmet := line.firstGiven(r.needs) == ""
+			idle = append(idle, idleRule{r.of, isUnmet, spellWord(line.off[at]) + " is switched off"})
+		}
+	}
+	return idle
+}
+
 // idleFlags returns a note on each flag that is given and has no effect.
 func (c *config) idleFlags(line commandLine) (notes []string) {
-	rules := c.idleRules(line)
+	idle := slices.Concat(c.idleRules(), idleByNeed(line))
 	for _, flag := range line.given {
 		applies := func(r idleRule) bool { return r.when && slices.Contains(strings.Fields(r.flags), flag) }
-		if at := slices.IndexFunc(rules, applies); at >= 0 {
-			notes = append(notes, fmt.Sprintf("--%s has no effect, since %s", flag, rules[at].why))
+		if at := slices.IndexFunc(idle, applies); at >= 0 {
+			notes = append(notes, fmt.Sprintf("--%s has no effect, since %s", flag, idle[at].why))
 		}
 	}
 	return notes
