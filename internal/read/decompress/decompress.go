@@ -25,7 +25,7 @@ const (
 // Open returns what is in a file. Anything after the compressed data is an error.
 func Open(src io.Reader) (io.ReadCloser, error) { return openFile(src, false) }
 
-// OpenLikeApt is like [Open], but passes over what follows gzip or xz data, as apt does.
+// OpenLikeApt is like [Open], but passes over what follows the data unless that is zstd, as apt does.
 func OpenLikeApt(src io.Reader) (io.ReadCloser, error) { return openFile(src, true) }
 
 func openFile(src io.Reader, likeApt bool) (io.ReadCloser, error) {
@@ -39,7 +39,7 @@ func openFile(src io.Reader, likeApt bool) (io.ReadCloser, error) {
 	if format == Plain {
 		return io.NopCloser(buffered), nil
 	}
-	plain, err := decoding{format: format, ignoreRest: likeApt}.open(buffered, head)
+	plain, err := decoding{format: format, ignoreRest: likeApt, likeApt: likeApt}.open(buffered, head)
 	if err != nil {
 		return nil, input.Damaged(err)
 	}
@@ -58,6 +58,7 @@ func Member(src io.Reader) (io.ReadCloser, error) {
 type decoding struct {
 	format     Format
 	ignoreRest bool // pass over what follows gzip or xz data
+	likeApt    bool // and also what follows bzip2 or lz4 data
 	// oneXZStream makes even a second stream part of that rest, as it is to dpkg.
 	oneXZStream bool
 }
@@ -73,11 +74,17 @@ func (d decoding) newDecoder(src *bufio.Reader, window int64) (io.ReadCloser, er
 	case Zstd:
 		return newZstdReader(src, window)
 	case Bzip2:
+		if d.likeApt {
+			return io.NopCloser(newBzip2ReaderIgnoringRest(src)), nil
+		}
 		return io.NopCloser(bzip2.NewReader(src)), nil
 	case LZMA:
 		plain, err := lzma.ReaderConfig{DictCap: int(window)}.NewReader(src)
 		return io.NopCloser(plain), err
 	case LZ4:
+		if d.likeApt {
+			return io.NopCloser(newLZ4ReaderIgnoringRest(src)), nil
+		}
 		return io.NopCloser(newLZ4Reader(src)), nil
 	}
 	return io.NopCloser(src), nil
