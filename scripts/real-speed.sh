@@ -40,12 +40,12 @@ command_of() {
 # measure WHO PACKAGES adds the seconds on the clock and on the processors to a file.
 measure() {
 	cached_root speed make_host
-	cp "$pkg_order" "$root/usr/local/bin/pkg-order"
-	cp /usr/bin/time "$root/usr/local/bin/"
+	cp "$pkg_order" "$root/usr/bin/pkg-order"
+	cp /usr/bin/time "$root/usr/bin/"
 	logged inside apt-cache gencaches # as on a host in use, where apt finds them ready
 	command=$(command_of "$1" "$2")
 	sync --file-system "$root"
-	logged inside env DEB_DIR=/var/cache/apt/archives /usr/local/bin/time -o /time -f '%e %U %S' sh -ec "$command"
+	logged inside env DEB_DIR=/var/cache/apt/archives /usr/bin/time -o /time -f '%e %U %S' sh -ec "$command"
 	awk '{ print $1, $2 + $3 }' "$root/time" >>"$work/$1.times"
 	inside dpkg --get-selections >"$work/$1.packages"
 	umount "$root/proc"

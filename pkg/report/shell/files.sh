@@ -83,13 +83,20 @@ check_deb() {
 	return 1
 }
 
-# all_have_their_sums LINES takes one process for each kind of sum.
+# all_have_their_sums LINES takes one process for each kind of sum, all at the same time.
 all_have_their_sums() {
+	checkers=''
 	for algorithm in sha256 sha512 sha1 md5; do
 		case $1 in *"$algorithm:"*) ;; *) continue ;; esac
 		printf %s "$1" | sed -n "s/^[^ ]*$algorithm:\([^, ]*\)[^ ]* /\1  /p" |
-			"${algorithm}sum" --check --strict --status 2>/dev/null || return
+			"${algorithm}sum" --check --strict --status 2>/dev/null &
+		checkers="$checkers $!"
 	done
+	verdict=0
+	for checker in $checkers; do
+		wait "$checker" || verdict=1
+	done
+	return "$verdict"
 }
 
 # list_files prints the lines that tell an awk program where each package's file is.

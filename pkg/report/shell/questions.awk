@@ -11,7 +11,7 @@ function print_not_unpacked(    p, has_configured) {
 	for (p in new) if (step[p] == this_step && state_is(p, "half-configured") && !torn[p]) has_configured = 1
 	for (p in new) {
 		if (step[p] != this_step || p in postponed) continue
-		if (again[p] ? torn[p] || !has_configured : coming(p)) print p
+		if (again[p] && !steps_aside(p) ? torn[p] || !has_configured : coming(p)) print p
 	}
 }
 

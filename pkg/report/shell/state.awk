@@ -70,14 +70,26 @@ function configured(p) { return p in state && (state[p] == "installed" || state[
 function arrived(p) { return p in new && p in state && !again[p] && has(p, new[p]) }
 function unpurged(p) { return p in purged && p in stanza && !(p in state) }
 
+function is_whole(p) { return p in state && !torn[p] }
+
+# A package steps aside if it is removed for a while, and comes back in the same version.
+function steps_aside(p) { return again[p] && p in goes }
+
+# Its version does not show whether it is back or has yet to go, but the packages that it made way for do.
+function is_back(p) {
+	if (!is_whole(p)) return 0
+	return state[p] == "unpacked" || (start && (!first_open || first_open > step[p]))
+}
+
 # Only a later step shows that a package has been reinstalled.
 function unpacked(p) {
 	if (!(p in new)) return 0
+	if (steps_aside(p)) return is_back(p)
 	return again[p] ? step[p] < start : arrived(p) && !torn[p]
 }
 
 # A package is changing until the plan has unpacked or removed it.
-function coming(p) { return p in new && !again[p] && !unpacked(p) }
+function coming(p) { return p in new && (!again[p] || steps_aside(p)) && !unpacked(p) }
 function leaving(p) { return p in goes && p in state && !unpacked(p) }
 function changing(p) { return coming(p) || leaving(p) }
 
@@ -101,13 +113,14 @@ function is_touched(p) {
 	return !has(p, old[p]) || (p in state && !configured(p))
 }
 
+function is_open(p) { return steps_aside(p) ? !is_whole(p) : coming(p) }
 function is_reached(p) { return torn[p] ? !was_torn[p] : arrived(p) }
 
 # survey finds whether the plan has begun and whether work is left, the first step
 # that has something left to unpack, and the last one up to it that has been reached.
 function survey(    p) {
 	for (p in old) if (is_touched(p)) begun = 1
-	for (p in new) if (coming(p) && (!first_open || step[p] < first_open)) first_open = step[p]
+	for (p in new) if (is_open(p) && (!first_open || step[p] < first_open)) first_open = step[p]
 	for (p in new) {
 		if (first_open && step[p] > first_open) continue
 		if (is_reached(p) && step[p] > start) start = step[p]
