@@ -15,7 +15,7 @@ import (
 const tableLegend = `# What the plan expects of the host:
 #   comes NAME OLD NEW STEP [again|torn], has NAME ARCHITECTURE MULTI-ARCH INSTALLED-BYTES
 #   provides|clashes|pre-depends|depends NAME RELATIONS
-#   goes NAME OLD, purged NAME
+#   goes NAME OLD STEP-OR-0, purged NAME
 #   stays|finishes NAME VERSION, broken NAME
 #   selected NAME SELECTION-TO-RESTORE
 #   mark NAME auto|manual|requested [NAMES-FROM-WHICH-IT-TAKES-THE-MARK]
@@ -59,15 +59,22 @@ var relationRows = map[rowKind][]control.Kind{
 	"depends":     {control.Depends},
 }
 
-func (s *script) comingRows() []string {
-	unpackedIn := make(map[*control.Package]int)
-	for i, step := range s.result.Plan.Steps {
+// stepNumbers says in which step, counted from 1, one of some actions is done to each package.
+func stepNumbers(plan *tsort.Plan, actions ...tsort.Action) map[*control.Package]int {
+	numbers := make(map[*control.Package]int)
+	for i, step := range plan.Steps {
+		if !slices.Contains(actions, step.Action) {
+			continue
+		}
 		for _, p := range step.Packages {
-			if step.Action.Unpacks() {
-				unpackedIn[p] = i + 1
-			}
+			numbers[p] = i + 1
 		}
 	}
+	return numbers
+}
+
+func (s *script) comingRows() []string {
+	unpackedIn := stepNumbers(s.result.Plan, tsort.Install, tsort.Unpack)
 	var rows []string
 	for _, p := range s.result.Packages {
 		old := s.host.Superseded[p]
@@ -110,9 +117,10 @@ func (s *script) goingRows() []string {
 			going = append(going, s.host.Superseded[p])
 		}
 	}
+	removedIn := stepNumbers(s.result.Plan, tsort.Remove)
 	var rows []string
 	for _, p := range going {
-		rows = append(rows, s.row("goes", p, versionOf(p)))
+		rows = append(rows, s.row("goes", p, versionOf(p), fmt.Sprint(removedIn[p])))
 		if !p.Status.Deselected && !p.Status.Held {
 			rows = append(rows, s.row("selected", p, "install"))
 		}

@@ -233,6 +233,7 @@ func TestNewPlanFollowsAnEarlierReleasesScript(t *testing.T) {
 		t.Skip("-earlier names no binary")
 	}
 	t.Parallel()
+	var unplanned atomic.Int32
 	newPlans(t, *failures/2, func(t *testing.T, c trial) (*dpkgtest.Root, string) {
 		m := c.withMishap(t)
 		m.Script(c.result) // which writes the files
@@ -243,9 +244,16 @@ func TestNewPlanFollowsAnEarlierReleasesScript(t *testing.T) {
 		for _, p := range c.result.Removed {
 			arguments = append(arguments, "--remove="+p.Name+":"+string(p.Architecture))
 		}
-		script, _ := exec.Command(*earlier, arguments...).Output() // without a plan, nothing is begun
+		script, err := exec.Command(*earlier, arguments...).Output()
+		if err != nil {
+			unplanned.Add(1) // and so nothing is begun
+		}
 		return m.runAndMend(m.Shell(string(script)))
 	})
+	t.Logf("the earlier release had no plan for %d", unplanned.Load())
+	if int(unplanned.Load()) > *failures/4 {
+		t.Error("that is more than half")
+	}
 }
 
 func (m mishap) runAndMend(command *exec.Cmd) (root *dpkgtest.Root, story string) {

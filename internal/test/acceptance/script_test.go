@@ -35,6 +35,37 @@ type trial struct {
 	result    *order.Result
 }
 
+// newTrial mostly takes an ordinary system. For some seeds it takes a tangle, whose plan has
+// many steps, and for others one in which a package is removed and comes back as it was.
+func newTrial(t *testing.T, seed uint64) trial {
+	switch seed % 8 {
+	case 3:
+		return planTrial(t, seed, fixture.RandomTangle(seed))
+	case 7:
+		for next := seed << 16; ; next++ {
+			s := fixture.RandomTangle(next)
+			for line := range strings.Lines(s.Installed) {
+				if name, _, _ := strings.Cut(line, " "); lineOf(s.New, name) == "" {
+					s.New += line
+				}
+			}
+			if c := planTrial(t, seed, s); stepsAside(c.result) {
+				return c
+			}
+		}
+	}
+	return planTrial(t, seed, fixture.RandomSystem(seed, 8))
+}
+
+func planTrial(t *testing.T, seed uint64, s fixture.System) trial {
+	installed := fixture.Installed(s.Installed)
+	result, err := order.Run(fixture.Debs(s.New), installed, markAll(s))
+	if err != nil {
+		t.Fatal(err)
+	}
+	return trial{seed, s, installed, result}
+}
+
 // eachTrial runs a test on random plans of more than one plain step, and waits for all.
 // One in a hundred may skip.
 func eachTrial(t *testing.T, count int, test func(*testing.T, trial)) {
@@ -43,13 +74,9 @@ func eachTrial(t *testing.T, count int, test func(*testing.T, trial)) {
 	allowed := int32(count / 100)
 	t.Run("plans", func(t *testing.T) {
 		for seed := *firstSeed; count > 0; seed++ {
-			s := fixture.RandomSystem(seed, 8)
-			installed := fixture.Installed(s.Installed)
-			result, err := order.Run(fixture.Debs(s.New), installed, markAll(s))
-			if err != nil {
-				t.Fatal(err)
-			}
-			if steps := len(result.Plan.Steps); steps == 0 || steps == 1 && len(result.Removed) == 0 {
+			c := newTrial(t, seed)
+			steps := len(c.result.Plan.Steps)
+			if steps == 0 || steps == 1 && len(c.result.Removed) == 0 {
 				continue
 			}
 			count--
@@ -60,7 +87,7 @@ func eachTrial(t *testing.T, count int, test func(*testing.T, trial)) {
 						skipped.Add(1)
 					}
 				})
-				test(t, trial{seed, s, installed, result})
+				test(t, c)
 			})
 		}
 	})

@@ -27,7 +27,8 @@ function print_blocking(    p, awaits) {
 
 function has_lost_its_selection(p) {
 	if (!(p in state) || want[p] == selected[p]) return 0
-	return selected[p] == "hold" || (leaving(p) && want[p] != "hold")
+	if (selected[p] == "hold") return 1
+	return want[p] != "hold" && (leaving(p) || steps_aside(p))
 }
 
 # is_answer answers the questions that are about every package on the host.
@@ -37,7 +38,7 @@ function is_answer(p) {
 	if (question == "of-this-step") return step[p] == this_step && !configured(p)
 	if (question == "leftover") return is_to_remove(p) && !(p in new)
 	if (question != "half-removed") return 0
-	return leaving(p) && state[p] == "half-installed" && field_of(p, "Status:") !~ /reinstreq/
+	return leaving(p) && state[p] == "half-installed" && !needs_reinstalling(p)
 }
 
 # is_answer_about answers those that are about some named packages.

@@ -25,7 +25,11 @@ function rest(words,    text) {
 	again[$2] = $6 == "again"
 	was_torn[$2] = $6 == "torn"
 }
-/^goes / { old[$2] = $3; goes[$2] = 1 }
+/^goes / {
+	old[$2] = $3
+	goes[$2] = 1
+	removed_in[$2] = $4 + 0
+}
 /^finishes / { kept[$2] = $3; finishes[$2] = 1 }
 /^stays / { kept[$2] = $3 }
 /^purged / { purged[$2] = 1 }
@@ -75,10 +79,12 @@ function is_whole(p) { return p in state && !torn[p] }
 # A package steps aside if it is removed for a while, and comes back in the same version.
 function steps_aside(p) { return again[p] && p in goes }
 
-# Its version does not show whether it is back or has yet to go, but the packages that it made way for do.
+# Its version does not show whether it is back or has yet to go. But once all else
+# is done up to its step, nothing is left that it must make way for.
 function is_back(p) {
 	if (!is_whole(p)) return 0
-	return state[p] == "unpacked" || (start && (!first_open || first_open > step[p]))
+	if (!first_undone || first_undone > step[p]) return 1
+	return first_undone == step[p] && state[p] == "unpacked"
 }
 
 # Only a later step shows that a package has been reinstalled.
@@ -90,8 +96,12 @@ function unpacked(p) {
 
 # A package is changing until the plan has unpacked or removed it.
 function coming(p) { return p in new && (!again[p] || steps_aside(p)) && !unpacked(p) }
-function leaving(p) { return p in goes && p in state && !unpacked(p) }
+function leaving(p) { return p in goes && p in state && !unpacked(p) && !is_half_unpacked(p) }
 function changing(p) { return coming(p) || leaving(p) }
+
+# dpkg asks for a reinstallation after it has stopped in an unpacking, and not in a removal.
+function needs_reinstalling(p) { return field_of(p, "Status:") ~ /reinstreq/ }
+function is_half_unpacked(p) { return p in new && !was_torn[p] && needs_reinstalling(p) }
 
 # A package is set back if dpkg deconfigured it, or did not get through its triggers.
 function set_back(p) {
@@ -116,11 +126,17 @@ function is_touched(p) {
 function is_open(p) { return steps_aside(p) ? !is_whole(p) : coming(p) }
 function is_reached(p) { return torn[p] ? !was_torn[p] : arrived(p) }
 
-# survey finds whether the plan has begun and whether work is left, the first step
-# that has something left to unpack, and the last one up to it that has been reached.
+# earlier returns the earlier of two steps, where 0 is none.
+function earlier(n, m) { return !n || (m && m < n) ? m : n }
+
+# survey finds whether the plan has begun and whether work is left. first_open is the first
+# step with something left to unpack, first_undone also counts removals, and start is the
+# last step up to first_open that has been reached.
 function survey(    p) {
 	for (p in old) if (is_touched(p)) begun = 1
-	for (p in new) if (is_open(p) && (!first_open || step[p] < first_open)) first_open = step[p]
+	for (p in new) if (is_open(p)) first_open = earlier(first_open, step[p])
+	first_undone = first_open
+	for (p in goes) if (!steps_aside(p) && leaving(p)) first_undone = earlier(first_undone, removed_in[p])
 	for (p in new) {
 		if (first_open && step[p] > first_open) continue
 		if (is_reached(p) && step[p] > start) start = step[p]
