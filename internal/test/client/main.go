@@ -4,6 +4,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"go/constant"
 	"go/importer"
@@ -34,7 +35,8 @@ func main() {
 	}
 	openExport := func(path string) (io.ReadCloser, error) { return os.Open(exports[path]) }
 	loader := importer.ForCompiler(token.NewFileSet(), "gc", openExport)
-	c := client{imports: make(map[string]bool)}
+	c := client{imports: make(map[string]bool), fronts: make(map[*types.Package]*types.Package)}
+	var objects []types.Object
 	for _, path := range public {
 		p, err := loader.Import(path)
 		if err != nil {
@@ -42,9 +44,15 @@ func main() {
 		}
 		for _, name := range p.Scope().Names() {
 			if token.IsExported(name) {
-				c.use(p.Scope().Lookup(name))
+				objects = append(objects, p.Scope().Lookup(name))
 			}
 		}
+	}
+	for _, object := range objects {
+		c.noteAlias(object)
+	}
+	for _, object := range objects {
+		c.use(object)
 	}
 	fmt.Println("package client")
 	for path := range c.imports {
@@ -55,10 +63,25 @@ func main() {
 
 type client struct {
 	imports map[string]bool
-	body    strings.Builder
+	// fronts has, for an internal package, the public one that has its types under the same names.
+	fronts map[*types.Package]*types.Package
+	body   strings.Builder
+}
+
+// noteAlias fills in c.fronts, since a client cannot import an internal package.
+func (c *client) noteAlias(object types.Object) {
+	alias, isAlias := object.Type().(*types.Alias)
+	if !isAlias {
+		return
+	}
+	home := types.Unalias(alias).(*types.Named).Obj().Pkg()
+	if strings.Contains(home.Path(), "/internal/") {
+		c.fronts[home] = alias.Obj().Pkg()
+	}
 }
 
 func (c *client) qualify(p *types.Package) string {
+	p = cmp.Or(c.fronts[p], p)
 	c.imports[p.Path()] = true
 	return p.Name()
 }
