@@ -43,7 +43,8 @@ func render(t testing.TB, result *order.Result, format report.Format) string {
 // Run fails if the verifier refuses a plan.
 func TestRandomPlansPassTheVerifier(t *testing.T) {
 	t.Parallel()
-	actions, temporary := make(map[tsort.Action]int), 0
+	actions := make(map[tsort.Action]int)
+	temporary := 0
 	for seed := *firstSeed; seed < *firstSeed+*systems; seed++ {
 		s := fixture.RandomSystem(seed, 8).WithRandomDpkg(seed)
 		installed := fixture.Installed(s.Installed)
@@ -67,11 +68,13 @@ func TestRandomPlansPassTheVerifier(t *testing.T) {
 
 func endState(installed *control.List, result *order.Result) []*control.Package {
 	end := &control.List{}
-	for p := range installed.All() {
-		if !slices.Contains(result.Removed, p) && !slices.ContainsFunc(result.Packages, func(q *control.Package) bool {
-			return q.Name == p.Name && (q.Architecture == p.Architecture || q.MultiArch != control.MultiArchSame || p.MultiArch != control.MultiArchSame)
-		}) {
-			end.Add(p)
+	for old := range installed.All() {
+		supersedes := func(p *control.Package) bool {
+			bothSame := p.MultiArch == control.MultiArchSame && old.MultiArch == control.MultiArchSame
+			return p.Name == old.Name && (p.Architecture == old.Architecture || !bothSame)
+		}
+		if !slices.Contains(result.Removed, old) && !slices.ContainsFunc(result.Packages, supersedes) {
+			end.Add(old)
 		}
 	}
 	return append(slices.Collect(end.All()), result.Packages...)
@@ -80,7 +83,8 @@ func endState(installed *control.List, result *order.Result) []*control.Package 
 func TestResultIsTheSameForAnyOrderOfInput(t *testing.T) {
 	t.Parallel()
 	for seed := range uint64(2000) {
-		s, random := fixture.RandomSystem(seed, 8), rand.New(rand.NewPCG(seed, 1))
+		s := fixture.RandomSystem(seed, 8)
+		random := rand.New(rand.NewPCG(seed, 1))
 		var outputs []string
 		for range 2 {
 			shuffled := func(text string) string {
@@ -88,7 +92,9 @@ func TestResultIsTheSameForAnyOrderOfInput(t *testing.T) {
 				random.Shuffle(len(lines), func(i, j int) { lines[i], lines[j] = lines[j], lines[i] })
 				return strings.Join(lines, "\n")
 			}
-			result, err := order.Run(fixture.Debs(shuffled(s.New)), fixture.Installed(shuffled(s.Installed)), markAll(s))
+			incoming := fixture.Debs(shuffled(s.New))
+			installed := fixture.Installed(shuffled(s.Installed))
+			result, err := order.Run(incoming, installed, markAll(s))
 			if err != nil {
 				t.Fatal(err)
 			}
@@ -114,7 +120,8 @@ func TestRandomPlansPassDpkg(t *testing.T) {
 			t.Fatal(err)
 		}
 		// One plain step proves little, so only a few of those are run.
-		if steps := len(result.Plan.Steps); steps == 0 || steps == 1 && len(result.Removed) == 0 && seed%8 != 0 {
+		isOnePlainStep := len(result.Plan.Steps) == 1 && len(result.Removed) == 0
+		if len(result.Plan.Steps) == 0 || isOnePlainStep && seed%8 != 0 {
 			continue
 		}
 		count++
@@ -125,7 +132,8 @@ func TestRandomPlansPassDpkg(t *testing.T) {
 			}
 			random := rand.New(rand.NewPCG(seed, 2))
 			step := random.IntN(len(result.Plan.Steps))
-			if err := resume(t, installed, result, step, random.IntN(len(result.Plan.Steps[step].Packages)+1)); err != nil {
+			packages := random.IntN(len(result.Plan.Steps[step].Packages) + 1)
+			if err := resume(t, installed, result, step, packages); err != nil {
 				t.Fatalf("%v\n%v\n%s", err, s, render(t, result, report.Text))
 			}
 		})
@@ -137,8 +145,10 @@ func TestRandomPlansPassDpkg(t *testing.T) {
 func resume(t *testing.T, installed *control.List, whole *order.Result, step, packages int) error {
 	part := *whole
 	part.Plan = &tsort.Plan{Steps: slices.Clone(whole.Plan.Steps[:step])}
-	if last := whole.Plan.Steps[step]; packages > 0 && (last.Action.Unpacks() || packages == len(last.Packages)) {
-		if last.Packages = last.Packages[:packages]; last.Action == tsort.Install {
+	last := whole.Plan.Steps[step]
+	if packages > 0 && (last.Action.Unpacks() || packages == len(last.Packages)) {
+		last.Packages = last.Packages[:packages]
+		if last.Action == tsort.Install {
 			last.Action = tsort.Unpack
 		}
 		part.Plan.Steps = append(part.Plan.Steps, last)
@@ -147,7 +157,8 @@ func resume(t *testing.T, installed *control.List, whole *order.Result, step, pa
 	if err := root.Run(&part); err != nil {
 		return fmt.Errorf("the first part: %w", err)
 	}
-	incoming, options := &control.List{}, order.Options{Arch: "amd64"}
+	incoming := &control.List{}
+	options := order.Options{Arch: "amd64"}
 	incoming.Add(whole.Packages...)
 	for _, p := range whole.Removed {
 		options.Remove = append(options.Remove, p.Name+":"+string(p.Architecture))
@@ -184,12 +195,17 @@ func fewestInstallments(packages []*control.Package) int {
 	}
 	var preDepends, depends [][]int
 	for _, p := range packages {
-		preDepends, depends = append(preDepends, maskOf(p, control.PreDepends)), append(depends, maskOf(p, control.Depends))
+		preDepends = append(preDepends, maskOf(p, control.PreDepends))
+		depends = append(depends, maskOf(p, control.Depends))
+	}
+	// A set of packages is a mask, and so is each relation: that of the packages which meet it.
+	areMet := func(relations []int, have int) bool {
+		return !slices.ContainsFunc(relations, func(mask int) bool { return mask&have == 0 })
 	}
 	works := func(before, after int) bool {
 		for i := range packages {
-			unmetBy := func(have int) func(int) bool { return func(mask int) bool { return mask&have == 0 } }
-			if (after&^before)&(1<<i) != 0 && (slices.ContainsFunc(preDepends[i], unmetBy(before|1<<i)) || slices.ContainsFunc(depends[i], unmetBy(after))) {
+			isAdded := (after&^before)&(1<<i) != 0
+			if isAdded && !(areMet(preDepends[i], before|1<<i) && areMet(depends[i], after)) {
 				return false
 			}
 		}
@@ -198,8 +214,10 @@ func fewestInstallments(packages []*control.Package) int {
 	distance := map[int]int{0: 0}
 	for queue := []int{0}; len(queue) > 0; queue = queue[1:] {
 		for after := range all + 1 {
-			if _, seen := distance[after]; !seen && after&queue[0] == queue[0] && works(queue[0], after) {
-				distance[after], queue = distance[queue[0]]+1, append(queue, after)
+			_, seen := distance[after]
+			if !seen && after&queue[0] == queue[0] && works(queue[0], after) {
+				distance[after] = distance[queue[0]] + 1
+				queue = append(queue, after)
 			}
 		}
 	}
@@ -217,8 +235,10 @@ func TestFreshInstallsTakeTheFewestInstallments(t *testing.T) {
 			t.Fatalf("seed %d: %v\n%s", seed, err, lines)
 		}
 		want := fewestInstallments(slices.Collect(incoming.All()))
-		if got := result.Plan.Installments(); got != want || len(result.Plan.Steps) != want {
-			t.Fatalf("seed %d: %d installments in %d steps, want %d plain ones\n%s%v", seed, got, len(result.Plan.Steps), want, lines, result.Findings)
+		got := result.Plan.Installments()
+		if got != want || len(result.Plan.Steps) != want {
+			t.Fatalf("seed %d: %d installments in %d steps, want %d plain ones\n%s%v",
+				seed, got, len(result.Plan.Steps), want, lines, result.Findings)
 		}
 		seen[want]++
 	}
