@@ -13,8 +13,8 @@ import (
 )
 
 // kernelRelease finds the release in the name of a kernel's image, headers or modules:
-// "6.1.0-30" or "6.12.43+deb13", without the flavour.
-var kernelRelease = regexp.MustCompile(`^linux-.*?-([0-9]+\.[0-9]+[^-]*(?:-[0-9]+)?)(?:-[a-z]|$)`)
+// "6.1.0-30", "6.5.0-0.deb12.4" or "6.12.43+deb13", without the flavour.
+var kernelRelease = regexp.MustCompile(`^linux-.*?-([0-9]+\.[0-9]+[^-]*(?:-[0-9][^-]*)?)`)
 
 func releaseOf(name string) string {
 	if match := kernelRelease.FindStringSubmatch(name); match != nil {
