@@ -105,6 +105,7 @@ func TestUpdateNeverSpoilsGoodLists(t *testing.T) {
 			{false, inline(1), map[string]site{
 				"does this network want a login?":   hotspot,
 				"not a signed text":                 inline(2).with("InRelease", page(inReleaseOf(2)[:150])),
+				"is not a signed text":              inline(2).with("InRelease", page(inReleaseOf(2)+loginPage)),
 				"it is not signed":                  unsigned(2),
 				"InRelease: the server answers 503": detached(2).with("InRelease", unavailable),
 				"has the wrong SHA256":              inline(2).with("Packages", page(listOf(3))),

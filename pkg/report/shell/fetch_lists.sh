@@ -131,8 +131,10 @@ is_absent() {
 	done
 }
 
+# is_signed_text allows no line before or after, as apt does.
 is_signed_text() {
-	sed 1q "$1" | grep -q '^-----BEGIN PGP SIGNED MESSAGE-----' && grep -q '^-----END PGP SIGNATURE-----' "$1"
+	sed 1q "$1" | grep -q '^-----BEGIN PGP SIGNED MESSAGE-----' &&
+		sed -n '$p' "$1" | grep -q '^-----END PGP SIGNATURE-----'
 }
 
 is_release_text() {
