@@ -38,7 +38,6 @@ func kindOf(options *Options) kind {
 }
 
 func (k kind) chooses() bool { return k == request || k == newSystem }
-func (k kind) judges() bool  { return k == repository || k == upload }
 
 // material is what a job is done on, as it was read or handed in. A list may be nil.
 type material struct {
