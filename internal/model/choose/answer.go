@@ -109,7 +109,7 @@ func (m *menu) ifRemovalsAllowed(ctx context.Context) (picks []search.Pick, foun
 	if m.base.Options().AllowRemovals {
 		return nil, false
 	}
-	best, err := m.newChooser(ctx, true, route{}).solve(route{}.mostSteps())
+	best, err := m.newChooser(ctx, true, route{}).solve(m.allowance.mostSteps(route{}))
 	return best.Picks, err == nil && best.Failure == nil
 }
 

@@ -20,7 +20,7 @@ func (m *menu) findBest(ctx context.Context, allowRemovals bool, way route) (*ch
 	var earlierPicks []search.Pick
 	for {
 		c := m.newChooser(ctx, allowRemovals, way)
-		best, err := c.solve(way.mostSteps())
+		best, err := c.solve(m.allowance.mostSteps(way))
 		if errors.Is(err, search.ErrTooHard) && earlier != nil {
 			return earlier, search.Best{Picks: earlierPicks, Unproven: true}, nil
 		}

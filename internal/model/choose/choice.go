@@ -101,15 +101,20 @@ func (c *Choice) Around(ctx context.Context, obstacles obstacle.List) (*Choice, 
 		return newMenu(c.base, older, c.budget).otherChoice(ctx, route{})
 	}
 	way, isNews := c.route.around(c.menu, c.Change, obstacles)
-	way.allowance = c.route.allowanceAfter(c.steps) - costOfObstacles(obstacles)
+	c.allowance.charge(c.steps, obstacles)
 	c.budget -= costOfTrying * (int(c.u.FirstNew()) + len(c.chosen))
-	if isNews && way.isSpent() {
-		way, isNews = way.lastResort(c.menu, obstacles)
-	}
 	if !isNews || c.budget <= 0 {
 		return nil, nil
 	}
-	return c.otherChoice(ctx, way)
+	if way.rounds <= mostRounds && c.allowance.steps > 0 {
+		if next, err := c.otherChoice(ctx, way); next != nil || err != nil {
+			return next, err
+		}
+	}
+	if last, exists := way.lastResort(c.menu, obstacles); exists {
+		return c.otherChoice(ctx, last)
+	}
+	return nil, nil
 }
 
 // otherChoice returns nil unless it meets the request.

@@ -266,17 +266,18 @@ func TestTheLastResortGivesUpTheUsersOfALibraryOnOneArchitecture(t *testing.T) {
 		game:i386 2; Depends: lib`}.first(t)
 	gaveUp := obstacle.Obstacle{
 		Kind:    obstacle.NoOrder,
-		Change:  choice.Change,
 		Members: choice.Change.Having(change.Incoming)[:1],
 		Knot:    &obstacle.Knot{Err: errors.New("the planner gave up")},
 	}
-	for times, want := range map[int]string{
-		1: "fork 1, fork:i386 1, game:i386 2, lib is renamed, lib:i386 is renamed",
-		3: "fork 1, game:i386 is lost, lib is renamed, lib:i386 is lost", // that uses up the allowance
+	for _, want := range []string{
+		"fork 1, fork:i386 1, game:i386 2, lib is renamed, lib:i386 is renamed",
+		"fork 1, game:i386 is lost, lib is renamed, lib:i386 is lost",
 	} {
-		next, err := choice.Around(t.Context(), slices.Repeat(obstacle.List{gaveUp}, times))
-		if got := describe(next); err != nil || got != want {
-			t.Errorf("after %d: got %q, %v; want %q", times, got, err, want)
+		gaveUp.Change = choice.Change
+		var err error
+		choice, err = choice.Around(t.Context(), obstacle.List{gaveUp})
+		if got := describe(choice); err != nil || got != want {
+			t.Fatalf("got %q, %v; want %q", got, err, want)
 		}
 	}
 }

@@ -5,119 +5,14 @@ import (
 	"slices"
 
 	"pkg-order/internal/model/change"
-	"pkg-order/internal/model/obstacle"
 	"pkg-order/internal/model/search"
 	"pkg-order/internal/model/universe"
 	"pkg-order/internal/util/prose"
 )
 
-// mostRounds is how often another way is tried.
-const mostRounds = 24
-
-// A route is what has been learnt from the obstacles to earlier choices.
-type route struct {
-	rounds    int
-	unordered obstacle.List // those for which a choice had no order
-	detours   []detour
-	// allowance is how many steps the searches of later rounds have left.
-	allowance int
-	// mindsDoubleHits is set once a choice without an order has had a Conflicts or Breaks
-	// that hits two installed packages, which dpkg refuses.
-	mindsDoubleHits bool
-	// forsaken holds the packages of double hits whose users may be lost. See lastResort.
-	forsaken []id
-	// apart holds the sets of packages that had better not all be there.
-	apart [][]id
-}
-
-// allowanceAfter returns what is left once the choice on this route has taken some steps.
-// Where no way has an order, each round loses more and is harder to prove best than the
-// last. So all together get about half a second, and more if the first choice was hard.
-func (r route) allowanceAfter(steps int) int {
-	if r.rounds == 0 {
-		return search.Limit/4 + mostRounds*steps
-	}
-	return r.allowance - steps
-}
-
-// isSpent reports whether no further way is to be tried.
-func (r route) isSpent() bool { return r.rounds > mostRounds || r.allowance <= 0 }
-
-// lastResort returns a route on which the double hits among some obstacles are cleared
-// at any loss, and whether there is one. It gets a single round.
-func (r route) lastResort(m *menu, obstacles obstacle.List) (route, bool) {
-	if r.forsaken != nil {
-		return r, false
-	}
-	for _, o := range obstacles {
-		for _, p := range search.Only(o.Members, m.hitsSeveral) {
-			for _, clash := range m.u.Clashes(p) {
-				r.forsaken = append(r.forsaken, m.doubleHit(p, clash)...)
-			}
-		}
-	}
-	r.mindsDoubleHits = true
-	r.rounds = mostRounds
-	r.allowance = search.Limit / 8
-	return r, r.forsaken != nil
-}
-
-// costOfObstacles returns the steps that stand for the planner's searches in vain.
-func costOfObstacles(obstacles obstacle.List) (steps int) {
-	for _, o := range obstacles {
-		if o.Knot != nil && o.Knot.Err != nil {
-			steps += search.Limit / 8
-		}
-	}
-	return steps
-}
-
-// mostSteps returns what one search for the best choice may take.
-func (r route) mostSteps() int {
-	if r.rounds == 0 {
-		return 2 * search.Limit
-	}
-	return min(2*search.Limit, 2*r.allowance) // half is kept for settling
-}
-
-// isLate reports whether so many ways have failed that more packages are not
-// likely to help.
-func (r route) isLate() bool { return r.rounds > mostRounds/2 }
-
 // A detour is the demand that an obstacle to an order does not come about again: either
 // a helper comes or stays that might clear it, or one of its members does not.
 type detour struct{ helpers, members []id }
-
-// around returns the route that also avoids the obstacles to a change, and whether
-// that differs.
-func (r route) around(m *menu, c *change.Change, obstacles obstacle.List) (next route, isNews bool) {
-	next = route{
-		rounds:          r.rounds + 1,
-		unordered:       slices.Clone(r.unordered),
-		detours:         slices.Clone(r.detours),
-		mindsDoubleHits: r.mindsDoubleHits,
-		forsaken:        r.forsaken,
-		apart:           slices.Clone(r.apart),
-	}
-	for _, o := range obstacles {
-		apart := o.BetterApart()
-		isKnown := slices.ContainsFunc(next.apart, func(known []id) bool { return slices.Equal(known, apart) })
-		switch {
-		case apart != nil && !isKnown:
-			next.apart = append(next.apart, apart)
-		case !o.BarsOrder():
-			continue
-		case !r.mindsDoubleHits && slices.ContainsFunc(o.Members, m.hitsSeveral):
-			next.unordered = append(next.unordered, o)
-			next.mindsDoubleHits = true
-		default:
-			next.unordered = append(next.unordered, o)
-			next.detours = append(next.detours, m.detourFrom(c, o.Members, !next.isLate()))
-		}
-		isNews = true
-	}
-	return next, isNews
-}
 
 // detourFrom looks at an obstacle's members, at the installed ones that make way
 // for them, and if asked at other candidates for their needs and at bystanders.

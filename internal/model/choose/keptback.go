@@ -89,7 +89,7 @@ func (c *Choice) priceOfKeeping(ctx context.Context) []string {
 	bolder := c.newChooser(ctx, true, c.route)
 	wishes := &bolder.wishes
 	wishes[upgradableStays], wishes[upgraded] = wishes[upgraded], wishes[upgradableStays]
-	best, err := bolder.solve(route{}.mostSteps())
+	best, err := bolder.solve(c.allowance.mostSteps(route{}))
 	if err != nil || best.Failure != nil {
 		return nil
 	}

@@ -33,7 +33,8 @@ type menu struct {
 	unsubstituted map[id]bool // or no substitute
 	strangers     map[id]bool // new packages that came only to displace an installed one
 
-	budget int // the steps that are left, for all choices together
+	budget    int // the steps that are left, for all choices together
+	allowance allowance
 }
 
 // newMenu takes the older versions to let in, and a budget.

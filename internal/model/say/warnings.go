@@ -28,7 +28,7 @@ func (s *Speaker) KeptBackForOrder(upgrades []id, obstacles obstacle.List) job.F
 		d.add("%s", About(o.Change).whyNoOrder(o))
 	}
 	if len(obstacles) > mostTold {
-		d.add("%s more like these", prose.Count(len(obstacles)-mostTold, "knot"))
+		d.add("%d more like these", len(obstacles)-mostTold)
 	}
 	return s.warning(job.PreDependsPass, d)
 }
