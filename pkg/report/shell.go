@@ -169,7 +169,7 @@ func (s *script) conclude() {
 	if s.fresh {
 		return
 	}
-	s.line("mention_reboot %s", s.nameList(kernelsOf(s.result)))
+	s.line("mention_reboot %s", quote(s.someNames(kernelsOf(s.result))))
 	s.lineIf(s.setsMarks(), "mention_old_sources")
 	if releases := s.releaseDates(); len(releases) > 0 {
 		s.call("mention_old_lists", releases)
@@ -182,7 +182,6 @@ func (s *script) conclude() {
 
 // shortcomings says what the plan has not done, since whoever runs the script may not have seen its warnings.
 func (s *script) shortcomings() []string {
-	const mostNames = 5
 	var unfinished []*control.Package
 	for _, f := range s.result.Findings {
 		if f.Kind == job.Unfinished && f.Package != nil {
@@ -191,10 +190,10 @@ func (s *script) shortcomings() []string {
 	}
 	var tasks []string
 	if len(unfinished) > 0 {
-		tasks = append(tasks, "mend what stays unfinished: "+prose.Join(prose.Map(unfinished, s.name), mostNames))
+		tasks = append(tasks, "mend what stays unfinished: "+s.someNames(unfinished))
 	}
-	if leftOut := prose.Map(s.result.Marked, s.name); len(leftOut) > 0 {
-		tasks = append(tasks, "see to what the plan has left out: "+prose.Join(leftOut, mostNames))
+	if len(s.result.Marked) > 0 {
+		tasks = append(tasks, "see to what the plan has left out: "+s.someNames(s.result.Marked))
 	}
 	return tasks
 }
@@ -213,6 +212,11 @@ func (s *script) releaseDates() []string {
 
 // name returns a package's name as apt and the table have it.
 func (s *script) name(p *control.Package) string { return word(p.NameOn(s.result.Arch)) }
+
+// someNames returns the first few names, for a sentence.
+func (s *script) someNames(packages []*control.Package) string {
+	return prose.Join(prose.Map(packages, s.name), 5)
+}
 
 // nameList returns some names as one quoted argument.
 func (s *script) nameList(packages []*control.Package) string {

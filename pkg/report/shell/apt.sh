@@ -58,7 +58,7 @@ open_history() {
 
 add_to_history() {
 	log=${history:-/dev/null}
-	{ [ -e "$log" ] || mkdir -p "$(dirname "$log")"; } && cat >>"$log" && return
+	{ [ -e "$log" ] || mkdir -p "$(dirname "$log")"; } && cat >>"$log" && return 0
 	say "$history cannot be written"
 }
 

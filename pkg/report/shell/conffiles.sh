@@ -130,7 +130,7 @@ sum_in_deb() {
 		*) break ;;
 		esac
 		# dpkg follows an absolute link on its own machine, whatever its root is.
-		case $root:$entry in /:*) ;; *:l*' -> /'*) sum_on_disk "$member" && return ;; esac
+		case $root:$entry in /:*) ;; *:l*' -> /'*) sum_on_disk "$member" && return 0 ;; esac
 		member=$(realpath --canonicalize-missing --no-symlinks "/$member" | cut -c 2-)
 		find_member
 	done

@@ -4,7 +4,7 @@
 # a package has failed. The run then goes on with more care.
 survive() {
 	[ "$1" = 1 ] && [ -z "$dry_run" ] || exit 1
-	first_failure=${first_failure:-$doing}
+	stumbled_in=$doing
 	look
 }
 
@@ -29,7 +29,7 @@ configure_ready() {
 	look
 	ready=$(ask_ready ready)
 	# shellcheck disable=SC2086 # one word for each name
-	configure_names --abort-after=999999 $ready && return
+	configure_names --abort-after=999999 $ready && return 0
 	survive $?
 	# shellcheck disable=SC2086
 	note_failures failed $ready
@@ -49,6 +49,7 @@ note_failures() {
 	[ -n "$found" ] || return 0
 	failures=$failures$found$newline
 	postponed=$(consult "$relations_awk$graph_awk$postpone_awk" </dev/null)
+	# shellcheck disable=SC2034 # a plan may unpack nothing
 	postponed_files=$(list_files | consult "$questions_awk" postponed-files)
 	found=$(printf '%s\n' "$found" | cut -d ' ' -f 2 | LC_ALL=C sort | tr '\n' ' ')
 	say "going on with all that does not need ${found% }"

@@ -36,7 +36,7 @@ find_deb() {
 		file:/*) try_deb "${root%/}${name#file:}" || try_deb "${name#file:}" ;;
 		*/*) try_deb "$directory/$name" || try_deb "$directory/${name##*/}" ;;
 		*) try_deb "$directory/$name" ;;
-		esac && return
+		esac && return 0
 	done
 	if [ -n "$trouble" ]; then
 		fault "$trouble"
@@ -78,7 +78,7 @@ try_deb() {
 }
 
 check_deb() {
-	is_sound "$deb" "$sums" "$size" && return
+	is_sound "$deb" "$sums" "$size" && return 0
 	trouble=${trouble:-"$deb $flaw; fetch or copy it again"}
 	return 1
 }

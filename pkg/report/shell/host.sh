@@ -2,7 +2,7 @@
 
 # look reads dpkg's database into $database. Before 1.19.1, dpkg wants to be told the names.
 look() {
-	database=$(call_dpkg --status </dev/null 2>/dev/null) && return
+	database=$(call_dpkg --status </dev/null 2>/dev/null) && return 0
 	# shellcheck disable=SC2046 # one word for each name
 	database=$(call_dpkg --status $(call_dpkg --get-selections </dev/null | cut -f 1) </dev/null)
 }
@@ -51,6 +51,7 @@ check_host() {
 	read -r start begun left <<-END
 		${progress:-0 0 1}
 	END
+	# shellcheck disable=SC2034 # a plan may unpack nothing
 	unpacked=$([ "$begun" = 0 ] || ask unpacked)
 	# dpkg was stopped before it had merged its journal.
 	[ -z "$admindir" ] || [ ! -e "$admindir/updates/0000" ] || left=1

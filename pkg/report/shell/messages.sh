@@ -19,7 +19,9 @@ stop_on_faults() {
 
 # refuse_arguments COUNT ADVICE keeps "--help" or "--dry-run" from doing the work.
 refuse_arguments() {
-	[ "$1" = 0 ] || { say "this script takes no arguments; $2" && exit 2; }
+	[ "$1" != 0 ] || return 0
+	say "this script takes no arguments; $2"
+	exit 2
 }
 
 # check_switch NAME VALUE

@@ -7,8 +7,9 @@ begin() {
 	doing='the preparation'
 	signal=''
 	failure='' # why the run ends early, in words
+	summary=''
 	after_failure=:
-	first_failure=''   # what the run was doing when a call of dpkg first failed
+	stumbled_in=''     # what the run was doing when a call of dpkg last failed
 	failures=''        # lines "failed NAME"
 	postponed=''       # lines "postponed NAME"
 	postponed_files='' # their files, one to a line
@@ -20,6 +21,7 @@ begin() {
 	trap 'signal=1; exit 143' TERM
 }
 
+# on_exit runs in a trap, where bash gives a bare "return" the status of the failure.
 # shellcheck disable=SC2317,SC2329 # a trap calls it
 on_exit() {
 	status=$?
@@ -60,12 +62,12 @@ resume() {
 		with_answer half-removed --remove || true
 		with_answer set-back --configure || true
 	fi
-	run_triggers || first_failure=$doing
+	run_triggers || stumbled_in=$doing
 }
 
 # is_on_track reports whether the host is sure to be as the steps so far would leave it.
 is_on_track() {
-	[ "$begun" = 0 ] && [ -z "$first_failure" ]
+	[ "$begun" = 0 ] && [ -z "$stumbled_in" ]
 }
 
 # with_answer QUESTION OPTION... calls dpkg on the packages in the answer, if any.
@@ -79,7 +81,7 @@ with_answer() {
 # run_triggers also runs those of packages that no step names. dpkg may give up on
 # a package whose dependency awaits it; to configure it then does the same work.
 run_triggers() {
-	call_dpkg --triggers-only --pending && return
+	call_dpkg --triggers-only --pending && return 0
 	look || return
 	[ -n "$(ask set-back)" ] || return
 	with_answer set-back --configure || return
@@ -97,12 +99,12 @@ finish() {
 		configure_step to-configure
 	fi
 	if [ "$left" = 1 ] && ! run_triggers; then
-		first_failure=${first_failure:-$doing}
+		stumbled_in=${stumbled_in:-$doing}
 		configure_ready
 		call_dpkg --triggers-only --pending || failure='some triggers cannot run'
 	fi
-	if [ -n "$first_failure" ] && [ -n "$(list_fates)" ]; then
-		failure="$first_failure failed; all is done that could be"
+	if [ -n "$stumbled_in" ] && [ -n "$(list_fates)" ]; then
+		failure="$stumbled_in failed; all is done that could be"
 	fi
 	restore_selections
 }

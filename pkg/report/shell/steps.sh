@@ -34,7 +34,7 @@ dpkg_install() {
 	next_step || return 0
 	if is_one_call "$@"; then
 		announce installing $#
-		call_dpkg --abort-after=0 --auto-deconfigure --install "$@" && return
+		call_dpkg --abort-after=0 --auto-deconfigure --install "$@" && return 0
 		survive_unpacking $?
 		recover
 	else
@@ -78,7 +78,7 @@ configure_step() {
 	look
 	names=$(ask "$@")
 	# shellcheck disable=SC2086 # one word for each name
-	configure_names --abort-after=0 $names && return
+	configure_names --abort-after=0 $names && return 0
 	survive $?
 	recover
 }
@@ -113,7 +113,7 @@ dpkg_remove() {
 	set -- $names
 	[ $# -gt 0 ] || return 0
 	announce removing $#
-	take_away --remove "$@" && return
+	take_away --remove "$@" && return 0
 	survive $?
 	# dpkg may have failed in a trigger, or have refused since a successor is not configured.
 	[ -z "$(ask leaving "$@")" ] || [ -n "$failures" ] || exit 1
