@@ -12,18 +12,17 @@ mkdir -p "$root/etc/apt/apt.conf.d" "$root/etc/apt/preferences.d" "$root/etc/apt
 	"$root/var/lib/apt/lists/partial" "$root/var/lib/dpkg" "$root/var/cache/apt/archives/partial"
 cp /var/lib/dpkg/status "$root/var/lib/dpkg"
 
-repository() {
-	# shellcheck disable=SC2016 # apt expands this
-	apt-get indextargets --no-release-info --format '$(REPO_URI)' 'Created-By: Packages' 'Component: main' | grep -m1 "/$1/\$"
-}
 if [ -n "${MIRROR:-}" ]; then
 	printf 'deb [check-valid-until=no] %s %s main\n' "$MIRROR" bookworm "$MIRROR" trixie "$MIRROR" sid
 else
-	debian=$(repository debian) security=$(repository debian-security)
-	printf 'deb %s %s main\n' "$debian" bookworm "$debian" bookworm-updates "$security" bookworm-security "$debian" bookworm-backports
+	debian=$("$(dirname "$0")/mirror.sh")
+	security=$("$(dirname "$0")/mirror.sh" debian-security)
+	printf 'deb %s %s main\n' "$debian" bookworm "$debian" bookworm-updates \
+		"$security" bookworm-security "$debian" bookworm-backports
 fi >"$root/etc/apt/sources.list"
-apt-get -qq update -o "Dir::Etc::SourceList=$root/etc/apt/sources.list" -o "Dir::Etc::SourceParts=$root/etc/apt/sources.list.d" \
-	-o "Dir::State::Lists=$root/var/lib/apt/lists" -o Dir::Cache::pkgcache= -o Dir::Cache::srcpkgcache= -o Acquire::GzipIndexes=false \
+apt-get -qq update -o "Dir::Etc::SourceList=$root/etc/apt/sources.list" \
+	-o "Dir::Etc::SourceParts=$root/etc/apt/sources.list.d" -o "Dir::State::Lists=$root/var/lib/apt/lists" \
+	-o Dir::Cache::pkgcache= -o Dir::Cache::srcpkgcache= -o Acquire::GzipIndexes=false \
 	-o Acquire::Languages=none -o Acquire::IndexTargets::deb::DEP-11::DefaultEnabled=false
 
 cat >"$root/apt.conf" <<EOF

@@ -9,14 +9,8 @@ if [ -z "${IN_NAMESPACE:-}" ]; then
 	IN_NAMESPACE=1 exec unshare --mount --pid --fork --kill-child "$0" "$@"
 fi
 
-apts_mirror() {
-	# shellcheck disable=SC2016 # apt expands this
-	apt-get indextargets --no-release-info --format '$(REPO_URI)' 'Created-By: Packages' 'Component: main' |
-		grep -m1 '/debian/$'
-}
-
 root=''
-mirror=${MIRROR:-$(apts_mirror)}
+mirror=${MIRROR:-$("$(dirname "$0")/mirror.sh")}
 cache=$(realpath -m "${CACHE:-build/cache}")
 
 # inside COMMAND... runs a command in the chroot, without a terminal.

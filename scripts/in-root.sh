@@ -15,4 +15,7 @@ cp "$(command -v busybox)" "$copy/usr/local/bin/wget" # a small root has nothing
 shift 2
 # In its own namespaces, no mount or daemon can outlive the command.
 # shellcheck disable=SC2016 # the inner shell expands this
-unshare --mount --pid --fork sh -ec 'mount --bind "$1" "$0$1"; mount -t proc proc "$0/proc"; shift; exec chroot "$0" "$@"' "$copy" "$dir" "$@"
+unshare --mount --pid --fork sh -ec 'mount --bind "$1" "$0$1"
+	mount -t proc proc "$0/proc"
+	shift
+	exec chroot "$0" "$@"' "$copy" "$dir" "$@"

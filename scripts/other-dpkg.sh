@@ -6,17 +6,17 @@
 set -eu
 
 suite=$1
+mirror=$("$(dirname "$0")/mirror.sh")
 mkdir -p "$2"
 cd "$2"
 rm -rf archives bin tree
 mkdir -p archives/partial bin empty lists/partial tree
 
-# shellcheck disable=SC2016 # apt expands this
-mirror=$(apt-get indextargets --no-release-info --format '$(REPO_URI)' 'Created-By: Packages' 'Component: main' | grep -m1 '/debian/$')
 echo "deb [signed-by=/usr/share/keyrings/debian-archive-keyring.gpg] $mirror $suite main" >sources.list
 apt_here() {
-	apt-get -qq -o "Dir::Etc::SourceList=$PWD/sources.list" -o "Dir::Etc::SourceParts=$PWD/empty" -o "Dir::State::Lists=$PWD/lists" \
-		-o Dir::State::status=/dev/null -o "Dir::Cache=$PWD" -o Acquire::Check-Valid-Until=false -o "APT::Sandbox::User=$(id -un)" -o Debug::NoLocking=true "$@"
+	apt-get -qq -o "Dir::Etc::SourceList=$PWD/sources.list" -o "Dir::Etc::SourceParts=$PWD/empty" \
+		-o "Dir::State::Lists=$PWD/lists" -o Dir::State::status=/dev/null -o "Dir::Cache=$PWD" \
+		-o Acquire::Check-Valid-Until=false -o "APT::Sandbox::User=$(id -un)" -o Debug::NoLocking=true "$@"
 }
 apt_here update
 apt_here install --download-only --no-install-recommends dpkg >/dev/null
@@ -28,7 +28,8 @@ done
 loader=$(find "$PWD/tree" -path '*-linux-*/ld-*.so*' -type f | head -n 1)
 libraries=$(find "$PWD/tree/lib" "$PWD/tree/usr/lib" -maxdepth 1 -name '*-linux-*' -type d 2>/dev/null | paste -sd:)
 for name in dpkg dpkg-deb dpkg-divert dpkg-query dpkg-split dpkg-trigger; do
-	printf '#!/bin/sh\nexec "%s" --library-path "%s" "%s" "$@"\n' "$loader" "$libraries" "$PWD/tree/usr/bin/$name" >"bin/$name"
+	printf '#!/bin/sh\nexec "%s" --library-path "%s" "%s" "$@"\n' \
+		"$loader" "$libraries" "$PWD/tree/usr/bin/$name" >"bin/$name"
 	chmod +x "bin/$name"
 done
 bin/dpkg --version | head -n 1
