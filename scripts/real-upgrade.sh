@@ -59,7 +59,7 @@ upgrade() {
 }
 
 percent_done() {
-	actions=$(grep -c -e '^Unpacking ' -e '^Setting up ' "$root.log")
+	actions=$(grep -c -e '^Unpacking ' -e '^Setting up ' "$root.log") || true
 	echo $((actions * 50 / $(grep -c '^find_deb ' "$root/upgrade.sh")))
 }
 
@@ -105,7 +105,7 @@ end_state() {
 		sort
 	grep -E '^(Install|Reinstall|Upgrade|Downgrade|Remove|Purge): ' "$root/var/log/apt/history.log" |
 		sed 's/: /\n/; s/), /)\n/g' |
-		sort
+		sort -u # each run of a script that was killed has its own entry
 	[ ! -d "$root/etc/.git" ] || inside git -C /etc log --format=%s | sed 's/ made by .*//'
 }
 
