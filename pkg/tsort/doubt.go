@@ -45,12 +45,13 @@ type risk struct {
 func (r *rules) unpack(s *state, m *move, p id) *hindrance {
 	m.available = m.available.And(r.traits(s))
 	start := len(s.journal)
-	var ways fork.Ways
+	ways := &m.ways
+	*ways = fork.Ways{}
 	var all effects
 	var ends []map[id]record
 	for {
 		m.tries++
-		k := unpacking{rules: r, state: s, move: m, ways: &ways, p: p}
+		k := unpacking{rules: r, state: s, move: m, ways: ways, p: p}
 		o := k.run()
 		all.add(k.effects)
 		if o != nil {

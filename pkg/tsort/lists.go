@@ -59,7 +59,7 @@ func numberGroups(size id, groups graph.Lists[int32, id]) []int32 {
 }
 
 // A ranking is a heap whose first item comes before all others.
-type ranking[T interface{ before(T) bool }] []T
+type ranking[T interface{ Before(T) bool }] []T
 
 func (r *ranking[T]) add(item T)   { heap.Push(r, item) }
 func (r *ranking[T]) takeFirst() T { return heap.Pop(r).(T) }
@@ -67,7 +67,7 @@ func (r *ranking[T]) takeFirst() T { return heap.Pop(r).(T) }
 // These methods are for package heap.
 
 func (r ranking[T]) Len() int           { return len(r) }
-func (r ranking[T]) Less(i, j int) bool { return r[i].before(r[j]) }
+func (r ranking[T]) Less(i, j int) bool { return r[i].Before(r[j]) }
 func (r ranking[T]) Swap(i, j int)      { r[i], r[j] = r[j], r[i] }
 func (r *ranking[T]) Push(item any)     { *r = append(*r, item.(T)) }
 

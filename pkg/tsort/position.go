@@ -19,9 +19,9 @@ type position struct {
 
 func (p *position) isGoal() bool { return p.toUnpack+p.toFinish == 0 }
 
-// before says which position is looked at first. After the bias, it is the one with the
+// Before says which position is looked at first. After the bias, it is the one with the
 // least left to unpack, which makes for few installments.
-func (p *position) before(other *position) bool {
+func (p *position) Before(other *position) bool {
 	byPrice := p.price.compare(other.price)
 	byBias := byPrice
 	if p.bias == removalsFirst {

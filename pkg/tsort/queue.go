@@ -23,7 +23,7 @@ type turn struct {
 	tier        tier
 }
 
-func (t turn) before(other turn) bool {
+func (t turn) Before(other turn) bool {
 	return cmp.Or(int(t.batch-other.batch), int(t.tier)-int(other.tier), int(t.rank-other.rank)) < 0
 }
 
@@ -79,7 +79,7 @@ func (q *queue) pop() (id, tier) {
 }
 
 func (q *queue) takeFirst() (id, tier) {
-	if len(q.again) == 0 || len(q.fresh) > 0 && q.turnOf(q.fresh[0], quietly).before(q.again[0]) {
+	if len(q.again) == 0 || len(q.fresh) > 0 && q.turnOf(q.fresh[0], quietly).Before(q.again[0]) {
 		p := q.fresh[0]
 		q.fresh = q.fresh[1:]
 		return p, quietly

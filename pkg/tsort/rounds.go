@@ -56,6 +56,7 @@ func newDryRun(r *rules, w *wishes, t timetable, s *scripts) *dryRun {
 		configuredIn: make([]int32, r.u.Len()),
 	}
 	d.toUnpack = len(d.notYetDue)
+	d.unconfigured = make([]id, 0, d.toUnpack)
 	for p := range r.u.FirstNew() {
 		d.state.put(p, firstRecord(r.u, p))
 		if r.c.Active(p) {
@@ -132,8 +133,9 @@ func (d *dryRun) commit() {
 func (d *dryRun) configure() bool {
 	hopefuls := d.supposeConfigured()
 	d.takeOutFailures(hopefuls)
-	d.unconfigured = distinct(only(slices.Concat(d.unconfigured, hopefuls), d.isUnpacked))
-	done := only(hopefuls, d.state.isConfigured)
+	waiting := distinct(append(only(d.unconfigured, d.isUnpacked), only(hopefuls, d.isUnpacked)...))
+	d.unconfigured = append(d.unconfigured[:0], waiting...)
+	done := slices.DeleteFunc(hopefuls, d.isUnpacked)
 	if len(done) == 0 {
 		return false
 	}

@@ -83,7 +83,7 @@ func (t *transcript) add(m *move) {
 // fitsLastCall: a move needs a new call if the running dpkg is too old for it, or has
 // dropped a namesake. dpkg would take that one's relations for the new package's.
 func (t *transcript) fitsLastCall(m *move) bool {
-	wasDropped := func(p id) bool { return t.dropped[t.rules.u.Package(p).Name] }
+	wasDropped := func(p id) bool { return len(t.dropped) > 0 && t.dropped[t.rules.u.Package(p).Name] }
 	return t.last(Unpack) != nil && t.traits.And(m.used) == m.used && !slices.ContainsFunc(m.unpacked, wasDropped)
 }
 

@@ -19,6 +19,7 @@ type move struct {
 	effects
 	// available is what dpkg can do throughout the move, and used what it has to.
 	available, used dpkg.Traits
+	ways            fork.Ways // of the package in hand
 	// tries counts how often the rules have gone through one of the packages.
 	tries int
 }

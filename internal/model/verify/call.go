@@ -23,6 +23,8 @@ type call struct {
 	// would configure them, while they may need it.
 	perhapsQueued []id
 
+	ways fork.Ways // of the file in hand
+
 	loop     []id // the vital packages that are going back to back
 	stranded []id // those of them that cannot run until more is unpacked
 }
@@ -80,7 +82,7 @@ func (m *Machine) unpack(packages []id) (*call, error) {
 		if !m.u.IsNew(p) {
 			return nil, fmt.Errorf("%s is not among the new packages", m.u.Title(p))
 		}
-		if c.dropped[m.u.Package(p).Name] {
+		if len(c.dropped) > 0 && c.dropped[m.u.Package(p).Name] {
 			const format = "it is uncertain which relations dpkg gives %s, in the call that dropped its namesake"
 			return nil, fmt.Errorf(format, m.u.Label(p))
 		}
@@ -103,19 +105,17 @@ func (m *Machine) unpack(packages []id) (*call, error) {
 // for each state that an earlier doubt leaves open.
 func (c *call) unpackInEveryWay(p id) error {
 	c.begin()
-	defer c.end()
-	var ways fork.Ways
 	var ends []map[id]Entry
 	earlier := len(c.deconfigured)
 	unsure := false
-	for again := true; again; again = ways.Next() {
-		u := unpacking{call: c, ways: &ways, p: p, old: universe.None}
+	for again := true; again; again = c.ways.Next() {
+		u := unpacking{call: c, p: p, old: universe.None}
 		if err := u.run(); err != nil {
 			return err
 		}
 		c.deconfigured = append(c.deconfigured, u.queued...)
-		unsure = unsure || u.unsure || ways.Forked()
-		if ways.Forked() {
+		unsure = unsure || u.unsure || c.ways.Forked()
+		if c.ways.Forked() {
 			ends = append(ends, c.takeBack())
 		}
 		if len(ends) > mostWays {
@@ -127,7 +127,7 @@ func (c *call) unpackInEveryWay(p id) error {
 	}
 	c.wasUnsure = c.wasUnsure || unsure
 	for _, d := range c.deconfigured[earlier:] {
-		if unsure && !c.before[d].lowest.Configured() {
+		if unsure && !c.atBeginning(d).lowest.Configured() {
 			c.perhapsQueued = append(c.perhapsQueued, d)
 		}
 	}

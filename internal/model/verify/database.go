@@ -74,8 +74,8 @@ func (e Entry) cases() []Entry {
 type database struct {
 	entries []Entry
 	doubts  map[id]bool
-	// before holds the entries that were changed since the last call of begin, as they were then.
-	before map[id]Entry
+	// journal holds, for each change since the last call of begin, what was there before.
+	journal []edit
 }
 
 func newDatabase(u *universe.Universe) database {
@@ -115,10 +115,13 @@ func (d *database) mayBeWhole(p id) bool { return isWhole(d.entries[p].highest) 
 
 func isWhole(state control.State) bool { return state.Present() && state != control.HalfInstalled }
 
+// set changes an entry in a way that takeBack can undo, and put does so for good.
 func (d *database) set(p id, to Entry) {
-	if _, known := d.before[p]; !known && d.before != nil {
-		d.before[p] = d.entries[p]
-	}
+	d.journal = append(d.journal, edit{p, d.entries[p]})
+	d.put(p, to)
+}
+
+func (d *database) put(p id, to Entry) {
 	d.entries[p] = to
 	if d.inDoubt(p) {
 		d.doubts[p] = true
@@ -127,31 +130,46 @@ func (d *database) set(p id, to Entry) {
 	}
 }
 
-// begin starts to note changes, and end stops that.
-func (d *database) begin() { d.before = make(map[id]Entry) }
-func (d *database) end()   { d.before = nil }
-
-// takeBack undoes the changes since begin, and returns them.
-func (d *database) takeBack() (changes map[id]Entry) {
-	changes = make(map[id]Entry)
-	for p, before := range d.before {
-		changes[p] = d.entries[p]
-		d.set(p, before)
-	}
-	return changes
+type edit struct {
+	p      id
+	before Entry
 }
 
-// setToAnyOf makes one of several changes that were taken back, nobody knows which.
-func (d *database) setToAnyOf(alternatives []map[id]Entry) {
-	for p, before := range d.before {
-		var either Entry
-		for i, changes := range alternatives {
-			after, isChanged := changes[p]
+// begin sets the point to which takeBack returns.
+func (d *database) begin() { d.journal = d.journal[:0] }
+
+// atBeginning returns the entry that a package had at that point.
+func (d *database) atBeginning(p id) Entry {
+	if at := slices.IndexFunc(d.journal, func(c edit) bool { return c.p == p }); at >= 0 {
+		return d.journal[at].before
+	}
+	return d.entries[p]
+}
+
+// takeBack undoes the changes since begin, and returns what they had led to.
+func (d *database) takeBack() map[id]Entry {
+	end := make(map[id]Entry)
+	for _, c := range d.journal {
+		end[c.p] = d.entries[c.p]
+	}
+	for _, c := range slices.Backward(d.journal) {
+		d.put(c.p, c.before)
+	}
+	d.begin()
+	return end
+}
+
+// setToAnyOf goes to one of several ends that were taken back, nobody knows which.
+func (d *database) setToAnyOf(ends []map[id]Entry) {
+	changed := make(map[id]Entry)
+	for _, end := range ends {
+		maps.Copy(changed, end)
+	}
+	for p, either := range changed {
+		for _, end := range ends {
+			after, isChanged := end[p]
 			if !isChanged {
-				after = before
-			}
-			if i == 0 {
-				either = after
+				after = d.entries[p]
 			}
 			either = either.or(after)
 		}

@@ -146,7 +146,7 @@ func (m *Machine) configure(packages []id) error {
 		if !m.awaitsConfiguring(p) {
 			return fmt.Errorf("%s cannot be configured in the state %s", m.u.Label(p), m.Entry(p).lowest)
 		}
-		m.set(p, surely(control.Installed, ""))
+		m.put(p, surely(control.Installed, ""))
 	}
 	for _, p := range packages {
 		if err := m.mayConfigure(p); err != nil {
@@ -218,7 +218,7 @@ func (m *Machine) Remove(packages []id) error {
 		if err := m.mayGo(p); err != nil {
 			return err
 		}
-		m.set(p, gone)
+		m.put(p, gone)
 	}
 	seen := make(map[rel]bool)
 	for _, p := range packages {

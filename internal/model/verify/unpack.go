@@ -8,14 +8,12 @@ import (
 
 	"pkg-order/internal/model/dpkg"
 	"pkg-order/internal/model/universe"
-	"pkg-order/internal/util/fork"
 	"pkg-order/pkg/control"
 )
 
 // An unpacking is dpkg's work on one .deb file, for one order of its lists.
 type unpacking struct {
 	*call
-	ways           *fork.Ways
 	p, old         id
 	configVersion  control.Version  // that p takes over
 	queued         []id             // to be deconfigured, for sure or perhaps
@@ -63,6 +61,9 @@ func (u *unpacking) run() error {
 
 // settleParties supposes one state for each party that is in doubt.
 func (u *unpacking) settleParties() {
+	if len(u.doubts) == 0 {
+		return
+	}
 	for _, p := range slices.Sorted(maps.Keys(u.doubts)) {
 		if u.isParty(p) {
 			cases := u.Entry(p).cases()

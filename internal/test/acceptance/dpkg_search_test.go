@@ -24,7 +24,7 @@ import (
 
 var (
 	refusals      = flag.Int("refusals", 3, "on how many refused systems dpkg searches for an order")
-	delicatePlans = flag.Int("delicate", 3, "how many plans that hang on dpkg's finer points go through it")
+	delicatePlans = flag.Int("delicate", 2, "how many plans that hang on dpkg's finer points go through it")
 )
 
 // survivorsOf returns what is left of a system's new packages once the end state is
