@@ -11,6 +11,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -123,8 +124,11 @@ func (r *Root) Script(result *order.Result) *exec.Cmd {
 	}
 	var script bytes.Buffer
 	r.must(report.Write(&script, result, report.Shell))
-	return r.Shell(script.String())
+	return r.Shell(laterSums.ReplaceAllString(script.String(), "$1"))
 }
+
+// laterSums matches the sums that a script has after a file's SHA256. They are the real file's.
+var laterSums = regexp.MustCompile(`(sha256:[0-9a-f]{64})(,\w+:[0-9a-f]+)+`)
 
 // Path returns where a file of the root is. The stand-ins of Script are in "debs".
 func (r *Root) Path(name string) string { return filepath.Join(r.dir, name) }

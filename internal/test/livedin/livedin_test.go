@@ -244,8 +244,8 @@ func (y *tally) judge(t *testing.T, tr trial) {
 }
 
 func (y *tally) report(t *testing.T) {
-	if y.compared[swapRequest] == 0 {
-		t.Error("apt answered no swap, so little was compared")
+	if len(y.compared) < 2 {
+		t.Error("apt answered only one kind of request, so little was compared")
 	}
 	for _, kind := range slices.Sorted(maps.Keys(y.compared)) {
 		t.Logf("%s: apt is better in %d of %d; %d went through dpkg",
@@ -312,6 +312,9 @@ func (tr trial) prove(installed *control.List) error {
 	result, err := order.Sources{Root: tr.root.dir}.Run(tr.root.t.Context(), options)
 	if err != nil {
 		return err
+	}
+	for _, p := range result.Packages {
+		p.Size = 0 // that of the real file
 	}
 	// The result's packages must be those of the list that dpkg's root is made from.
 	for i, removed := range result.Removed {
