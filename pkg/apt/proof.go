@@ -33,6 +33,9 @@ func (s *System) ownProof(r *release) proof {
 }
 
 func (pr proof) hasStrongSum(p *control.Package) bool {
+	if p.SHA256 != "" && slices.Contains(pr.strongSums, "SHA256") { // the usual case needs no other field
+		return true
+	}
 	isStrong := func(sum aptrules.Sum) bool { return slices.Contains(pr.strongSums, sum.Field) }
 	return slices.ContainsFunc(aptrules.SumsOf(p), isStrong)
 }

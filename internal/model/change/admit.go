@@ -86,6 +86,13 @@ func (c *Change) highestFirst(a, b id) int {
 // Versions returns an installed package and the new ones of its name and
 // architecture, the best first.
 func (c *Change) Versions(old id) []id {
+	if int(old) < len(c.versions) {
+		return slices.Clone(c.versions[old])
+	}
+	return c.sortVersions(old)
+}
+
+func (c *Change) sortVersions(old id) []id {
 	versions := []id{old}
 	for p := range c.u.Namesakes(old) {
 		if c.u.SameArch(p, old) {

@@ -50,6 +50,8 @@ type Change struct {
 	causes  map[id]Cause
 	partner []id // the old version of a new package, and the other way round
 	end     universe.Set
+	// versions has the Versions of each installed package. Only a request asks often enough to keep them.
+	versions [][]id
 
 	excluded  map[id]bool
 	askedToGo map[id]bool
@@ -90,6 +92,11 @@ func New(incoming, installed *control.List, options job.Options) *Change {
 		reoffered: make(map[id]bool),
 	}
 	c.counts[Skipped] = int(u.Len())
+	if options.Request != nil {
+		for old := range u.FirstNew() {
+			c.versions = append(c.versions, c.sortVersions(old))
+		}
+	}
 	if options.Autoremove != nil {
 		maps.Copy(c.automatic, u.Named(options.Autoremove.Names))
 	}

@@ -1,7 +1,10 @@
 package change
 
 import (
+	"slices"
+
 	"pkg-order/internal/model/aptrules"
+	"pkg-order/pkg/control"
 	"pkg-order/pkg/job"
 )
 
@@ -21,7 +24,7 @@ func (c *Change) Rebuilt(p id) bool {
 		return false
 	}
 	for other := range c.u.Namesakes(old) { // p is one of them
-		if offersVersion(other) && aptrules.SameRelations(c.u.Package(other), c.u.Package(old)) {
+		if offersVersion(other) && c.sameRelations(other, old) {
 			return false
 		}
 	}
@@ -31,3 +34,12 @@ func (c *Change) Rebuilt(p id) bool {
 // upgradesAsRebuilt reports whether the job takes a package for an upgrade because
 // it is Rebuilt.
 func (c *Change) upgradesAsRebuilt(p id) bool { return c.options.Request != nil && c.Rebuilt(p) }
+
+// sameRelations compares the numbers of the relations first, since that settles most pairs.
+func (c *Change) sameRelations(p, q id) bool {
+	u := c.u
+	sameNumbers := slices.Equal(u.Needs(p), u.Needs(q)) &&
+		slices.Equal(u.Clashes(p), u.Clashes(q)) &&
+		slices.Equal(u.Relations(p, control.Replaces), u.Relations(q, control.Replaces))
+	return sameNumbers || aptrules.SameRelations(u.Package(p), u.Package(q))
+}

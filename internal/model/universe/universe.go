@@ -14,6 +14,7 @@ import (
 	"strings"
 
 	"pkg-order/internal/util/graph"
+	"pkg-order/internal/util/prose"
 	"pkg-order/pkg/control"
 	"pkg-order/pkg/job"
 	"pkg-order/pkg/virtual"
@@ -50,6 +51,7 @@ type Universe struct {
 	heldOut      []*control.Package            // held while not installed, by name
 	kept         map[ID]bool
 	origins      job.Origins
+	originOf     []job.Origin // by ID; kept only for a request, which asks often
 
 	relations  []relation
 	owned      graph.Lists[int32, Rel] // by package and kind
@@ -80,6 +82,9 @@ func New(incoming, installed *control.List, options *job.Options) *Universe {
 		soft = append(soft, control.Suggests)
 	}
 	u.link(soft, options.Request != nil)
+	if options.Request != nil && u.origins != nil {
+		u.originOf = prose.Map(u.packages, u.origins.Origin)
+	}
 	u.kept = u.Named(options.Keep)
 	return u
 }
@@ -181,7 +186,12 @@ func (u *Universe) ID(p *control.Package) ID {
 }
 
 // Origin returns where a new package comes from, if that is known.
-func (u *Universe) Origin(id ID) job.Origin { return OriginOf(u.origins, u.packages[id]) }
+func (u *Universe) Origin(id ID) job.Origin {
+	if u.originOf != nil {
+		return u.originOf[id]
+	}
+	return OriginOf(u.origins, u.packages[id])
+}
 
 // ResidueNames returns the names that have a Residue, in order.
 func (u *Universe) ResidueNames() []string { return slices.Sorted(maps.Keys(u.residue)) }
