@@ -11,8 +11,10 @@ STATICCHECK = honnef.co/go/tools/cmd/staticcheck@v0.8.2
 SCRIPTS = .ci/run scripts/*.sh debian/tests/example completions/pkg-order.bash
 ACCEPTANCE = $(GO) test ./internal/test/acceptance -count=1 -timeout=0
 
-.PHONY: build test lint released portable race fuzz bench install deb clean
-.PHONY: scenarios campaign campaign-files campaign-script real-upgrade real-offline real-unattended real-wine real-build real-backport against-apt against-apt-root against-dose
+.PHONY: build test lint released same portable race fuzz bench install deb clean
+.PHONY: scenarios campaign campaign-dpkg campaign-files campaign-script
+.PHONY: real-upgrade real-offline real-unattended real-failing real-speed real-wine real-build real-backport
+.PHONY: against-apt against-apt-root against-apt-update against-dose against-mmdebstrap
 
 # The binary is static, so that it can be copied to any host, and reproducible.
 build:
@@ -28,6 +30,7 @@ lint:
 	$(GO) run $(STATICCHECK) ./...
 	shellcheck --external-sources --source-path=scripts $(SCRIPTS)
 	scripts/lint-helpers.sh
+	scripts/lint-width.sh
 
 # The API, the flags, the command lines and the JSON keys of each release all still work.
 released:
@@ -35,7 +38,6 @@ released:
 	for release in $(RELEASES); do scripts/released.sh $$release || exit; done
 
 # The command says, byte for byte, what it said at the commit BEFORE.
-.PHONY: same
 same: build
 	rm -rf build/before
 	mkdir build/before
@@ -74,7 +76,6 @@ campaign:
 
 # dpkg searches for an order on REFUSALS random systems that the planner refuses. It also
 # runs plans that hang on its finer points, for many orders of its lists. SUITE is as above.
-.PHONY: campaign-dpkg
 campaign-dpkg:
 	$(if $(SUITE),scripts/other-dpkg.sh $(SUITE) build/dpkg-$(SUITE))
 	$(if $(SUITE),PATH="$(abspath build/dpkg-$(SUITE)/bin):$$PATH") $(ACCEPTANCE) -v -run='TestDpkgFinds|TestDelicate|StepAside' \
@@ -114,7 +115,6 @@ real-unattended: build
 	BESIDE_APT=yes scripts/real-upgrade.sh build/pkg-order build/unattended etckeeper needrestart apt-listchanges apt-utils $(EXTRA)
 
 # The same with a kernel whose hook fails at first, beside apt with the same hook.
-.PHONY: real-failing real-speed
 real-failing: build
 	scripts/need.sh debootstrap
 	rm -rf --one-file-system build/failing build/failing-apt
@@ -155,7 +155,6 @@ against-dose:
 
 # New systems beside mmdebstrap's: the same files, and both times. SUITES names the suites;
 # the script tells of MIRROR, KEYS, SOURCE_OPTIONS and EXTRA.
-.PHONY: against-mmdebstrap
 against-mmdebstrap: build
 	scripts/need.sh mmdebstrap curl debian-archive-keyring
 	scripts/against-mmdebstrap.sh build/pkg-order build/bootstrap $(or $(SUITES),bullseye bookworm trixie sid)
@@ -179,7 +178,6 @@ against-apt-root:
 
 # The lists that the update script fetches and the planner reads, beside apt's, on random
 # repositories; and the script on a bad network with each downloader. APT_ROOT is as above.
-.PHONY: against-apt-update
 against-apt-update:
 	scripts/need.sh busybox curl wget
 	$(GO) test ./pkg/report -count=1 -run='TestFetch|TestUpdate' -downloaders

@@ -166,7 +166,8 @@ func TestExamplesOfTheLibrary(t *testing.T) {
 	}
 	d := newDesk(t)
 	d.Write("main.go", fmt.Sprintf(libraryProgram, examples[0], examples[1]))
-	if output, err := exec.Command("go", "build", "-o", d.Dir+"/example", d.Dir+"/main.go").CombinedOutput(); err != nil {
+	build := exec.Command("go", "build", "-o", d.Dir+"/example", d.Dir+"/main.go")
+	if output, err := build.CombinedOutput(); err != nil {
 		t.Fatalf("%v\n%s", err, output)
 	}
 	output, err := d.Command("./example").CombinedOutput()
