@@ -171,9 +171,9 @@ func (z puzzle) wantsEssential(p *control.Package) bool {
 }
 
 // hasStranger reports whether an end state has newcomers that are there for no reason
-// of their own: the rest holds together without them. An heir has a reason only if
-// it is what lets the old package go.
-func (z puzzle) hasStranger(end []*control.Package) bool {
+// of their own: the rest holds together and works without them. An heir has a reason
+// only if it is what lets the old package go.
+func (z puzzle) hasStranger(end []*control.Package, works func([]*control.Package) bool) bool {
 	hasReason := func(p *control.Package) bool {
 		letsGo := func(old *control.Package) bool { return z.isHeir(p, old) && displaces(p, old) }
 		switch {
@@ -192,8 +192,25 @@ func (z puzzle) hasStranger(end []*control.Package) bool {
 		}
 	}
 	found := false
-	ends(newcomers, rest, func(part []*control.Package) { found = found || len(part) < len(end) })
+	ends(newcomers, rest, func(part []*control.Package) { found = found || len(part) < len(end) && works(part) })
 	return found
+}
+
+// hasNeedlessUpgrade reports whether an end state has an upgrade that nobody asks for,
+// and that it is allowed and works without.
+func (z puzzle) hasNeedlessUpgrade(end []*control.Package, works func([]*control.Package) bool) bool {
+	for i, p := range end {
+		old := inSlot(z.installed, p)
+		if old == nil || old == p || z.request.Upgrade || slices.Contains(z.request.Install, slotOf(p)) {
+			continue
+		}
+		without := slices.Clone(end)
+		without[i] = old
+		if fixture.Consistent(without) && z.allows(without) && works(without) {
+			return true
+		}
+	}
+	return false
 }
 
 // ends calls visit with every consistent end state.
@@ -251,12 +268,13 @@ func (z puzzle) String() string {
 		z.request, z.options.Keep, z.options.Automatic, z.options.AllowRemovals, z.system)
 }
 
-// best returns the lowest cost of an end state that passes a test, or nil.
-func (z puzzle) best(slots [][]*control.Package, passes func(end []*control.Package) bool) (best []int) {
+// best returns the lowest cost of an end state that works, or nil. One does not count if
+// something is in it only to make a rename.
+func (z puzzle) best(slots [][]*control.Package, works func(end []*control.Package) bool) (best []int) {
 	ends(slots, nil, func(end []*control.Package) {
 		cost := z.cost(end)
 		isBetter := cost != nil && (best == nil || slices.Compare(cost, best) < 0)
-		if isBetter && passes(end) {
+		if isBetter && works(end) && !z.hasStranger(end, works) && !z.hasNeedlessUpgrade(end, works) {
 			best = cost
 		}
 	})
@@ -286,7 +304,7 @@ func TestTheChoiceIsTheBestByBruteForce(t *testing.T) {
 		if slots == nil {
 			continue
 		}
-		best := z.best(slots, func(end []*control.Package) bool { return !z.hasStranger(end) })
+		best := z.best(slots, func([]*control.Package) bool { return true })
 		selection, err := resolve.Choose(t.Context(), z.repository, z.status, z.options)
 		if err != nil {
 			t.Fatal(err)

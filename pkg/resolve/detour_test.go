@@ -49,7 +49,7 @@ func TestWithoutAnOrderTheNextBestIsChosen(t *testing.T) {
 		if result.Outcome == order.OK {
 			got = z.cost(z.end(result.Packages, result.Removals))
 		}
-		want := z.best(slots, func(end []*control.Package) bool { return !z.hasStranger(end) && z.hasOrder(end) })
+		want := z.best(slots, z.hasOrder)
 		if !slices.Equal(got, want) {
 			t.Errorf("seed %d costs %v, want %v: %v", seed, got, want, z)
 		}
