@@ -15,7 +15,7 @@ import (
 const tableLegend = `# What the plan expects of the host:
 #   comes NAME OLD NEW STEP [again|torn], has NAME ARCHITECTURE MULTI-ARCH INSTALLED-BYTES
 #   provides|clashes|pre-depends|depends NAME RELATIONS
-#   goes NAME OLD STEP-OR-0, purged NAME
+#   goes NAME OLD STEP-OR-0, back NAME STEP-THAT-CONFIGURES, purged NAME
 #   stays|finishes NAME VERSION, broken NAME
 #   selected NAME SELECTION-TO-RESTORE
 #   mark NAME auto|manual|requested [NAMES-FROM-WHICH-IT-TAKES-THE-MARK]
@@ -127,6 +127,18 @@ func (s *script) goingRows() []string {
 	}
 	for _, p := range s.result.Purged {
 		rows = append(rows, s.row("purged", p))
+	}
+	return append(rows, s.backRows(going)...)
+}
+
+// backRows says when those of the packages that go are configured again that only step aside.
+func (s *script) backRows(going []*control.Package) (rows []string) {
+	configuredIn := stepNumbers(s.result.Plan, tsort.Install, tsort.Configure)
+	for _, p := range s.result.Packages {
+		old := s.host.Superseded[p]
+		if slices.Contains(remarkOn(old, p), "again") && slices.Contains(going, old) {
+			rows = append(rows, s.row("back", p, fmt.Sprint(configuredIn[p])))
+		}
 	}
 	return rows
 }

@@ -30,6 +30,7 @@ function rest(words,    text) {
 	goes[$2] = 1
 	removed_in[$2] = $4 + 0
 }
+/^back / { back_in[$2] = $3 + 0 }
 /^finishes / { kept[$2] = $3; finishes[$2] = 1 }
 /^stays / { kept[$2] = $3 }
 /^purged / { purged[$2] = 1 }
@@ -79,12 +80,13 @@ function is_whole(p) { return p in state && !torn[p] }
 # A package steps aside if it is removed for a while, and comes back in the same version.
 function steps_aside(p) { return again[p] && p in goes }
 
-# Its version does not show whether it is back or has yet to go. But once all else
-# is done up to its step, nothing is left that it must make way for.
+# Its version does not show whether it is back or has yet to go. But once all else is done
+# up to the step that configures it, nothing is left that it must make way for. It may be
+# unpacked much earlier, and then its state shows that.
 function is_back(p) {
 	if (!is_whole(p)) return 0
-	if (!first_undone || first_undone > step[p]) return 1
-	return first_undone == step[p] && state[p] == "unpacked"
+	if (!first_undone || first_undone > back_in[p]) return 1
+	return first_undone >= step[p] && state[p] == "unpacked"
 }
 
 # Only a later step shows that a package has been reinstalled.
