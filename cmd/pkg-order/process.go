@@ -7,7 +7,7 @@ import (
 )
 
 // release is the version of this source. debian/changelog has the same.
-const release = "1.2.0"
+const release = "1.3.0"
 
 // buildVersion returns the release, with the commit if the build recorded one.
 func buildVersion() string {
