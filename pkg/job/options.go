@@ -65,7 +65,7 @@ type Options struct {
 
 	// Spell names options in messages. It may be nil.
 	Spell Speller
-	// Logger gets debug messages. It may be nil.
+	// Logger gets debug messages, and a warning on what WhatBreaks cannot judge. It may be nil.
 	Logger logrus.FieldLogger
 }
 

@@ -32,15 +32,15 @@ func Judge(ctx context.Context, repository, base *control.List, options Options)
 	if options.Files.ReadPayloads {
 		a.storedFaults = files.CheckStored(ctx, a.withFiles(), options)
 	}
-	failed := a.judge(ctx, a.isOwn, a.insists, say.AboutChoosing(a.c))
-	findings := inOrder(failed, job.Stop)
+	failed := a.judge(ctx, a.isOwn, a.insists)
+	findings := findingsOf(failed, job.Stop, say.AboutChoosing(a.c))
 	if a.baseHasGaps() {
 		hasPassed := func(p id) bool {
 			_, hasFailed := failed[p]
 			return a.isOwn(p) && !hasFailed
 		}
-		excused := a.judge(ctx, hasPassed, always, say.AboutChoosing(a.c).ExcusingBase())
-		findings = append(findings, inOrder(excused, job.Warn)...)
+		excused := a.judge(ctx, hasPassed, always)
+		findings = append(findings, findingsOf(excused, job.Warn, say.AboutChoosing(a.c).ExcusingBase())...)
 	}
 	return findings, cmp.Or(ctx.Err(), a.u.VersionsErr())
 }
@@ -62,10 +62,10 @@ func usable(base *control.List) (packages []*control.Package) {
 
 func always(id, rel) bool { return true }
 
-// inOrder lists findings by package, under a policy.
-func inOrder(byPackage map[id]job.Finding, policy job.Policy) (findings []job.Finding) {
-	for _, p := range slices.Sorted(maps.Keys(byPackage)) {
-		f := byPackage[p]
+// findingsOf words refusals, in order of package and under a policy.
+func findingsOf(refusals map[id]refusal, policy job.Policy, speaker *say.Speaker) (findings []job.Finding) {
+	for _, p := range slices.Sorted(maps.Keys(refusals)) {
+		f := refusals[p].word(speaker)
 		f.Pass, f.Policy = job.InstallablePass, policy
 		findings = append(findings, f)
 	}

@@ -13,17 +13,21 @@ import (
 	"pkg-order/pkg/job"
 )
 
-// judge returns a finding for each subject that cannot be installed. insists
+// A refusal is why a package cannot be installed. Only one that is told is worded.
+type refusal struct {
+	word   func(*say.Speaker) job.Finding
+	gaveUp bool // so the package may be installable all the same
+}
+
+// judge returns a refusal for each subject that cannot be installed. insists
 // reports whether a package cannot do without one of its needs.
-func (a archive) judge(
-	ctx context.Context, isSubject func(id) bool, insists func(id, rel) bool, speaker *say.Speaker,
-) map[id]job.Finding {
+func (a archive) judge(ctx context.Context, isSubject func(id) bool, insists func(id, rel) bool) map[id]refusal {
 	u := a.u
-	j := &judge{u: u, say: speaker, proven: make([]bool, u.Len()), findings: make(map[id]job.Finding)}
+	j := &judge{u: u, proven: make([]bool, u.Len()), refusals: make(map[id]refusal)}
 	mindsFiles := a.c.Options().Policies.Of(job.FilesPass) <= job.Mark
 	isBarred := func(p id) bool {
 		if fault := a.storedFaults[u.Package(p)]; fault != nil {
-			j.findings[p] = j.say.StoredFault(p, fault)
+			j.refuse(p, func(s *say.Speaker) job.Finding { return s.StoredFault(p, fault) })
 			return true
 		}
 		if a.c.Bar(p).Reason != change.NoReason {
@@ -37,15 +41,15 @@ func (a archive) judge(
 	for p := range u.Len() {
 		switch {
 		case !isSubject(p):
-			delete(j.findings, p)
+			delete(j.refusals, p)
 		case j.pool.Has(p):
 			open = append(open, p)
 		case j.pool.Lack(p) != nil:
-			j.findings[p] = j.say.RuledOut(j.pool, p)
+			j.refuse(p, func(s *say.Speaker) job.Finding { return s.RuledOut(j.pool, p) })
 		}
 	}
 	j.judgeAll(ctx, open)
-	return j.findings
+	return j.refusals
 }
 
 // A judge finds out which packages can be installed. Every package in a
@@ -53,12 +57,15 @@ func (a archive) judge(
 type judge struct {
 	u    *universe.Universe
 	pool *search.Pool
-	say  *say.Speaker
 	s    *search.Search
 
 	essentials search.Essentials
 	proven     []bool
-	findings   map[id]job.Finding
+	refusals   map[id]refusal
+}
+
+func (j *judge) refuse(p id, word func(*say.Speaker) job.Finding) {
+	j.refusals[p] = refusal{word: word}
 }
 
 // isFaulty reports whether dpkg would refuse a package's file, and notes why.
@@ -69,7 +76,7 @@ func (j *judge) isFaulty(p id) bool {
 	}
 	err := cmp.Or(pkg.Refusal(), files.CheckArch(pkg.Architecture, j.u.Native))
 	if err != nil {
-		j.findings[p] = j.say.Fault(files.Fault{Package: p, Err: err})
+		j.refuse(p, func(s *say.Speaker) job.Finding { return s.Fault(files.Fault{Package: p, Err: err}) })
 	}
 	return err != nil
 }
@@ -121,11 +128,13 @@ func (j *judge) extend(p id) bool {
 // judgeAlone begins a new solution with p, and reports whether there is one.
 func (j *judge) judgeAlone(p id) bool {
 	j.s.Restore(search.Mark{})
-	switch n, err := j.attempt(append([]id{p}, j.essentials.Conditions...)...); {
+	n, err := j.attempt(append([]id{p}, j.essentials.Conditions...)...)
+	switch {
 	case errors.Is(err, ErrTooHard):
-		j.findings[p] = j.say.GaveUp(p, err)
+		j.refusals[p] = refusal{word: func(s *say.Speaker) job.Finding { return s.GaveUp(p, err) }, gaveUp: true}
 	case n != nil:
-		j.findings[p] = j.say.Refuted(p, j.s.Refute(n), j.essentials.Package)
+		refutation := j.s.Refute(n)
+		j.refuse(p, func(s *say.Speaker) job.Finding { return s.Refuted(p, refutation, j.essentials.Package) })
 	}
 	return j.proven[p]
 }

@@ -3,6 +3,7 @@ package resolve
 import (
 	"cmp"
 	"context"
+	"maps"
 	"slices"
 	"sync"
 
@@ -22,25 +23,31 @@ func judgeUpload(ctx context.Context, offered, base *control.List, options Optio
 	rest := slices.DeleteFunc(withoutReplaced(old, upload, options.Arch), scope.FitsAny(options.Remove...))
 
 	all := func(id) bool { return true }
-	var failedBefore map[id]job.Finding
+	var before archive
+	var failedBefore map[id]refusal
 	var group sync.WaitGroup
 	group.Go(func() {
 		silent := options
 		silent.Logger = nil // its messages would mingle with the others
-		before := newArchive(nil, old, silent)
-		failedBefore = before.judge(ctx, all, always, say.AboutChoosing(before.c))
+		before = newArchive(nil, old, silent)
+		failedBefore = before.judge(ctx, all, always)
 	})
 	after := newArchive(upload, rest, options)
-	failed := after.judge(ctx, all, always, say.AboutChoosing(after.c))
+	failed := after.judge(ctx, all, always)
 	group.Wait()
-	for _, f := range failedBefore {
-		p := after.u.ID(f.Package)
-		isCertain := f.Err == nil
-		if isCertain && p != none && after.isBase(p) {
+	var hidden []string
+	for _, was := range slices.Sorted(maps.Keys(failedBefore)) {
+		p := after.u.ID(before.u.Package(was))
+		_, failsStill := failed[p]
+		if failsStill && after.isBase(p) && !failedBefore[was].gaveUp {
 			delete(failed, p)
+			hidden = append(hidden, after.u.Name(p))
 		}
 	}
-	return inOrder(failed, job.Stop), cmp.Or(ctx.Err(), after.u.VersionsErr())
+	if hidden != nil {
+		after.c.Options().Logger.Warn(say.FailedBefore(hidden, options.Spell))
+	}
+	return findingsOf(failed, job.Stop, say.AboutChoosing(after.c)), cmp.Or(ctx.Err(), after.u.VersionsErr())
 }
 
 // withoutReplaced returns the packages of a base that an upload leaves in place.

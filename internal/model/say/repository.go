@@ -73,3 +73,11 @@ func (s *Speaker) NoCrossTools(name string) string {
 	install := s.spell(job.InstallOption, name)
 	return "as with apt-get build-dep, no cross compiler is chosen; " + install + " adds Debian's"
 }
+
+// FailedBefore tells of the packages of a base about which an upload shows nothing.
+func FailedBefore(names []string, spell job.Speller) string {
+	const most = 3
+	return fmt.Sprintf("the change may also break %s that cannot be installed as it is (%s); "+
+		"if the base builds on another repository, name that in %s too",
+		prose.Count(len(names), "package"), prose.Join(names, most), spell.Of(job.InstalledOption))
+}

@@ -117,11 +117,13 @@ place_of() {
 	done
 }
 
-# note_verdict WHAT ADVICE notes the verdict of try_sources. Only a login mends a refusal,
-# so that gets other advice.
+# note_verdict WHAT ADVICE notes the verdict of try_sources. To run again mends neither a
+# refusal nor the lack of a downloader, so those get other advice.
 note_verdict() {
 	if [ "$verdict" = denied ]; then
 		note_fault "$1: $cause" "$(login_advice)"
+	elif [ "$downloader" = none ] && [ "${cause%wget is installed}" != "$cause" ]; then
+		note_fault "$1: $cause" "install curl or wget, and run this again"
 	else
 		note_fault "$1: $cause" "$2"
 	fi
