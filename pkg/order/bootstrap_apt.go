@@ -35,6 +35,7 @@ func onThisMachine(system *apt.System) {
 func emptySystem(system *apt.System, request job.Request) (*job.Request, error) {
 	system.Installed = &control.List{}
 	system.Automatic = nil
+	system.Recommends = job.RecommendsUnknown // the new system gets no apt.conf
 	files, err := system.SetupFiles()
 	if err != nil {
 		return nil, err

@@ -12,13 +12,16 @@ import (
 	"pkg-order/pkg/order"
 )
 
+var howToBootstrap = []string{
+	"It makes a system in an empty directory: DEB_DIR=DEBS sh SCRIPT DIRECTORY. If it is stopped, run it again.",
+	"The function main has what is done outside, and print_plan the script that runs in the new system.",
+}
+
 // writeBootstrap writes the script that makes a system in an empty directory. It
 // holds the ordinary script of the plan, which it runs in that system.
 func writeBootstrap(out *bufio.Writer, s *script) {
 	result := s.result
-	comment(out, "It makes a system in an empty directory: DEB_DIR=DEBS sh SCRIPT DIRECTORY.")
-	comment(out, "If it is stopped, run it again.")
-	comment(out, "The function main has what is done outside, and print_plan the script that runs in the new system.")
+	s.writeSummary(out, howToBootstrap)
 	inner := newScript(result)
 	inner.fresh = true
 	plan := inner.installer()

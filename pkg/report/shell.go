@@ -54,7 +54,7 @@ func writeShell(out *bufio.Writer, result *order.Result) error {
 	case result.Bootstrap != nil:
 		writeBootstrap(out, s)
 	default:
-		s.writeSummary(out)
+		s.writeSummary(out, howToInstall)
 		out.WriteString(s.installer())
 	}
 	return nil

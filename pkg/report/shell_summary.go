@@ -33,7 +33,7 @@ var fates = []fate{
 }
 
 // writeSummary writes the comment that a person reads before running the script.
-func (s *script) writeSummary(out *bufio.Writer) {
+func (s *script) writeSummary(out *bufio.Writer, howToRun []string) {
 	versions := s.versionsByFate()
 	var counts, rows []string
 	for _, f := range fates {
@@ -52,7 +52,7 @@ func (s *script) writeSummary(out *bufio.Writer) {
 	}
 }
 
-var howToRun = []string{
+var howToInstall = []string{
 	"The function main has the steps, and the rest serves it. It is safe to run this again.",
 	"DEB_DIR says where the .deb files are, and DPKG_OPTIONS adds options to dpkg. See pkg-order(1) for more.",
 }
