@@ -10,36 +10,38 @@ import (
 	"pkg-order/pkg/job"
 )
 
-// A reserve holds the best attempt that may have an order if installed packages are
-// removed for a while. Another choice is better only if it gives up nothing more.
-type reserve struct {
-	attempt *attempt
-	// isOpen is set once there is no such choice, and packages may step aside.
-	isOpen bool
-}
+// A request would rather choose again than remove installed packages for a while, but
+// not at a price. So the first attempt that they could help waits in reserve, and is
+// taken once the next choice would give up more than it does.
 
-// note keeps an attempt if it is the first that would do.
-func (r *reserve) note(a *attempt) {
+// keepInReserve keeps an attempt if it is the first that stepping aside could help.
+func (c *course) keepInReserve(a *attempt) {
+	if c.mayStepAside || c.reserve != nil {
+		return
+	}
 	canStepAside := func(o obstacle.Obstacle) bool { return o.Knot != nil && o.Knot.Aside != nil }
-	if !r.isOpen && r.attempt == nil && slices.ContainsFunc(a.counting(), canStepAside) {
-		r.attempt = a
+	if slices.ContainsFunc(a.counting(), canStepAside) {
+		c.reserve = a
 	}
 }
 
-// isBetterThan reports whether the reserve should be taken in place of the next choice,
-// which is nil if there is none.
-func (r *reserve) isBetterThan(next *choose.Choice) bool {
-	if r.isOpen || r.attempt == nil {
+// prefersReserveTo reports whether the reserve should be taken in place of the next
+// choice, which is nil if there is none.
+func (c *course) prefersReserveTo(next *choose.Choice) bool {
+	if c.reserve == nil {
 		return false
 	}
-	return next == nil || givesUpMore(next.Change, r.attempt.choice.Change)
+	return next == nil || givesUpMore(next.Change, c.reserve.choice.Change)
 }
 
-// take opens the reserve, and returns its attempt with the packages set aside.
-func (r *reserve) take() *attempt {
-	r.isOpen = true
-	r.attempt.stepAside()
-	return r.attempt
+// takeReserve returns the reserve, with its packages set aside. From then on they may
+// step aside in any attempt.
+func (c *course) takeReserve() *attempt {
+	a := c.reserve
+	c.reserve = nil
+	c.mayStepAside = true
+	a.stepAside()
+	return a
 }
 
 // givesUpMore reports whether a change loses a package that another does not, or keeps

@@ -1,7 +1,6 @@
 package order
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -39,42 +38,88 @@ func (in *input) loop(ctx context.Context) (*attempt, error) {
 	if err != nil {
 		return nil, err
 	}
-	var best *attempt // the first that has a change
-	mayChoose := in.kind.chooses()
-	aside := reserve{isOpen: !mayChoose}
-	for {
-		if a.hasChange() {
-			best = cmp.Or(best, a)
-			if err := a.try(ctx); err != nil {
-				return nil, err
-			}
-		}
-		if aside.isOpen && a.stepAside() {
-			continue
-		}
-		if mayChoose {
-			aside.note(a)
-			other, err := a.choice.Around(ctx, a.asChosen(a.obstacles()))
-			if err != nil {
-				return nil, err
-			}
-			if a.obstacles().BarsOrder() && aside.isBetterThan(other) {
-				a = aside.take()
-				continue
-			}
-			if other != nil {
-				a = in.attemptAt(other)
-				continue
-			}
-			mayChoose = false
-			if a.obstacles().BarsOrder() {
-				a = best // its refusal is the one to explain
-			}
-		}
-		if !a.removeBlockers() && !a.markHeldUp() {
-			return a, nil
+	c := &course{input: in, mayStepAside: !in.kind.chooses()}
+	if err := c.try(ctx, a); err != nil {
+		return nil, err
+	}
+	if in.kind.chooses() {
+		a, err = c.chooseAgain(ctx, a)
+		if err != nil {
+			return nil, err
 		}
 	}
+	for a.removeBlockers() || a.markHeldUp() {
+		if err := c.try(ctx, a); err != nil {
+			return nil, err
+		}
+	}
+	return a, nil
+}
+
+// A course is what the loop remembers from one attempt to the next.
+type course struct {
+	input *input
+	// mayStepAside is false for as long as a request has choices left that give up nothing.
+	mayStepAside bool
+	// reserve is the best attempt so far that may have an order if packages step aside.
+	reserve *attempt
+}
+
+// try tries an attempt, and again for as long as more packages step aside.
+func (c *course) try(ctx context.Context, a *attempt) error {
+	if !a.hasChange() {
+		return nil
+	}
+	for {
+		if err := a.try(ctx); err != nil {
+			return err
+		}
+		if !c.mayStepAside || !a.stepAside() {
+			return nil
+		}
+	}
+}
+
+// chooseAgain goes from choice to choice until there is no other, and returns the last.
+// If that has no order, it returns the best one, whose refusal is the one to explain.
+func (c *course) chooseAgain(ctx context.Context, a *attempt) (*attempt, error) {
+	var best *attempt // the first that has a change
+	for {
+		if best == nil && a.hasChange() {
+			best = a
+		}
+		next, err := c.after(ctx, a)
+		if err != nil {
+			return nil, err
+		}
+		if next == nil {
+			break
+		}
+		a = next
+		if err := c.try(ctx, a); err != nil {
+			return nil, err
+		}
+	}
+	if a.obstacles().BarsOrder() {
+		return best, nil
+	}
+	return a, nil
+}
+
+// after returns the attempt that follows one: another choice that avoids its obstacles,
+// or the reserve if that choice gives up more. It returns nil if there is neither.
+func (c *course) after(ctx context.Context, a *attempt) (*attempt, error) {
+	c.keepInReserve(a)
+	other, err := a.choice.Around(ctx, a.asChosen(a.obstacles()))
+	switch {
+	case err != nil:
+		return nil, err
+	case a.obstacles().BarsOrder() && c.prefersReserveTo(other):
+		return c.takeReserve(), nil
+	case other != nil:
+		return c.input.attemptAt(other), nil
+	}
+	return nil, nil
 }
 
 func (in *input) firstAttempt(ctx context.Context) (*attempt, error) {
