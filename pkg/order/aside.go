@@ -44,22 +44,46 @@ func (c *course) takeReserve() *attempt {
 	return a
 }
 
-// givesUpMore reports whether a change loses a package that another does not, or keeps
-// back an upgrade that the other makes on request.
+// givesUpMore reports whether a change gives up something that another does not.
 func givesUpMore(c, other *change.Change) bool {
+	return losesMore(c, other) || keepsBackMore(c, other) || takesLowerVersion(c, other)
+}
+
+// losesMore reports whether a change loses a package that another keeps.
+func losesMore(c, other *change.Change) bool {
 	for _, old := range c.Having(change.Removed) {
-		if other.Fate(old) != change.Removed && isLost(c, old) {
+		kind, _ := c.Removal(old)
+		if kind == job.Lost && other.Fate(old) != change.Removed {
 			return true
 		}
 	}
-	isKeptBack := func(old id) bool { return c.Fate(old) == change.Kept }
-	leaving := slices.Concat(other.Having(change.Superseded), other.Having(change.Removed))
-	return c.Options().Request.Upgrade && slices.ContainsFunc(leaving, isKeptBack)
+	return false
 }
 
-func isLost(c *change.Change, old id) bool {
-	kind, _ := c.Removal(old)
-	return kind == job.Lost
+// keepsBackMore reports whether an upgrade of the system leaves a package as it is that
+// another upgrades or replaces.
+func keepsBackMore(c, other *change.Change) bool {
+	if !c.Options().Request.Upgrade {
+		return false
+	}
+	isKeptBack := func(old id) bool { return c.Fate(old) == change.Kept }
+	leaving := slices.Concat(other.Having(change.Superseded), other.Having(change.Removed))
+	return slices.ContainsFunc(leaving, isKeptBack)
+}
+
+// takesLowerVersion reports whether a change ends with a worse version of a requested
+// package than another does.
+func takesLowerVersion(c, other *change.Change) bool {
+	for _, p := range other.Having(change.Incoming) {
+		if !other.Requested(p) {
+			continue
+		}
+		isLower := func(version id) bool { return c.In(version) && c.Prefer(p, version) < 0 }
+		if slices.ContainsFunc(c.Versions(p), isLower) {
+			return true
+		}
+	}
+	return false
 }
 
 // stepAside lets the installed packages be removed for a while that are why there is no
