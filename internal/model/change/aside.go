@@ -24,10 +24,12 @@ func (c *Change) MayStepAside(old id) bool {
 // twin returns the new package that is the same as an installed one, or None.
 func (c *Change) twin(old id) id {
 	for p := range c.u.Namesakes(old) {
-		if !c.u.IsNew(p) || !c.u.SameArch(p, old) || c.Bar(p).Reason != Installed {
+		if !c.u.IsNew(p) || !c.u.SameArch(p, old) || !c.u.SameVersion(p, old) {
 			continue
 		}
-		if aptrules.SameRelations(c.u.Package(p), c.u.Package(old)) {
+		bar := c.Bar(p).Reason
+		isAllowed := bar == Installed || bar == NoReason // it has none under --reinstall
+		if isAllowed && aptrules.SameRelations(c.u.Package(p), c.u.Package(old)) {
 			return p
 		}
 	}
