@@ -210,6 +210,9 @@ func newPlans(t *testing.T, count int, stop func(*testing.T, trial) (root *dpkgt
 		}
 	})
 	t.Logf("%d new plans left nothing unfinished, and %d said what they could not mend", sound.Load(), warned.Load())
+	if allowed := int32(1 + count/5); warned.Load() > allowed {
+		t.Errorf("only %d may fall short", allowed)
+	}
 }
 
 func TestNewPlanFollowsAKilledScript(t *testing.T) {
