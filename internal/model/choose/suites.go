@@ -33,7 +33,7 @@ func (m *menu) isOvertakenBackport(p id) bool {
 // A releaseCount is what one release, with its updates, offers for the installed packages.
 type releaseCount struct {
 	offered     int  // those of which it has a version
-	outbid      int  // those of which another release has a better one
+	outbid      int  // those of which another release has a better one, or an heir
 	hasUpgrades bool // some of its best versions are not installed yet
 	isWhole     bool // the release itself is among the sources, and not only its updates
 }
@@ -75,12 +75,21 @@ func (m *menu) countOffers(old id, counts map[universe.Suite]releaseCount) {
 		if !slices.Contains(counted, release) { // this is its best version
 			counted = append(counted, release)
 			count.offered++
-			if best != none && !m.u.SameVersion(p, best) {
+			hasBetter := best != none && !m.u.SameVersion(p, best)
+			if hasBetter || m.isRenamedOutside(release, old) {
 				count.outbid++
 			}
 		}
 		counts[release] = count
 	}
+}
+
+// isRenamedOutside reports whether another release has an heir that drives an installed package out.
+func (m *menu) isRenamedOutside(release universe.Suite, old id) bool {
+	return slices.ContainsFunc(m.base.Heirs(old), func(heir id) bool {
+		isCandidate := m.u.Origin(heir).Standing != job.Outranked
+		return isCandidate && m.u.SuiteOf(heir).Release() != release && m.u.Hits(heir, old)
+	})
 }
 
 // isDropped reports whether only the releases that the host is leaving have a package.
