@@ -10,6 +10,9 @@ import (
 	"pkg-order/pkg/job"
 )
 
+// usualPriority is the one that apt gives a suite unless it is told otherwise.
+const usualPriority = 500
+
 // A menu is what there is to choose from for one request, in order of preference.
 type menu struct {
 	base    *change.Change // in which nothing is chosen yet
@@ -17,16 +20,17 @@ type menu struct {
 	request *job.Request
 	say     *say.Speaker
 
-	asks        []ask
-	notes       []string    // on the request
-	unbarred    map[id]bool // outranked or phased, but asked for
-	opened      map[id]bool // outranked, but in a suite that the request names for another package
-	reinstalled map[id]bool
-	older       map[id]id               // older than the candidate, which is the value, and let in all the same
-	isLeft      map[universe.Suite]bool // by release: the host is leaving it
-	pool        *search.Pool
-	ranked      map[rel][]id
-	burdens     map[id]int
+	asks         []ask
+	notes        []string    // on the request
+	unbarred     map[id]bool // outranked or phased, but asked for
+	opened       map[id]bool // outranked, but in a suite that the request names for another package
+	onlyInOpened map[id]bool // not outranked, since no other suite has the name
+	reinstalled  map[id]bool
+	older        map[id]id               // older than the candidate, which is the value, and let in all the same
+	isLeft       map[universe.Suite]bool // by release: the host is leaving it
+	pool         *search.Pool
+	ranked       map[rel][]id
+	burdens      map[id]int
 
 	// What solutions have shown so far. See reconsider.
 	notRenamed    map[id]bool // installed packages that went although no heir came
@@ -46,6 +50,7 @@ func newMenu(base *change.Change, older map[id]id, budget int) *menu {
 		say:           say.AboutChoosing(base),
 		unbarred:      make(map[id]bool),
 		opened:        make(map[id]bool),
+		onlyInOpened:  make(map[id]bool),
 		notRenamed:    make(map[id]bool),
 		unsubstituted: make(map[id]bool),
 		strangers:     make(map[id]bool),
@@ -105,12 +110,12 @@ func (m *menu) upgrades(old id) []id {
 	return m.pool.Viable(search.Only(m.base.Upgrades(old), m.isUsual))
 }
 
-// isUsual reports whether a package is on the menu without a suite being opened for it.
-func (m *menu) isUsual(p id) bool { return !m.opened[p] }
+// isUsual reports whether a package is none of those that only an opened suite has.
+func (m *menu) isUsual(p id) bool { return !m.opened[p] && !m.onlyInOpened[p] }
 
 // usualFirst moves the versions that only an opened suite has to the end.
 func (m *menu) usualFirst(packages []id) []id {
-	if len(m.opened) == 0 {
+	if len(m.opened)+len(m.onlyInOpened) == 0 {
 		return packages
 	}
 	return slices.SortedStableFunc(slices.Values(packages), func(a, b id) int {
@@ -173,7 +178,6 @@ func (m *menu) olderVersions() map[id]id {
 // isPinnedBelow reports whether the administrator ranks a version below the candidate,
 // by a pin or by using a suite of low priority.
 func isPinnedBelow(version, candidate job.Origin) bool {
-	const usualPriority = 500
 	if version.Priority >= candidate.Priority {
 		return false
 	}

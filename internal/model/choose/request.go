@@ -58,7 +58,9 @@ func (m *menu) findAsks() {
 	}
 	for _, a := range m.asks {
 		if a.namesVersion {
-			maps.DeleteFunc(m.opened, func(p id, _ bool) bool { return slices.Contains(a.found, p) })
+			isNamed := func(p id, _ bool) bool { return slices.Contains(a.found, p) }
+			maps.DeleteFunc(m.opened, isNamed)
+			maps.DeleteFunc(m.onlyInOpened, isNamed)
 		}
 	}
 }

@@ -14,6 +14,9 @@ import (
 func (m *menu) openSuite(suite universe.Suite) {
 	const targetPriority = 990
 	for p := m.u.FirstNew(); p < m.u.Len(); p++ {
+		if m.isOnlyInLowSuite(p) && m.u.Offers(suite, p) {
+			m.onlyInOpened[p] = true
+		}
 		if m.base.Bar(p).Reason != change.Outranked || !m.u.Offers(suite, p) {
 			continue
 		}
@@ -22,6 +25,13 @@ func (m *menu) openSuite(suite universe.Suite) {
 			m.opened[p] = true
 		}
 	}
+}
+
+// isOnlyInLowSuite reports whether a newcomer is the candidate although its priority is
+// low, as a backport is whose name the release lacks.
+func (m *menu) isOnlyInLowSuite(p id) bool {
+	origin := m.u.Origin(p)
+	return origin.Standing == job.Candidate && origin.Priority < usualPriority && m.isNewcomer(p)
 }
 
 // isOvertakenBackport reports whether a version from a suite of backports is older than
