@@ -94,6 +94,17 @@ func TestAFailingPostinstCostsOnlyWhatNeedsIt(t *testing.T) {
 	}
 }
 
+func TestANewPlanTriesAFailingPostinstOnce(t *testing.T) {
+	t.Parallel()
+	h := planned(t, "offered wren 1\noffered auk 1; Postinst: "+fails, order.Options{})
+	h.run(1)
+	h.plan(h.Dir, order.Options{})
+	if output := h.run(1, "failed to configure: auk\n"); strings.Contains(output, "too many errors") {
+		t.Error(output)
+	}
+	h.wantOutput("cat runs", "ran ran")
+}
+
 func TestAFailingTriggerCostsOnlyItsPackage(t *testing.T) {
 	t.Parallel()
 	h := planned(t, `

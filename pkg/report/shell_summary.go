@@ -82,10 +82,33 @@ func (s *script) overview(counts []string) []string {
 	} else if size < 0 {
 		add("Room", prose.Bytes(-size)+" less")
 	}
-	if size := s.result.DownloadSize(); size > 0 {
-		add("Download", prose.Bytes(size)+" in "+prose.Count(len(s.result.Packages), "file"))
+	var fromIndexes, atHand []*control.Package
+	for _, p := range s.result.Packages {
+		if p.FromDeb() {
+			atHand = append(atHand, p)
+		} else {
+			fromIndexes = append(fromIndexes, p)
+		}
+	}
+	if text := sizeOfFiles(fromIndexes); text != "" {
+		add("Download", text)
+	}
+	if text := sizeOfFiles(atHand); text != "" {
+		add("At hand", text)
 	}
 	return lines
+}
+
+// sizeOfFiles returns "" if no size is known.
+func sizeOfFiles(packages []*control.Package) string {
+	var size int64
+	for _, p := range packages {
+		size += p.Size
+	}
+	if size == 0 {
+		return ""
+	}
+	return prose.Bytes(size) + " in " + prose.Count(len(packages), "file")
 }
 
 func (s *script) withVersion(p *control.Package) string {

@@ -15,21 +15,21 @@ survive_unpacking() {
 	[ -z "$(ask not-unpacked)" ] || exit 1
 }
 
-# recover follows a call that has stopped at the first package that it could not configure.
+# recover QUESTION [NAME...] follows a call that has left packages unconfigured. The question finds those at fault.
 recover() {
-	note_failures failed-first
+	note_failures "$@"
 	# Triggers that cannot run, since their package has lost a dependency, hold others up.
 	# Such a package is removed ahead of time, if it is to go anyway.
 	with_answer blocking --remove || true
 	configure_ready
 }
 
-# configure_ready configures all that is due and has what it needs, however many fail.
+# configure_ready configures all that is due and has what it needs.
 configure_ready() {
 	look
 	ready=$(ask_ready ready)
 	# shellcheck disable=SC2086 # one word for each name
-	configure_names --abort-after=999999 $ready && return 0
+	configure_names $ready && return 0
 	survive $?
 	# shellcheck disable=SC2086
 	note_failures failed $ready

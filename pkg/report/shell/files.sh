@@ -48,10 +48,11 @@ find_deb() {
 note_missing() {
 	missing=$((missing + 1))
 	[ "$missing" -le "$most_missing" ] || return 0
+	advice="set DEB_DIR to where it is, or get it with --format=fetch and the options of this plan"
 	if [ -d "$directory" ]; then
-		fault "$1 is not in ${directory#./}; set DEB_DIR to where it is"
+		fault "$1 is not in ${directory#./}; $advice"
 	else
-		fault "$1 is not in ${directory#./}, which does not exist; set DEB_DIR to where it is"
+		fault "$1 is not in ${directory#./}, which does not exist; $advice"
 	fi
 }
 

@@ -27,6 +27,7 @@ function has_failed_in_postinst(p) { return to_configure(p) && state[p] == "half
 function print_failed(    p, n, usable, has_waited) {
 	for (p in state) if (state[p] == "installed" || state[p] == "triggers-pending") usable[p] = 1
 	for (n = 1; n <= needs; n++) if (!is_met_by(n, usable)) has_waited[needer[n]] = 1
+	for (n = 1; n <= clashes; n++) if (clasher[n] in state) has_waited[victim[n]] = 1
 	for (n = 1; n <= about_count; n++) {
 		p = key_of(about[n])
 		if (has_failed_in_postinst(p) || (to_configure(p) && !(p in has_waited))) print "failed", p

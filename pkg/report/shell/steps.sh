@@ -36,7 +36,7 @@ dpkg_install() {
 		announce installing $#
 		call_dpkg --abort-after=0 --auto-deconfigure --install "$@" && return 0
 		survive_unpacking $?
-		recover
+		recover failed-first
 	else
 		unpack_files installing "$@" || survive_unpacking $?
 		configure_step of-this-step
@@ -76,23 +76,22 @@ configure_step() {
 	is_on_track || configure_ready
 	[ -z "$failures" ] && [ "$step" -ge "$start" ] || return 0
 	look
-	names=$(ask "$@")
+	named=$(ask "$@")
 	# shellcheck disable=SC2086 # one word for each name
-	configure_names --abort-after=0 $names && return 0
+	configure_names $named && return 0
 	survive $?
-	recover
+	# shellcheck disable=SC2086
+	recover failed $named
 }
 
-# configure_names OPTION [NAME...]
+# configure_names [NAME...] tries them all, however many fail.
 configure_names() {
-	option=$1
-	shift
 	[ $# -gt 0 ] || return 0
 	announce configuring $#
 	if fits "$@"; then
-		call_dpkg "$option" --configure -- "$@"
+		call_dpkg --abort-after=999999 --configure -- "$@"
 	else
-		call_dpkg "$option" --configure --pending
+		call_dpkg --abort-after=999999 --configure --pending
 	fi
 }
 
