@@ -91,8 +91,12 @@ func (r *rules) mayStepAside(p id) bool {
 // blockingUsers returns the packages that stay and need a victim, since no other that
 // stays would do. It returns nil unless one of them is among a knot's members.
 func (r *rules) blockingUsers(victim id, members []id) (users []id) {
+	wouldDo := func(p id) bool {
+		waitsInKnot := r.c.Active(p) && slices.Contains(members, p) // to be configured
+		return r.stays(p) && !waitsInKnot
+	}
 	for _, need := range only(r.u.MatchedBy(victim), r.u.IsNeed) {
-		if !slices.ContainsFunc(r.u.Candidates(need), r.stays) {
+		if !slices.ContainsFunc(r.u.Candidates(need), wouldDo) {
 			users = append(users, only(r.u.Owners(need), r.stays)...)
 		}
 	}
