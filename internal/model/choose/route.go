@@ -58,7 +58,7 @@ func (a allowance) mostSteps(r route) int {
 	case r.forsaken != nil:
 		return halfASecond
 	}
-	return min(2*search.Limit, 2*a.steps) // half is kept for settling
+	return min(2*search.Limit, a.steps)
 }
 
 // lastResort returns a route on which the double hits among some obstacles are cleared
