@@ -192,7 +192,7 @@ join_tree() {
 	# The subshell keeps the variables of each call apart.
 	(
 		IFS=$newline
-		entries=$(find "$1" -mindepth 1 -printf '%m %U:%G /%P\n')
+		entries=$(find "$1" -mindepth 1 -printf '%m %U:%G /%P\n' | LC_ALL=C sort -k 3) # as dpkg-deb packs them
 		for entry in $entries; do
 			path=${entry#* * }
 			new=$1$path
@@ -203,6 +203,7 @@ join_tree() {
 			fi
 			! is_directory "$old" || continue
 			if exists "$old"; then
+				make_noted_directories
 				resolve_path "$2$path"
 				if [ -d "$place" ]; then
 					join_tree "$new" "${place#"$target"}"
@@ -215,6 +216,12 @@ join_tree() {
 		done
 		complaints=$(cp -al --remove-destination "$1/." "$target$2/" 2>&1) || give_up_briefly "$complaints"
 	)
+}
+
+# make_noted_directories does not wait for cp, since a link may lead to a directory that
+# the same package has brought just before.
+make_noted_directories() {
+	sed 's,^[^/]*,.,' "$work/directories" | (cd "$target" && xargs -rd '\n' mkdir -p)
 }
 
 # restore_directories gives each the mode and the owner of the first package that shipped
