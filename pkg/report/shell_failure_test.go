@@ -94,6 +94,23 @@ func TestAFailingPostinstCostsOnlyWhatNeedsIt(t *testing.T) {
 	}
 }
 
+func TestAFileThatIsUnpackedInTwoStepsMayFailInEither(t *testing.T) {
+	for failingRun, step := range map[int]string{1: "step 2 of 3 (unpacking)", 2: "step 3 of 3 (installing)"} {
+		t.Run(step, func(t *testing.T) {
+			t.Parallel()
+			h := planned(t, fmt.Sprintf(`
+installed old 1; Conflicts: new; Breaks: new
+installed user 1; Depends: old | new
+offered new 1; Breaks: old; Preinst: echo >>"$HOST/runs" && test $(wc -l <"$HOST/runs") != %d`, failingRun),
+				order.Options{Remove: []string{"old"}})
+			h.run(1, step+" failed\n")
+			h.run(0, "the plan is done")
+			h.wantState("new=1 user=1")
+			h.run(0, "no step is left to do")
+		})
+	}
+}
+
 func TestANewPlanTriesAFailingPostinstOnce(t *testing.T) {
 	t.Parallel()
 	h := planned(t, "offered wren 1\noffered auk 1; Postinst: "+fails, order.Options{})

@@ -16,6 +16,7 @@ const tableLegend = `# What the plan expects of the host:
 #   comes NAME OLD NEW STEP [again|torn], has NAME ARCHITECTURE MULTI-ARCH INSTALLED-BYTES
 #   provides|clashes|pre-depends|depends NAME RELATIONS
 #   goes NAME OLD STEP-OR-0, back NAME STEP-THAT-CONFIGURES, purged NAME
+#   twice NAME FIRST-STEP NAMES-THAT-ARE-DESELECTED-BEFORE-THE-SECOND
 #   stays|finishes NAME VERSION, broken NAME
 #   selected NAME SELECTION-TO-RESTORE
 #   mark NAME auto|manual|requested [NAMES-FROM-WHICH-IT-TAKES-THE-MARK]
@@ -39,7 +40,7 @@ func unknownHost(result *order.Result) *order.Host {
 
 // table returns what the awk programs need to know of the plan.
 func (s *script) table() string {
-	rows := slices.Concat(s.comingRows(), s.goingRows(), s.hostRows())
+	rows := slices.Concat(s.comingRows(), s.goingRows(), s.twiceRows(), s.hostRows())
 	slices.Sort(rows)
 	return strings.Join(slices.Compact(rows), "")
 }
@@ -138,6 +139,27 @@ func (s *script) backRows(going []*control.Package) (rows []string) {
 		old := s.host.Superseded[p]
 		if slices.Contains(remarkOn(old, p), "again") && slices.Contains(going, old) {
 			rows = append(rows, s.row("back", p, fmt.Sprint(configuredIn[p])))
+		}
+	}
+	return rows
+}
+
+// twiceRows names the packages that are unpacked in two steps. The second time, dpkg drops
+// a deselected package whose conflict it has overlooked at first.
+func (s *script) twiceRows() []string {
+	var rows, deselected []string
+	firstStep := make(map[*control.Package]int)
+	for i, step := range s.result.Plan.Steps {
+		for _, p := range step.Packages {
+			switch {
+			case step.Action == tsort.Deselect:
+				deselected = append(deselected, s.name(p))
+			case !step.Action.Unpacks():
+			case firstStep[p] == 0:
+				firstStep[p] = i + 1
+			default:
+				rows = append(rows, s.row("twice", p, fmt.Sprint(firstStep[p]), strings.Join(deselected, " ")))
+			}
 		}
 	}
 	return rows

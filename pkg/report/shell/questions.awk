@@ -13,6 +13,10 @@ function print_not_unpacked(    p, has_configured) {
 		if (step[p] != this_step || p in postponed) continue
 		if (again[p] && !steps_aside(p) ? torn[p] || !has_configured : coming(p)) print p
 	}
+	for (p in first_step) {
+		if (first_step[p] != this_step || p in postponed) continue
+		if (!is_whole(p) || !has(p, new[p])) print p
+	}
 }
 
 function state_is(p, name) { return p in state && state[p] == name }

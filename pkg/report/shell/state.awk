@@ -31,6 +31,7 @@ function rest(words,    text) {
 	removed_in[$2] = $4 + 0
 }
 /^back / { back_in[$2] = $3 + 0 }
+/^twice / { first_step[$2] = $3 + 0; may_drop[$2] = rest(3) }
 /^finishes / { kept[$2] = $3; finishes[$2] = 1 }
 /^stays / { kept[$2] = $3 }
 /^purged / { purged[$2] = 1 }
@@ -89,9 +90,17 @@ function is_back(p) {
 	return first_undone >= step[p] && state[p] == "unpacked"
 }
 
+# A package that is unpacked twice cannot be configured in between. Only the absence of
+# what it is to drop shows that the second time has come.
+function has_yet_to_drop(p,    list, i) {
+	if (!(p in may_drop) || !(p in state) || state[p] != "unpacked") return 0
+	for (i = split(may_drop[p], list, " "); i > 0; i--) if (list[i] in state && !(list[i] in new)) return 1
+	return 0
+}
+
 # Only a later step shows that a package has been reinstalled.
 function unpacked(p) {
-	if (!(p in new)) return 0
+	if (!(p in new) || has_yet_to_drop(p)) return 0
 	if (steps_aside(p)) return is_back(p)
 	return again[p] ? step[p] < start : arrived(p) && !torn[p]
 }
@@ -126,7 +135,7 @@ function is_touched(p) {
 }
 
 function is_open(p) { return steps_aside(p) ? !is_whole(p) : coming(p) }
-function is_reached(p) { return torn[p] ? !was_torn[p] : arrived(p) }
+function is_reached(p) { return torn[p] ? !was_torn[p] : arrived(p) && !has_yet_to_drop(p) }
 
 # earlier returns the earlier of two steps, where 0 is none.
 function earlier(n, m) { return !n || (m && m < n) ? m : n }
