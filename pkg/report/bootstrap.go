@@ -33,6 +33,7 @@ func writeBootstrap(out *bufio.Writer, s *script) {
 	s.line("fi")
 	s.line("run_plan")
 	s.aptSetup()
+	s.leaveShortcomings()
 	s.line("finish_target %s %s", quote(word(result.Arch)), quote(prose.Count(len(result.Packages), "package")))
 	out.WriteString(s.whole("print_plan() {\ncat <<'END OF THE PLAN'\n" + plan + "END OF THE PLAN\n}\n"))
 }

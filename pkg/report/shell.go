@@ -174,10 +174,15 @@ func (s *script) conclude() {
 	if releases := s.releaseDates(); len(releases) > 0 {
 		s.call("mention_old_lists", releases)
 	}
+	s.leaveShortcomings()
+	s.line("say_done")
+}
+
+// leaveShortcomings writes the lines that add them to a run's last line.
+func (s *script) leaveShortcomings() {
 	for _, task := range s.shortcomings() {
 		s.line("leave %s", quote(task))
 	}
-	s.line("say_done")
 }
 
 // shortcomings says what the plan has not done, since whoever runs the script may not have seen its warnings.

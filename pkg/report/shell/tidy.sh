@@ -46,7 +46,7 @@ finish_target() {
 	fi
 	rm -rf "$work"
 	[ -z "${SOURCE_DATE_EPOCH:-}" ] || touch -d "@$SOURCE_DATE_EPOCH" "$target/"
-	say "done: $target is a new $1 system of $2"
+	say "done: $target is a new $1 system of $2${tasks_left:+. Left for you: $tasks_left}"
 }
 
 # name_owners goes through what list_owners has noted. dpkg takes an owner by name if the
