@@ -114,13 +114,17 @@ func (s *Speaker) knot(o obstacle.Obstacle) job.Finding {
 	}
 	d.add("%s", s.whyNoOrder(o))
 	name := s.u.Name(first.Package)
+	without := set(job.ExcludeOption, name)
+	if s.c.Requested(first.Package) {
+		without = unset(job.InstallOption, name) // to exclude it would only fail the request
+	}
 	switch {
 	case s.u.IsNew(first.Package) && len(k.Spare) > 0:
 		d.add("installed packages that are not upgraded are in the way")
-		s.advise(&d, s.remedyForBlockers(k.Spare), set(job.ExcludeOption, name))
+		s.advise(&d, s.remedyForBlockers(k.Spare), without)
 	case s.u.IsNew(first.Package):
-		d.add("offer other versions, or add %s", s.spell(job.ExcludeOption, name))
-		d.remedies = []job.Remedy{act(job.Offer, name), set(job.ExcludeOption, name)}
+		d.add("offer other versions, or %s", s.remedy(without))
+		d.remedies = []job.Remedy{act(job.Offer, name), without}
 	case first.Kind == obstacle.StillNeeded:
 		user := s.u.Name(first.Other)
 		d.add("mend that dependency, or add %s", s.spell(job.RemoveOption, user))
