@@ -32,6 +32,7 @@ func (c *config) idleRules() []idleRule {
 		{"allow-removals autoremove extended-states", isCommands, "the commands read no packages"},
 		{takers + " extended-states", isJudged, "nothing counts as installed when each package is judged on its own"},
 		{takers, c.bootstrap, "nothing is installed on a new system"},
+		{"status", c.task == orderSources, "a build starts from an empty system"},
 		{"order-by", isCheck, "a check makes no order"},
 		{"mirror", !c.usesMirror(), "no address is printed"},
 		{"lists", isPlainList, "operands are installed as they are; --install=./FILE.deb adds what a file needs"},

@@ -78,11 +78,16 @@ var rules = []rule{
 		says:  "FLAG needs --build-deps, or --installable with source packages",
 	},
 	{
-		of: requests + " status extended-states mirror remove keep purge allow-removals reinstall allow-downgrade " +
-			"ignore-hold order-by contents read-payloads files pre-depends conflicts breaks replaces " +
-			"recommends suggests",
+		of:       requests + " mirror remove keep purge allow-removals contents read-payloads files",
 		excludes: sources,
 		says:     "FLAG is for installing, and cannot be used with OTHER",
+	},
+	{
+		// Release 1.0 took these with --installable, whatever the index held.
+		of: "status extended-states reinstall allow-downgrade ignore-hold order-by " +
+			"pre-depends conflicts breaks replaces recommends suggests",
+		excludes: "build-order",
+		says:     "FLAG is for installing, and cannot be used with source packages",
 	},
 	{of: "autoremove", excludes: "build-order"},
 	{of: planFormats, excludes: sources, says: "FLAG is for installing; a build order can be text, json or dot"},
