@@ -38,7 +38,9 @@ func TestUnderACapOnMemory(t *testing.T) {
 			want:  "exit status 2: .*larger than the limit of 64 MiB",
 		},
 	} {
-		command := exec.Command("sh", "-c", fmt.Sprintf("ulimit -d %d && exec pkg-order %s", c.mebibytes<<10, c.args))
+		// Unlike the released command, this one may use cgo, whose threads each take a whole stack.
+		line := fmt.Sprintf("ulimit -s 256 && ulimit -d %d && exec pkg-order %s", c.mebibytes<<10, c.args)
+		command := exec.Command("sh", "-c", line)
 		command.Stdin = strings.NewReader(c.input)
 		output, err := command.CombinedOutput()
 		got := fmt.Sprintf("%v: %s", err, output)

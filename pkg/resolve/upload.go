@@ -3,7 +3,6 @@ package resolve
 import (
 	"cmp"
 	"context"
-	"maps"
 	"slices"
 	"sync"
 
@@ -35,16 +34,16 @@ func judgeUpload(ctx context.Context, offered, base *control.List, options Optio
 	after := newArchive(upload, rest, options)
 	failed := after.judge(ctx, all, always)
 	group.Wait()
-	var hidden []string
-	for _, was := range slices.Sorted(maps.Keys(failedBefore)) {
+	hidden := 0
+	for was, earlier := range failedBefore {
 		p := after.u.ID(before.u.Package(was))
 		_, failsStill := failed[p]
-		if failsStill && after.isBase(p) && !failedBefore[was].gaveUp {
+		if failsStill && after.isBase(p) && !earlier.gaveUp {
 			delete(failed, p)
-			hidden = append(hidden, after.u.Name(p))
+			hidden++
 		}
 	}
-	if hidden != nil {
+	if hidden > 0 {
 		after.c.Options().Logger.Warn(say.FailedBefore(hidden, options.Spell))
 	}
 	return findingsOf(failed, job.Stop, say.AboutChoosing(after.c)), cmp.Or(ctx.Err(), after.u.VersionsErr())

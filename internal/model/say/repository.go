@@ -74,10 +74,9 @@ func (s *Speaker) NoCrossTools(name string) string {
 	return "as with apt-get build-dep, no cross compiler is chosen; " + install + " adds Debian's"
 }
 
-// FailedBefore tells of the packages of a base about which an upload shows nothing.
-func FailedBefore(names []string, spell job.Speller) string {
-	const most = 3
-	return fmt.Sprintf("the change may also break %s that cannot be installed as it is (%s); "+
+// FailedBefore tells how many packages a base has about which an upload shows nothing.
+func FailedBefore(count int, spell job.Speller) string {
+	return fmt.Sprintf("the change may also break %s that cannot be installed as it is; "+
 		"if the base builds on another repository, name that in %s too",
-		prose.Count(len(names), "package"), prose.Join(names, most), spell.Of(job.InstalledOption))
+		prose.Count(count, "package"), spell.Of(job.InstalledOption))
 }
