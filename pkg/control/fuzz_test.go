@@ -17,6 +17,7 @@ func FuzzReader(f *testing.F) {
 	f.Add("Package: a\nVersion: 1\n \npackage:b\r\n#\nVersion:\n 2\n\n\ufeffPackage: c\nVersion: 3")
 	f.Add("Package: b\nPackage: A\nstray\nVersion: 1\nProvides: x\n" +
 		"Provides: Y:any (= 1),\n# c\n z\nEssential: true\nSize: x\n")
+	f.Add("Package: a b\nVersion: 1\nArchitecture: amd64\n\nPackage: c\nVersion: 1\nArchitecture: amd64")
 	for _, test := range refused {
 		f.Add(test.text)
 	}

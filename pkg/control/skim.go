@@ -84,7 +84,8 @@ func (p *parser) skim(s *stanza) {
 		isSuspect = true
 	}
 	// In apt's lists a fault ends no run, so it can wait until a request reaches it.
-	o.always = isEssential || len(name) == 0 || isSuspect && p.form != aptForm
+	cannotBeLookedUp := len(name) == 0 || bytes.ContainsRune(name, ' ') // spaces part the names
+	o.always = isEssential || cannotBeLookedUp || isSuspect && p.form != aptForm
 
 	switch {
 	case p.file != nil:
